@@ -1,0 +1,141 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <megaroute/problem/cost_arithmetic.hpp>
+#include <megaroute/problem/cost_model.hpp>
+#include <megaroute/problem/errors.hpp>
+#include <string>
+
+namespace megaroute::detail {
+
+/// The one adapter over a caller's model: every function exists, takes the pending set, returns cost_type with
+/// `infinite` for a forbidden move, and throws on a value that the solver cannot use.
+template <class Model, class Point>
+class checked_costs {
+public:
+    using traits = model_traits<Model, Point>;
+    using cost_type = cost_t<Model, Point>;
+
+    static_assert(traits::travel::present,
+                  "megaroute: a cost model needs `travel(from, to) const` or `travel(from, to, task_set_view pending) "
+                  "const` returning a number, or must be callable like that");
+    static_assert(traits::work::well_formed,
+                  "megaroute: `work` must be `work(task, entry, exit) const` or `work(task, entry, exit, "
+                  "task_set_view pending) const`, public and returning a number");
+    static_assert(traits::entry_work::well_formed && traits::exit_work::well_formed,
+                  "megaroute: `entry_work` and `exit_work` must take (task, point) or (task, point, task_set_view "
+                  "pending), be public and const, and return a number");
+    static_assert(traits::finish::well_formed,
+                  "megaroute: `finish` must be `finish(last_point) const`, public and returning a number");
+    static_assert(traits::travel_term::well_formed,
+                  "megaroute: `travel_term` must be `travel_term(from, to, task pending_task) const`, public and "
+                  "returning a number");
+    static_assert(traits::work_term::well_formed,
+                  "megaroute: `work_term` must be `work_term(task, entry, exit, task pending_task) const`, public and "
+                  "returning a number");
+    static_assert(traits::entry_work_term::well_formed && traits::exit_work_term::well_formed,
+                  "megaroute: `entry_work_term` and `exit_work_term` must take (task, point, task pending_task), be "
+                  "public and const, and return a number");
+    static_assert(traits::lower_bound::well_formed,
+                  "megaroute: `lower_bound` must be `lower_bound(point, task_set_view pending) const`, public and "
+                  "returning a number");
+    static_assert(traits::flag_well_formed, "megaroute: `nonnegative` must be a public `static constexpr bool`");
+    static_assert(traits::terms_have_functions,
+                  "megaroute: a `..._term` member describes a function that takes the pending set, but that function "
+                  "is missing or takes no task_set_view");
+
+    checked_costs(const Model& model, std::size_t task_count)
+        : model_(&model), limit_(cost_limit<cost_type>(task_count)) {}
+
+    [[nodiscard]] cost_type travel(const Point& from, const Point& to, task_set_view pending) const {
+        return cost<typename traits::travel>(from, to, pending);
+    }
+    /// The model's `work` if it has one, else the sum of its two parts.
+    [[nodiscard]] cost_type work(task j, const Point& entry, const Point& exit, task_set_view pending) const {
+        if constexpr (traits::work::present) {
+            return cost<typename traits::work>(j, entry, exit, pending);
+        } else {
+            return add(entry_work(j, entry, pending), exit_work(j, exit, pending));
+        }
+    }
+    [[nodiscard]] cost_type entry_work(task j, const Point& entry, task_set_view pending) const {
+        return cost<typename traits::entry_work>(j, entry, pending);
+    }
+    [[nodiscard]] cost_type exit_work(task j, const Point& exit, task_set_view pending) const {
+        return cost<typename traits::exit_work>(j, exit, pending);
+    }
+    /// The last step: `finish`, and the way home when `home` is not null.
+    [[nodiscard]] cost_type closing(const Point& last, const Point* home) const {
+        const cost_type finish = cost<typename traits::finish>(last);
+        return home == nullptr ? finish : add(travel(last, *home, {}), finish);
+    }
+
+    [[nodiscard]] cost_type travel_term(const Point& from, const Point& to, task u) const {
+        return term<typename traits::travel_term>(from, to, u);
+    }
+    [[nodiscard]] cost_type work_term(task j, const Point& entry, const Point& exit, task u) const {
+        if constexpr (traits::split) {
+            return entry_work_term(j, entry, u) + exit_work_term(j, exit, u);
+        } else {
+            return term<typename traits::work_term>(j, entry, exit, u);
+        }
+    }
+    [[nodiscard]] cost_type entry_work_term(task j, const Point& entry, task u) const {
+        return term<typename traits::entry_work_term>(j, entry, u);
+    }
+    [[nodiscard]] cost_type exit_work_term(task j, const Point& exit, task u) const {
+        return term<typename traits::exit_work_term>(j, exit, u);
+    }
+
+    /// The model's own bound: plus infinity where it says `forbidden`.
+    [[nodiscard]] double lower_bound(const Point& at, task_set_view pending) const {
+        const auto bound = traits::lower_bound::call(*model_, at, pending);
+        if (bound == forbidden<std::remove_const_t<decltype(bound)>>) return infinite<double>;
+        if (std::isnan(static_cast<double>(bound))) throw invalid_cost("lower_bound returned NaN");
+        return static_cast<double>(bound);
+    }
+
+private:
+    template <class Member, class... Args>
+    [[nodiscard]] cost_type cost(const Args&... args) const {
+        return checked(Member::call(*model_, args...), Member::label, true);
+    }
+    template <class Member, class... Args>
+    [[nodiscard]] cost_type term(const Args&... args) const {
+        return checked(Member::call(*model_, args...), Member::label, false);
+    }
+
+    template <class Raw>
+    [[nodiscard]] cost_type checked(Raw raw, const char* name, bool may_forbid) const {
+        if (raw == forbidden<Raw>) [[unlikely]] {
+            if (may_forbid) return infinite<cost_type>;
+            throw invalid_cost(std::string(name) +
+                               " returned `forbidden`, but a term must be finite; a model whose "
+                               "pending tasks forbid moves is not additive");
+        }
+        const auto value = static_cast<cost_type>(raw);
+        const cost_type least = traits::nonnegative || std::unsigned_integral<Raw> ? cost_type{0} : -limit_;
+        if (value >= least && value <= limit_) [[likely]] {
+            return value;
+        }
+        reject(static_cast<double>(raw), name);
+    }
+
+    [[noreturn]] [[gnu::noinline]] void reject(double value, const std::string& name) const {
+        if (std::isnan(value)) throw invalid_cost(name + " returned NaN");
+        if (value == -infinite<double>) throw invalid_cost(name + " returned minus infinity");
+        if (value < 0 && traits::nonnegative) {
+            throw invalid_cost(name + " returned a negative cost, but the model declares itself nonnegative");
+        }
+        throw cost_overflow(name + " returned a cost so large that a total could overflow; the limit is " +
+                            (std::integral<cost_type> ? std::to_string(limit_) : "1e300 / (tasks + 1)") +
+                            ", and megaroute::forbidden<T> marks a move that is not allowed");
+    }
+
+    const Model* model_;
+    cost_type limit_;
+};
+
+}  // namespace megaroute::detail

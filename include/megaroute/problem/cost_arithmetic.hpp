@@ -1,0 +1,65 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+
+namespace megaroute {
+
+/// How the costs of steps make a total: their sum, or the largest of them.
+enum class objective { sum, bottleneck };
+
+namespace detail {
+
+// Inside the library a cost is a double or an int64. Every integer cost is at most 2^59 / (N + 1) in magnitude and
+// a step has at most three, so no total reaches 2^61. "Forbidden" is 2^62: adding a total to it neither overflows
+// nor brings it under 2^61, which lets the inner loops add without a check.
+
+template <class Cost>
+inline constexpr Cost infinite = std::numeric_limits<Cost>::infinity();
+template <>
+inline constexpr std::int64_t infinite<std::int64_t> = std::int64_t{1} << 62;
+
+template <class Cost>
+[[nodiscard]] constexpr bool is_finite(Cost cost) noexcept {
+    return cost < infinite<Cost> / 2;
+}
+
+/// The largest magnitude that one cost may have.
+template <class Cost>
+[[nodiscard]] constexpr Cost cost_limit(std::size_t task_count) noexcept {
+    if constexpr (std::integral<Cost>) {
+        return (Cost{1} << 59) / static_cast<Cost>(task_count + 1);
+    } else {
+        return 1e300 / static_cast<Cost>(task_count + 1);
+    }
+}
+
+template <class Cost>
+[[nodiscard]] constexpr Cost add(Cost a, Cost b) noexcept {
+    if constexpr (std::integral<Cost>) {
+        if (!is_finite(a) || !is_finite(b)) return infinite<Cost>;
+    }
+    return a + b;
+}
+
+template <class Cost>
+[[nodiscard]] constexpr Cost combine(objective goal, Cost total, Cost step) noexcept {
+    return goal == objective::sum ? add(total, step) : std::max(total, step);
+}
+
+/// The total of no steps.
+template <class Cost>
+[[nodiscard]] constexpr Cost neutral(objective goal) noexcept {
+    return goal == objective::sum ? Cost{0} : -infinite<Cost>;
+}
+
+template <class Cost>
+[[nodiscard]] constexpr double to_real(Cost cost) noexcept {
+    return is_finite(cost) ? static_cast<double>(cost) : infinite<double>;
+}
+
+}  // namespace detail
+}  // namespace megaroute

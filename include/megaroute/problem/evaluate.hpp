@@ -1,0 +1,103 @@
+#pragma once
+
+#include <cstddef>
+#include <megaroute/problem/checked_costs.hpp>
+#include <megaroute/problem/problem.hpp>
+#include <megaroute/problem/solution.hpp>
+#include <optional>
+#include <string>
+#include <utility>
+
+namespace megaroute {
+
+/// The first rule that a solution breaks.
+struct violation {
+    enum class rule { start, unknown_task, repeated_task, precedence, pair, forbidden_move, missing_task };
+
+    rule broken = rule::start;
+    std::size_t step = 0;      ///< the position in `visits`; their count for the last step or a missing task
+    megaroute::task task = 0;  ///< the task at fault: for `precedence`, the one that had to come earlier
+    std::string message{};
+};
+
+/// The costs are meaningful only when there is no violation.
+template <class Cost>
+struct evaluation : priced_solution<Cost> {
+    std::optional<megaroute::violation> violation{};
+
+    [[nodiscard]] bool feasible() const noexcept { return !violation.has_value(); }
+};
+
+namespace detail {
+
+/// What keeps task j from being done next, at position `step`, if anything does.
+inline std::optional<violation> order_violation(const precedence_graph& order, task_set_view pending, task j,
+                                                std::size_t step) {
+    using rule = violation::rule;
+    const auto name = [](task which) { return "task " + std::to_string(which); };
+    if (j >= order.task_count()) return violation{rule::unknown_task, step, j, "there is no " + name(j)};
+    if (!pending.contains(j)) return violation{rule::repeated_task, step, j, name(j) + " is visited twice"};
+    if (!order.predecessors(j).intersects(pending)) return std::nullopt;
+    auto earlier = order.predecessors(j).begin();
+    while (!pending.contains(*earlier)) ++earlier;
+    return violation{rule::precedence, step, *earlier, name(*earlier) + " must precede " + name(j)};
+}
+
+template <class Point, class Costs>
+auto evaluate_checked(const problem<Point>& job, const Costs& costs, const solution& route, objective goal) {
+    using cost = typename Costs::cost_type;
+    using rule = violation::rule;
+    evaluation<cost> out;
+    const auto fail = [&](rule broken, task j, std::string message) {
+        out.violation = violation{broken, out.visits.size(), j, std::move(message)};
+        return out;
+    };
+    out.start = route.start;
+    if (route.start >= job.starts().size())
+        return fail(rule::start, 0, "there is no start " + std::to_string(route.start));
+
+    auto pending = task_set::all(job.task_count());
+    const Point* const home = &job.starts()[route.start];
+    const Point* here = home;
+    out.value = neutral<cost>(goal);
+    for (const auto [j, entry, exit] : route.visits) {
+        out.violation = order_violation(job.precedence(), pending, j, out.visits.size());
+        if (out.violation) return out;
+        const auto& points = job.megalopolises()[j];
+        if (!points.allows(entry, exit)) {
+            return fail(rule::pair, j,
+                        "task " + std::to_string(j) + " does not allow entry " + std::to_string(entry) + " with exit " +
+                            std::to_string(exit));
+        }
+        const cost travel = costs.travel(*here, points[entry], pending);
+        const cost step = add(travel, costs.work(j, points[entry], points[exit], pending));
+        if (!is_finite(step))
+            return fail(rule::forbidden_move, j, "the step to task " + std::to_string(j) + " is forbidden");
+        out.visits.push_back({j, entry, exit, step, travel});
+        out.value = combine(goal, out.value, step);
+        here = &points[exit];
+        pending.erase(j);
+    }
+    if (!pending.empty()) {
+        return fail(rule::missing_task, *pending.begin(),
+                    "task " + std::to_string(*pending.begin()) + " is not visited");
+    }
+    out.finish_cost = costs.closing(*here, job.closed() ? home : nullptr);
+    if (!is_finite(out.finish_cost)) return fail(rule::forbidden_move, 0, "finishing from the last point is forbidden");
+    // An open tour without `finish` has no last step, and a zero must not hide a negative bottleneck.
+    if (job.closed() || Costs::traits::finish::present || route.visits.empty()) {
+        out.value = combine(goal, out.value, out.finish_cost);
+    }
+    return out;
+}
+
+}  // namespace detail
+
+/// Checks a solution and prices it with the model's own functions. It uses nothing of the solver.
+template <class Point, class Model>
+[[nodiscard]] evaluation<cost_t<Model, Point>> evaluate(const problem<Point>& job, const Model& costs,
+                                                        const solution& route, objective goal = objective::sum) {
+    return detail::evaluate_checked(job, detail::checked_costs<Model, Point>(costs, job.task_count()), route, goal);
+}
+
+}  // namespace megaroute

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <megaroute/problem/errors.hpp>
+#include <megaroute/problem/megalopolis.hpp>
+#include <megaroute/problem/precedence.hpp>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace megaroute {
+
+/// A closed tour travels back to the start that it left, with nothing pending.
+enum class tour { open, closed };
+
+/// Starts, one megalopolis per task, and precedence. The constructors throw invalid_problem, so a problem that
+/// exists is valid.
+template <std::copy_constructible Point>
+class problem {
+public:
+    using point_type = Point;
+
+    problem(std::vector<Point> starts, std::vector<megalopolis<Point>> megalopolises,
+            const std::vector<precedence_pair>& precedence = {}, tour kind = tour::open)
+        : starts_(std::move(starts)),
+          megalopolises_(std::move(megalopolises)),
+          precedence_(megalopolises_.size(), precedence),
+          closed_(kind == tour::closed) {
+        if (starts_.empty()) throw invalid_problem("the problem has no start");
+        for (task j = 0; j < task_count(); ++j) {
+            if (megalopolises_[j].pair_count() > 0) continue;
+            throw invalid_problem("the megalopolis of task " + std::to_string(j) +
+                                  (megalopolises_[j].size() == 0 ? " is empty" : " allows no (entry, exit) pair"));
+        }
+    }
+
+    template <megalopolis_set<Point> Set>
+    problem(std::vector<Point> starts, Set&& megalopolises, const std::vector<precedence_pair>& precedence = {},
+            tour kind = tour::open)
+        requires(!std::same_as<std::remove_cvref_t<Set>, std::vector<megalopolis<Point>>>)
+        : problem(std::move(starts), collect(megalopolises), precedence, kind) {}
+
+    [[nodiscard]] std::size_t task_count() const noexcept { return megalopolises_.size(); }
+    [[nodiscard]] const std::vector<Point>& starts() const noexcept { return starts_; }
+    [[nodiscard]] const std::vector<megalopolis<Point>>& megalopolises() const noexcept { return megalopolises_; }
+    [[nodiscard]] const precedence_graph& precedence() const noexcept { return precedence_; }
+    [[nodiscard]] bool closed() const noexcept { return closed_; }
+
+private:
+    template <class Set>
+    static std::vector<megalopolis<Point>> collect(Set& set) {
+        std::vector<megalopolis<Point>> all;
+        for (auto&& element : set) {
+            if constexpr (point_range<decltype(element), Point>) {
+                std::vector<Point> points;
+                for (auto&& point : element) points.push_back(point);
+                all.emplace_back(std::move(points));
+            } else {
+                all.push_back(element);
+            }
+        }
+        return all;
+    }
+
+    std::vector<Point> starts_;
+    std::vector<megalopolis<Point>> megalopolises_;
+    precedence_graph precedence_;
+    bool closed_;
+};
+
+}  // namespace megaroute

@@ -1,0 +1,141 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <boost/container/small_vector.hpp>
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+#include <iterator>
+#include <megaroute/problem/errors.hpp>
+#include <span>
+#include <string>
+
+namespace megaroute {
+
+/// A task is its zero-based position in the problem's list of megalopolises.
+using task = std::size_t;
+
+/// A read-only set of tasks. It owns nothing: a view passed to a cost function is valid during that call only.
+class task_set_view {
+public:
+    /// Yields the members in increasing order.
+    class iterator {
+    public:
+        using value_type = task;
+        using reference = task;
+        using pointer = void;
+        using difference_type = std::ptrdiff_t;
+        using iterator_category = std::input_iterator_tag;
+        using iterator_concept = std::forward_iterator_tag;
+
+        iterator() = default;
+
+        task operator*() const noexcept { return index_ * 64 + static_cast<task>(std::countr_zero(rest_)); }
+        iterator& operator++() noexcept {
+            rest_ &= rest_ - 1;
+            skip_empty_words();
+            return *this;
+        }
+        iterator operator++(int) noexcept {
+            const auto before = *this;
+            ++*this;
+            return before;
+        }
+        friend bool operator==(const iterator& a, const iterator& b) noexcept {
+            return a.rest_ == b.rest_ && (a.rest_ == 0 || a.index_ == b.index_);
+        }
+
+    private:
+        friend task_set_view;
+        explicit iterator(std::span<const std::uint64_t> words) noexcept
+            : words_(words), rest_(words.empty() ? 0 : words.front()) {
+            skip_empty_words();
+        }
+        void skip_empty_words() noexcept {
+            while (rest_ == 0 && index_ + 1 < words_.size()) rest_ = words_[++index_];
+        }
+
+        std::span<const std::uint64_t> words_;
+        std::size_t index_ = 0;
+        std::uint64_t rest_ = 0;
+    };
+
+    /// The empty set.
+    task_set_view() = default;
+    /// Task j is a member when bit j % 64 of word j / 64 is set.
+    explicit task_set_view(std::span<const std::uint64_t> words) noexcept : words_(words) {}
+
+    [[nodiscard]] bool contains(task j) const noexcept {
+        return j / 64 < words_.size() && ((words_[j / 64] >> (j % 64)) & 1U) != 0;
+    }
+    [[nodiscard]] std::size_t size() const noexcept {
+        std::size_t count = 0;
+        for (const auto word : words_) count += static_cast<std::size_t>(std::popcount(word));
+        return count;
+    }
+    [[nodiscard]] bool empty() const noexcept { return begin() == end(); }
+    [[nodiscard]] bool intersects(task_set_view other) const noexcept {
+        for (std::size_t w = 0; w < std::min(words_.size(), other.words_.size()); ++w) {
+            if ((words_[w] & other.words_[w]) != 0) return true;
+        }
+        return false;
+    }
+    [[nodiscard]] iterator begin() const noexcept { return iterator(words_); }
+    [[nodiscard]] iterator end() const noexcept { return {}; }
+    [[nodiscard]] std::span<const std::uint64_t> words() const noexcept { return words_; }
+
+    friend bool operator==(task_set_view a, task_set_view b) noexcept {
+        return std::equal(a.begin(), a.end(), b.begin(), b.end());
+    }
+
+private:
+    std::span<const std::uint64_t> words_;
+};
+
+/// An owning set of tasks out of 0 .. task_count - 1.
+class task_set {
+public:
+    task_set() = default;
+    explicit task_set(std::size_t task_count, std::initializer_list<task> members = {})
+        : task_count_(task_count), words_((task_count + 63) / 64, 0) {
+        for (const task j : members) insert(j);
+    }
+
+    [[nodiscard]] static task_set all(std::size_t task_count) {
+        task_set set(task_count);
+        std::fill(set.words_.begin(), set.words_.end(), ~std::uint64_t{0});
+        if (task_count % 64 != 0) set.words_.back() >>= 64 - task_count % 64;
+        return set;
+    }
+
+    /// Throws invalid_problem when j is out of range.
+    void insert(task j) {
+        if (j >= task_count_) throw invalid_problem("task " + std::to_string(j) + " is out of range for this set");
+        words_[j / 64] |= std::uint64_t{1} << (j % 64);
+    }
+    void erase(task j) noexcept {
+        if (j < task_count_) words_[j / 64] &= ~(std::uint64_t{1} << (j % 64));
+    }
+    void erase(task_set_view others) noexcept {
+        const auto theirs = others.words();
+        for (std::size_t w = 0; w < std::min(words_.size(), theirs.size()); ++w) words_[w] &= ~theirs[w];
+    }
+
+    [[nodiscard]] task_set_view view() const noexcept { return task_set_view({words_.data(), words_.size()}); }
+    operator task_set_view() const noexcept { return view(); }
+
+    [[nodiscard]] bool contains(task j) const noexcept { return view().contains(j); }
+    [[nodiscard]] std::size_t size() const noexcept { return view().size(); }
+    [[nodiscard]] bool empty() const noexcept { return view().empty(); }
+    [[nodiscard]] task_set_view::iterator begin() const noexcept { return view().begin(); }
+    [[nodiscard]] task_set_view::iterator end() const noexcept { return {}; }
+
+    friend bool operator==(const task_set& a, const task_set& b) noexcept { return a.view() == b.view(); }
+
+private:
+    std::size_t task_count_ = 0;
+    boost::container::small_vector<std::uint64_t, 4> words_;
+};
+
+}  // namespace megaroute

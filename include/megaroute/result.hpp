@@ -1,0 +1,97 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <megaroute/problem/solution.hpp>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace megaroute {
+
+enum class status {
+    optimal,     ///< a solution, and a proof that none is better
+    feasible,    ///< a solution
+    infeasible,  ///< a proof that there is no solution
+    unknown,     ///< neither a solution nor a proof
+};
+
+enum class stop_reason {
+    completed,  ///< the method ran to its end
+    time_limit,
+    memory_limit,
+    work_limit,
+    cancelled,  ///< through options::stop
+};
+
+[[nodiscard]] constexpr std::string_view to_string(status value) noexcept {
+    switch (value) {
+        case status::optimal:
+            return "optimal";
+        case status::feasible:
+            return "feasible";
+        case status::infeasible:
+            return "infeasible";
+        case status::unknown:
+            break;
+    }
+    return "unknown";
+}
+
+[[nodiscard]] constexpr std::string_view to_string(stop_reason value) noexcept {
+    switch (value) {
+        case stop_reason::time_limit:
+            return "time_limit";
+        case stop_reason::memory_limit:
+            return "memory_limit";
+        case stop_reason::work_limit:
+            return "work_limit";
+        case stop_reason::cancelled:
+            return "cancelled";
+        case stop_reason::completed:
+            break;
+    }
+    return "completed";
+}
+
+struct statistics {
+    double seconds = 0;
+    std::uint64_t states = 0;         ///< over all layers of all sweeps
+    std::uint64_t largest_layer = 0;  ///< in states
+    std::uint64_t sweeps = 0;
+    std::uint64_t work = 0;       ///< in the units of options::work_limit
+    std::size_t peak_memory = 0;  ///< bytes held at once in layers and tables; under MPI, by the largest rank
+};
+
+/// `value`, `start` and `visits` are meaningful when has_solution() is true.
+template <class Cost>
+struct result : priced_solution<Cost> {
+    megaroute::status status = status::unknown;
+    /// No solution costs less. Equal to `value` after a proof; unset when nothing is known.
+    std::optional<Cost> lower_bound{};
+    megaroute::stop_reason stop_reason = stop_reason::completed;
+    megaroute::statistics statistics{};
+
+    [[nodiscard]] bool has_solution() const noexcept { return status == status::optimal || status == status::feasible; }
+};
+
+/// The least total from each start.
+template <class Cost>
+struct start_value_function {
+    /// One exact value per start, unset where a start has no solution. Empty when a limit ended the run.
+    std::vector<std::optional<Cost>> values{};
+    std::optional<std::size_t> best{};
+    megaroute::stop_reason stop_reason = stop_reason::completed;
+    megaroute::statistics statistics{};
+};
+
+/// What method::full would face. The counts outgrow any integer, so they are doubles (infinite past 1e308).
+struct size_estimate {
+    double feasible_sets = 0;
+    bool counted = false;  ///< whether `feasible_sets` is exact; the figures below are always estimates
+    double states = 0;
+    double largest_layer = 0;
+    double bytes = 0;
+};
+
+}  // namespace megaroute

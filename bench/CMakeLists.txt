@@ -1,0 +1,8 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+if(sources)
+    find_package(benchmark CONFIG REQUIRED)
+    add_executable(megaroute_bench ${sources})
+    set_target_properties(megaroute_bench PROPERTIES OUTPUT_NAME megaroute-bench)
+    target_link_libraries(megaroute_bench PRIVATE megaroute::megaroute benchmark::benchmark)
+    megaroute_warnings(megaroute_bench)
+endif()

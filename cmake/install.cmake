@@ -1,0 +1,15 @@
+# Installs the headers and a relocatable package for find_package(megaroute CONFIG).
+include(CMakePackageConfigHelpers)
+
+set(MEGAROUTE_INSTALL_CMAKEDIR "${CMAKE_INSTALL_DATADIR}/cmake/megaroute"
+    CACHE STRING "Where the CMake package goes, relative to the prefix")
+
+install(DIRECTORY include/megaroute DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+install(FILES LICENSE DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/megaroute")
+install(TARGETS megaroute_library EXPORT megaroute-targets INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+install(EXPORT megaroute-targets NAMESPACE megaroute:: DESTINATION "${MEGAROUTE_INSTALL_CMAKEDIR}")
+
+# Before 1.0 a new minor version may break callers.
+write_basic_package_version_file(megaroute-config-version.cmake COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
+install(FILES cmake/megaroute-config.cmake "${PROJECT_BINARY_DIR}/megaroute-config-version.cmake"
+        DESTINATION "${MEGAROUTE_INSTALL_CMAKEDIR}")

@@ -1,0 +1,43 @@
+# What the project's own programs share. None of it reaches a consumer.
+option(MEGAROUTE_WARNINGS_AS_ERRORS "Treat warnings in the project's own programs as errors" OFF)
+
+get_filename_component(megaroute_default_data "${PROJECT_SOURCE_DIR}/../shared/data" ABSOLUTE)
+if(NOT IS_DIRECTORY "${megaroute_default_data}")
+    set(megaroute_default_data "")
+endif()
+set(MEGAROUTE_DATA "${megaroute_default_data}" CACHE PATH "The folder of public benchmark files, if any")
+
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+
+function(megaroute_warnings target)
+    if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+        target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
+                               $<$<BOOL:${MEGAROUTE_WARNINGS_AS_ERRORS}>:-Werror>)
+    endif()
+endfunction()
+
+# megaroute_add_mpi_test(NAME name RANKS n COMMAND program [argument...] [ENVIRONMENT name=value...])
+#
+# Open MPI's settings go in the environment, where other implementations ignore them. They let a test run as root
+# and on more ranks than cores, leave each rank's threads unpinned, and keep all sockets on loopback.
+function(megaroute_add_mpi_test)
+    cmake_parse_arguments(PARSE_ARGV 0 test "" "NAME;RANKS" "COMMAND;ENVIRONMENT")
+    add_test(NAME ${test_NAME}
+             COMMAND "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG} ${test_RANKS} ${MPIEXEC_PREFLAGS} ${test_COMMAND}
+             WORKING_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+    set_tests_properties(${test_NAME} PROPERTIES LABELS mpi PROCESSORS ${test_RANKS} TIMEOUT 300)
+    set_property(TEST ${test_NAME} PROPERTY ENVIRONMENT
+                 OMPI_ALLOW_RUN_AS_ROOT=1
+                 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+                 OMPI_MCA_rmaps_base_oversubscribe=1
+                 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+                 OMPI_MCA_mpi_yield_when_idle=1
+                 OMPI_MCA_hwloc_base_binding_policy=none
+                 OMPI_MCA_btl_vader_single_copy_mechanism=none
+                 OMPI_MCA_btl_tcp_if_include=127.0.0.0/8
+                 OMPI_MCA_oob_tcp_if_include=127.0.0.0/8
+                 "MEGAROUTE_DATA=${MEGAROUTE_DATA}"
+                 ${test_ENVIRONMENT})
+endfunction()

@@ -1,0 +1,32 @@
+# Each .cpp file here is one program, and a test that it runs to the end. Those named mpi* need MPI.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS sources)
+    get_filename_component(name "${source}" NAME_WE)
+    set(library megaroute::megaroute)
+    if(name MATCHES "^mpi")
+        set(library megaroute::mpi)
+    endif()
+    if(NOT TARGET ${library})
+        continue()
+    endif()
+
+    set(target megaroute_example_${name})
+    add_executable(${target} "${source}")
+    set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name}
+                          RUNTIME_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/examples")
+    target_link_libraries(${target} PRIVATE ${library})
+    megaroute_warnings(${target})
+
+    if(MEGAROUTE_BUILD_TESTS)
+        if(name MATCHES "^mpi")
+            megaroute_add_mpi_test(NAME example/${name} RANKS 2 COMMAND $<TARGET_FILE:${target}>)
+        else()
+            add_test(NAME example/${name} COMMAND ${target})
+        endif()
+        set_property(TEST example/${name} APPEND PROPERTY LABELS example)
+    endif()
+endforeach()
+
+if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/cli/CMakeLists.txt")
+    add_subdirectory(cli)
+endif()

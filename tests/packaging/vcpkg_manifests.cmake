@@ -1,0 +1,21 @@
+# cmake -DROOT=... -DVERSION=... -P vcpkg_manifests.cmake
+# The port cannot read version.hpp or the checkout's manifest, so it repeats them. This keeps the copies equal.
+cmake_minimum_required(VERSION 3.21)
+
+file(READ "${ROOT}/vcpkg.json" manifest)
+file(READ "${ROOT}/packaging/vcpkg/megaroute/vcpkg.json" port)
+
+string(JSON port_version GET "${port}" version)
+if(NOT port_version STREQUAL VERSION)
+    message(FATAL_ERROR "The port has version ${port_version}, and version.hpp has ${VERSION}")
+endif()
+
+string(JSON count LENGTH "${manifest}" dependencies)
+string(JSON port_dependencies GET "${port}" dependencies)
+math(EXPR last "${count} - 1")
+foreach(index RANGE ${last})
+    string(JSON dependency GET "${manifest}" dependencies ${index})
+    if(NOT port_dependencies MATCHES "\"${dependency}\"")
+        message(FATAL_ERROR "The port lacks the dependency ${dependency}")
+    endif()
+endforeach()

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cmath>
+#include <megaroute/problem/point2d.hpp>
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+namespace megaroute::detail {
+
+[[nodiscard]] constexpr point2d offset(point2d from, point2d to) noexcept { return {to.x - from.x, to.y - from.y}; }
+[[nodiscard]] constexpr double dot(point2d a, point2d b) noexcept { return a.x * b.x + a.y * b.y; }
+[[nodiscard]] constexpr double cross(point2d a, point2d b) noexcept { return a.x * b.y - a.y * b.x; }
+
+/// The point at `share` of the way from a to b.
+[[nodiscard]] constexpr point2d along(point2d a, point2d b, double share) noexcept {
+    return {a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)};
+}
+
+[[nodiscard]] constexpr double squared_distance(point2d a, point2d b) noexcept {
+    return dot(offset(a, b), offset(a, b));
+}
+
+[[nodiscard]] inline double distance(point2d a, point2d b) noexcept {
+#ifdef __SSE2__
+    // std::sqrt may set errno, which keeps the compiler from moving it out of a loop.
+    return _mm_cvtsd_f64(_mm_sqrt_pd(_mm_set1_pd(squared_distance(a, b))));
+#else
+    return std::sqrt(squared_distance(a, b));
+#endif
+}
+
+}  // namespace megaroute::detail

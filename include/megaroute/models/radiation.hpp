@@ -1,0 +1,112 @@
+#pragma once
+
+#include <cmath>
+#include <megaroute/models/detail/angle.hpp>
+#include <megaroute/models/detail/plane.hpp>
+#include <megaroute/models/radiation_job.hpp>
+#include <megaroute/problem/task_set.hpp>
+#include <vector>
+
+namespace megaroute {
+
+/// The dose of a radiation_job: additive, separable and nonnegative. It keeps no reference to the job.
+class radiation_costs {
+public:
+    static constexpr bool nonnegative = true;
+
+    /// Throws invalid_problem, which names the field at fault.
+    explicit radiation_costs(const radiation_job& job) : softening_(job.softening), penalty_(job.penalty) {
+        detail::validate(job);
+        travel_pace_ = 1 / job.travel_speed;
+        work_pace_ = 1 / job.work_speed;
+        sources_.reserve(job.zones.size());
+        for (const auto& zone : job.zones) sources_.push_back({zone.source, zone.intensity, zone.work_time});
+    }
+
+    /// The walk between zones, under every pending source.
+    [[nodiscard]] double travel(point2d from, point2d to, task_set_view pending) const noexcept {
+        const leg walk(from, to, travel_pace_);
+        double total = 0;
+        for (const task u : pending) total += dose(walk, u);
+        return total;
+    }
+
+    /// The walk from the entry to source j and the time spent there, under every pending source.
+    [[nodiscard]] double entry_work(task j, point2d entry, task_set_view pending) const noexcept {
+        const leg walk(entry, sources_[j].at, work_pace_);
+        double total = own_dose(j, entry);
+        for (const task u : pending) {
+            if (u != j) total += dose(walk, u) + standing_dose(j, u);
+        }
+        return total;
+    }
+
+    /// The walk from source j, which is now silent, to the exit.
+    [[nodiscard]] double exit_work(task j, point2d exit, task_set_view pending) const noexcept {
+        const leg walk(sources_[j].at, exit, work_pace_);
+        double total = 0;
+        for (const task u : pending) {
+            if (u != j) total += dose(walk, u);
+        }
+        return total;
+    }
+
+    [[nodiscard]] double travel_term(point2d from, point2d to, task u) const noexcept {
+        return dose(leg(from, to, travel_pace_), u);
+    }
+    [[nodiscard]] double entry_work_term(task j, point2d entry, task u) const noexcept {
+        return u == j ? 0 : dose(leg(entry, sources_[j].at, work_pace_), u) + standing_dose(j, u);
+    }
+    [[nodiscard]] double exit_work_term(task j, point2d exit, task u) const noexcept {
+        return u == j ? 0 : dose(leg(sources_[j].at, exit, work_pace_), u);
+    }
+
+private:
+    struct source {
+        point2d at;
+        double intensity;
+        double work_time;
+    };
+
+    struct leg {
+        leg(point2d a, point2d b, double pace) noexcept : from(a), to(b), duration(detail::distance(a, b) * pace) {}
+
+        point2d from;
+        point2d to;
+        double duration;
+    };
+
+    /// A source is in line with a leg when the parallelogram that they span has a smaller area than this.
+    static constexpr double collinear = 1e-12;
+
+    /// The integral of intensity / distance^2 over the time of the walk.
+    [[nodiscard, gnu::always_inline]] double dose(const leg& walk, task u) const noexcept {
+        const point2d a = detail::offset(sources_[u].at, walk.from);
+        const point2d b = detail::offset(sources_[u].at, walk.to);
+        const double cross = std::abs(detail::cross(a, b));
+        const double dot = detail::dot(a, b);
+        const double exposure = sources_[u].intensity * walk.duration;
+        if (cross < collinear) [[unlikely]] {
+            return dot > 0 ? exposure / dot : penalty_;
+        }
+        return exposure / cross * detail::upper_angle(cross, dot);
+    }
+
+    [[nodiscard]] double standing_dose(task j, task u) const noexcept {
+        return sources_[j].work_time * sources_[u].intensity / detail::squared_distance(sources_[j].at, sources_[u].at);
+    }
+
+    [[nodiscard]] double own_dose(task j, point2d entry) const noexcept {
+        const source& own = sources_[j];
+        const double approach = std::atan(detail::distance(entry, own.at) / softening_) * work_pace_;
+        return own.intensity * (approach + own.work_time / softening_) / softening_;
+    }
+
+    std::vector<source> sources_;
+    double travel_pace_ = 0;
+    double work_pace_ = 0;
+    double softening_;
+    double penalty_;
+};
+
+}  // namespace megaroute

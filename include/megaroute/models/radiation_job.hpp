@@ -1,0 +1,97 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <megaroute/models/detail/field_checks.hpp>
+#include <megaroute/models/detail/plane.hpp>
+#include <megaroute/problem/point2d.hpp>
+#include <megaroute/problem/problem.hpp>
+#include <numbers>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace megaroute {
+
+/// One source and the points through which the worker may enter and leave its zone.
+struct radiation_zone {
+    point2d center{};
+    double radius = 0;
+    std::size_t points = 0;        ///< this many points on the circle, point k at the angle 2 pi k / points
+    std::vector<point2d> doors{};  ///< or a list of points, with `points` left at 0; the circle is then optional
+    point2d source{};
+    double intensity = 0;  ///< the dose rate at distance 1
+    double work_time = 0;  ///< the time spent standing at the source
+
+    friend bool operator==(const radiation_zone&, const radiation_zone&) = default;
+};
+
+/// A worker dismantles point sources one by one, and takes a dose from every source still standing.
+struct radiation_job {
+    std::string name{};
+    double travel_speed = 1;  ///< between zones
+    double work_speed = 1;    ///< inside a zone
+    double softening = 1;     ///< a zone's own source gives intensity / (distance^2 + softening^2)
+    double penalty = 1e9;     ///< the dose for walking through a standing source
+    std::vector<point2d> starts{};
+    std::vector<radiation_zone> zones{};
+    std::vector<precedence_pair> precedence{};
+
+    friend bool operator==(const radiation_job&, const radiation_job&) = default;
+};
+
+namespace detail {
+
+inline void validate(const radiation_zone& zone, const std::string& field) {
+    require_point(zone.center, field + ".center");
+    require_point(zone.source, field + ".source");
+    require_nonnegative(zone.intensity, field + ".intensity");
+    require_nonnegative(zone.work_time, field + ".work_time");
+    if (zone.doors.empty()) {
+        if (zone.points == 0) throw invalid_problem(field + ".points must give at least one point");
+        require_positive(zone.radius, field + ".radius");
+    } else {
+        if (zone.points != 0) throw invalid_problem(field + ".points must be 0 when doors are listed");
+        require_nonnegative(zone.radius, field + ".radius");
+        require_points(zone.doors, field + ".doors");
+    }
+}
+
+inline void validate(const radiation_job& job) {
+    require_positive(job.travel_speed, "travel_speed");
+    require_positive(job.work_speed, "work_speed");
+    require_positive(job.softening, "softening");
+    require_nonnegative(job.penalty, "penalty");
+    require_starts(job.starts);
+    for (task j = 0; j < job.zones.size(); ++j) {
+        validate(job.zones[j], element("zones", j));
+        for (task u = 0; u < j; ++u) {
+            if (squared_distance(job.zones[u].source, job.zones[j].source) > 1 / largest_field) continue;
+            throw invalid_problem(element("zones", j) + ".source coincides with " + element("zones", u) +
+                                  ".source, so the dose of working on either is infinite");
+        }
+    }
+}
+
+inline std::vector<point2d> points_of(const radiation_zone& zone) {
+    auto points = zone.doors;
+    for (std::size_t k = 0; k < zone.points; ++k) {
+        const double angle = 2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(zone.points);
+        points.push_back(
+            {zone.center.x + zone.radius * std::cos(angle), zone.center.y + zone.radius * std::sin(angle)});
+    }
+    return points;
+}
+
+}  // namespace detail
+
+/// Task j is zone j, with all (entry, exit) pairs allowed. Throws invalid_problem, which names the field at fault.
+[[nodiscard]] inline problem<point2d> make_problem(const radiation_job& job) {
+    detail::validate(job);
+    std::vector<megalopolis<point2d>> zones;
+    zones.reserve(job.zones.size());
+    for (const auto& zone : job.zones) zones.emplace_back(detail::points_of(zone));
+    return {job.starts, std::move(zones), job.precedence};
+}
+
+}  // namespace megaroute

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <megaroute/problem/cost_model.hpp>
+#include <megaroute/problem/errors.hpp>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace megaroute {
+
+/// Static costs whose points are zero-based node numbers. A move costs the weight of its arc plus the weight of the
+/// node that it reaches, so a start's own weight is paid only when a closed tour returns to it. Either weight may be
+/// forbidden<Cost>.
+template <cost_number Cost>
+class matrix_costs {
+public:
+    using arc_function = std::function<Cost(std::size_t from, std::size_t to)>;
+
+    /// `arcs` is the square matrix, row by row. Throws invalid_problem when a size does not fit `node_count`.
+    matrix_costs(std::size_t node_count, std::vector<Cost> arcs, std::vector<Cost> node_weights = {})
+        : node_count_(node_count), arcs_(std::move(arcs)), node_weights_(std::move(node_weights)) {
+        if (node_count > arcs_.size() || arcs_.size() != node_count * node_count) {
+            throw invalid_problem("a matrix of " + std::to_string(arcs_.size()) + " weights is not square over " +
+                                  std::to_string(node_count) + " nodes");
+        }
+        check_node_weights();
+    }
+
+    /// For a matrix too large to hold: `arc` computes one weight, and is called from several threads.
+    matrix_costs(std::size_t node_count, arc_function arc, std::vector<Cost> node_weights = {})
+        : node_count_(node_count), computed_arc_(std::move(arc)), node_weights_(std::move(node_weights)) {
+        if (!computed_arc_) throw invalid_problem("the matrix has no function for its weights");
+        check_node_weights();
+    }
+
+    [[nodiscard]] std::size_t node_count() const noexcept { return node_count_; }
+
+    /// Throws invalid_problem for a node out of range.
+    [[nodiscard]] Cost travel(std::size_t from, std::size_t to) const {
+        if (from >= node_count_ || to >= node_count_) [[unlikely]] {
+            reject_node(from >= node_count_ ? from : to);
+        }
+        const Cost arc = computed_arc_ ? computed_arc_(from, to) : arcs_[from * node_count_ + to];
+        return node_weights_.empty() ? arc : sum(arc, node_weights_[to]);
+    }
+
+private:
+    void check_node_weights() const {
+        if (node_weights_.empty() || node_weights_.size() == node_count_) return;
+        throw invalid_problem("there are " + std::to_string(node_weights_.size()) + " node weights for " +
+                              std::to_string(node_count_) + " nodes");
+    }
+
+    [[noreturn]] void reject_node(std::size_t node) const {
+        throw invalid_problem("node " + std::to_string(node) + " is out of range: the matrix has " +
+                              std::to_string(node_count_) + " nodes");
+    }
+
+    static Cost sum(Cost arc, Cost node) {
+        if (arc == forbidden<Cost> || node == forbidden<Cost>) return forbidden<Cost>;
+        if constexpr (std::integral<Cost>) {
+            if (node > 0 ? arc >= forbidden<Cost> - node : arc < std::numeric_limits<Cost>::min() - node) {
+                throw cost_overflow("the sum of an arc's weight and a node's weight overflows");
+            }
+        }
+        return static_cast<Cost>(arc + node);
+    }
+
+    std::size_t node_count_;
+    std::vector<Cost> arcs_;
+    arc_function computed_arc_;
+    std::vector<Cost> node_weights_;
+};
+
+}  // namespace megaroute

@@ -7,6 +7,7 @@
 #include <megaroute/problem/detail/layer_sampler.hpp>
 #include <megaroute/problem/precedence.hpp>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace megaroute {
@@ -14,47 +15,36 @@ namespace megaroute {
 /// The size of the dynamic programme. Counts are doubles: rounded past 2^53, and infinite past 1e308.
 struct feasible_set_count {
     double sets = 0;     ///< the empty and the full set included
-    bool exact = false;  ///< whether `sets` is a count; otherwise it is an estimate
-    /// Element k estimates the feasible pending sets of k tasks.
+    bool exact = false;  ///< whether all figures are counts; otherwise they are estimates, which can be far too low
+    /// Element k is the number of feasible pending sets of k tasks.
     std::vector<double> sets_by_size{};
-    /// Element k estimates the sum, over those sets, of the weights of the tasks that can have been done last.
+    /// Element k is the sum, over those sets, of the weights of the tasks that can have been done last.
     std::vector<double> states_by_size{};
 };
 
 namespace detail {
 
-/// The size of each layer, by the number of tasks done. The last layer is known to hold one set, so the error found
-/// there is shared out among the steps that sampled.
-inline std::vector<double> layer_sizes(const std::vector<layer_sample>& layers) {
-    double drift = 0;
-    double thinned = 0;
-    for (const auto& layer : layers) {
-        drift += std::log2(layer.growth);
-        thinned += static_cast<double>(layer.thinned);
-    }
-    std::vector<double> sizes;
-    double log_size = 0;
-    for (const auto& layer : layers) {
-        log_size += std::log2(layer.growth) - (layer.thinned ? drift / thinned : 0);
-        sizes.push_back(std::max(1.0, std::round(std::exp2(log_size))));
-    }
-    return sizes;
+inline double total(const std::vector<double>& counts) noexcept {
+    double sum = 0;
+    for (const double count : counts) sum += count;
+    return sum;
 }
 
-/// Scales the layers from `first` on, but not the last, so that all add up to about `total`.
-inline void scale_to_total(std::vector<double>& sizes, std::size_t first, double total) {
-    double estimated = 0;
-    for (std::size_t k = 0; k < sizes.size(); ++k) {
-        if (k >= first && k + 1 < sizes.size()) {
-            estimated += sizes[k];
-        } else {
-            total -= sizes[k];
-        }
+inline feasible_set_count sample_feasible_sets(const precedence_graph& order, std::span<const double> weights,
+                                               std::size_t budget) {
+    const std::size_t n = order.task_count();
+    feasible_set_count count{0, true, std::vector<double>(n + 1, 1.0), std::vector<double>(n + 1, 0.0)};
+    layer_sampler sampler(order, weights, budget);
+    double log_sets = 0;  // Unlike the count itself, its logarithm comes back from past 1e308.
+    for (std::size_t size = n; size-- > 0;) {
+        const layer_sample layer = sampler.advance();
+        log_sets = std::max(log_sets + std::log2(layer.growth), std::log2(static_cast<double>(layer.seen)));
+        if (size > 0) count.sets_by_size[size] = std::round(std::exp2(log_sets));
+        if (layer.last_weight > 0) count.states_by_size[size] = layer.last_weight * count.sets_by_size[size];
+        count.exact = count.exact && !layer.thinned;
     }
-    for (std::size_t k = first; k + 1 < sizes.size(); ++k) {
-        sizes[k] = std::isfinite(estimated) ? std::max(1.0, std::round(sizes[k] / estimated * total))
-                                            : std::min(sizes[k], total);
-    }
+    count.sets = total(count.sets_by_size);
+    return count;
 }
 
 }  // namespace detail
@@ -71,28 +61,14 @@ inline void scale_to_total(std::vector<double>& sizes, std::size_t first, double
         !std::all_of(weights.begin(), weights.end(), [](double w) { return w >= 0 && w <= 1e100; })) {
         throw invalid_problem("count_feasible_sets needs one weight per task, from 0 to 1e100");
     }
-    const std::size_t budget = std::min<std::size_t>(4'000'000 + 8'000 * n, 20'000'000);
-
-    detail::layer_sampler sampler(order, weights, budget);
-    std::vector<detail::layer_sample> layers(n + 1);
-    for (std::size_t done = 1; done <= n; ++done) layers[done] = sampler.advance();
-    auto sizes = detail::layer_sizes(layers);
-    const auto first_thinned = std::find_if(layers.begin(), layers.end(), [](const auto& l) { return l.thinned; });
-
-    feasible_set_count count{.exact = first_thinned == layers.end()};
-    for (const double size : sizes) count.sets += size;
-    if (const auto total = count.exact ? std::nullopt : detail::exact_set_counter(order, budget).count()) {
-        count.sets = *total;
-        count.exact = std::isfinite(*total);
-        if (count.exact)
-            detail::scale_to_total(sizes, static_cast<std::size_t>(first_thinned - layers.begin()), *total);
+    const std::size_t budget = std::min<std::size_t>(1'000'000 + 25'000 * n, 30'000'000);
+    if (auto counts = detail::exact_set_counter(order, weights, budget).count()) {
+        const double sets = detail::total(counts->sets);
+        if (std::isfinite(sets + detail::total(counts->states))) {
+            return {sets, true, std::move(counts->sets), std::move(counts->states)};
+        }
     }
-    for (std::size_t size = 0; size <= n; ++size) {
-        const double weight = layers[n - size].last_weight;
-        count.sets_by_size.push_back(sizes[n - size]);
-        count.states_by_size.push_back(weight > 0 ? weight * sizes[n - size] : 0);
-    }
-    return count;
+    return detail::sample_feasible_sets(order, weights, budget / 2);
 }
 
 }  // namespace megaroute

@@ -7,44 +7,83 @@
 #include <map>
 #include <megaroute/problem/precedence.hpp>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
 namespace megaroute::detail {
 
+/// For each number of pending tasks: the feasible sets, and the weights of the tasks that can have been done last.
+struct layer_counts {
+    std::vector<double> sets{1};
+    std::vector<double> states{0};
+};
+
 /// Counts feasible sets by divide and conquer. Groups of tasks with no precedence between them multiply. Within a
 /// group, a pivot is either pending, with all its successors, or done, with all its predecessors.
 class exact_set_counter {
 public:
-    /// The budget is in operations on 64-bit words.
-    exact_set_counter(const precedence_graph& order, std::size_t budget) : order_(&order), budget_(budget) {}
+    /// `weights` has one element per task. The budget is in operations on words.
+    exact_set_counter(const precedence_graph& order, std::span<const double> weights, std::size_t budget)
+        : order_(&order), weights_(weights), budget_(budget) {}
 
     /// Nothing when the budget runs out.
-    [[nodiscard]] std::optional<double> count() {
+    [[nodiscard]] std::optional<layer_counts> count() {
         const auto all = task_set::all(order_->task_count());
-        const double sets = count_any({all.view().words().begin(), all.view().words().end()});
-        return budget_ > 0 ? std::optional(sets) : std::nullopt;
+        auto counts = count_any({all.view().words().begin(), all.view().words().end()});
+        if (budget_ == 0) return std::nullopt;
+        return counts;
     }
 
 private:
     using bits = std::vector<std::uint64_t>;
+    using polynomial = std::vector<double>;
 
-    double count_any(bits tasks) {
-        double product = 1;
-        while (budget_ > 0 && !task_set_view(tasks).empty()) product *= count_group(take_group(tasks));
-        return product;
+    layer_counts count_any(bits tasks) {
+        layer_counts all;
+        while (budget_ > 0 && !task_set_view(tasks).empty()) {
+            const layer_counts& group = count_group(take_group(tasks));
+            spend(2 * all.sets.size() * group.sets.size());
+            if (budget_ == 0) break;
+            const std::size_t length = all.sets.size() + group.sets.size() - 1;
+            layer_counts both{polynomial(length), polynomial(length)};
+            for (std::size_t k = 0; k < group.sets.size(); ++k) {
+                add(both.sets, all.sets, k, group.sets[k]);
+                add(both.states, all.states, k, group.sets[k]);
+                add(both.states, all.sets, k, group.states[k]);
+            }
+            all = std::move(both);
+        }
+        return all;
     }
 
-    double count_group(const bits& group) {
+    const layer_counts& count_group(const bits& group) {
         const std::size_t size = task_set_view(group).size();
-        spend(size * (group.size() + 2));
-        if (size <= 2 || budget_ == 0) return static_cast<double>(size + 1);
-        if (const auto known = memo_.find(group); known != memo_.end()) return known->second;
-        spend(4 * size * (group.size() + 2));
+        const std::size_t pass = size * (group.size() + 4);
+        spend(pass);
+        const auto [entry, is_new] = memo_.try_emplace(group);
+        layer_counts& counts = entry->second;
+        if (!is_new || budget_ == 0) return counts;
+
+        spend(2 * pass);
         const task pivot = best_pivot(group);
-        const double pending = count_any(without(group, pivot, order_->successors(pivot)));
-        const double done = count_any(without(group, pivot, order_->predecessors(pivot)));
-        return memo_[group] = pending + done;
+        const task_set_view later = order_->successors(pivot);
+        const bits after_pivot = without(group, pivot, order_->predecessors(pivot));
+        const layer_counts pending = count_any(without(group, pivot, later));
+        const layer_counts done = count_any(after_pivot);
+        const layer_counts done_last = count_any(without(after_pivot, pivot, later));
+        const std::size_t successors = shared(group, later);
+        counts = {polynomial(size + 1), polynomial(size + 1)};
+        add(counts.sets, pending.sets, successors + 1);
+        add(counts.sets, done.sets, 0);
+        add(counts.states, pending.states, successors + 1);
+        add(counts.states, done.states, 0);
+        add(counts.states, done_last.sets, successors, weights_[pivot]);
+        return counts;
+    }
+
+    static void add(polynomial& sum, const polynomial& part, std::size_t shift, double factor = 1) noexcept {
+        for (std::size_t k = 0; k < part.size(); ++k) sum[k + shift] += factor * part[k];
     }
 
     /// Removes from `tasks` its first member and all that precedence links to it, and returns them.
@@ -94,7 +133,7 @@ private:
     }
 
     static bits without(bits group, task pivot, task_set_view others) {
-        group[pivot / 64] ^= bit(pivot);
+        group[pivot / 64] &= ~bit(pivot);
         for (std::size_t w = 0; w < group.size(); ++w) group[w] &= ~others.words()[w];
         return group;
     }
@@ -102,13 +141,14 @@ private:
     static std::uint64_t bit(task j) noexcept { return std::uint64_t{1} << (j % 64); }
 
     void spend(std::size_t operations) noexcept {
-        constexpr std::size_t allocation = 50;
+        constexpr std::size_t allocation = 100;
         budget_ -= std::min(budget_, operations + allocation);
     }
 
     const precedence_graph* order_;
+    std::span<const double> weights_;
     std::size_t budget_;
-    std::map<bits, double> memo_;
+    std::map<bits, layer_counts> memo_;
     std::vector<task> reached_;
 };
 

@@ -5,7 +5,8 @@
 // A small population stands for a layer, each member with a mass: the share of the layer that it represents. A set
 // of the next layer has one parent for each task that can have been done last, so a member passes to each child its
 // own mass divided by that child's number of parents. The masses of the children then add up to an unbiased
-// estimate of the growth of the layer, and to the true growth as long as no set has been left out.
+// estimate of the growth of the layer, and to the true growth as long as no set has been left out. A rare set
+// with very many descendants is usually missed, so a typical estimate is too low.
 
 #include <algorithm>
 #include <bit>
@@ -22,6 +23,7 @@ namespace megaroute::detail {
 struct layer_sample {
     double growth = 1;       ///< sets in this layer for each set of the one before
     double last_weight = 0;  ///< the mean, over its sets, of the weights of the tasks that can have been done last
+    std::size_t seen = 0;    ///< distinct sets met, which the layer holds at least
     bool thinned = false;    ///< whether this step left sets out
 };
 
@@ -32,7 +34,7 @@ public:
         : weights_(weights), tasks_(order.task_count()), members_(1) {
         const std::size_t n = order.task_count();
         const std::size_t pairs = link_neighbours(order);
-        capacity_ = std::clamp<std::size_t>(budget / (n * (100 + n / 32) + 8 * pairs + 1), 2, 64 + 2 * n);
+        capacity_ = std::clamp<std::size_t>(budget / (n * (100 + n / 32) + 8 * pairs + 1), 2, 1024);
         members_[0].pending = task_set::all(n);
         members_[0].last = task_set(n);
         for (task j = 0; j < n; ++j) {
@@ -45,6 +47,7 @@ public:
     layer_sample advance() {
         layer_sample layer{.growth = 0};
         layer.thinned = list_children();
+        layer.seen = children_.size();
         for (const child& set : children_) layer.growth += set.mass;
         for (child& set : children_) {
             set.mass /= layer.growth;

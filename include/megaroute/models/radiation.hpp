@@ -51,7 +51,7 @@ public:
         return total;
     }
 
-    [[nodiscard]] double travel_term(point2d from, point2d to, task u) const noexcept {
+    [[nodiscard, gnu::always_inline]] double travel_term(point2d from, point2d to, task u) const noexcept {
         return dose(leg(from, to, travel_pace_), u);
     }
     [[nodiscard]] double entry_work_term(task j, point2d entry, task u) const noexcept {

@@ -1,0 +1,178 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <megaroute/detail/bounds/dual_ascent.hpp>
+#include <megaroute/detail/bounds/lagrangian_bound.hpp>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// Tunes multipliers by column generation: the ascent works on a small core of promising lines, and now and then
+/// every arc is priced, which renews the core and gives a true bound. The temperature follows the remaining gap.
+template <class Cost>
+class bound_tuner {
+public:
+    /// Mu and sigma make pricing N times dearer. Past this size the bound does without them, unless costs have terms.
+    [[nodiscard]] static std::size_t columns_for(const setting& job) {
+        const auto nodes = static_cast<double>(job.net.nodes());
+        const bool affordable = nodes * nodes * static_cast<double>(job.net.tasks()) < 2e9;
+        return affordable || !job.offers.is_static ? term_width(job.net) : 0;
+    }
+
+    /// Requires a complete table.
+    bound_tuner(const instance<Cost>& job, const step_table<Cost>& table, std::span<const node_id> starts)
+        : job_(job),
+          table_(table),
+          columns_(columns_for(job)),
+          current_(job, columns_),
+          best_(job, columns_),
+          priced_(job, starts, columns_),
+          ascent_(job, columns_) {}
+
+    [[nodiscard]] double step_work() const noexcept {
+        return static_cast<double>(job_.net.nodes()) * (300 + 5 * static_cast<double>(columns_));
+    }
+
+    /// Takes about `steps` steps from the best multipliers so far. `target` is the value of a good route, if any.
+    void tune(std::size_t steps, double target, function_ref<bool(double)> is_enough) {
+        if (rounds_++ == 0) begin(target);
+        if (!is_finite(best_bound_)) return;
+        if (!is_finite(target)) target = best_bound_ + current_.scale * static_cast<double>(job_.net.tasks());
+        copy(best_, current_);
+        const auto between = static_cast<std::size_t>(std::clamp(KNOB(BETW, 2) * pricing_work() / step_work(), KNOB(BMIN, 15), 60.0));
+        const std::size_t pricings = std::max<std::size_t>(steps / between, 2);
+        const double hottest = rounds_ == 1 ? KNOB(HOT, 0.5) : KNOB(HOT2, 0.5);
+        for (std::size_t k = 0;; ++k) {
+            price(current_);
+            if (priced_.bound > best_bound_) {
+                best_bound_ = priced_.bound;
+                copy(current_, best_);
+            }
+            if (KNOB(TRACE,0) > 1) std::fprintf(stderr, "  %zu %.4f %.4f\n", k * between, priced_.bound, best_bound_);
+            if (k == pricings || best_bound_ >= target || is_enough(best_bound_) || job_.limits.work_left() <= 0) return;
+            renew_core();
+            const double gap = (target - best_bound_) / static_cast<double>(job_.net.tasks()) / current_.scale;
+            for (std::size_t s = 0; s < between; ++s) {
+                const double done = static_cast<double>(k * between + s) / static_cast<double>(pricings * between);
+                ascent_.step(current_, static_cast<float>(std::max(1e-7, gap * hottest * std::pow(KNOB(COLD, 0.02) / hottest, done))));
+            }
+            job_.limits.spend(static_cast<double>(between) * step_work());
+        }
+    }
+
+    /// The bound of the first rank's best multipliers, so that all ranks agree even on unlike processors.
+    [[nodiscard]] std::unique_ptr<lagrangian_bound> finish(team& ranks, double cutoff) {
+        for (const auto* values : {&best_.mu.cells(), &best_.sigma.cells(), &std::as_const(best_.pi)}) {
+            ranks.broadcast(std::span(values->data(), values->size()), 0);
+        }
+        potentials at(job_, best_);
+        priced_.price(job_, table_, at);
+        job_.limits.spend(2 * pricing_work());
+        return std::make_unique<lagrangian_bound>(job_, std::move(at), priced_, table_.negative_reach(), cutoff);
+    }
+
+private:
+    [[nodiscard]] double pricing_work() const noexcept {
+        const auto nodes = static_cast<double>(job_.net.nodes());
+        const double per_column = job_.offers.is_static ? 0.1 : 1 + table_.lines_per_arc() / 3;
+        return nodes * nodes * (15 + per_column * static_cast<double>(columns_));
+    }
+
+    static void copy(const multipliers& from, multipliers& to) {
+        std::ranges::copy(from.mu.cells(), to.mu.cells().begin());
+        std::ranges::copy(from.sigma.cells(), to.sigma.cells().begin());
+        std::ranges::copy(from.pi, to.pi.begin());
+    }
+
+    void price(const multipliers& m) {
+        priced_.price(job_, table_, potentials(job_, m));
+        job_.limits.spend(pricing_work());
+    }
+
+    /// Sets the scale, and the offsets that keep single precision for the differences between costs.
+    void begin(double target) {
+        price(current_);
+        best_bound_ = priced_.bound;
+        offsets_ = priced_.lambda;
+        double scale = (target - best_bound_) / static_cast<double>(job_.net.tasks());
+        if (!is_finite(target)) {
+            double sum = 0;
+            double count = 0;
+            for (const double cost : priced_.cost.cells()) {
+                sum += is_finite(cost) ? cost : 0;
+                count += is_finite(cost) ? 1 : 0;
+            }
+            scale = sum / count / 4;
+        }
+        current_.scale = best_.scale = scale > 1e-250 && scale < 1e290 ? scale : 1;
+        const double least = *std::ranges::min_element(priced_.closing);
+        for (node_id x = 0; x < job_.net.nodes(); ++x) ascent_.closing[x] = scaled(priced_.closing[x] - least);
+    }
+
+    [[nodiscard]] float scaled(double cost) const noexcept {
+        return static_cast<float>(std::clamp(cost / current_.scale, -1e12, 1e12));
+    }
+
+    /// Keeps the lines that carried flow, and adds the cheapest few into and out of each node.
+    void renew_core() {
+        for (auto& into : ascent_.lines) {
+            std::erase_if(into, [](const core_line& line) { return line.used < KNOB(USED, 1e-3); });
+            for (core_line& line : into) line.used *= KNOB(UDEC, 0.1);
+        }
+        const std::size_t nodes = job_.net.nodes();
+        const std::size_t few = nodes > 2 * job_.net.tasks() ? KNOB(FEWM, 3) : KNOB(FEW, 6);
+        using choice = std::pair<double, node_id>;
+        std::vector<choice> out(nodes * few, {infinite<double>, 0});
+        std::vector<choice> in = out;
+        const auto consider = [few](choice* best, double cost, node_id other) {
+            if (cost >= best[few - 1].first) return;
+            std::size_t k = few - 1;
+            for (; k > 0 && cost < best[k - 1].first; --k) best[k] = best[k - 1];
+            best[k] = {cost, other};
+        };
+        for (node_id x = 0; x < nodes; ++x) {
+            job_.limits.check();
+            for (node_id y = 0; y < nodes; ++y) {
+                const double cost = priced_.cost[x][y];
+                consider(&out[x * few], cost, y);
+                consider(&in[y * few], cost, x);
+            }
+        }
+        for (std::size_t k = 0; k < nodes * few; ++k) {
+            if (is_finite(out[k].first)) add_line(static_cast<node_id>(k / few), out[k].second);
+            if (is_finite(in[k].first)) add_line(in[k].second, static_cast<node_id>(k / few));
+        }
+    }
+
+    void add_line(node_id x, node_id y) {
+        const task j = job_.net.task_of(y);
+        const std::uint32_t p = priced_.line[x][y];
+        auto& into = ascent_.lines[j];
+        if (std::ranges::any_of(into, [&](const core_line& l) { return l.tail == x && l.head == y && l.line == p; })) return;
+        const arc_lines<Cost> arc = table_.lines(x, y);
+        core_line line{x, y, p, scaled(static_cast<double>(arc.base[p]) - offsets_[j]), 0, {}};
+        if (arc.terms != nullptr) {
+            line.terms.resize(columns_);
+            for (task u = 0; u < job_.net.tasks(); ++u) line.terms[u] = scaled(static_cast<double>(arc.terms[u * arc.stride + p]));
+        }
+        into.push_back(std::move(line));
+    }
+
+    const instance<Cost>& job_;
+    const step_table<Cost>& table_;
+    std::size_t columns_;
+    multipliers current_;
+    multipliers best_;
+    double best_bound_ = 0;
+    priced_arcs priced_;
+    dual_ascent ascent_;
+    std::vector<double> offsets_;
+    std::size_t rounds_ = 0;
+};
+
+}  // namespace megaroute::detail

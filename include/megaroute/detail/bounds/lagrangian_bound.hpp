@@ -1,0 +1,144 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <megaroute/detail/bounds/priced_arcs.hpp>
+#include <megaroute/detail/simd/kernels.hpp>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// The bound that a sweep prunes with, in either direction.
+///
+/// A state's estimate is the reduced cost of the steps behind it plus the cheapest walk ahead of it: as many arcs as
+/// there are tasks left, each at its least reduced cost, with every task at a position that precedence allows. The
+/// potential of the full set is counted at the start, so estimates compare directly with the costs of routes.
+class lagrangian_bound {
+public:
+    struct arc {
+        double cost;
+        node_id other;
+        std::uint32_t other_task;
+    };
+
+    /// Arcs that no route below `cutoff` can use are left out.
+    lagrangian_bound(const setting& job, potentials at, const priced_arcs& priced, double negative_reach, double cutoff)
+        : net_(job.net), at_(std::move(at)), lambda_(priced.lambda) {
+        magnitude_ = at_.magnitude + 2 * negative_reach * static_cast<double>(net_.tasks());
+        for (const double value : lambda_) magnitude_ += is_finite(value) ? std::abs(value) : 0;
+        double least_closing = 0;
+        for (const double value : priced.closing) least_closing = std::min(least_closing, value);
+        magnitude_ -= 2 * least_closing;
+
+        const double room = is_finite(priced.bound) ? cutoff + slack(cutoff) - priced.bound : 0;
+        parallel_for(2, [&](std::size_t forward, std::size_t) {
+            list_arcs(job, priced, forward != 0, room);
+            walk(job, priced, forward != 0);
+        });
+        for (const node_id start : priced.starts) root_ = std::min(root_, through(net_.tasks(), start));
+    }
+
+    /// No route costs less than both this and the cutoff.
+    [[nodiscard]] double root() const noexcept { return is_finite(root_) ? root_ - slack(root_) : root_; }
+
+    /// More than the rounding error of any estimate near `value`. Each step of a route adds a few roundings of at most
+    /// 2^-53 times the magnitude, and a priced arc one per task, on that arc's share of the magnitude.
+    [[nodiscard]] double slack(double value) const noexcept {
+        return 4e-15 * static_cast<double>(net_.tasks() + 8) * (std::abs(value) + magnitude_);
+    }
+
+    /// The arcs that a sweep can take from `node`, cheapest first.
+    [[nodiscard]] std::span<const arc> arcs(bool forward, node_id node) const noexcept {
+        const side& s = sides_[forward];
+        return {s.arcs.data() + s.first_arc[node], s.arcs.data() + s.first_arc[node + 1]};
+    }
+    /// By node: the cheapest walk that is left to a sweep, when `pending` tasks come after the node's.
+    [[nodiscard]] const double* ahead(bool forward, std::size_t pending) const noexcept {
+        return sides_[forward].walks[pending];
+    }
+    [[nodiscard]] double least_ahead(bool forward, std::size_t pending) const noexcept {
+        return sides_[forward].least_walk[pending];
+    }
+    /// The cheapest whole walk that passes `node` there.
+    [[nodiscard]] double through(std::size_t pending, node_id node) const noexcept {
+        return ahead(true, pending)[node] + ahead(false, pending)[node];
+    }
+
+    /// The reduced cost of a step.
+    [[nodiscard]] double reduced(double cost, node_id x, node_id y, const word* pending) const noexcept {
+        const auto weight = simd::call<simd::masked_sum<true>>(static_cast<const std::int32_t*>(at_.head[y]),
+                                                               static_cast<const std::int32_t*>(at_.tail[x]), pending,
+                                                               at_.head.columns());
+        return cost + at_.unit * weight - at_.pi[x] + at_.pi[y] - lambda_[net_.task_of(y)];
+    }
+    [[nodiscard]] double reduced_closing(double cost, node_id x) const noexcept { return cost - at_.pi[x]; }
+
+private:
+    struct side {
+        buffer<arc> arcs;
+        std::vector<std::size_t> first_arc;
+        grid<double> walks;
+        std::vector<double> least_walk;
+    };
+
+    void list_arcs(const setting& job, const priced_arcs& priced, bool forward, double room) {
+        side& s = sides_[forward];
+        s.arcs = buffer<arc>(job.limits.memory, std::ranges::count_if(priced.cost.cells(), [&](double c) { return c < room; }));
+        s.first_arc.assign(1, 0);
+        for (node_id node = 0; node < net_.nodes(); ++node) {
+            job.limits.check();
+            arc* const first = s.arcs.data() + s.first_arc.back();
+            arc* last = first;
+            for (node_id other = 0; other < net_.nodes(); ++other) {
+                const double cost = forward ? priced.cost[node][other] : priced.cost[other][node];
+                if (cost < room) *last++ = {cost, other, net_.task_of(other)};
+            }
+            std::sort(first, last, [](const arc& a, const arc& b) { return a.cost < b.cost; });
+            s.first_arc.push_back(last - s.arcs.data());
+        }
+    }
+
+    void walk(const setting& job, const priced_arcs& priced, bool forward) {
+        const std::size_t tasks = net_.tasks();
+        side& s = sides_[forward];
+        s.walks = grid<double>(job.limits.memory, tasks + 1, net_.nodes());
+        s.least_walk.resize(tasks + 1);
+        std::ranges::fill(s.walks.cells(), infinite<double>);
+        // The fewest and the most tasks that can come after each task, and after a start.
+        std::vector<std::pair<std::size_t, std::size_t>> span(tasks + 1, {tasks, tasks});
+        for (task j = 0; j < tasks; ++j) {
+            span[j] = {job.order.successors(j).size(), tasks - 1 - job.order.predecessors(j).size()};
+        }
+        for (std::size_t steps = 0; steps <= tasks; ++steps) {
+            job.limits.check();
+            const std::size_t pending = forward ? steps : tasks - steps;
+            const std::size_t onward = forward ? pending - 1 : pending + 1;
+            double* const best = s.walks[pending];
+            for (node_id node = 0; node < net_.nodes(); ++node) {
+                if (const auto [fewest, most] = span[net_.task_of(node)]; pending < fewest || pending > most) continue;
+                if (steps == 0) {
+                    best[node] = forward ? priced.closing[node] - at_.pi[node] : priced.all_tasks + at_.pi[node];
+                    continue;
+                }
+                for (const arc& a : arcs(forward, node)) {
+                    if (a.cost + s.least_walk[onward] >= best[node]) break;
+                    best[node] = std::min(best[node], a.cost + s.walks[onward][a.other]);
+                }
+            }
+            s.least_walk[pending] = *std::min_element(best, best + net_.nodes());
+        }
+    }
+
+    const network& net_;
+    potentials at_;
+    std::vector<double> lambda_;
+    std::array<side, 2> sides_;
+    double magnitude_ = 0;
+    double root_ = infinite<double>;
+};
+
+}  // namespace megaroute::detail

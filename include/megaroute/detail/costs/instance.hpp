@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cstddef>
+#include <megaroute/detail/costs/cost_source.hpp>
+#include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/runtime/control.hpp>
+#include <megaroute/problem/precedence.hpp>
+
+namespace megaroute::detail {
+
+/// What every part of the engine works on, whatever the cost type.
+struct setting {
+    const network& net;
+    const precedence_graph& order;
+    capabilities offers;
+    objective goal;
+    control& limits;
+
+    /// The work of one call of a cost function.
+    [[nodiscard]] double call_work() const noexcept {
+        return offers.is_static ? 5 : 10 + 2 * static_cast<double>(net.tasks());
+    }
+    /// Whether closing counts as a step. It matters only to a bottleneck of negative costs.
+    [[nodiscard]] bool has_last_step() const noexcept { return net.closed() || offers.has_finish || net.tasks() == 0; }
+};
+
+/// The choice that a step makes.
+template <class Cost>
+struct passage {
+    Cost cost = infinite<Cost>;
+    point_id exit = 0;
+    point_id entry = 0;
+};
+
+/// A setting with its costs, and the definition of a step in terms of the caller's functions.
+template <class Cost>
+struct instance : setting {
+    const cost_source<Cost>& costs;
+
+    /// What a step out of x pays for its exit. `pending` is the set that x's own work saw.
+    [[nodiscard]] Cost leave(node_id x, point_id exit, task_set_view pending) const {
+        return net.merged(x) ? costs.exit_work(net.task_of(x), exit, pending) : Cost{0};
+    }
+    /// What a step into y pays besides travel.
+    [[nodiscard]] Cost arrive(node_id y, point_id entry, task_set_view pending) const {
+        if (net.merged(y)) return costs.entry_work(net.task_of(y), entry, pending);
+        return costs.work(net.task_of(y), entry, net.exits(y).front(), pending);
+    }
+
+    void leave_terms(node_id x, point_id exit, task_list tasks, Cost* out) const {
+        if (net.merged(x)) costs.exit_terms(net.task_of(x), exit, tasks, out);
+    }
+    void arrive_terms(node_id y, point_id entry, task_list tasks, Cost* out) const {
+        if (net.merged(y)) return costs.entry_terms(net.task_of(y), entry, tasks, out);
+        costs.work_terms(net.task_of(y), entry, net.exits(y).front(), tasks, out);
+    }
+
+    /// `pending` and the task of x: what x's own work saw.
+    [[nodiscard]] task_set pending_at(node_id x, task_set_view pending) const {
+        if (!net.merged(x) || offers.is_static) return {};
+        auto absent = task_set::all(net.tasks());
+        auto present = absent;
+        absent.erase(pending);
+        absent.erase(net.task_of(x));
+        present.erase(absent);
+        return present;
+    }
+
+    /// Tries every exit of x with every entry of y. It outlasts a stop by a moment, so that a route can be priced.
+    [[nodiscard]] passage<Cost> best_passage(node_id x, node_id y, task_set_view pending) const {
+        const auto entries = net.entries(y);
+        boost::container::small_vector<Cost, 128> row(2 * entries.size(), boost::container::default_init);
+        Cost* const arrival = row.data() + entries.size();
+        for (std::size_t k = 0; k < entries.size(); ++k) arrival[k] = arrive(y, entries[k], pending);
+        const task_set before = pending_at(x, pending);
+        passage<Cost> best{infinite<Cost>, net.exits(x).front(), entries.front()};
+        for (const point_id exit : net.exits(x)) {
+            limits.check_overdue();
+            const Cost departure = leave(x, exit, before);
+            costs.travel(exit, entries, pending, row.data());
+            for (std::size_t k = 0; k < entries.size(); ++k) {
+                const Cost cost = add(departure, add(row[k], arrival[k]));
+                if (cost < best.cost) best = {cost, exit, entries[k]};
+            }
+        }
+        return best;
+    }
+
+    /// The last step, from x, of a route that left `start`.
+    [[nodiscard]] passage<Cost> best_closing(node_id x, node_id start) const {
+        const task_set before = pending_at(x, {});
+        passage<Cost> best{infinite<Cost>, net.exits(x).front(), start};
+        for (const point_id exit : net.exits(x)) {
+            const Cost cost = add(leave(x, exit, before), costs.closing(exit, start));
+            if (cost < best.cost) best = {cost, exit, start};
+        }
+        if (goal == objective::bottleneck && !has_last_step()) best.cost = neutral<Cost>(goal);
+        return best;
+    }
+};
+
+}  // namespace megaroute::detail

@@ -1,0 +1,153 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <megaroute/detail/costs/cost_source.hpp>
+#include <megaroute/detail/runtime/bits.hpp>
+#include <megaroute/problem/problem.hpp>
+#include <span>
+#include <vector>
+
+namespace megaroute::detail {
+
+using node_id = std::uint32_t;
+/// A start's node, then one node per task.
+using node_route = std::vector<node_id>;
+
+/// A problem as the engine sees it. A node is what a state remembers about its position:
+///
+///  - a start;
+///  - one exit of a task, whose step pays travel and work; or
+///  - a whole task, "merged", when all pairs are allowed and work is separable. The step into it pays the entry's
+///    part of the work, and the step out of it chooses the exit and pays that part.
+///
+/// A step from node x to node y is the cheapest choice among the exits of x and the entries of y. Starts come first
+/// and the nodes of a task are adjacent.
+class network {
+public:
+    template <class Point>
+    network(const problem<Point>& job, const capabilities& offers, objective goal)
+        : tasks_(job.task_count()), starts_(job.starts().size()), closed_(job.closed()) {
+        // Merging moves a part of the work to the next step, which would change a bottleneck.
+        const bool may_merge = offers.separable && (goal == objective::sum || !offers.has_work);
+        for (point_id start = 0; start < starts_; ++start) add_node(tasks_, {}, {start}, false);
+        first_point_.push_back(static_cast<point_id>(starts_));
+        for (const auto& city : job.megalopolises()) {
+            std::vector<point_pair> pairs;
+            if (city.relation() != relation::all_pairs) {
+                for (std::size_t k = 0; k < city.pair_count(); ++k) pairs.push_back(city.pair(k));
+            }
+            add_task(city.size(), pairs, may_merge);
+        }
+        first_node_.push_back(static_cast<node_id>(nodes()));
+    }
+
+    [[nodiscard]] std::size_t tasks() const noexcept { return tasks_; }
+    [[nodiscard]] std::size_t starts() const noexcept { return starts_; }
+    [[nodiscard]] std::size_t nodes() const noexcept { return task_of_.size(); }
+    [[nodiscard]] std::size_t points() const noexcept { return first_point_.back(); }
+    [[nodiscard]] bool closed() const noexcept { return closed_; }
+    /// Words in a set of tasks; at least one.
+    [[nodiscard]] std::size_t set_words() const noexcept { return std::max<std::size_t>(1, words_for(tasks_)); }
+
+    [[nodiscard]] bool is_start(node_id x) const noexcept { return x < starts_; }
+    /// tasks() for a start.
+    [[nodiscard]] std::uint32_t task_of(node_id x) const noexcept { return task_of_[x]; }
+    /// The nodes of task j are first_node(j) up to first_node(j + 1).
+    [[nodiscard]] node_id first_node(task j) const noexcept { return first_node_[j]; }
+    [[nodiscard]] std::size_t node_count(task j) const noexcept { return first_node_[j + 1] - first_node_[j]; }
+    [[nodiscard]] point_id first_point(task j) const noexcept { return first_point_[j]; }
+
+    [[nodiscard]] bool merged(node_id x) const noexcept { return doors_[x].merged; }
+    [[nodiscard]] std::span<const point_id> entries(node_id x) const noexcept { return list(doors_[x].entries); }
+    [[nodiscard]] std::span<const point_id> exits(node_id x) const noexcept { return list(doors_[x].exits); }
+
+    /// Whether every step has just one exit and one entry to choose from.
+    [[nodiscard]] bool single_doors() const noexcept {
+        return std::ranges::all_of(doors_, [](const doors& d) { return d.entries.size <= 1 && d.exits.size <= 1; });
+    }
+
+    [[nodiscard]] node_route route_of(const solution& plan) const {
+        node_route route{static_cast<node_id>(plan.start)};
+        for (const visit& step : plan.visits) {
+            node_id x = first_node(step.task);
+            while (!merged(x) && exits(x).front() != first_point(step.task) + step.exit) ++x;
+            route.push_back(x);
+        }
+        return route;
+    }
+
+private:
+    struct range {
+        std::uint32_t first = 0;
+        std::uint32_t size = 0;
+    };
+    struct doors {
+        range entries;
+        range exits;
+        bool merged = false;
+    };
+
+    [[nodiscard]] std::span<const point_id> list(range r) const noexcept { return {lists_.data() + r.first, r.size}; }
+
+    range store(const std::vector<point_id>& points) {
+        lists_.insert(lists_.end(), points.begin(), points.end());
+        return {static_cast<std::uint32_t>(lists_.size() - points.size()), static_cast<std::uint32_t>(points.size())};
+    }
+
+    void add_node(task j, range entries, const std::vector<point_id>& exits, bool merged) {
+        task_of_.push_back(static_cast<std::uint32_t>(j));
+        doors_.push_back({entries, store(exits), merged});
+    }
+
+    /// No pairs means all pairs.
+    void add_task(std::size_t size, const std::vector<point_pair>& pairs, bool may_merge) {
+        const task j = first_node_.size();
+        const point_id first = first_point_.back();
+        first_node_.push_back(static_cast<node_id>(nodes()));
+        first_point_.push_back(first + static_cast<point_id>(size));
+        if (pairs.empty()) {
+            std::vector<point_id> all;
+            for (point_id k = 0; k < size; ++k) all.push_back(first + k);
+            const range entries = store(all);
+            if (may_merge && size > 1) return add_node(j, entries, all, true);
+            for (const point_id exit : all) add_node(j, entries, {exit}, false);
+            return;
+        }
+        std::vector<std::vector<point_id>> entries(size);
+        for (const auto [entry, exit] : pairs) entries[exit].push_back(first + static_cast<point_id>(entry));
+        for (point_id exit = 0; exit < size; ++exit) {
+            if (!entries[exit].empty()) add_node(j, store(entries[exit]), {first + exit}, false);
+        }
+    }
+
+    std::size_t tasks_;
+    std::size_t starts_;
+    bool closed_;
+    std::vector<std::uint32_t> task_of_;
+    std::vector<doors> doors_;
+    std::vector<point_id> lists_;
+    std::vector<node_id> first_node_;
+    std::vector<point_id> first_point_;
+};
+
+/// Whether task j can come right after i, which is a task or order.task_count() for a start.
+[[nodiscard]] inline bool can_follow(const precedence_graph& order, task i, task j) noexcept {
+    if (i == order.task_count()) return order.predecessors(j).empty();
+    return i != j && !order.precedes(j, i) &&
+           !(order.precedes(i, j) && order.successors(i).intersects(order.predecessors(j)));
+}
+
+/// The most that can be pending in a step from i to j.
+[[nodiscard]] inline task_set possibly_pending(const precedence_graph& order, task i, task j) {
+    auto tasks = task_set::all(order.task_count());
+    if (i < order.task_count()) {
+        tasks.erase(i);
+        tasks.erase(order.predecessors(i));
+    }
+    tasks.erase(order.predecessors(j));
+    return tasks;
+}
+
+}  // namespace megaroute::detail

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstddef>
+#include <megaroute/problem/checked_costs.hpp>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// A model as it applies to the rest of a job. The rest numbers its tasks afresh; the caller's functions still see
+/// the original numbers, and a closed tour still returns to the original start.
+template <class Model, class Point>
+class remaining_costs {
+    using whole = checked_costs<Model, Point>;
+
+public:
+    using traits = typename whole::traits;
+    using cost_type = typename whole::cost_type;
+
+    /// `original` gives the number in the whole job of each remaining task.
+    remaining_costs(const Model& model, std::size_t task_count, const std::vector<task>& original, const Point& home)
+        : costs_(model, task_count), task_count_(task_count), original_(&original), home_(&home) {}
+
+    [[nodiscard]] cost_type travel(const Point& from, const Point& to, task_set_view pending) const {
+        return costs_.travel(from, to, whole_set<traits::travel::pending>(pending));
+    }
+    [[nodiscard]] cost_type work(task j, const Point& entry, const Point& exit, task_set_view pending) const {
+        return costs_.work(at(j), entry, exit, whole_set<traits::work_pending || traits::work::pending>(pending));
+    }
+    [[nodiscard]] cost_type entry_work(task j, const Point& entry, task_set_view pending) const {
+        return costs_.entry_work(at(j), entry, whole_set<traits::entry_work::pending>(pending));
+    }
+    [[nodiscard]] cost_type exit_work(task j, const Point& exit, task_set_view pending) const {
+        return costs_.exit_work(at(j), exit, whole_set<traits::exit_work::pending>(pending));
+    }
+    [[nodiscard]] cost_type closing(const Point& last, const Point* home) const {
+        return costs_.closing(last, home != nullptr ? home_ : nullptr);
+    }
+    [[nodiscard]] double lower_bound(const Point& point, task_set_view pending) const {
+        return costs_.lower_bound(point, whole_set<true>(pending));
+    }
+
+    [[nodiscard]] cost_type travel_term(const Point& from, const Point& to, task u) const {
+        return costs_.travel_term(from, to, at(u));
+    }
+    [[nodiscard]] cost_type work_term(task j, const Point& entry, const Point& exit, task u) const {
+        return costs_.work_term(at(j), entry, exit, at(u));
+    }
+    [[nodiscard]] cost_type entry_work_term(task j, const Point& entry, task u) const {
+        return costs_.entry_work_term(at(j), entry, at(u));
+    }
+    [[nodiscard]] cost_type exit_work_term(task j, const Point& exit, task u) const {
+        return costs_.exit_work_term(at(j), exit, at(u));
+    }
+
+private:
+    [[nodiscard]] task at(task j) const noexcept { return (*original_)[j]; }
+
+    template <bool Needed>
+    [[nodiscard]] task_set whole_set(task_set_view pending) const {
+        if (!Needed) return {};
+        task_set tasks(task_count_);
+        for (const task j : pending) tasks.insert(at(j));
+        return tasks;
+    }
+
+    whole costs_;
+    std::size_t task_count_;
+    const std::vector<task>* original_;
+    const Point* home_;
+};
+
+}  // namespace megaroute::detail

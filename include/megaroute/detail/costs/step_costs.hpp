@@ -1,0 +1,165 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <megaroute/detail/costs/instance.hpp>
+#include <megaroute/detail/runtime/team.hpp>
+#include <megaroute/detail/simd/dispatch.hpp>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// A forward sweep grows the set of finished tasks; a backward sweep grows the set of pending ones.
+enum class direction { forward, backward };
+
+/// A pending set, as bits and, on demand, as a list.
+class pending_set {
+public:
+    explicit pending_set(const network& net) : words_(net.set_words()) {}
+
+    /// For writing.
+    [[nodiscard]] word* change() noexcept {
+        listed_ = false;
+        return words_.data();
+    }
+    [[nodiscard]] const word* words() const noexcept { return words_.data(); }
+    [[nodiscard]] task_set_view view() const noexcept { return task_set_view(words_); }
+    [[nodiscard]] task_list list() {
+        if (!listed_) {
+            list_.clear();
+            for (const task u : view()) list_.push_back(static_cast<std::uint32_t>(u));
+            listed_ = true;
+        }
+        return list_;
+    }
+
+private:
+    std::vector<word> words_;
+    std::vector<std::uint32_t> list_;
+    bool listed_ = false;
+};
+
+/// One set of a layer on its way to the next: its states in, the values of their successors out. One per worker.
+template <class Cost>
+struct front {
+    front(const network& net, direction way)
+        : forward(way == direction::forward),
+          pending(net),
+          nodes(net.nodes()),
+          values(net.nodes()),
+          ready(net.tasks()),
+          best(net.nodes() + 2 * simd::padding<Cost>, infinite<Cost>),
+          from(best.size()),
+          rows(net.nodes()) {}
+
+    [[nodiscard]] task_list ready_tasks() const noexcept { return {ready.data(), ready_count}; }
+
+    bool forward;
+    pending_set pending;  ///< during the step
+
+    std::size_t sources = 0;
+    std::vector<node_id> nodes;  ///< of the sources, rising
+    std::vector<Cost> values;    ///< of the sources
+    std::size_t ready_count = 0;
+    std::vector<std::uint32_t> ready;  ///< the tasks that may join the set
+
+    std::vector<Cost> best;          ///< by node, for the nodes of the ready tasks
+    std::vector<std::int64_t> from;  ///< by node: the first source that gives `best`
+
+    std::vector<const Cost*> rows;  ///< scratch
+};
+
+/// The cost of a step for every pending set K: the least over lines p of
+/// base[p] + the sum over u in K of terms[u * stride + p]. The stride is 1 for a single line. Rows of terms run on
+/// with zeros to term_width(); `terms` is null when there are none.
+template <class Cost>
+struct arc_lines {
+    const Cost* base = nullptr;
+    const Cost* terms = nullptr;
+    std::size_t count = 0;
+    std::size_t stride = 1;
+};
+
+[[nodiscard]] inline std::size_t term_width(const network& net) noexcept {
+    return round_up(net.tasks(), simd::padding<float>);
+}
+
+template <class Cost>
+[[nodiscard]] double negative_part(const Cost* terms, std::size_t count) noexcept {
+    double sum = 0;
+    for (std::size_t u = 0; u < count; ++u) sum -= static_cast<double>(std::min(terms[u], Cost{0}));
+    return sum;
+}
+
+/// Integer terms that are each in range can still add up past the three costs that a step may hold.
+template <class Cost>
+void check_term_range(const Cost* terms, std::size_t tasks, Cost base) {
+    if constexpr (std::integral<Cost>) {
+        Cost least = base;
+        Cost most = base;
+        for (std::size_t u = 0; u < tasks; ++u) (terms[u] < 0 ? least : most) += terms[u];
+        if (std::max(-least, most) > 3 * cost_limit<Cost>(tasks)) {
+            throw cost_overflow("the terms of a step add up to a cost so large that a total could overflow");
+        }
+    }
+}
+
+/// Prices steps for the layer builder. Each kind of model has its own.
+template <class Cost>
+class step_costs {
+public:
+    explicit step_costs(const instance<Cost>& job) : job_(job) {}
+    step_costs(const step_costs&) = delete;
+    step_costs& operator=(const step_costs&) = delete;
+    virtual ~step_costs() = default;
+
+    /// Requires that y can follow x.
+    [[nodiscard]] virtual Cost step(node_id x, node_id y, pending_set& pending) const = 0;
+    /// The work of pricing one pair of nodes.
+    [[nodiscard]] virtual double pair_work() const noexcept = 0;
+
+    /// Sets `best` and `from` for every node of every ready task.
+    virtual void relax(front<Cost>& at) const {
+        const network& net = job_.net;
+        for (const auto j : at.ready_tasks()) {
+            for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
+                job_.limits.check();
+                at.best[y] = infinite<Cost>;
+                for (std::size_t s = 0; s < at.sources; ++s) {
+                    const Cost cost = at.forward ? step(at.nodes[s], y, at.pending) : step(y, at.nodes[s], at.pending);
+                    offer(at, y, combine(job_.goal, at.values[s], cost), s);
+                }
+            }
+        }
+    }
+
+    /// The largest sum of negative parts in any step priced so far. Rounding errors scale with it.
+    [[nodiscard]] virtual double negative_reach() const noexcept { return 0; }
+
+protected:
+    static void offer(front<Cost>& at, node_id y, Cost value, std::size_t source) noexcept {
+        if (value < at.best[y]) {
+            at.best[y] = value;
+            at.from[y] = static_cast<std::int64_t>(source);
+        }
+    }
+
+    const instance<Cost>& job_;
+};
+
+/// Steps of a static or additive model, which the Lagrangian bound can take apart.
+template <class Cost>
+class step_table : public step_costs<Cost> {
+public:
+    using step_costs<Cost>::step_costs;
+
+    /// Makes lines() available for every arc.
+    virtual void complete(team& ranks) = 0;
+    /// Requires that y can follow x. No lines when the step is forbidden.
+    [[nodiscard]] virtual arc_lines<Cost> lines(node_id x, node_id y) const = 0;
+    /// The mean number of lines of an arc, once complete.
+    [[nodiscard]] virtual double lines_per_arc() const noexcept { return 1; }
+};
+
+}  // namespace megaroute::detail

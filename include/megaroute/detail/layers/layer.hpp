@@ -1,0 +1,192 @@
+#pragma once
+
+// How a layer lies in memory.
+//
+// A state is a set of tasks, a node of the task that joined the set last, and a value. Each state has exactly one
+// parent set (its own, less that task), so expanding a set gives final values and no state is ever made twice. A
+// layer is therefore just a bag of records:
+//
+//     key: the set's words, then the start when a closed tour has several to remember
+//     value
+//     link: the node, and the index of the parent state in the layer before
+//     estimate: value plus a bound on the rest, only in sweeps that prune or rank
+//
+// The hash of the key picks the rank that owns a record and its shard there. Each worker appends to its own chain of
+// blocks per shard, so writing takes no lock. Reading takes one shard at a time, small enough for the cache, brings
+// the records of each set together there, and hands the blocks straight back to the pool for the next layer. Memory
+// is thus about one layer and not two. What remains of a layer afterwards is its history: the links, 4 bytes each.
+
+#include <oneapi/tbb/spin_mutex.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstring>
+#include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/runtime/bits.hpp>
+#include <megaroute/detail/runtime/memory.hpp>
+#include <vector>
+
+namespace megaroute::detail {
+
+struct link {
+    node_id node = 0;
+    std::uint32_t parent = 0;
+};
+
+struct record_format {
+    record_format(const network& net, std::size_t starts, bool with_estimate)
+        : set_words(net.set_words()),
+          key_words(set_words + (net.closed() && starts > 1 ? 1 : 0)),
+          words(key_words + (with_estimate ? 3 : 2)) {}
+
+    [[nodiscard]] bool tagged() const noexcept { return key_words > set_words; }
+    [[nodiscard]] bool has_estimate() const noexcept { return words > key_words + 2; }
+
+    template <class Cost>
+    [[nodiscard]] Cost value(const word* record) const noexcept {
+        return std::bit_cast<Cost>(record[key_words]);
+    }
+    [[nodiscard]] link link_of(const word* record) const noexcept {
+        return {static_cast<node_id>(record[key_words + 1]), static_cast<std::uint32_t>(record[key_words + 1] >> 32)};
+    }
+    [[nodiscard]] double estimate(const word* record) const noexcept {
+        return std::bit_cast<double>(record[key_words + 2]);
+    }
+
+    template <class Cost>
+    void write(word* __restrict record, const word* key, Cost value, link origin, double estimate) const noexcept {
+        record[0] = key[0];
+        for (std::size_t w = 1; w < key_words; ++w) record[w] = key[w];
+        record[key_words] = std::bit_cast<word>(value);
+        record[key_words + 1] = word{origin.parent} << 32 | origin.node;
+        if (has_estimate()) record[key_words + 2] = std::bit_cast<word>(estimate);
+    }
+
+    std::size_t set_words;
+    std::size_t key_words;
+    std::size_t words;
+};
+
+/// Blocks of one size for the layers and histories of a sweep. The first word of a block chains it to another.
+class block_pool {
+public:
+    block_pool(memory_budget& budget, std::size_t record_words)
+        : budget_(budget), block_words_(std::max<std::size_t>(512, std::bit_ceil(8 * record_words + 1))) {}
+
+    [[nodiscard]] std::size_t block_words() const noexcept { return block_words_; }
+
+    static void chain(word* block, word* next) noexcept { std::memcpy(block, static_cast<void*>(&next), sizeof(next)); }
+    [[nodiscard]] static word* next(const word* block) noexcept {
+        word* next = nullptr;
+        std::memcpy(static_cast<void*>(&next), block, sizeof(next));
+        return next;
+    }
+
+    [[nodiscard]] word* take() {
+        const tbb::spin_mutex::scoped_lock lock(mutex_);
+        if (!free_.empty()) {
+            word* const block = free_.back();
+            free_.pop_back();
+            return block;
+        }
+        if (unused_ == 0) {
+            const std::size_t most = std::min<std::size_t>(32 << 20, budget_.limit() / 64) / sizeof(word) / block_words_;
+            const std::size_t blocks = std::max<std::size_t>(4, std::min(blocks_, most));
+            slabs_.emplace_back(budget_, blocks * block_words_);
+            blocks_ += unused_ = blocks;
+        }
+        return slabs_.back().end() - unused_-- * block_words_;
+    }
+
+    void give_back(const std::vector<word*>& blocks) {
+        const tbb::spin_mutex::scoped_lock lock(mutex_);
+        free_.insert(free_.end(), blocks.begin(), blocks.end());
+    }
+
+private:
+    memory_budget& budget_;
+    std::size_t block_words_;
+    std::vector<buffer<word>> slabs_;
+    std::size_t blocks_ = 0;
+    std::size_t unused_ = 0;
+    std::vector<word*> free_;
+    tbb::spin_mutex mutex_;
+};
+
+class layer {
+public:
+    layer(block_pool& pool, std::size_t record_words, std::size_t workers, double expected_records)
+        : pool_(&pool),
+          record_words_(record_words),
+          block_fill_((pool.block_words() - 1) / record_words * record_words),
+          workers_(workers),
+          shards_(shards_for(expected_records * static_cast<double>(record_words), workers)),
+          chains_(workers * stride()) {}
+
+    [[nodiscard]] std::size_t shards() const noexcept { return shards_; }
+
+    /// Room for one record.
+    [[nodiscard]] word* append(std::size_t worker, word hash) {
+        chain& c = chains_[worker * stride() + (((hash >> 48) * shards_) >> 16)];
+        if (c.cursor == c.end) [[unlikely]] {
+            grow(c);
+        }
+        return std::exchange(c.cursor, c.cursor + record_words_);
+    }
+
+    [[nodiscard]] std::size_t size() const noexcept {
+        std::size_t words = 0;
+        for (const chain& c : chains_) words += c.blocks * block_fill_ - static_cast<std::size_t>(c.end - c.cursor);
+        return words / record_words_;
+    }
+
+    /// Calls visit(record) for all of a shard, and lists its blocks for the caller to give back.
+    template <class Visit>
+    void read(std::size_t shard, std::vector<word*>& blocks, Visit&& visit) const {
+        blocks.clear();
+        for (std::size_t worker = 0; worker < workers_; ++worker) {
+            const chain& c = chains_[worker * stride() + shard];
+            for (word* block = c.block; block != nullptr; block = block_pool::next(block)) {
+                if (const word* const ahead = block_pool::next(block)) {
+                    for (std::size_t w = 0; w < 64; w += 8) __builtin_prefetch(ahead + w);
+                }
+                blocks.push_back(block);
+                const word* const end = block == c.block ? c.cursor : block + 1 + block_fill_;
+                for (const word* record = block + 1; record != end; record += record_words_) visit(record);
+            }
+        }
+    }
+
+private:
+    struct chain {
+        word* cursor = nullptr;
+        word* end = nullptr;
+        word* block = nullptr;
+        std::size_t blocks = 0;
+    };
+
+    /// Enough to keep the workers busy, then shards of about 128 KB, up to what the caches can append to.
+    static std::size_t shards_for(double words, std::size_t workers) {
+        const double to_share = std::min(words / 400, 8 * static_cast<double>(workers));
+        return static_cast<std::size_t>(std::clamp(words / 16384, std::max(1.0, to_share), std::max(2048.0, to_share)));
+    }
+
+    /// Two chains of padding keep workers off each other's cache lines.
+    [[nodiscard]] std::size_t stride() const noexcept { return shards_ + 2; }
+
+    [[gnu::noinline]] void grow(chain& c) {
+        word* const block = pool_->take();
+        block_pool::chain(block, c.block);
+        c = {block + 1, block + 1 + block_fill_, block, c.blocks + 1};
+    }
+
+    block_pool* pool_;
+    std::size_t record_words_;
+    std::size_t block_fill_;
+    std::size_t workers_;
+    std::size_t shards_;
+    std::vector<chain> chains_;
+};
+
+}  // namespace megaroute::detail

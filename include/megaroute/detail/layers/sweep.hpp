@@ -1,0 +1,291 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cstddef>
+#include <deque>
+#include <megaroute/detail/layers/expander.hpp>
+#include <megaroute/detail/layers/history.hpp>
+#include <megaroute/detail/layers/shard_reader.hpp>
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// The engine: builds each layer from the one before, from one end of the route to the other. Full solves, proofs,
+/// beams and windows are all this loop under different plans, on one rank or many. Requires at least one task.
+template <class Cost>
+class sweep {
+public:
+    sweep(const instance<Cost>& job, const step_costs<Cost>& steps, team& ranks, const sweep_plan<Cost>& plan)
+        : job_(job),
+          net_(job.net),
+          steps_(steps),
+          ranks_(ranks),
+          plan_(plan),
+          forward_(plan.way == direction::forward),
+          format_(net_, plan.starts.size(), plan.estimate),
+          pool_(job.limits.memory, format_.words),
+          width_(job.limits.memory, plan.width),
+          workers_(worker_count()),
+          exchange_buffers_(job.limits.memory, 3 * ranks.chunk_words() * sizeof(word)) {}
+
+    [[nodiscard]] sweep_outcome<Cost> run() {
+        size_ = forward_ ? 0 : 1;
+        layer current = seed();
+        double growth = 4;
+        for (; size_ < net_.tasks(); ++size_) {
+            const auto records = static_cast<double>(current.size());
+            layer next(pool_, format_.words, workers_.size(), growth * records);
+            const word bar = width_.bar();
+            width_.reset();
+            read(current, bar, &next);
+            growth = std::clamp(static_cast<double>(next.size()) / std::max(1.0, records), 0.25, 100.0);
+            current = std::move(next);
+            if (width_.bar() != priority::none) note_dropped(priority::floor(width_.bar()));
+        }
+        read(current, width_.bar(), nullptr);
+        collect();
+        return std::move(outcome_);
+    }
+
+private:
+    /// A state of the last layer with its total. Ties go to the lowest start and node.
+    struct ending {
+        Cost value = infinite<Cost>;
+        node_id start = 0;
+        node_id node = 0;
+        std::uint32_t index = 0;
+
+        auto operator<=>(const ending&) const = default;
+    };
+
+    struct alignas(64) worker {
+        worker(sweep& owner, std::size_t number)
+            : reader(owner.job_.limits.memory, owner.format_, owner.net_.nodes()),
+              writer(owner.format_, owner.width_, owner.ranks_, number),
+              step(owner.job_, owner.steps_, owner.plan_, owner.format_, writer),
+              by_start(owner.net_.starts(), infinite<Cost>) {}
+
+        shard_reader reader;
+        layer_writer writer;
+        expander<Cost> step;
+        std::size_t states = 0;
+        std::size_t pairs = 0;
+        ending best;
+        std::vector<Cost> by_start;
+    };
+
+    worker& worker_at(std::size_t number) {
+        if (!workers_[number]) workers_[number] = std::make_unique<worker>(*this, number);
+        return *workers_[number];
+    }
+
+    /// The first layer: the starts, or each node that can end a route with its closing cost.
+    layer seed() {
+        layer first(pool_, format_.words, 1, 0);
+        std::vector<word> key(format_.key_words);
+        const auto put = [&](node_id start, node_id x, Cost value, double estimate) {
+            if (format_.tagged()) key.back() = start;
+            const word hash = hash_words(key.data(), key.size());
+            if (is_finite(value) && is_finite(estimate) && layer_writer::owner(hash, ranks_.size()) == ranks_.rank()) {
+                format_.write(first.append(0, hash), key.data(), value, {x, 0}, estimate);
+            }
+        };
+        const lagrangian_bound* const bound = plan_.bound;
+        for (const node_id start : plan_.starts.first(forward_ || format_.tagged() ? plan_.starts.size() : 1)) {
+            if (forward_) put(start, start, neutral<Cost>(job_.goal), bound ? bound->through(net_.tasks(), start) : 0);
+            for (task j = 0; j < net_.tasks() && !forward_; ++j) {
+                if (!plan_.order->successors(j).empty()) continue;
+                flip_bit(key.data(), j);
+                for (node_id x = net_.first_node(j); x < net_.first_node(j + 1); ++x) {
+                    job_.limits.check();
+                    const Cost cost = job_.best_closing(x, start).cost;
+                    put(start, x, cost, bound ? bound->reduced_closing(to_real(cost), x) + bound->ahead(false, 0)[x] : 0);
+                }
+                flip_bit(key.data(), j);
+            }
+        }
+        return first;
+    }
+
+    /// Consumes a layer: records its history and its perimeter, and expands each set into `next`, or finishes it when
+    /// there is no next.
+    void read(layer& source, word bar, layer* next) {
+        job_.limits.check_work();
+        const std::size_t records = source.size();
+        history* const links = plan_.keep_route ? &histories_.emplace_back(pool_, records, most_parents_, net_.nodes()) : nullptr;
+        const std::size_t pending = forward_ ? net_.tasks() - size_ : size_ - 1;
+        perimeter* const rim = size_ > 0 ? plan_.leave : nullptr;
+        if (rim != nullptr) rim->open(job_.limits.memory, pending, std::min<word>(ranks_.sum(records), plan_.width), reach_);
+
+        const auto read_shard = [&](worker& w, std::size_t shard) {
+            const std::size_t count = w.reader.load(source, shard, bar);
+            std::uint32_t index = links != nullptr ? links->reserve(count) : 0;
+            w.states += count;
+            w.reader.for_each_set([&](std::span<const word* const> states) {
+                job_.limits.check();
+                pending_set& tasks = w.step.load(states.front());
+                for (std::size_t s = 0; s < states.size() && links != nullptr; ++s) links->set(index + s, format_.link_of(states[s]));
+                if (rim != nullptr) remember(*rim, pending, states, tasks);
+                if (next != nullptr) {
+                    w.pairs += w.step.expand(states, index, size_);
+                } else {
+                    finish(w, states, index, tasks);
+                }
+                index += static_cast<std::uint32_t>(states.size());
+            });
+            pool_.give_back(w.reader.blocks());
+        };
+        // A round ends when the outboxes hold a chunk. On one rank they stay empty, so one round does it all.
+        std::atomic<std::size_t> unread{0};
+        const std::size_t share = ranks_.chunk_words() / workers_.size();
+        do {
+            parallel_for(std::min(workers_.size(), source.shards()), [&](std::size_t number, std::size_t) {
+                worker& w = worker_at(number);
+                if (next != nullptr) w.writer.open(*next);
+                for (std::size_t shard = 0; w.writer.posted_words() <= share && (shard = unread++) < source.shards();) {
+                    try {
+                        read_shard(w, shard);
+                    } catch (...) {
+                        unread = source.shards();
+                        throw;
+                    }
+                }
+                w.writer.flush();
+            });
+            if (next != nullptr) deliver(*next);
+        } while (ranks_.any(unread < source.shards()));
+        if (rim != nullptr) rim->close(ranks_, pending);
+        account();
+    }
+
+    void remember(perimeter& rim, std::size_t pending_count, std::span<const word* const> states, const pending_set& pending) const {
+        const word tag = format_.tagged() ? states.front()[format_.set_words] : 0;
+        const double reach = rim.reach(pending_count) + 2 * plan_.bound->slack(rim.reach(pending_count));
+        for (const word* const state : states) {
+            if (format_.estimate(state) > reach) continue;
+            rim.insert(pending_count, perimeter::fingerprint(net_, pending.words(), format_.link_of(state).node, tag));
+        }
+    }
+
+    void deliver(layer& next) {
+        width_.settle(ranks_);
+        if (ranks_.size() == 1) return;
+        std::vector<std::span<const word>> outboxes(ranks_.size());
+        const auto receive = [&](std::span<const word> records) {
+            const std::size_t piece = 4096 * format_.words;
+            parallel_for((records.size() + piece - 1) / piece, [&](std::size_t k, std::size_t number) {
+                worker& w = worker_at(number);
+                w.writer.open(next);
+                w.writer.receive(records.subspan(k * piece, std::min(piece, records.size() - k * piece)));
+            });
+        };
+        for (std::size_t number = 0, most = ranks_.reduced(workers_.size(), team::reduction::max); number < most; ++number) {
+            worker* const w = number < workers_.size() ? workers_[number].get() : nullptr;
+            for (std::size_t to = 0; to < outboxes.size(); ++to) outboxes[to] = w ? w->writer.outbox(to) : std::span<const word>();
+            ranks_.exchange(outboxes, format_.words, receive);
+            if (w != nullptr) w->writer.clear_outboxes();
+        }
+    }
+
+    void account() {
+        std::array<word, 2> sums{};
+        for (const auto& w : workers_) {
+            if (!w) continue;
+            sums[0] += std::exchange(w->states, 0);
+            sums[1] += std::exchange(w->pairs, 0);
+        }
+        most_parents_ = ranks_.reduced(sums[0], team::reduction::max);
+        ranks_.reduce(sums, team::reduction::sum);
+        const auto states = static_cast<double>(sums[0]);
+        const auto pairs = static_cast<double>(sums[1]);
+        control& limits = job_.limits;
+        limits.spend(2000 + (plan_.bound != nullptr ? states * (250 + 2 * steps_.pair_work() + static_cast<double>(net_.tasks())) + pairs / 4
+                                                    : states * (plan_.estimate ? 150 : 30) + pairs * steps_.pair_work()));
+        limits.counts.states += sums[0];
+        limits.counts.largest_layer = std::max(limits.counts.largest_layer, sums[0]);
+        limits.state.layer = size_;
+        limits.state.states = sums[0];
+    }
+
+    void note_dropped(double least) {
+        reach_ = std::min(reach_, least);
+        outcome_.complete = false;
+        outcome_.dropped_bound = !estimates_are_bounds(job_, plan_) ? -infinite<double>
+                                                                    : reach_ - (plan_.bound ? 3 * plan_.bound->slack(reach_) : 0);
+    }
+
+    /// Adds the step that is still missing: closing, or the one from a start.
+    void finish(worker& w, std::span<const word* const> states, std::uint32_t index, pending_set& tasks) {
+        const auto tag = static_cast<node_id>(format_.tagged() ? states.front()[format_.set_words] : plan_.starts.front());
+        const auto starts = forward_ || format_.tagged() ? std::span(&tag, 1) : plan_.starts;
+        for (const word* const state : states) {
+            const node_id x = format_.link_of(state).node;
+            for (const node_id start : starts) {
+                job_.limits.check();
+                const Cost last = forward_ ? job_.best_closing(x, start).cost : steps_.step(start, x, tasks);
+                const Cost total = combine(job_.goal, format_.value<Cost>(state), last);
+                w.by_start[start] = std::min(w.by_start[start], total);
+                w.best = std::min(w.best, ending{total, start, x, index});
+            }
+            ++index;
+        }
+    }
+
+    void collect() {
+        ending best;
+        std::vector<word> by_start(net_.starts(), to_ordered(infinite<Cost>));
+        for (const auto& w : workers_) {
+            if (!w) continue;
+            best = std::min(best, w->best);
+            for (node_id s = 0; s < net_.starts(); ++s) by_start[s] = std::min(by_start[s], to_ordered(w->by_start[s]));
+        }
+        ranks_.reduce(by_start, team::reduction::min);
+        for (const word value : by_start) outcome_.by_start.push_back(from_ordered<Cost>(value));
+        const std::size_t holder = ranks_.rank_of_least(std::array<word, 3>{to_ordered(best.value), best.start, best.node});
+        ranks_.broadcast(std::span(&best, 1), holder);
+        outcome_.value = best.value;
+        ++job_.limits.counts.sweeps;
+        if (plan_.keep_route && is_finite(best.value)) trace(best);
+    }
+
+    /// Follows the links back through the layers. The key of each state tells which rank holds it.
+    void trace(const ending& last) {
+        std::vector<word> key(format_.key_words);
+        std::ranges::copy(task_set::all(net_.tasks()).view().words(), key.begin());
+        if (format_.tagged()) key.back() = last.start;
+        node_route& route = outcome_.route;
+        if (!forward_) route.push_back(last.start);
+        link at{0, last.index};
+        for (auto links = histories_.rbegin(); links != histories_.rend(); ++links) {
+            const std::size_t owner = layer_writer::owner(hash_words(key.data(), key.size()), ranks_.size());
+            if (owner == ranks_.rank()) at = (*links)[at.parent];
+            ranks_.broadcast(std::span(&at, 1), owner);
+            route.push_back(at.node);
+            if (!net_.is_start(at.node)) flip_bit(key.data(), net_.task_of(at.node));
+        }
+        if (forward_) std::ranges::reverse(route);
+    }
+
+    const instance<Cost>& job_;
+    const network& net_;
+    const step_costs<Cost>& steps_;
+    team& ranks_;
+    const sweep_plan<Cost>& plan_;
+    bool forward_;
+    record_format format_;
+    block_pool pool_;
+    width_limit width_;
+    std::vector<std::unique_ptr<worker>> workers_;
+    reservation exchange_buffers_;
+    std::deque<history> histories_;
+    std::size_t size_ = 0;  ///< of the sets in the layer being read
+    std::size_t most_parents_ = 0;
+    double reach_ = infinite<double>;  ///< the lowest bar so far
+    sweep_outcome<Cost> outcome_;
+};
+
+}  // namespace megaroute::detail

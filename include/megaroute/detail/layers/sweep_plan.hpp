@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <megaroute/detail/bounds/lagrangian_bound.hpp>
+#include <megaroute/detail/bounds/perimeter.hpp>
+#include <megaroute/detail/layers/width_limit.hpp>
+#include <span>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// A floating-point proof shows that no solution is better by more than this share of the value.
+inline constexpr double relative_tolerance = 1e-9;
+
+/// A route whose cost is at least this does not count as better than `value`.
+template <class Cost>
+[[nodiscard]] double cutoff_for(Cost value) noexcept {
+    if (!is_finite(value)) return infinite<double>;
+    const auto real = static_cast<double>(value);
+    if constexpr (std::integral<Cost>) return real - 1 + (1e-6 + 1e-15 * std::abs(real));
+    return real - relative_tolerance * std::abs(real);
+}
+
+/// Everything in which the uses of the layer builder differ.
+template <class Cost>
+struct sweep_plan {
+    direction way = direction::backward;
+    /// The problem's own precedence, or a stricter one to search near a route.
+    const precedence_graph* order = nullptr;
+    std::span<const node_id> starts{};
+    bool keep_route = true;
+
+    /// Whether states carry estimates. Everything below requires it.
+    bool estimate = false;
+    std::size_t width = unlimited_width;
+    /// States that cannot lead to a route better than this are dropped.
+    Cost to_beat = infinite<Cost>;
+    const lagrangian_bound* bound = nullptr;
+    /// What the last sweep the other way left, and where to leave the same. Both require `bound`.
+    const perimeter* opposite = nullptr;
+    perimeter* leave = nullptr;
+};
+
+/// Whether the estimates of a sweep are lower bounds, and not merely an order for the beam.
+template <class Cost>
+[[nodiscard]] bool estimates_are_bounds(const setting& job, const sweep_plan<Cost>& plan) noexcept {
+    return plan.bound != nullptr || job.goal == objective::bottleneck || job.offers.nonnegative ||
+           (job.offers.own_bound && plan.way == direction::forward);
+}
+
+template <class Cost>
+struct sweep_outcome {
+    Cost value = infinite<Cost>;
+    node_route route;  ///< empty when none was found or asked for
+    /// By start. Only a backward sweep without estimates gives all of them exactly.
+    std::vector<Cost> by_start;
+    /// Whether the width dropped nothing, so that no route beats both `value` and `to_beat`.
+    bool complete = true;
+    /// No route through a state that the width dropped costs less.
+    double dropped_bound = infinite<double>;
+};
+
+}  // namespace megaroute::detail

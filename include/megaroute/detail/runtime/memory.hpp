@@ -1,0 +1,144 @@
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdlib>
+#include <megaroute/result.hpp>
+#include <type_traits>
+#include <utility>
+
+#if __has_include(<sys/mman.h>)
+#include <sys/mman.h>
+#endif
+
+namespace megaroute::detail {
+
+/// Unwinds a solve to the place that can return its best solution. It never reaches a caller.
+struct interrupted {
+    stop_reason reason;
+};
+
+/// Counts the large allocations of one solve against its limit.
+class memory_budget {
+public:
+    explicit memory_budget(std::size_t limit) noexcept : limit_(limit) {}
+
+    void take(std::size_t bytes) {
+        const std::size_t now = used_ += bytes;
+        if (now > limit_) {
+            used_ -= bytes;
+            throw interrupted{stop_reason::memory_limit};
+        }
+        for (std::size_t peak = peak_; peak < now && !peak_.compare_exchange_weak(peak, now);) {
+        }
+    }
+    void give_back(std::size_t bytes) noexcept { used_ -= bytes; }
+
+    [[nodiscard]] std::size_t limit() const noexcept { return limit_; }
+    [[nodiscard]] std::size_t peak() const noexcept { return peak_; }
+
+private:
+    std::size_t limit_;
+    std::atomic<std::size_t> used_{0};
+    std::atomic<std::size_t> peak_{0};
+};
+
+/// Holds bytes of a budget for memory that is allocated elsewhere.
+class reservation {
+public:
+    reservation() = default;
+    reservation(memory_budget& budget, std::size_t bytes) : budget_(&budget), bytes_(bytes) { budget.take(bytes); }
+    reservation(reservation&& other) noexcept : budget_(std::exchange(other.budget_, nullptr)), bytes_(other.bytes_) {}
+    reservation& operator=(reservation&& other) noexcept {
+        std::swap(budget_, other.budget_);
+        std::swap(bytes_, other.bytes_);
+        return *this;
+    }
+    ~reservation() {
+        if (budget_ != nullptr) budget_->give_back(bytes_);
+    }
+
+private:
+    memory_budget* budget_ = nullptr;
+    std::size_t bytes_ = 0;
+};
+
+// Large arrays are mapped directly, so that freeing one lowers the resident size at once, as the budget assumes.
+inline constexpr std::size_t mapping_threshold = std::size_t{256} << 10;
+
+[[nodiscard]] inline void* allocate_zeroed(std::size_t bytes) {
+#ifdef MAP_ANONYMOUS
+    if (bytes >= mapping_threshold) {
+        void* const pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (pages == MAP_FAILED) throw interrupted{stop_reason::memory_limit};
+#ifdef MADV_HUGEPAGE
+        madvise(pages, bytes, MADV_HUGEPAGE);
+#endif
+        return pages;
+    }
+#endif
+    void* const block = std::calloc(bytes + 1, 1);
+    if (block == nullptr) throw interrupted{stop_reason::memory_limit};
+    return block;
+}
+
+inline void deallocate(void* block, [[maybe_unused]] std::size_t bytes) noexcept {
+#ifdef MAP_ANONYMOUS
+    if (bytes >= mapping_threshold) {
+        munmap(block, bytes);
+        return;
+    }
+#endif
+    std::free(block);
+}
+
+/// A zero-filled array of fixed size, charged to a budget.
+template <class T>
+class buffer {
+    static_assert(std::is_trivially_copyable_v<T>);
+
+public:
+    buffer() = default;
+    buffer(memory_budget& budget, std::size_t size)
+        : charge_(budget, size * sizeof(T)), size_(size), data_(static_cast<T*>(allocate_zeroed(size * sizeof(T)))) {}
+    buffer(buffer&& other) noexcept { *this = std::move(other); }
+    buffer& operator=(buffer&& other) noexcept {
+        std::swap(charge_, other.charge_);
+        std::swap(size_, other.size_);
+        std::swap(data_, other.data_);
+        return *this;
+    }
+    ~buffer() { deallocate(static_cast<void*>(data_), size_ * sizeof(T)); }
+
+    [[nodiscard]] std::size_t size() const noexcept { return size_; }
+    [[nodiscard]] bool empty() const noexcept { return size_ == 0; }
+    [[nodiscard]] T* data() const noexcept { return data_; }
+    [[nodiscard]] T* begin() const noexcept { return data_; }
+    [[nodiscard]] T* end() const noexcept { return data_ + size_; }
+    T& operator[](std::size_t k) const noexcept { return data_[k]; }
+
+private:
+    reservation charge_;
+    std::size_t size_ = 0;
+    T* data_ = nullptr;
+};
+
+/// A buffer in rows of equal length.
+template <class T>
+class grid {
+public:
+    grid() = default;
+    grid(memory_budget& budget, std::size_t rows, std::size_t columns)
+        : cells_(budget, rows * columns), columns_(columns) {}
+
+    T* operator[](std::size_t row) const noexcept { return cells_.data() + row * columns_; }
+    [[nodiscard]] std::size_t columns() const noexcept { return columns_; }
+    [[nodiscard]] bool empty() const noexcept { return cells_.empty(); }
+    [[nodiscard]] const buffer<T>& cells() const noexcept { return cells_; }
+
+private:
+    buffer<T> cells_;
+    std::size_t columns_ = 0;
+};
+
+}  // namespace megaroute::detail

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <utility>
+
+namespace megaroute::detail {
+
+/// A borrowed callable. It keeps TBB and MPI from being instantiated once per lambda.
+template <class Signature>
+class function_ref;
+
+template <class Result, class... Args>
+class function_ref<Result(Args...)> {
+public:
+    template <class Function>
+    function_ref(const Function& function) noexcept
+        : object_(&function), call_([](const void* object, Args... args) -> Result {
+              return (*static_cast<const Function*>(object))(std::forward<Args>(args)...);
+          }) {}
+
+    Result operator()(Args... args) const { return call_(object_, std::forward<Args>(args)...); }
+
+private:
+    const void* object_;
+    Result (*call_)(const void*, Args...);
+};
+
+[[nodiscard]] inline std::size_t worker_count() {
+    return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
+}
+
+/// Calls body(item, worker) for each item below `count`, in rising order of start. Calls that overlap in time have
+/// different workers, each below worker_count(). The first exception ends the loop and reaches the caller.
+inline void parallel_for(std::size_t count, function_ref<void(std::size_t, std::size_t)> body) {
+    std::atomic<std::size_t> next{0};
+    const auto work = [&](std::size_t worker) {
+        try {
+            for (std::size_t item = next++; item < count; item = next++) body(item, worker);
+        } catch (...) {
+            next = count;
+            throw;
+        }
+    };
+    const std::size_t workers = count > 1 ? std::min(count, worker_count()) : count;
+    if (workers <= 1) return work(0);
+    // Isolated, so that cancelling a caller's own task group cannot silently skip items and fake a proof.
+    tbb::task_group_context context(tbb::task_group_context::isolated);
+    tbb::parallel_for(std::size_t{0}, workers, work, tbb::simple_partitioner(), context);
+}
+
+}  // namespace megaroute::detail

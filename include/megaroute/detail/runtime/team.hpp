@@ -1,0 +1,92 @@
+#pragma once
+
+#include <cstddef>
+#include <megaroute/detail/runtime/bits.hpp>
+#include <megaroute/detail/runtime/memory.hpp>
+#include <megaroute/detail/runtime/parallel.hpp>
+#include <new>
+#include <span>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// The processes that share one solve. This base is a team of one; <megaroute/mpi.hpp> derives the other kind.
+///
+/// All ranks run the same code and must make the same calls in the same order, so a branch that leads to such a
+/// call may depend on agreed values only, never on a rank's own clock or memory.
+class team {
+public:
+    enum class reduction { sum, min, max, bit_or };
+
+    team() = default;
+    team(const team&) = delete;
+    team& operator=(const team&) = delete;
+    virtual ~team() = default;
+
+    [[nodiscard]] virtual std::size_t rank() const noexcept { return 0; }
+    [[nodiscard]] virtual std::size_t size() const noexcept { return 1; }
+    /// How many words a rank should gather for others before it calls exchange().
+    [[nodiscard]] virtual std::size_t chunk_words() const noexcept { return 0; }
+
+    /// Runs `body`. When it throws on any rank, this throws the same on all of them.
+    virtual void together(function_ref<void()> body) { body(); }
+    /// Combines the ranks' values, element by element.
+    virtual void reduce(std::span<word> /*values*/, reduction /*how*/) {}
+    /// Overwrites `bytes` with the root's. The size is the same on all ranks.
+    virtual void broadcast_bytes(std::span<std::byte> /*bytes*/, std::size_t /*root*/) {}
+    /// Delivers outboxes[r] to rank r, in pieces that are whole records of `record_words` words.
+    virtual void exchange(std::span<const std::span<const word>> /*outboxes*/, std::size_t /*record_words*/,
+                          function_ref<void(std::span<const word>)> /*receive*/) {}
+
+    [[nodiscard]] word reduced(word value, reduction how) {
+        reduce({&value, 1}, how);
+        return value;
+    }
+    [[nodiscard]] word sum(word value) { return reduced(value, reduction::sum); }
+    [[nodiscard]] bool any(bool value) { return reduced(value ? 1 : 0, reduction::max) != 0; }
+    [[nodiscard]] double least(double value) { return from_ordered<double>(reduced(to_ordered(value), reduction::min)); }
+    [[nodiscard]] double most(double value) { return -least(-value); }
+
+    template <class T>
+    void broadcast(std::span<T> items, std::size_t root) {
+        broadcast_bytes(std::as_writable_bytes(items), root);
+    }
+    /// The size may differ between ranks beforehand.
+    template <class T>
+    void broadcast(std::vector<T>& items, std::size_t root) {
+        items.resize(sum(rank() == root ? items.size() : 0));
+        broadcast(std::span(items), root);
+    }
+
+    /// The rank whose key is least, comparing word by word; the lowest of them in a tie.
+    [[nodiscard]] std::size_t rank_of_least(std::span<const word> key) {
+        bool leading = true;
+        for (const word part : key) leading = reduced(leading ? part : ~word{0}, reduction::min) == part && leading;
+        return reduced(leading ? rank() : size(), reduction::min);
+    }
+
+    /// Runs `body` together, and tells which limit ended it.
+    stop_reason attempt(function_ref<void()> body) {
+        try {
+            together([&] {
+                try {
+                    body();
+                } catch (const std::bad_alloc&) {
+                    throw interrupted{stop_reason::memory_limit};
+                }
+            });
+        } catch (const interrupted& stop) {
+            return stop.reason;
+        }
+        return stop_reason::completed;
+    }
+
+    /// Runs `body` together. False when it ran out of memory; any other limit goes on unwinding.
+    [[nodiscard]] bool fits(function_ref<void()> body) {
+        const stop_reason reason = attempt(body);
+        if (reason != stop_reason::completed && reason != stop_reason::memory_limit) throw interrupted{reason};
+        return reason == stop_reason::completed;
+    }
+};
+
+}  // namespace megaroute::detail

@@ -1,0 +1,140 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <megaroute/detail/costs/instance.hpp>
+#include <optional>
+#include <tuple>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// The paper's greedy rule from one start: always the step with the least travel + work, ties to the lowest task and
+/// entry. Two shortcuts leave its choices as they are. Separable, additive work is updated by one term per point as
+/// tasks finish; and with nonnegative costs, travel is not priced where the work alone is already too dear.
+template <class Cost>
+class greedy_walk {
+public:
+    greedy_walk(const instance<Cost>& job, node_id start)
+        : job_(job),
+          net_(job.net),
+          start_(start),
+          pending_(task_set::all(net_.tasks())),
+          entry_work_(net_.points()),
+          exit_work_(net_.points()),
+          terms_(net_.tasks()),
+          priced_(net_.tasks()) {}
+
+    /// Nothing when the walk meets a dead end, or when the time left falls below `reserve` seconds.
+    [[nodiscard]] std::optional<solution> run(double reserve) {
+        solution plan{start_, {}};
+        for (point_id here = start_; plan.visits.size() < net_.tasks();) {
+            options_.clear();
+            for (const task j : job_.order.ready(pending_)) list_options(j);
+            const option best = cheapest(here);
+            if (!is_finite(best.cost) || job_.limits.time_left() < reserve) return std::nullopt;
+            const point_id first = net_.first_point(best.j);
+            plan.visits.push_back({best.j, best.entry - first, best.exit - first});
+            here = best.exit;
+            finish(best.j);
+        }
+        return plan;
+    }
+
+    [[nodiscard]] double work() const noexcept { return calls_ * job_.call_work() + 10 * updates_; }
+
+private:
+    struct option {
+        Cost cost = infinite<Cost>;
+        std::uint32_t j = 0;
+        point_id entry = 0;
+        point_id exit = 0;
+
+        auto operator<=>(const option&) const = default;
+    };
+
+    /// One option per entry of j, with its cheapest work.
+    void list_options(task j) {
+        job_.limits.check();
+        const node_id x = net_.first_node(j);
+        const point_id first = net_.first_point(j);
+        const std::size_t begin = options_.size();
+        for (point_id a = first; a < net_.first_point(j + 1); ++a) {
+            options_.push_back({infinite<Cost>, static_cast<std::uint32_t>(j), a, a});
+        }
+        const auto consider = [&](point_id entry, point_id exit, Cost cost) {
+            option& best = options_[begin + entry - first];
+            if (cost < best.cost) std::tie(best.cost, best.exit) = std::pair(cost, exit);
+        };
+        if (!net_.merged(x)) {
+            for (node_id y = x; y < net_.first_node(j + 1); ++y) {
+                job_.limits.check();
+                calls_ += static_cast<double>(net_.entries(y).size());
+                for (const point_id a : net_.entries(y)) consider(a, net_.exits(y).front(), job_.arrive(y, a, pending_));
+            }
+            return;
+        }
+        if (!priced_[j] || !job_.offers.additive) price_work(j);
+        const auto exits = net_.exits(x);
+        const point_id exit = *std::ranges::min_element(exits, {}, [&](point_id b) { return exit_work_[b]; });
+        for (const point_id a : net_.entries(x)) consider(a, exit, add(entry_work_[a], exit_work_[exit]));
+    }
+
+    void price_work(task j) {
+        for (point_id p = net_.first_point(j); p < net_.first_point(j + 1); ++p) {
+            entry_work_[p] = job_.costs.entry_work(j, p, pending_);
+            exit_work_[p] = job_.costs.exit_work(j, p, pending_);
+            calls_ += 2;
+        }
+        priced_[j] = true;
+    }
+
+    option cheapest(point_id here) {
+        option best;
+        const auto consider = [&](option candidate) {
+            if (!is_finite(candidate.cost) || (job_.offers.nonnegative && candidate.cost > best.cost)) return;
+            job_.limits.check();
+            candidate.cost = add(job_.costs.leg(here, candidate.entry, pending_), candidate.cost);
+            best = std::min(best, candidate);
+            calls_ += 1;
+        };
+        if (job_.offers.nonnegative) consider(*std::ranges::min_element(options_));
+        for (const option& candidate : options_) consider(candidate);
+        return best;
+    }
+
+    void finish(std::uint32_t done) {
+        pending_.erase(done);
+        if (!job_.offers.additive || job_.offers.is_static) return;
+        for (const task j : pending_) {
+            for (point_id p = net_.first_point(j); p < net_.first_point(j + 1) && priced_[j]; ++p) {
+                job_.costs.entry_terms(j, p, {&done, 1}, terms_.data());
+                const bool entry_kept = subtract(entry_work_[p], terms_[done]);
+                job_.costs.exit_terms(j, p, {&done, 1}, terms_.data());
+                priced_[j] = subtract(exit_work_[p], terms_[done]) && entry_kept;
+                updates_ += 2;
+            }
+        }
+    }
+
+    /// False when the difference has lost too many digits to be kept.
+    static bool subtract(Cost& sum, Cost term) noexcept {
+        if (is_finite(sum)) sum -= term;
+        return std::integral<Cost> || std::abs(term) <= 4 * std::abs(sum);
+    }
+
+    const instance<Cost>& job_;
+    const network& net_;
+    node_id start_;
+    task_set pending_;
+    std::vector<Cost> entry_work_;  ///< by point
+    std::vector<Cost> exit_work_;
+    std::vector<Cost> terms_;
+    std::vector<bool> priced_;  ///< by task
+    std::vector<option> options_;
+    double calls_ = 0;
+    double updates_ = 0;
+};
+
+}  // namespace megaroute::detail

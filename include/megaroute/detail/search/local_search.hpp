@@ -1,0 +1,119 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/costs/step_tables.hpp>
+#include <megaroute/detail/search/annealing.hpp>
+#include <megaroute/detail/search/incumbent.hpp>
+#include <megaroute/detail/search/tour_search.hpp>
+#include <megaroute/detail/search/typical_lines.hpp>
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// Rounds of local search from the incumbent, one chain per thread of every rank.
+///
+/// Only the first two chains feed the incumbent, so that the course of a solve does not depend on how many threads
+/// there are. What the others find waits in spare() for a run that a limit cuts short.
+template <class Cost, bool Tables>
+class local_search {
+public:
+    static constexpr std::size_t main_chains = 2;
+
+    local_search(const instance<Cost>& job, const step_tables<Cost, Tables>& tables, team& ranks,
+                 std::span<const node_id> starts, word seed)
+        : job_(job), tables_(tables), ranks_(ranks), starts_(starts), seed_(seed) {}
+
+    [[nodiscard]] const std::optional<solution>& spare() const noexcept { return spare_; }
+
+    /// Spends about `work`, or less when time is short. Without an incumbent it tries to repair `fallback`.
+    void run(incumbent<Cost>& best, const solution& fallback, double work) {
+        job_.limits.enter("search");
+        prepare();
+        const node_route from = job_.net.route_of(best.exists() ? best.plan() : fallback);
+        const bool repeatable = is_finite(job_.limits.work_left());
+        work = std::min(work, job_.limits.work_left());
+        work = ranks_.least(std::min(work, std::max(1e6, 0.97 * pace_ * (job_.limits.time_left() - reserve_))));
+
+        // Chain c runs on rank c % ranks.
+        const std::size_t turns = std::max(repeatable ? 1 : worker_count(), (main_chains + ranks_.size() - 1) / ranks_.size());
+        std::vector<node_route> found(turns);
+        const double began = job_.limits.elapsed();
+        parallel_for(turns, [&](std::size_t turn, std::size_t) {
+            const std::size_t chain = turn * ranks_.size() + ranks_.rank();
+            if (repeatable && chain >= main_chains) return;
+            const double heat = chain % 2 == 0 ? KNOB(H0, 0.6) : 1;
+            found[turn] = improve(from, {mix(seed_) + (round_ << 24) + chain, work / main_chains, heat, reserve_});
+        });
+        const double searched = job_.limits.elapsed();
+        pace_ = work / std::max(1e-6, searched - began);
+        ++round_;
+        job_.limits.spend(work);
+
+        for (std::size_t chain = 0; chain < main_chains; ++chain) {
+            node_route route = chain % ranks_.size() == ranks_.rank() ? found[chain / ranks_.size()] : node_route();
+            ranks_.broadcast(route, chain % ranks_.size());
+            if (route != from || !best.exists()) best.offer(best.realise(route));
+        }
+        for (std::size_t turn = 0; turn < turns; ++turn) {
+            if (turn * ranks_.size() + ranks_.rank() < main_chains || found[turn].empty() || found[turn] == from) continue;
+            const auto priced = job_.costs.evaluate(best.realise(found[turn]), job_.goal);
+            if (priced.feasible() && priced.value < spare_value_) std::tie(spare_, spare_value_) = std::pair(priced.solution(), priced.value);
+        }
+        reserve_ = std::max(reserve_, 1.2 * (job_.limits.elapsed() - searched));
+    }
+
+private:
+    void prepare() {
+        if (tours_ || around_) return;
+        if constexpr (Tables) {
+            const auto nodes = static_cast<double>(job_.net.nodes());
+            if (job_.goal == objective::sum && job_.offers.is_static && tables_.matrix() != nullptr) {
+                if (ranks_.fits([&] { tours_.emplace(job_, *tables_.matrix()); })) return job_.limits.spend(30 * nodes * nodes);
+                tours_.reset();
+            }
+            if (job_.goal == objective::sum && !job_.offers.is_static) {
+                lines_.emplace(job_.limits.memory, job_.net.nodes(), job_.limits.memory.limit() / (tables_.tabulated() ? 8 : 2));
+            }
+        }
+        around_.emplace(job_);
+        job_.limits.spend(neighbourhood::work_needed(job_));
+    }
+
+    node_route improve(const node_route& from, const chain_plan& plan) {
+        if constexpr (Tables) {
+            if (tours_) return tour_search(*tours_, job_.limits, starts_, plan).improve(from);
+            if (lines_) {
+                typical_lines<Cost> lines(job_, *lines_);
+                const auto find = [&](node_id x, node_id y) { return lines.find(x, y); };
+                const typename priced_route<Cost>::line_source source(find);
+                return anneal(from, plan, tables_.direct(), &source);
+            }
+        }
+        return anneal(from, plan, tables_.tabulated() ? tables_.steps() : tables_.direct(), nullptr);
+    }
+
+    node_route anneal(const node_route& from, const chain_plan& plan, const step_costs<Cost>& steps,
+                      const typename priced_route<Cost>::line_source* lines) {
+        priced_route<Cost> route(job_, steps, lines, from);
+        return annealing<Cost>(job_, *around_, starts_, plan, route).run();
+    }
+
+    const instance<Cost>& job_;
+    const step_tables<Cost, Tables>& tables_;
+    team& ranks_;
+    std::span<const node_id> starts_;
+    word seed_;
+    word round_ = 0;
+    double pace_ = 1e12;  ///< work per second, as last measured
+    double reserve_ = 0;  ///< the seconds that it takes to price what a round found
+    std::optional<tour_tables> tours_;
+    std::optional<neighbourhood> around_;
+    std::optional<arc_cache<float>> lines_;
+    std::optional<solution> spare_;
+    Cost spare_value_ = infinite<Cost>;
+};
+
+}  // namespace megaroute::detail

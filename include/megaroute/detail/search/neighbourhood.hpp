@@ -1,0 +1,54 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/costs/instance.hpp>
+#include <megaroute/detail/search/thermostat.hpp>
+#include <utility>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// Which tasks are worth trying next to each other when costs depend on the pending set: those with cheap travel
+/// between them while as much as possible is pending.
+struct neighbourhood {
+    static constexpr std::size_t size = 10;
+
+    [[nodiscard]] static double work_needed(const setting& job) noexcept {
+        const auto tasks = static_cast<double>(job.net.tasks());
+        return 2 * tasks * tasks * job.call_work();
+    }
+
+    template <class Cost>
+    explicit neighbourhood(const instance<Cost>& job) : near(job.net.tasks()), successors(direct_successors(job.order)) {
+        const network& net = job.net;
+        parallel_for(net.tasks(), [&](task i, std::size_t) {
+            std::vector<std::pair<Cost, std::uint32_t>> all;
+            for (std::uint32_t j = 0; j < net.tasks(); ++j) {
+                job.limits.check();
+                const bool onward = can_follow(job.order, i, j);
+                if (onward || can_follow(job.order, j, i)) all.emplace_back(onward ? travel(job, i, j) : travel(job, j, i), j);
+            }
+            std::sort(all.begin(), all.end());
+            for (std::size_t k = 0; k < std::min(size, all.size()); ++k) near[i].push_back(all[k].second);
+        });
+    }
+
+    std::vector<std::vector<std::uint32_t>> near;
+    std::vector<std::vector<std::uint32_t>> successors;
+
+private:
+    /// The cheaper of two pairs of points, since one may be unlucky.
+    template <class Cost>
+    static Cost travel(const instance<Cost>& job, task i, task j) {
+        const task_set pending = possibly_pending(job.order, i, j);
+        const point_id a = job.net.first_point(i);
+        const point_id b = job.net.first_point(j);
+        const point_id across_a = (a + job.net.first_point(i + 1)) / 2;
+        const point_id across_b = (b + job.net.first_point(j + 1)) / 2;
+        const Cost cost = job.costs.leg(a, b, pending);
+        return a == across_a && b == across_b ? cost : std::min(cost, job.costs.leg(across_a, across_b, pending));
+    }
+};
+
+}  // namespace megaroute::detail

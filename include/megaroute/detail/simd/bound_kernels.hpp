@@ -1,0 +1,134 @@
+#pragma once
+
+// The kernels that price arcs under multipliers and tune the multipliers. Widths are multiples of padding<float>.
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <megaroute/detail/simd/dispatch.hpp>
+
+namespace megaroute::detail::simd {
+
+/// One arc's rows: the weight of task u is head[u] + tail[u], and its rule head_rule[u] + tail_rule[u].
+template <class T>
+struct arc_rows {
+    const T* head;
+    const T* tail;
+    const T* head_rule;
+    const T* tail_rule;
+    std::size_t width;
+};
+
+/// The sum of the weights that lie below their rule: all that must count, and the negative ones among the undecided.
+struct least_weight {
+    template <std::size_t Bytes>
+    [[gnu::always_inline]] static std::int32_t run(const arc_rows<std::int32_t>* arc) {
+        using ints = const vector<std::int32_t, Bytes>;
+        constexpr std::size_t lanes = Bytes / sizeof(std::int32_t);
+        vector<std::int32_t, Bytes> sum{};
+        for (std::size_t u = 0; u < arc->width; u += lanes) {
+            ints weight = MEGAROUTE_DETAIL_LANES(ints, arc->head + u) + MEGAROUTE_DETAIL_LANES(ints, arc->tail + u);
+            ints rule = MEGAROUTE_DETAIL_LANES(ints, arc->head_rule + u) + MEGAROUTE_DETAIL_LANES(ints, arc->tail_rule + u);
+            sum += weight & (weight < rule);
+        }
+        std::int32_t total = 0;
+#pragma GCC unroll 16
+        for (std::size_t lane = 0; lane < lanes; ++lane) total += sum[lane];
+        return total;
+    }
+};
+
+/// The same for each of `stride` lines side by side, with the line's terms added to the weights. Rules are 0 or
+/// infinite here.
+struct least_weight_by_line {
+    template <std::size_t Bytes, class Cost>
+    [[gnu::always_inline]] static void run(const Cost* terms, std::size_t stride, const double* weights,
+                                           const double* rules, std::size_t tasks, double* out) {
+        using reals = vector<double, Bytes>;
+        using costs = const vector<Cost, Bytes>;
+        constexpr std::size_t lanes = Bytes / sizeof(double);
+        for (std::size_t p = 0; p < stride; ++p) out[p] = 0;
+        for (std::size_t u = 0; u < tasks; ++u) {
+            if (rules[u] < 0) continue;
+            const reals weight = reals{} + weights[u];
+            const reals rule = reals{} + rules[u];
+            for (std::size_t p = 0; p < stride; p += lanes) {
+                const reals term = __builtin_convertvector(MEGAROUTE_DETAIL_LANES(costs, terms + u * stride + p), reals);
+                MEGAROUTE_DETAIL_LANES(reals, out + p) += term + weight < rule ? term + weight : reals{};
+            }
+        }
+    }
+};
+
+/// A smooth least_weight: each task counts with a share in [0, 1] that falls from 1 to 0 as its weight rises from
+/// -softness to softness. Writes the shares and returns the value. `terms` may be null.
+struct soft_weight {
+    template <std::size_t Bytes>
+    [[gnu::always_inline]] static float run(const arc_rows<float>* arc, const float* terms, float softness,
+                                            float* shares) {
+        using reals = vector<float, Bytes>;
+        constexpr std::size_t lanes = Bytes / sizeof(float);
+        const arc_rows<float> rows = *arc;
+        const reals one = reals{} + 1.0F;
+        const float slope = 0.5F / softness;
+        reals sum{};
+        for (std::size_t u = 0; u < rows.width; u += lanes) {
+            reals weight = MEGAROUTE_DETAIL_LANES(const reals, rows.head + u) + MEGAROUTE_DETAIL_LANES(const reals, rows.tail + u);
+            if (terms != nullptr) weight += MEGAROUTE_DETAIL_LANES(const reals, terms + u);
+            reals share = MEGAROUTE_DETAIL_LANES(const reals, rows.head_rule + u) +
+                          MEGAROUTE_DETAIL_LANES(const reals, rows.tail_rule + u) + (0.5F - weight * slope);
+            share = share > reals{} ? share : reals{};
+            share = share < one ? share : one;
+            MEGAROUTE_DETAIL_LANES(reals, shares + u) = share;
+            sum += share * (weight + softness * (share - one));
+        }
+        float total = 0;
+#pragma GCC unroll 16
+        for (std::size_t lane = 0; lane < lanes; ++lane) total += sum[lane];
+        return total;
+    }
+};
+
+/// out[u] = a[u] * factor + b[u]; `out` may be either input.
+struct scale_and_add {
+    template <std::size_t Bytes>
+    [[gnu::always_inline]] static void run(const float* a, float factor, const float* b, std::size_t width, float* out) {
+        using reals = vector<float, Bytes>;
+        for (std::size_t u = 0; u < width; u += Bytes / sizeof(float)) {
+            MEGAROUTE_DETAIL_LANES(reals, out + u) =
+                MEGAROUTE_DETAIL_LANES(const reals, a + u) * factor + MEGAROUTE_DETAIL_LANES(const reals, b + u);
+        }
+    }
+};
+
+struct ascent_rates {
+    float step;
+    float momentum;
+    float forgetting;
+    float floor;
+};
+
+/// One step of ascent with momentum, each coordinate scaled by the running size of its own gradient. Coordinates
+/// with a rule other than zero stay where they are; `rules` may be null.
+struct ascend {
+    template <std::size_t Bytes>
+    [[gnu::always_inline]] static void run(float* values, const float* gradient, float* velocity, float* size,
+                                           const float* rules, std::size_t width, ascent_rates rates) {
+        using reals = vector<float, Bytes>;
+        for (std::size_t u = 0; u < width; u += Bytes / sizeof(float)) {
+            reals slope = MEGAROUTE_DETAIL_LANES(const reals, gradient + u);
+            if (rules != nullptr) slope = MEGAROUTE_DETAIL_LANES(const reals, rules + u) == reals{} ? slope : reals{};
+            // The tiny constant keeps the averages from decaying into subnormal numbers, which are very slow.
+            const reals speed = MEGAROUTE_DETAIL_LANES(reals, velocity + u) * rates.momentum +
+                                (slope * (1 - rates.momentum) + 1e-25F);
+            const reals typical = MEGAROUTE_DETAIL_LANES(reals, size + u) * (1 - rates.forgetting) +
+                                  ((slope < reals{} ? -slope : slope) + rates.floor) * rates.forgetting;
+            const reals pace = speed < reals{} ? -speed : speed;
+            MEGAROUTE_DETAIL_LANES(reals, velocity + u) = speed;
+            MEGAROUTE_DETAIL_LANES(reals, size + u) = typical;
+            MEGAROUTE_DETAIL_LANES(reals, values + u) += speed * rates.step / (pace > typical ? pace : typical);
+        }
+    }
+};
+
+}  // namespace megaroute::detail::simd

@@ -1,0 +1,73 @@
+#pragma once
+
+// Vector code without -march flags. A kernel is a struct with one always-inline `run<Bytes>` written on GNU vector
+// types; call() compiles it once per instruction set and picks one at run time. Only pointers and scalars cross that
+// boundary, because the calling convention for vectors depends on the instruction set.
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+
+namespace megaroute::detail::simd {
+
+enum class path { portable, avx2, avx512 };
+
+/// The widest vector in bytes. Arrays that kernels touch are padded to a multiple of it.
+inline constexpr std::size_t widest = 64;
+template <class T>
+inline constexpr std::size_t padding = widest / sizeof(T);
+
+[[nodiscard]] inline path best_path() noexcept {
+#if defined(__x86_64__)
+    __builtin_cpu_init();
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) return path::avx512;
+    if (__builtin_cpu_supports("avx2")) return path::avx2;
+#endif
+    return path::portable;
+}
+
+inline std::atomic<path> chosen_path{best_path()};
+
+/// For tests and benchmarks. A path that the processor lacks gives the best one that it has.
+inline void force(path wanted) noexcept { chosen_path = std::min(wanted, best_path()); }
+
+template <class T, std::size_t Bytes>
+struct vector_of {
+    // NOLINTNEXTLINE(modernize-use-using): GCC drops the attributes of a dependent alias.
+    typedef T type __attribute__((vector_size(Bytes), aligned(sizeof(T)), may_alias));
+};
+
+/// An unaligned vector of Bytes bytes.
+template <class T, std::size_t Bytes>
+using vector = typename vector_of<T, Bytes>::type;
+
+/// The vector that begins at `address`. A macro, because a function would return a vector.
+#define MEGAROUTE_DETAIL_LANES(type, address) (*reinterpret_cast<type*>(address))
+
+#if defined(__x86_64__)
+template <class Kernel, class... Args>
+[[gnu::target("avx2")]] auto run_avx2(Args... args) {
+    return Kernel::template run<32>(args...);
+}
+template <class Kernel, class... Args>
+[[gnu::target("avx512f,avx512dq")]] auto run_avx512(Args... args) {
+    return Kernel::template run<64>(args...);
+}
+#endif
+
+template <class Kernel, class... Args>
+[[gnu::noinline]] auto run_portable(Args... args) {
+    return Kernel::template run<16>(args...);
+}
+
+template <class Kernel, class... Args>
+auto call(Args... args) {
+#if defined(__x86_64__)
+    const path chosen = chosen_path.load(std::memory_order_relaxed);
+    if (chosen == path::avx2) return run_avx2<Kernel>(args...);
+    if (chosen == path::avx512) return run_avx512<Kernel>(args...);
+#endif
+    return run_portable<Kernel>(args...);
+}
+
+}  // namespace megaroute::detail::simd

@@ -1,0 +1,149 @@
+#pragma once
+
+// The kernels of the layer builder. Each gives the same bits on every path: lanes never add up floating costs
+// across each other. They may read and write up to one widest vector past the end of a row.
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <megaroute/detail/runtime/bits.hpp>
+#include <megaroute/detail/simd/dispatch.hpp>
+#include <megaroute/problem/cost_arithmetic.hpp>
+
+namespace megaroute::detail::simd {
+
+/// For c in [first, last): best[c] = the least over s of values[s] + rows[s][c] (or of their maximum), and from[c] =
+/// the first s that gives it.
+template <bool Bottleneck>
+struct min_plus {
+    template <std::size_t Bytes, class Cost>
+    [[gnu::always_inline]] static void run(const Cost* const* rows, const Cost* values, std::size_t sources,
+                                           std::size_t first, std::size_t last, Cost* best, std::int64_t* from) {
+        using costs = vector<Cost, Bytes>;
+        using indices = vector<std::int64_t, Bytes>;
+        constexpr std::size_t lanes = Bytes / sizeof(Cost);
+        // Two vectors at a time: compare and select form a chain, and one chain leaves the processor idle.
+        for (std::size_t c = first; c < last; c += 2 * lanes) {
+            costs least[2] = {costs{} + infinite<Cost>, costs{} + infinite<Cost>};
+            indices origin[2] = {};
+            indices index{};
+            for (std::size_t s = 0; s < sources; ++s, index += 1) {
+                const costs value = costs{} + values[s];
+#pragma GCC unroll 2
+                for (std::size_t half = 0; half < 2; ++half) {
+                    const costs step = MEGAROUTE_DETAIL_LANES(const costs, rows[s] + c + half * lanes);
+                    const costs total = Bottleneck ? (step < value ? value : step) : step + value;
+                    const indices better = total < least[half];
+                    least[half] = better ? total : least[half];
+                    origin[half] = better ? index : origin[half];
+                }
+            }
+#pragma GCC unroll 2
+            for (std::size_t half = 0; half < 2; ++half) {
+                MEGAROUTE_DETAIL_LANES(costs, best + c + half * lanes) = least[half];
+                MEGAROUTE_DETAIL_LANES(indices, from + c + half * lanes) = origin[half];
+            }
+        }
+    }
+};
+
+/// The least over lines p of base[p] + the sum over the listed tasks u of terms[u * stride + p]. The stride is a
+/// multiple of padding<Cost>, and the base of an unused line is infinite.
+struct cheapest_line {
+    template <std::size_t Bytes, class Cost>
+    [[gnu::always_inline]] static Cost run(const Cost* base, const Cost* terms, std::size_t stride,
+                                           const std::uint32_t* tasks, std::size_t task_count) {
+        constexpr std::size_t lanes = Bytes / sizeof(Cost);
+        constexpr std::size_t group = padding<Cost> / lanes;
+        Cost least = infinite<Cost>;
+        std::size_t p = 0;
+        for (; p + 2 * padding<Cost> <= stride; p += 2 * padding<Cost>) {
+            least = std::min(least, block<Bytes, 2 * group>(base + p, terms + p, stride, tasks, task_count));
+        }
+        if (p < stride) least = std::min(least, block<Bytes, group>(base + p, terms + p, stride, tasks, task_count));
+        return least;
+    }
+
+    template <std::size_t Bytes, std::size_t Vectors, class Cost>
+    [[gnu::always_inline]] static Cost block(const Cost* base, const Cost* terms, std::size_t stride,
+                                             const std::uint32_t* tasks, std::size_t task_count) {
+        using costs = vector<Cost, Bytes>;
+        constexpr std::size_t lanes = Bytes / sizeof(Cost);
+        costs sums[Vectors];
+#pragma GCC unroll 8
+        for (std::size_t v = 0; v < Vectors; ++v) sums[v] = MEGAROUTE_DETAIL_LANES(const costs, base + v * lanes);
+        for (std::size_t k = 0; k < task_count; ++k) {
+            const Cost* const row = terms + tasks[k] * stride;
+#pragma GCC unroll 8
+            for (std::size_t v = 0; v < Vectors; ++v) sums[v] += MEGAROUTE_DETAIL_LANES(const costs, row + v * lanes);
+        }
+#pragma GCC unroll 8
+        for (std::size_t v = 1; v < Vectors; ++v) sums[0] = sums[v] < sums[0] ? sums[v] : sums[0];
+        Cost least = sums[0][0];
+#pragma GCC unroll 8
+        for (std::size_t lane = 1; lane < lanes; ++lane) least = sums[0][lane] < least ? sums[0][lane] : least;
+        return least;
+    }
+};
+
+/// Whether one of the listed lines costs no more than `line` for every choice of terms. A line is `width` terms and
+/// then its base.
+struct any_dominates {
+    template <std::size_t Bytes, class Cost>
+    [[gnu::always_inline]] static bool run(const Cost* const* others, std::size_t count, const Cost* line,
+                                           std::size_t width) {
+        using costs = vector<Cost, Bytes>;
+        constexpr std::size_t lanes = Bytes / sizeof(Cost);
+        for (std::size_t k = count; k-- > 0;) {
+            const Cost* const other = others[k];
+            costs excess[padding<Cost> / lanes] = {};
+            for (std::size_t u = 0; u < width; u += padding<Cost>) {
+#pragma GCC unroll 4
+                for (std::size_t v = 0; v < padding<Cost> / lanes; ++v) {
+                    const costs difference = MEGAROUTE_DETAIL_LANES(const costs, other + u + v * lanes) -
+                                             MEGAROUTE_DETAIL_LANES(const costs, line + u + v * lanes);
+                    excess[v] += difference > costs{} ? difference : costs{};
+                }
+            }
+            Cost total = 0;
+#pragma GCC unroll 8
+            for (std::size_t lane = 0; lane < padding<Cost>; ++lane) total += excess[lane / lanes][lane % lanes];
+            if (other[width] + total <= line[width]) return true;
+        }
+        return false;
+    }
+};
+
+/// The sum over the members u of `set` of a[u], and of b[u] too when Pair. `width` is a multiple of padding<T>. For
+/// floats, which only the heuristics use, the last bits do depend on the path.
+template <bool Pair>
+struct masked_sum {
+    template <std::size_t Bytes, class T>
+    [[gnu::always_inline]] static T run(const T* a, const T* b, const word* set, std::size_t width) {
+        static_assert(sizeof(T) == sizeof(std::int32_t));
+        using values = vector<T, Bytes>;
+        using masks = vector<std::int32_t, Bytes>;
+        constexpr std::size_t lanes = Bytes / sizeof(T);
+        static constexpr std::int32_t bits[16] = {1,   2,   4,    8,    16,   32,   64,    128,
+                                                  256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+        values sums[16 / lanes] = {};
+        for (std::size_t u = 0; u < width; u += 16) {
+            const masks members = masks{} + static_cast<std::int32_t>((set[u / 64] >> (u % 64)) & 0xffffU);
+#pragma GCC unroll 4
+            for (std::size_t v = 0; v < 16 / lanes; ++v) {
+                values item = MEGAROUTE_DETAIL_LANES(const values, a + u + v * lanes);
+                if constexpr (Pair) item += MEGAROUTE_DETAIL_LANES(const values, b + u + v * lanes);
+                const masks bit = MEGAROUTE_DETAIL_LANES(const masks, bits + v * lanes);
+                sums[v] += (members & bit) == bit ? item : values{};
+            }
+        }
+#pragma GCC unroll 4
+        for (std::size_t v = 1; v < 16 / lanes; ++v) sums[0] += sums[v];
+        T total = 0;
+#pragma GCC unroll 16
+        for (std::size_t lane = 0; lane < lanes; ++lane) total += sums[0][lane];
+        return total;
+    }
+};
+
+}  // namespace megaroute::detail::simd

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/costs/remaining_costs.hpp>
+#include <megaroute/solve.hpp>
+#include <string>
+#include <vector>
+
+namespace megaroute {
+
+/// How far a job has come.
+template <class Point>
+struct job_state {
+    std::vector<task> done;  ///< in any order
+    Point position;          ///< where the next step begins; it need not be a point of the problem
+    std::size_t start = 0;   ///< the start that the job left, to which a closed tour returns
+};
+
+namespace detail {
+
+template <class Point>
+[[nodiscard]] task_set pending_after(const problem<Point>& job, const job_state<Point>& state) {
+    if (state.start >= job.starts().size()) throw invalid_solution("there is no start " + std::to_string(state.start));
+    auto pending = task_set::all(job.task_count());
+    for (const task j : state.done) {
+        if (!pending.contains(j)) {
+            throw invalid_solution("task " + std::to_string(j) + (j < job.task_count() ? " is done twice" : " does not exist"));
+        }
+        pending.erase(j);
+    }
+    for (const task j : state.done) {
+        for (const task earlier : job.precedence().predecessors(j)) {
+            if (!pending.contains(earlier)) continue;
+            throw invalid_solution("task " + std::to_string(j) + " is done, but task " + std::to_string(earlier) +
+                                   " must precede it and is not");
+        }
+    }
+    return pending;
+}
+
+/// Throws for the first violation of a plan for the pending tasks, in the original numbers.
+inline void check_rest(const precedence_graph& order, task_set pending, const solution& plan) {
+    for (std::size_t k = 0; k < plan.visits.size(); ++k) {
+        if (const auto broken = order_violation(order, pending, plan.visits[k].task, k)) {
+            throw invalid_solution("the initial solution is infeasible: " + broken->message);
+        }
+        pending.erase(plan.visits[k].task);
+    }
+}
+
+}  // namespace detail
+
+/// Solves what is left of a job. The result, and `settings.initial` if given, list the remaining tasks only, under
+/// their original numbers, and the value is the cost from `state.position` on. Throws invalid_solution when the done
+/// tasks break precedence, and otherwise as solve() does.
+template <class Point, class Model>
+[[nodiscard]] result<cost_t<Model, Point>> replan(const problem<Point>& job, const Model& costs,
+                                                  const job_state<Point>& state, options settings = {}) {
+    const task_set pending = detail::pending_after(job, state);
+    const std::vector<task> original(pending.begin(), pending.end());
+    const auto renumbered = [&](task j) -> task { return std::ranges::lower_bound(original, j) - original.begin(); };
+
+    std::vector<megalopolis<Point>> cities;
+    cities.reserve(original.size());
+    for (const task j : original) cities.push_back(job.megalopolises()[j]);
+    std::vector<precedence_pair> pairs;
+    for (const auto [before, after] : job.precedence().reduction()) {
+        if (pending.contains(before)) pairs.push_back({renumbered(before), renumbered(after)});
+    }
+    const problem<Point> rest({state.position}, std::move(cities), pairs, job.closed() ? tour::closed : tour::open);
+    const detail::remaining_costs<Model, Point> model(costs, job.task_count(), original, job.starts()[state.start]);
+
+    if (settings.initial) {
+        detail::check_rest(job.precedence(), pending, *settings.initial);
+        settings.initial->start = 0;
+        for (visit& step : settings.initial->visits) step.task = renumbered(step.task);
+        if (const auto broken = detail::evaluate_checked(rest, model, *settings.initial, settings.objective).violation) {
+            const bool at_a_task = broken->step < original.size();
+            throw invalid_solution("the initial solution is infeasible: " +
+                                   (at_a_task ? "task " + std::to_string(original[broken->task]) +
+                                                    " is missing, or its entry, exit or step is not allowed"
+                                              : broken->message));
+        }
+    }
+    detail::session call(rest, model, settings, detail::time_limit_of(settings, true), detail::memory_limit_of(settings));
+    detail::team alone;
+    auto out = detail::solve_in(call, alone);
+    out.start = state.start;
+    for (auto& step : out.visits) step.task = original[step.task];
+    return out;
+}
+
+}  // namespace megaroute

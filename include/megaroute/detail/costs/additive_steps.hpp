@@ -179,9 +179,7 @@ private:
     }
 
     void note_reach(const Cost* packed) const noexcept {
-        const auto reach = static_cast<double>(packed[1]);
-        for (double known = negative_reach_; known < reach && !negative_reach_.compare_exchange_weak(known, reach);) {
-        }
+        raise(negative_reach_, static_cast<double>(packed[1]));
     }
 
     /// Packs a few arcs, the same ones on every run, to foresee the size of the whole table.

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdlib>
+#include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/result.hpp>
 #include <type_traits>
 #include <utility>
@@ -29,8 +30,7 @@ public:
             used_ -= bytes;
             throw interrupted{stop_reason::memory_limit};
         }
-        for (std::size_t peak = peak_; peak < now && !peak_.compare_exchange_weak(peak, now);) {
-        }
+        raise(peak_, now);
     }
     void give_back(std::size_t bytes) noexcept { used_ -= bytes; }
 

@@ -30,6 +30,17 @@ private:
     Result (*call_)(const void*, Args...);
 };
 
+template <class T>
+void lower(std::atomic<T>& least, T value) noexcept {
+    for (T known = least; value < known && !least.compare_exchange_weak(known, value);) {
+    }
+}
+template <class T>
+void raise(std::atomic<T>& most, T value) noexcept {
+    for (T known = most; value > known && !most.compare_exchange_weak(known, value);) {
+    }
+}
+
 [[nodiscard]] inline std::size_t worker_count() {
     return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <cstddef>
 #include <megaroute/detail/layers/sweep_plan.hpp>
@@ -16,12 +17,12 @@ namespace megaroute::detail {
 template <class Cost>
 class incumbent {
 public:
-    /// Solutions that do not beat `ceiling` are kept, but a proof is about the lower of the two.
-    explicit incumbent(const instance<Cost>& job, Cost ceiling = infinite<Cost>) : job_(job), ceiling_(ceiling) {}
+    /// Subproblems share a `ceiling`: the best value of any of them, and so the one to beat.
+    explicit incumbent(const instance<Cost>& job, std::atomic<Cost>* ceiling = nullptr) : job_(job), ceiling_(ceiling) {}
 
     [[nodiscard]] bool exists() const noexcept { return best_.has_value(); }
     [[nodiscard]] Cost value() const noexcept { return best_ ? best_->value : infinite<Cost>; }
-    [[nodiscard]] Cost to_beat() const noexcept { return std::min(value(), ceiling_); }
+    [[nodiscard]] Cost to_beat() const noexcept { return ceiling_ != nullptr ? ceiling_->load() : value(); }
     [[nodiscard]] solution plan() const { return best_->solution(); }
     [[nodiscard]] node_route route() const { return job_.net.route_of(plan()); }
     [[nodiscard]] double lower_bound() const noexcept { return lower_bound_; }
@@ -32,6 +33,7 @@ public:
         evaluation<Cost> priced = job_.costs.evaluate(candidate, job_.goal);
         if (priced.feasible() && priced.value < value()) {
             best_ = priced;
+            if (ceiling_ != nullptr) lower(*ceiling_, value());
             job_.limits.state.incumbent = static_cast<double>(to_beat());
             job_.limits.report();
         }
@@ -119,7 +121,7 @@ private:
     }
 
     const instance<Cost>& job_;
-    Cost ceiling_;
+    std::atomic<Cost>* ceiling_;
     std::optional<priced_solution<Cost>> best_;
     double lower_bound_ = -infinite<double>;
 };

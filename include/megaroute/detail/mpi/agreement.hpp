@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <initializer_list>
+#include <megaroute/detail/costs/instance.hpp>
+#include <megaroute/detail/runtime/team.hpp>
+#include <string>
+#include <vector>
+
+namespace megaroute::detail {
+
+class digest {
+public:
+    void add(std::initializer_list<word> parts) noexcept {
+        for (const word part : parts) value_ = mix(value_ + 0x9e3779b97f4a7c15U) ^ part;
+    }
+    [[nodiscard]] bool same_on_all(team& ranks) const {
+        return ranks.reduced(value_, team::reduction::min) == ranks.reduced(value_, team::reduction::max);
+    }
+
+private:
+    word value_ = 0;
+};
+
+/// Covers the costs of every possible move where that is quick, and otherwise a few moves out of every point.
+template <class Cost>
+[[nodiscard]] digest digest_of_costs(const instance<Cost>& job) {
+    const network& net = job.net;
+    const auto points = static_cast<double>(net.points());
+    const auto stride = static_cast<std::size_t>(std::clamp(points * points * job.call_work() / 5e7, 1.0, 1.0 + net.tasks() / 2));
+    digest costs;
+    const auto add = [&](Cost cost) { costs.add({std::bit_cast<word>(cost)}); };
+    for (node_id x = 0; x < net.nodes(); ++x) {
+        const task i = net.task_of(x);
+        for (task j = x % stride; j < net.tasks(); j += stride) {
+            if (!can_follow(job.order, i, j)) continue;
+            const task_set pending = possibly_pending(job.order, i, j);
+            const point_id first = net.first_point(j);
+            const point_id count = net.first_point(j + 1) - first;
+            for (const point_id exit : net.exits(x)) {
+                job.limits.check();
+                for (std::size_t k = exit % std::min<std::size_t>(stride, count); k < count; k += stride) {
+                    add(job.costs.leg(exit, first + static_cast<point_id>(k), pending));
+                }
+            }
+        }
+        if (net.is_start(x)) continue;
+        const task_set pending = possibly_pending(job.order, net.tasks(), i);
+        for (const point_id entry : net.entries(x)) add(job.arrive(x, entry, pending));
+        for (const point_id exit : net.exits(x)) add(job.leave(x, exit, pending));
+        if (job.order.successors(i).empty()) add(job.best_closing(x, x % static_cast<node_id>(net.starts())).cost);
+    }
+    return costs;
+}
+
+/// Throws on all ranks unless they were given the same problem, costs and options.
+template <class Cost>
+void require_same_input(const instance<Cost>& job, const options& settings, std::initializer_list<word> more, team& ranks) {
+    const network& net = job.net;
+    digest shape;
+    shape.add({net.tasks(), net.starts(), net.points(), net.closed(), std::integral<Cost>, std::bit_cast<word>(job.offers)});
+    for (task j = 0; j < net.tasks(); ++j) {
+        for (const word bits : job.order.successors(j).words()) shape.add({bits});
+    }
+    digest choices;
+    choices.add(more);
+    choices.add({static_cast<word>(settings.method), static_cast<word>(settings.objective), settings.width, settings.seed,
+                 settings.work_limit.has_value(), settings.work_limit.value_or(0), settings.initial.has_value()});
+    if (settings.initial) {
+        choices.add({settings.initial->start});
+        for (const visit& step : settings.initial->visits) choices.add({step.task, step.entry, step.exit});
+    }
+    if (!choices.same_on_all(ranks)) throw invalid_options("the ranks were given different options");
+
+    for (node_id x = 0; x < net.nodes(); ++x) {
+        shape.add({net.task_of(x), net.exits(x).front()});
+        for (const point_id entry : net.entries(x)) shape.add({entry});
+    }
+    if (!shape.same_on_all(ranks)) throw invalid_problem("the ranks were given different problems");
+    // A limit that ends this check ends the solve too, at its first step.
+    std::ignore = ranks.attempt([&] {
+        if (ranks.size() > 1 && !digest_of_costs(job).same_on_all(ranks)) {
+            throw invalid_problem("the ranks were given different problems: their costs disagree");
+        }
+    });
+}
+
+}  // namespace megaroute::detail

@@ -1,0 +1,162 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <exception>
+#include <megaroute/detail/mpi/failure.hpp>
+#include <megaroute/detail/runtime/team.hpp>
+#include <span>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// A team over a duplicate of a communicator.
+///
+/// Every operation begins with a roll call, a reduction of one flag. A rank that throws unwinds to the nearest
+/// together() and answers the next roll call there with "failed", whichever operation the others were about to begin.
+/// They unwind too, and all agree on one exception. So no rank is ever left waiting.
+class mpi_team final : public team {
+public:
+    mpi_team(MPI_Comm communicator, std::size_t chunk_bytes)
+        : chunk_words_(std::clamp<std::size_t>(chunk_bytes / sizeof(word), 1, std::size_t{1} << 27)) {
+        int started = 0;
+        int ended = 0;
+        MPI_Initialized(&started);
+        MPI_Finalized(&ended);
+        if (started == 0 || ended != 0) throw invalid_options("MPI is not running: call MPI_Init_thread first");
+        if (communicator == MPI_COMM_NULL) throw invalid_options("the communicator is MPI_COMM_NULL");
+        int level = 0;
+        int on_main_thread = 0;
+        MPI_Query_thread(&level);
+        MPI_Is_thread_main(&on_main_thread);
+        if (level < (on_main_thread != 0 ? MPI_THREAD_FUNNELED : MPI_THREAD_SERIALIZED)) {
+            throw invalid_options("megaroute uses threads: start MPI with MPI_Init_thread and MPI_THREAD_FUNNELED, or "
+                                  "MPI_THREAD_SERIALIZED to solve from another thread than the main one");
+        }
+        if (MPI_Comm_dup(communicator, &ranks_) != MPI_SUCCESS) throw error("the communicator cannot be duplicated");
+        // Ranks could not agree on anything after a failed operation.
+        MPI_Comm_set_errhandler(ranks_, MPI_ERRORS_ARE_FATAL);
+        MPI_Comm_rank(ranks_, &rank_);
+        MPI_Comm_size(ranks_, &size_);
+        MPI_Comm machine = MPI_COMM_NULL;
+        MPI_Comm_split_type(ranks_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+        MPI_Comm_size(machine, &neighbours_);
+        MPI_Comm_free(&machine);
+    }
+    ~mpi_team() override { MPI_Comm_free(&ranks_); }
+
+    [[nodiscard]] std::size_t rank() const noexcept override { return static_cast<std::size_t>(rank_); }
+    [[nodiscard]] std::size_t size() const noexcept override { return static_cast<std::size_t>(size_); }
+    [[nodiscard]] std::size_t chunk_words() const noexcept override { return size_ > 1 ? chunk_words_ : 0; }
+    [[nodiscard]] std::size_t ranks_on_this_machine() const noexcept { return static_cast<std::size_t>(neighbours_); }
+
+    /// Keeps the buffers of an exchange small beside the memory limit. The limit must be the same on all ranks.
+    void fit_chunks_into(std::size_t memory_limit) noexcept {
+        chunk_words_ = std::clamp<std::size_t>(memory_limit / 32 / sizeof(word), 1, chunk_words_);
+    }
+
+    void together(function_ref<void()> body) override {
+        roll_call();
+        std::exception_ptr thrown;
+        try {
+            body();
+            return roll_call();
+        } catch (const peer_failed&) {
+            thrown = nullptr;
+        } catch (...) {
+            thrown = std::current_exception();
+            std::ignore = anyone_failed(true);
+        }
+        failure agreed = failure::of(thrown);
+        const failure own = agreed;
+        const std::size_t teller = rank_of_least(std::array{static_cast<word>(own.head.what)});
+        std::vector<char> text(own.message.begin(), own.message.end());
+        broadcast(std::span(&agreed.head, 1), teller);
+        broadcast(text, teller);
+        agreed.message.assign(text.begin(), text.end());
+        if (own.head.what == agreed.head.what && own.message == agreed.message) std::rethrow_exception(thrown);
+        agreed.raise();
+    }
+
+    void reduce(std::span<word> values, reduction how) override {
+        roll_call();
+        // Some releases of Open MPI compare unsigned 64-bit values as signed, so order them as signed to begin with.
+        const word flip = how == reduction::min || how == reduction::max ? word{1} << 63 : 0;
+        MPI_Op operation = how == reduction::sum   ? MPI_SUM
+                           : how == reduction::min ? MPI_MIN
+                           : how == reduction::max ? MPI_MAX
+                                                   : MPI_BOR;
+        for (word& value : values) value ^= flip;
+        for (std::size_t at = 0; at < values.size(); at += largest_message) {
+            MPI_Allreduce(MPI_IN_PLACE, &values[at], count_from(at, values.size()), MPI_INT64_T, operation, ranks_);
+        }
+        for (word& value : values) value ^= flip;
+    }
+
+    void broadcast_bytes(std::span<std::byte> bytes, std::size_t root) override {
+        roll_call();
+        for (std::size_t at = 0; at < bytes.size(); at += largest_message) {
+            MPI_Bcast(&bytes[at], count_from(at, bytes.size()), MPI_BYTE, static_cast<int>(root), ranks_);
+        }
+    }
+
+    void exchange(std::span<const std::span<const word>> outboxes, std::size_t record_words,
+                  function_ref<void(std::span<const word>)> receive) override {
+        std::vector<word> outgoing(size());
+        std::vector<word> incoming(size());
+        std::vector<MPI_Request> requests;
+        requests.reserve(2 * size());
+        for (std::size_t to = 0; to < size(); ++to) outgoing[to] = outboxes[to].size();
+        const word longest = reduced(*std::ranges::max_element(outgoing), reduction::max);
+        if (longest == 0) return;
+        MPI_Alltoall(outgoing.data(), 1, MPI_UINT64_T, incoming.data(), 1, MPI_UINT64_T, ranks_);
+
+        const std::size_t piece = std::max<std::size_t>(1, chunk_words_ / size() / record_words) * record_words;
+        for (std::size_t at = 0; at < longest; at += piece) {
+            const auto part = [&](word total) { return std::min(piece, total - std::min(total, at)); };
+            inbox_.resize(std::max(inbox_.size(), size() * part(longest)));
+            roll_call();
+            std::size_t filled = 0;
+            requests.clear();
+            for (int peer = 0; peer < size_; ++peer) {
+                if (const std::size_t words = part(incoming[peer]); words > 0) {
+                    MPI_Irecv(&inbox_[filled], static_cast<int>(words), MPI_UINT64_T, peer, 0, ranks_, &requests.emplace_back());
+                    filled += words;
+                }
+                if (const std::size_t words = part(outgoing[peer]); words > 0) {
+                    MPI_Isend(&outboxes[peer][at], static_cast<int>(words), MPI_UINT64_T, peer, 0, ranks_, &requests.emplace_back());
+                }
+            }
+            MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+            receive({inbox_.data(), filled});
+        }
+    }
+
+private:
+    struct peer_failed {};
+    static constexpr std::size_t largest_message = std::size_t{1} << 22;  ///< in elements: counts are ints
+
+    static int count_from(std::size_t at, std::size_t size) noexcept {
+        return static_cast<int>(std::min(largest_message, size - at));
+    }
+
+    [[nodiscard]] bool anyone_failed(bool failed) {
+        int flag = failed ? 1 : 0;
+        MPI_Allreduce(MPI_IN_PLACE, &flag, 1, MPI_INT, MPI_MAX, ranks_);
+        return flag != 0;
+    }
+    void roll_call() {
+        if (anyone_failed(false)) throw peer_failed{};
+    }
+
+    MPI_Comm ranks_ = MPI_COMM_NULL;
+    int rank_ = 0;
+    int size_ = 1;
+    int neighbours_ = 1;
+    std::size_t chunk_words_;
+    std::vector<word> inbox_;
+};
+
+}  // namespace megaroute::detail

@@ -1,0 +1,222 @@
+#include "arguments.hpp"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <megaroute/version.hpp>
+#include <optional>
+#include <sstream>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace cli {
+namespace {
+
+// Values are converted here, since CLI11 reads "010" as octal and lets "-1" wrap around.
+
+template <class Number>
+std::optional<Number> to_number(std::string_view text) {
+    Number value{};
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    return error == std::errc{} && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
+}
+
+std::optional<megaroute::seconds> to_time_limit(std::string_view text) {
+    const auto seconds = to_number<double>(text);
+    if (!seconds || !(*seconds >= 0)) return std::nullopt;
+    return *seconds == 0 ? megaroute::no_time_limit : megaroute::seconds(*seconds);
+}
+
+std::optional<std::size_t> to_bytes(std::string text) {
+    for (char& c : text) c = static_cast<char>(std::toupper(static_cast<unsigned char>(c)));
+    if (text.ends_with('B')) text.resize(text.size() - (text.ends_with("IB") ? 2 : 1));
+    const std::size_t unit = text.empty() ? std::string::npos : std::string_view("KMGT").find(text.back());
+    if (unit != std::string::npos) text.pop_back();
+    const int shift = unit == std::string::npos ? 0 : 10 * static_cast<int>(unit + 1);
+    const double bytes = std::ldexp(to_number<double>(text).value_or(0), shift);
+    return bytes >= 1 && bytes < 0x1p63 ? std::optional(static_cast<std::size_t>(bytes)) : std::nullopt;
+}
+
+/// Adds options to one subcommand.
+class option_list {
+public:
+    option_list(CLI::App& program, const std::string& name, command which, arguments& args, const std::string& help)
+        : app_(program.add_subcommand(name, help)) {
+        app_->callback([&args, which] { args.command = which; });
+    }
+
+    CLI::Option* path(const std::string& name, std::string& target, const std::string& help) {
+        const auto convert = [](const std::string& text) { return text.empty() ? std::nullopt : std::optional(text); };
+        return value(name, target, convert, "a file name", help)->type_name("FILE");
+    }
+
+    void flag(const std::string& name, bool& target, const std::string& help) { app_->add_flag(name, target, help); }
+
+    template <class Target>
+    CLI::Option* count(const std::string& name, Target& target, std::uint64_t least, std::uint64_t most,
+                       const std::string& help) {
+        const auto convert = [least, most](const std::string& text) {
+            const auto number = to_number<std::uint64_t>(text);
+            return number && *number >= least && *number <= most ? number : std::nullopt;
+        };
+        const std::string range = "a whole number from " + std::to_string(least) + " to " + std::to_string(most);
+        return value(name, target, convert, range, help)->type_name("N");
+    }
+
+    template <class Target>
+    void choice(const std::string& name, Target& target, const std::vector<std::pair<std::string, Target>>& choices,
+                const std::string& help) {
+        const auto convert = [choices](const std::string& text) {
+            const auto found = std::find_if(choices.begin(), choices.end(), [&](auto& it) { return it.first == text; });
+            return found == choices.end() ? std::nullopt : std::optional(found->second);
+        };
+        std::string names;
+        for (const auto& option : choices) names.append(names.empty() ? "" : "|").append(option.first);
+        value(name, target, convert, names, help + " (default " + choices.front().first + ")")->type_name(names);
+    }
+
+    template <class Target, class Convert>
+    CLI::Option* value(const std::string& name, Target& target, Convert convert, const std::string& expected,
+                       const std::string& help) {
+        const auto store = [&target, convert, name, expected](const std::string& text) {
+            const auto converted = convert(text);
+            if (!converted) throw usage_error(name + " must be " + expected + ", not \"" + text + '"');
+            target = *converted;
+        };
+        return app_->add_option_function<std::string>(name, store, help);
+    }
+
+private:
+    CLI::App* app_;
+};
+
+constexpr std::uint64_t any_count = std::numeric_limits<std::uint64_t>::max();
+
+void add_input(option_list& list, arguments& args) {
+    list.path("file", args.file, "A JSON job or a TSPLIB-family file; - reads standard input")->required();
+    list.flag("--json", args.json, "Print one JSON object instead of the report");
+}
+
+void add_objective(option_list& list, arguments& args) {
+    using enum megaroute::objective;
+    list.choice("--objective", args.options.objective, {{"sum", sum}, {"bottleneck", bottleneck}},
+                "Add up the steps' costs, or take the largest");
+}
+
+void add_limits(option_list& list, arguments& args, bool distributed) {
+    auto& options = args.options;
+    const std::string each = distributed ? " of each rank" : "";
+    list.value("--time-limit", options.time_limit, to_time_limit, "a number of seconds",
+               "Wall time; 0 for none (default 60 for solve with auto and no work limit, else none)")
+        ->type_name("SECONDS");
+    list.value("--memory-limit", options.memory_limit, to_bytes, "a size such as 512M or 4G",
+               "Memory" + each + ", such as 512M or 4G (default: most of what is free)")
+        ->type_name("SIZE");
+    list.count("--work-limit", options.work_limit, 1, any_count,
+               "A repeatable limit, in roughly milliseconds of one core");
+    list.count("--threads", options.threads, 0, 1024, "Threads" + each + " (default 0: every core)");
+    list.count("--seed", options.seed, 0, any_count, "Seed of the search (default 0)");
+    if (!distributed) return;
+    list.choice("--scheme", args.scheme, {{"partitioned", scheme::partitioned}, {"independent", scheme::independent}},
+                "How the ranks share the work");
+}
+
+/// Returns --width.
+CLI::Option* add_solve(CLI::App& program, arguments& args, bool distributed) {
+    using enum megaroute::method;
+    option_list list(program, "solve", command::solve, args, "Find the best start, route and track");
+    add_input(list, args);
+    list.choice("--method", args.options.method,
+                {{"auto", automatic}, {"full", full}, {"greedy", greedy}, {"beam", beam}},
+                "Improve until a proof or a limit, build every state, take cheapest steps, or run one beam");
+    auto* width =
+        list.count("--width", args.options.width, 1, 1'000'000'000, "States kept in each layer by beam (default 1000)");
+    add_objective(list, args);
+    add_limits(list, args, distributed);
+    list.path("--initial", args.solution, "Start from this JSON or TSPLIB tour solution");
+    list.path("--output", args.output, "Save the JSON result");
+    list.path("--tour", args.tour, "Save the solution as a TSPLIB tour");
+    list.path("--svg", args.svg, "Draw the solution");
+    return width;
+}
+
+void add_starts(CLI::App& program, arguments& args, bool distributed) {
+    using enum megaroute::method;
+    option_list list(program, "starts", command::starts, args, "Compute the least total from every start");
+    add_input(list, args);
+    list.choice("--method", args.options.method, {{"auto", automatic}, {"full", full}},
+                "Prune by bounds, or build every state");
+    add_objective(list, args);
+    add_limits(list, args, distributed);
+}
+
+void add_check(CLI::App& program, arguments& args) {
+    option_list list(program, "check", command::check, args, "Price a solution, or name its first violation");
+    add_input(list, args);
+    list.path("solution", args.solution, "A JSON result or a TSPLIB tour; - reads standard input")->required();
+    add_objective(list, args);
+    list.path("--svg", args.svg, "Draw the solution");
+}
+
+void add_info(CLI::App& program, arguments& args) {
+    option_list list(program, "info", command::info, args, "Show sizes, and the memory that --method full would need");
+    add_input(list, args);
+}
+
+void add_generate(CLI::App& program, arguments& args) {
+    auto& wanted = args.generator;
+    option_list list(program, "generate", command::generate, args, "Write a random radiation job");
+    list.count("--zones", wanted.zones, 0, 10'000, "Zones (default " + std::to_string(wanted.zones) + ")");
+    list.count("--points", wanted.points, 1, 10'000,
+               "Points of each zone (default " + std::to_string(wanted.points) + ")");
+    list.count("--starts", wanted.starts, 1, 10'000, "Starts (default " + std::to_string(wanted.starts) + ")");
+    auto* pairs = list.count("--pairs", wanted.precedence_pairs, 0, 1'000'000, "Random precedence pairs (default 0)");
+    list.path("--pairs-from", args.pairs_from,
+              "Take the precedence pairs of this job, and by default its number of zones")
+        ->excludes(pairs);
+    list.count("--seed", wanted.seed, 0, any_count, "The same seed gives the same job (default 0)");
+    list.path("--output", args.output, "Write here instead of to standard output");
+}
+
+}  // namespace
+
+arguments parse_arguments(int argc, const char* const* argv, bool distributed) {
+    arguments args;
+    CLI::App program("Routes through megalopolises under precedence, with costs that depend on the pending tasks.",
+                     distributed ? "megaroute-mpi" : "megaroute");
+    program.set_version_flag("--version", std::string("megaroute ") + megaroute::version);
+    program.footer("Exit status: 0 with a solution, 1 with none, 2 for bad input or usage.");
+    program.require_subcommand(0, 1);
+    const CLI::Option* const width = add_solve(program, args, distributed);
+    add_starts(program, args, distributed);
+    add_check(program, args);
+    add_info(program, args);
+    add_generate(program, args);
+    try {
+        program.parse(argc, argv);
+    } catch (const CLI::Success& request) {
+        std::ostringstream text;
+        program.exit(request, text);
+        args.command = command::help;
+        args.help = text.str();
+        return args;
+    } catch (const CLI::ParseError& error) {
+        throw usage_error(std::string(error.what()) + "; see --help");
+    }
+    if (args.command == command::help)
+        throw usage_error("give a command: solve, starts, check, info or generate; see --help");
+    if (width->count() > 0 && args.options.method != megaroute::method::beam)
+        throw usage_error("--width needs --method beam");
+    if (args.file == "-" && args.solution == "-") throw usage_error("only one file can come from standard input");
+    args.zones_given = program.get_subcommand("generate")->count("--zones") > 0;
+    return args;
+}
+
+}  // namespace cli

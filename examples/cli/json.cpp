@@ -1,0 +1,207 @@
+#include "json.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <set>
+#include <utility>
+
+namespace cli {
+namespace {
+
+using megaroute::detail::io::excerpt;
+using nlohmann::json;
+
+constexpr std::size_t most_bytes = std::size_t{64} << 20;
+constexpr std::size_t most_values = 4'000'000;
+constexpr std::size_t most_depth = 16;
+
+/// A first pass, which builds nothing. It refuses what the parser would let through or spend memory on.
+class gatekeeper final : public nlohmann::json_sax<json> {
+public:
+    explicit gatekeeper(const megaroute::text_file& file) : file_(&file) {}
+
+    bool null() override { return count(); }
+    bool boolean(bool) override { return count(); }
+    bool number_integer(number_integer_t) override { return count(); }
+    bool number_unsigned(number_unsigned_t) override { return count(); }
+    bool number_float(number_float_t, const string_t&) override { return count(); }
+    bool string(string_t&) override { return count(); }
+    bool binary(binary_t&) override { return count(); }
+    bool start_object(std::size_t) override { return open(); }
+    bool start_array(std::size_t) override { return open(); }
+    bool end_object() override { return close(); }
+    bool end_array() override { return close(); }
+
+    bool key(string_t& name) override {
+        if (!open_.back().keys.insert(name).second) fail(place() + "the key " + excerpt(name) + " is given twice");
+        open_.back().key = name;
+        return true;
+    }
+
+    bool parse_error(std::size_t position, const std::string& token, const json::exception& error) override {
+        const std::string_view read = std::string_view(file_->text()).substr(0, std::max<std::size_t>(position, 1) - 1);
+        const auto line = static_cast<std::size_t>(std::count(read.begin(), read.end(), '\n')) + 1;
+        // The parser's own message begins with an error code and a position, and may quote a token of any length.
+        std::string cause = error.what();
+        const std::size_t dash = cause.find(" - ");
+        cause = dash == std::string::npos ? "a number is out of range" : cause.substr(dash + 3);
+        if (const auto quote = cause.find("; last read"); quote != std::string::npos) {
+            cause = cause.substr(0, quote) + " at " + excerpt(token);
+        }
+        const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+        const std::size_t comma = read.find_last_not_of("0123456789");
+        if (comma != std::string::npos && comma > 0 && read[comma] == ',' && is_digit(read[comma - 1]) &&
+            !token.empty() && is_digit(token.back())) {
+            cause += "; write a decimal point, not a comma";
+        }
+        throw megaroute::parse_error(file_->name(), line, "invalid JSON: " + cause);
+    }
+
+private:
+    struct container {
+        std::set<std::string> keys;  ///< empty in a list
+        std::string key;
+        std::size_t items = 0;
+    };
+
+    bool count() {
+        if (++values_ > most_values) fail("the limit is " + std::to_string(most_values) + " JSON values");
+        if (!open_.empty()) ++open_.back().items;
+        return true;
+    }
+    bool open() {
+        if (open_.size() == most_depth) fail("the limit for nesting is " + std::to_string(most_depth) + " levels");
+        count();
+        open_.emplace_back();
+        return true;
+    }
+    bool close() {
+        open_.pop_back();
+        return true;
+    }
+
+    [[nodiscard]] std::string place() const {
+        std::string path;
+        for (std::size_t k = 0; k + 1 < open_.size(); ++k) {
+            const container& outer = open_[k];
+            path += outer.keys.empty() ? '[' + std::to_string(outer.items - 1) + ']' : (k == 0 ? "" : ".") + outer.key;
+        }
+        return path.empty() ? path : excerpt(path) + ": ";
+    }
+    [[noreturn]] void fail(const std::string& cause) const { throw megaroute::parse_error(file_->name(), 0, cause); }
+
+    const megaroute::text_file* file_;
+    std::vector<container> open_;
+    std::size_t values_ = 0;
+};
+
+}  // namespace
+
+struct json_value::document {
+    std::string name;
+    json root;
+};
+
+json_value::json_value(std::shared_ptr<const document> owner, const json& value, std::string path)
+    : owner_(std::move(owner)), value_(&value), path_(std::move(path)) {}
+
+json_value json_value::parse(const megaroute::text_file& file) {
+    if (file.text().size() > most_bytes) throw megaroute::parse_error(file.name(), 0, "the limit for JSON is 64 MiB");
+    gatekeeper gate(file);
+    json::sax_parse(file.text(), &gate);
+    const auto owner = std::make_shared<const document>(document{file.name(), json::parse(file.text())});
+    return {owner, owner->root, ""};
+}
+
+void json_value::allow_keys(std::initializer_list<std::string_view> keys) const {
+    require(value_->is_object(), "an object");
+    for (const auto& member : value_->items()) {
+        if (std::find(keys.begin(), keys.end(), member.key()) != keys.end()) continue;
+        std::string known;
+        for (const std::string_view key : keys) known.append(known.empty() ? "" : ", ").append(key);
+        fail("unknown key " + excerpt(member.key()) + "; the keys are " + known);
+    }
+}
+
+std::optional<json_value> json_value::find(std::string_view key) const {
+    require(value_->is_object(), "an object");
+    const auto member = value_->find(std::string(key));
+    if (member == value_->end()) return std::nullopt;
+    return json_value(owner_, *member, (path_.empty() ? "" : path_ + '.').append(key));
+}
+
+json_value json_value::operator[](std::string_view key) const {
+    auto member = find(key);
+    if (!member) fail("the key \"" + std::string(key) + "\" is missing");
+    return *std::move(member);
+}
+
+bool json_value::is_list() const { return value_->is_array(); }
+
+std::vector<json_value> json_value::items(std::size_t most) const {
+    require(is_list(), "a list");
+    if (value_->size() > most) fail("the limit is " + std::to_string(most) + " items");
+    std::vector<json_value> all;
+    for (const json& item : *value_) all.push_back({owner_, item, path_ + '[' + std::to_string(all.size()) + ']'});
+    return all;
+}
+
+std::vector<json_value> json_value::pair(std::string_view form) const {
+    require(is_list() && value_->size() == 2, form);
+    return items(2);
+}
+
+bool json_value::boolean() const {
+    require(value_->is_boolean(), "true or false");
+    return value_->get<bool>();
+}
+
+double json_value::number() const {
+    require(value_->is_number(), "a number");
+    return value_->get<double>();
+}
+
+std::size_t json_value::whole(std::size_t most) const {
+    const double value = value_->is_number() ? number() : -1;
+    require(value >= 0 && value <= static_cast<double>(most) && value == std::trunc(value),
+            "a whole number from 0 to " + std::to_string(most));
+    return static_cast<std::size_t>(value);
+}
+
+std::string json_value::text() const {
+    require(value_->is_string(), "a string");
+    return value_->get<std::string>();
+}
+
+void json_value::fail(const std::string& cause) const {
+    throw megaroute::parse_error(owner_->name, 0, path_.empty() ? cause : path_ + ": " + cause);
+}
+
+void json_value::require(bool holds, std::string_view expected) const {
+    if (holds) return;
+    const std::string found = value_->is_string()   ? excerpt(value_->get<std::string>())
+                              : is_list()           ? "a list of " + std::to_string(value_->size())
+                              : value_->is_object() ? "an object"
+                                                    : value_->dump();
+    fail("expected " + std::string(expected) + ", found " + found);
+}
+
+bool is_json(const megaroute::text_file& file) {
+    const std::size_t first = file.text().find_first_not_of(" \t\n");
+    return first != std::string::npos && (file.text()[first] == '{' || file.text()[first] == '[');
+}
+
+std::string json_string(const std::string& text) {
+    return json(text).dump(-1, ' ', false, json::error_handler_t::replace);
+}
+
+std::string json_number(double value) {
+    if (!std::isfinite(value)) return "null";
+    std::array<char, 32> digits{};
+    return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
+}
+
+}  // namespace cli

@@ -1,0 +1,131 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <concepts>
+#include <megaroute/io/tsplib_tour.hpp>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "json.hpp"
+#include "report.hpp"
+
+namespace cli {
+namespace {
+
+/// An object with one member to a line. Values are JSON text.
+class json_object {
+public:
+    json_object& add(std::string_view key, std::string_view value) {
+        members_.push_back(fmt::format("  \"{}\": {}", key, value));
+        return *this;
+    }
+    [[nodiscard]] std::string str() const { return fmt::format("{{\n{}\n}}\n", fmt::join(members_, ",\n")); }
+
+private:
+    std::vector<std::string> members_;
+};
+
+template <class Number>
+std::string number(Number value) {
+    if constexpr (std::integral<Number>) {
+        return fmt::to_string(value);
+    } else {
+        return json_number(value);
+    }
+}
+
+template <class Number>
+std::string number(const std::optional<Number>& value) {
+    return value ? number(*value) : "null";
+}
+
+std::string word(std::string_view text) { return json_string(std::string(text)); }
+
+template <class Item>
+std::string list(const std::vector<Item>& items) {
+    return fmt::format("[{}]", fmt::join(items, ", "));
+}
+
+void add_run(json_object& object, megaroute::stop_reason reason, const megaroute::statistics& run) {
+    object.add("stop_reason", word(to_string(reason))).add("seconds", number(run.seconds));
+    object.add("statistics",
+               fmt::format(R"({{"states": {}, "largest_layer": {}, "sweeps": {}, "work": {}, "peak_memory": {}}})",
+                           run.states, run.largest_layer, run.sweeps, run.work, run.peak_memory));
+}
+
+std::string route_json(const megaroute::solution& route) {
+    std::vector<std::string> steps;
+    steps.reserve(route.visits.size());
+    for (const auto& step : route.visits) {
+        steps.push_back(fmt::format(R"({{"task": {}, "entry": {}, "exit": {}}})", step.task, step.entry, step.exit));
+    }
+    return steps.empty() ? "[]" : fmt::format("[\n    {}\n  ]", fmt::join(steps, ",\n    "));
+}
+
+}  // namespace
+
+std::string json_report(const job& input, const any_result& result) {
+    const auto write = [&](const auto& found) {
+        const bool solved = found.has_solution();
+        json_object object;
+        object.add("name", json_string(input.name)).add("status", word(to_string(found.status)));
+        object.add("value", solved ? number(found.value) : "null").add("lower_bound", number(found.lower_bound));
+        add_run(object, found.stop_reason, found.statistics);
+        if (const auto* tsplib = input.tsplib()) {
+            object.add("tour", solved ? list(to_tour(*tsplib, found.solution())) : "null");
+        } else {
+            object.add("start", solved ? number(found.start) : "null");
+            object.add("route", solved ? route_json(found.solution()) : "null");
+        }
+        return object.str();
+    };
+    return std::visit(write, result);
+}
+
+std::string json_report(const verdict& found) {
+    const auto value = [](const auto& priced) { return number(priced.value); };
+    return json_object()
+        .add("feasible", found.violation ? "false" : "true")
+        .add("value", found.violation ? "null" : std::visit(value, found.priced))
+        .add("violation", found.violation ? json_string(*found.violation) : "null")
+        .str();
+}
+
+std::string json_report(const job& input, const any_start_values& function) {
+    const auto write = [&](const auto& found) {
+        std::vector<std::string> values;
+        values.reserve(found.values.size());
+        for (const auto& value : found.values) values.push_back(number(value));
+        json_object object;
+        object.add("values", list(values)).add("best", number(found.best));
+        if (const auto* tsplib = input.tsplib()) {
+            auto nodes = tsplib->problem.starts();
+            for (std::size_t& node : nodes) ++node;
+            object.add("nodes", list(nodes));
+        }
+        add_run(object, found.stop_reason, found.statistics);
+        return object.str();
+    };
+    return std::visit(write, function);
+}
+
+std::string json_report(const job& input, const megaroute::size_estimate& size) {
+    const job_sizes sizes = sizes_of(input);
+    return json_object()
+        .add("name", json_string(input.name))
+        .add("type", json_string(input.kind))
+        .add("tasks", number(sizes.tasks))
+        .add("points", number(sizes.points))
+        .add("starts", number(sizes.starts))
+        .add("precedence_pairs", number(sizes.pairs))
+        .add("closed", sizes.closed ? "true" : "false")
+        .add("feasible_sets", number(size.feasible_sets))
+        .add("counted", size.counted ? "true" : "false")
+        .add("states", number(size.states))
+        .add("largest_layer", number(size.largest_layer))
+        .add("full_bytes", number(size.bytes))
+        .str();
+}
+
+}  // namespace cli

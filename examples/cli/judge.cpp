@@ -1,0 +1,82 @@
+// Reads a solution file, and words its first violation in the numbering of the job's own file.
+#include <fmt/format.h>
+
+#include <megaroute/io/tsplib_tour.hpp>
+#include <vector>
+
+#include "job.hpp"
+#include "json.hpp"
+
+namespace cli {
+namespace {
+
+constexpr std::size_t most_items = 1'000'000;
+constexpr std::size_t largest_index = 1'000'000'000;
+
+/// What `solve --json` says about its solution is allowed, and not believed.
+json_value parse_result(const megaroute::text_file& file) {
+    json_value root = json_value::parse(file);
+    root.allow_keys(
+        {"start", "route", "tour", "name", "status", "value", "lower_bound", "stop_reason", "seconds", "statistics"});
+    return root;
+}
+
+megaroute::solution read_route(const megaroute::text_file& file) {
+    if (!is_json(file)) throw megaroute::parse_error(file.name(), 0, "the solution of a JSON job must be JSON too");
+    const json_value root = parse_result(file);
+    megaroute::solution route{root["start"].whole(largest_index)};
+    for (const json_value& step : root["route"].items(most_items)) {
+        step.allow_keys({"task", "entry", "exit"});
+        route.visits.push_back(
+            {step["task"].whole(largest_index), step["entry"].whole(largest_index), step["exit"].whole(largest_index)});
+    }
+    return route;
+}
+
+std::vector<std::size_t> read_nodes(const megaroute::text_file& file) {
+    if (!is_json(file)) return megaroute::read_tour(file);
+    std::vector<std::size_t> nodes;
+    for (const json_value& node : parse_result(file)["tour"].items(most_items))
+        nodes.push_back(node.whole(largest_index));
+    return nodes;
+}
+
+std::string in_node_numbers(const megaroute::tsplib_instance& instance, const megaroute::solution& route,
+                            const megaroute::violation& fault) {
+    const auto& groups = instance.problem.megalopolises();
+    const auto name = [&](megaroute::task j, std::size_t point) {
+        return fmt::format("{}node {}", groups[j].size() == 1 ? "" : "the group of ", groups[j][point] + 1);
+    };
+    const auto name_of_step = [&] { return name(route.visits[fault.step].task, route.visits[fault.step].entry); };
+    switch (fault.broken) {
+        case megaroute::violation::rule::repeated_task:
+            return name_of_step() + " is visited twice";
+        case megaroute::violation::rule::precedence:
+            return name(fault.task, 0) + " must precede " + name_of_step();
+        case megaroute::violation::rule::missing_task:
+            return name(fault.task, 0) + " is not visited";
+        default:  // a tour cannot break the other rules
+            return fault.message;
+    }
+}
+
+}  // namespace
+
+verdict judge(const job& input, const megaroute::text_file& solution, megaroute::objective goal) {
+    const auto* tsplib = input.tsplib();
+    megaroute::solution route;
+    try {
+        route = tsplib != nullptr ? from_tour(*tsplib, read_nodes(solution)) : read_route(solution);
+    } catch (const megaroute::invalid_solution& error) {
+        return {{}, error.what()};
+    }
+    const auto price = [&](auto instance) -> verdict {
+        const auto priced = evaluate(instance.problem, instance.costs, route, goal);
+        if (priced.feasible()) return {priced, std::nullopt};
+        return {priced,
+                tsplib != nullptr ? in_node_numbers(*tsplib, route, *priced.violation) : priced.violation->message};
+    };
+    return std::visit(price, input.instance());
+}
+
+}  // namespace cli

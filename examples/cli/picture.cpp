@@ -1,0 +1,35 @@
+#include <megaroute/io/svg.hpp>
+#include <megaroute/io/tsplib_tour.hpp>
+
+#include "report.hpp"
+
+namespace cli {
+namespace {
+
+template <class Cost>
+std::string draw_tour(const job& input, const megaroute::priced_solution<Cost>& route) {
+    const megaroute::tsplib_instance& instance = *input.tsplib();
+    megaroute::tour_picture drawing{.name = input.name,
+                                    .groups = {instance.problem.starts()},
+                                    .tour = to_tour(instance, route.solution()),
+                                    .closed = instance.problem.closed(),
+                                    .value = static_cast<double>(route.value)};
+    for (const auto [x, y] : instance.coordinates) drawing.nodes.push_back({x, y});
+    for (const auto& group : instance.problem.megalopolises()) drawing.groups.push_back(group.points());
+    for (std::size_t& node : drawing.tour) --node;
+    return to_svg(drawing);
+}
+
+}  // namespace
+
+std::string picture(const job& input, const megaroute::priced_solution<std::int64_t>& route) {
+    return draw_tour(input, route);
+}
+
+std::string picture(const job& input, const megaroute::priced_solution<double>& route) {
+    if (const auto* site = std::get_if<radiation_file>(&input.content)) return to_svg(site->description, route);
+    if (const auto* sheet = std::get_if<cutting_file>(&input.content)) return to_svg(sheet->description, route);
+    return draw_tour(input, route);
+}
+
+}  // namespace cli

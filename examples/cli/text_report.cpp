@@ -1,0 +1,189 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <megaroute/io/tsplib_tour.hpp>
+#include <string_view>
+#include <vector>
+
+#include "report.hpp"
+
+namespace cli {
+namespace {
+
+using row = std::vector<std::string>;
+
+/// Columns aligned to the right, under the first row.
+std::string table(const std::vector<row>& rows) {
+    std::vector<std::size_t> widths(rows.front().size());
+    for (const row& cells : rows) {
+        for (std::size_t k = 0; k < cells.size(); ++k) widths[k] = std::max(widths[k], cells[k].size());
+    }
+    std::string text;
+    for (const row& cells : rows) {
+        for (std::size_t k = 0; k < cells.size(); ++k)
+            text += fmt::format("{:>{}}", cells[k], widths[k] + (k > 0 ? 2 : 0));
+        text += '\n';
+    }
+    return text + '\n';
+}
+
+std::string fact(std::string_view label, std::string_view value) { return fmt::format("{:<15}{}\n", label, value); }
+
+std::string counted(std::size_t count, std::string_view noun) {
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+/// Integers in full, and reals with the decimals that give `scale` nine digits, so that a column lines up.
+template <class Cost>
+std::string cost_text(Cost cost, Cost scale) {
+    if constexpr (std::integral<Cost>) {
+        return fmt::to_string(cost);
+    } else {
+        const double magnitude = scale == 0 ? 0 : std::floor(std::log10(std::abs(scale)));
+        if (std::abs(magnitude) > 12) return fmt::format("{:.8e}", cost);
+        return fmt::format("{:.{}f}", cost, std::max(8 - static_cast<int>(magnitude), 2));
+    }
+}
+
+std::string gap_text(double value, double bound) {
+    if (value == 0 && bound != 0) return "unbounded";
+    return fmt::format("{:.2f}%", value == bound ? 0 : 100 * (value - bound) / std::abs(value));
+}
+
+std::string count_text(double count) {
+    if (!std::isfinite(count)) return "over 1e308";
+    return count < 1e15 ? fmt::format("{:.0f}", count) : fmt::format("{:.3g}", count);
+}
+
+std::string heading(const job& input) {
+    const job_sizes sizes = sizes_of(input);
+    return fmt::format("{} ({}): {}, {}, {}, {}\n\n", megaroute::detail::io::printable(input.name), input.kind,
+                       counted(sizes.tasks, "task"), counted(sizes.points, "point"), counted(sizes.starts, "start"),
+                       counted(sizes.pairs, "precedence pair"));
+}
+
+std::string start_text(const job& input, std::size_t start) {
+    const auto describe = [&](auto instance) {
+        const auto& point = instance.problem.starts()[start];
+        if constexpr (requires { point.x; }) {
+            return fmt::format("{} at ({:g}, {:g})", start, point.x, point.y);
+        } else {
+            return fmt::format("node {}", point + 1);
+        }
+    };
+    return std::visit(describe, input.instance());
+}
+
+std::string run_facts(megaroute::stop_reason reason, const megaroute::statistics& run) {
+    std::string cause(to_string(reason));
+    std::replace(cause.begin(), cause.end(), '_', ' ');
+    return fact("Stopped", fmt::format("{}, after {:.2f} s and {}", cause, run.seconds, counted(run.states, "state")));
+}
+
+/// Each step with its cost and the running total, then the start and the value.
+template <class Cost>
+std::string steps(const job& input, const megaroute::priced_solution<Cost>& route, megaroute::objective goal) {
+    const auto* tsplib = input.tsplib();
+    const bool sum = goal == megaroute::objective::sum;
+    std::vector<row> rows{tsplib != nullptr ? row{"Step", "Node"} : row{"Step", "Task", "Entry", "Exit"}};
+    rows.front().insert(rows.front().end(), {"Cost", sum ? "Total" : "Largest"});
+    Cost total{};
+    const auto add = [&](row cells, Cost cost) {
+        total = rows.size() == 1 ? cost : sum ? total + cost : std::max(total, cost);
+        cells.insert(cells.end(), {cost_text(cost, route.value), cost_text(total, route.value)});
+        rows.push_back(std::move(cells));
+    };
+    const auto text = [](std::size_t number) { return fmt::to_string(number); };
+    if (tsplib != nullptr) {
+        const auto nodes = to_tour(*tsplib, route.solution());
+        for (std::size_t k = 1; k < nodes.size(); ++k) add({text(k), text(nodes[k])}, route.visits[k - 1].cost);
+        if (tsplib->problem.closed()) add({"home", text(nodes.front())}, route.finish_cost);
+    } else {
+        for (const auto& step : route.visits) {
+            add({text(rows.size()), text(step.task), text(step.entry), text(step.exit)}, step.cost);
+        }
+        if (route.finish_cost != 0) add({"home", "", "", ""}, route.finish_cost);
+    }
+    return table(rows) + fact("Start", start_text(input, route.start)) +
+           fact("Value", cost_text(route.value, route.value));
+}
+
+}  // namespace
+
+job_sizes sizes_of(const job& input) {
+    const auto measure = [](auto instance) {
+        const auto& problem = instance.problem;
+        std::size_t points = 0;
+        for (const auto& megalopolis : problem.megalopolises()) points += megalopolis.size();
+        return job_sizes{problem.task_count(), points, problem.starts().size(), problem.precedence().reduction().size(),
+                         problem.closed()};
+    };
+    return std::visit(measure, input.instance());
+}
+
+std::string bytes_text(double bytes) {
+    double amount = bytes;
+    for (const char* unit : {"bytes", "KiB", "MiB", "GiB", "TiB", "PiB"}) {
+        if (amount < 1024) return fmt::format("{:.4g} {}", amount, unit);
+        amount /= 1024;
+    }
+    return count_text(bytes) + " bytes";
+}
+
+std::string text_report(const job& input, const any_result& result, megaroute::objective goal) {
+    const auto write = [&](const auto& found) {
+        std::string text = heading(input);
+        if (found.has_solution()) text += steps(input, found, goal);
+        if (const auto bound = found.lower_bound) {
+            text += fact("Lower bound", cost_text(*bound, found.has_solution() ? found.value : *bound));
+            if (found.status == megaroute::status::feasible) {
+                text += fact("Gap", gap_text(static_cast<double>(found.value), static_cast<double>(*bound)));
+            }
+        }
+        return text + fact("Status", to_string(found.status)) + run_facts(found.stop_reason, found.statistics);
+    };
+    return std::visit(write, result);
+}
+
+std::string text_report(const job& input, const verdict& found, megaroute::objective goal) {
+    if (found.violation) return heading(input) + fact("Status", "infeasible") + fact("Violation", *found.violation);
+    const auto write = [&](const auto& priced) { return steps(input, priced, goal); };
+    return heading(input) + std::visit(write, found.priced) + fact("Status", "feasible");
+}
+
+std::string text_report(const job& input, const any_start_values& function) {
+    const auto write = [&](const auto& found) {
+        std::vector<row> rows{{"Start", "Value"}};
+        for (std::size_t k = 0; k < found.values.size(); ++k) {
+            const auto& value = found.values[k];
+            rows.push_back(
+                {start_text(input, k), value ? cost_text(*value, *found.values[*found.best]) : "no solution"});
+        }
+        const std::string none = found.values.empty() ? "unknown" : "none";
+        return heading(input) + (found.values.empty() ? "" : table(rows)) +
+               fact("Best start", found.best ? start_text(input, *found.best) : none) +
+               run_facts(found.stop_reason, found.statistics);
+    };
+    return std::visit(write, function);
+}
+
+std::string text_report(const job& input, const megaroute::size_estimate& size) {
+    return heading(input) + fact("Route", sizes_of(input).closed ? "closed" : "open") +
+           fact("Feasible sets", count_text(size.feasible_sets) + (size.counted ? " (counted)" : " (estimated)")) +
+           fact("States", count_text(size.states) + " (estimated)") +
+           fact("Largest layer", count_text(size.largest_layer) + " (estimated)") +
+           fact("Memory", bytes_text(size.bytes) + " for --method full (estimated)");
+}
+
+std::string text_report(const megaroute::progress& now) {
+    std::string line = fmt::format("{:.1f}s {}", now.seconds, now.phase);
+    if (now.layers > 0) line += fmt::format(" layer {}/{} states {}", now.layer, now.layers, now.states);
+    if (now.incumbent) line += fmt::format(" best {:.7g}", *now.incumbent);
+    if (now.lower_bound) line += fmt::format(" bound {:.7g}", *now.lower_bound);
+    if (now.incumbent && now.lower_bound) line += " gap " + gap_text(*now.incumbent, *now.lower_bound);
+    return line;
+}
+
+}  // namespace cli

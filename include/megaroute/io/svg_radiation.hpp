@@ -67,6 +67,7 @@ inline void draw_source(figure& page, point2d at, double strength) {
         work_doses.include(step.cost - step.travel);
         strongest = std::max(strongest, job.zones[step.task].intensity);
     }
+    track.push_back(track.back());
 
     const svg::paint inside{.stroke = svg::ink, .width = 1.4};
     for (const auto& step : route.visits)
@@ -78,18 +79,19 @@ inline void draw_source(figure& page, point2d at, double strength) {
         const auto& zone = job.zones[route.visits[k].task];
         const std::vector<point2d> walk{track[3 * k + 1], track[3 * k + 2], track[3 * k + 3]};
         page.line(walk, inside);
-        page.circle(walk[2], 3, {"white", svg::ink, 1.3});
-        page.circle(walk[0], 2.8, {svg::ink});
+        page.circle(walk[2], 4.4, {"white", svg::ink, 1.3});
+        page.circle(walk[0], 2.5, {svg::ink});
         svg::draw_source(page, walk[1], zone.intensity / strongest);
         const point2d centre = zone.radius > 0 ? page.pixel(zone.center) : walk[1];
-        page.step_number(svg::clear_spot(centre, std::max(19.0, 0.55 * zone.radius * page.scale()), walk), k + 1);
+        const std::vector<point2d> lines{track[3 * k], walk[0], walk[1], walk[2], track[3 * k + 4]};
+        page.step_number(svg::clear_spot(centre, std::max(19.0, 0.55 * zone.radius * page.scale()), lines), k + 1);
     }
 
     page.starts(job.starts, route.start);
     svg::draw_source(page, page.key("source, by intensity"), 1);
     page.circle(page.key("point"), 1.8, {svg::muted});
-    page.circle(page.key("entry"), 2.8, {svg::ink});
-    page.circle(page.key("exit"), 3, {"white", svg::ink, 1.3});
+    page.circle(page.key("entry"), 2.5, {svg::ink});
+    page.circle(page.key("exit"), 4.4, {"white", svg::ink, 1.3});
     page.step_number(page.key("order"), 1);
     page.scale_key("dose between zones", travel_doses);
     page.scale_key("dose inside a zone", work_doses);

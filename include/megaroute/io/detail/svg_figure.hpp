@@ -58,7 +58,7 @@ public:
 
     /// Writes the next entry of the legend, and returns where its symbol goes.
     point2d key(std::string_view meaning) {
-        const point2d at = reserve(32 + text_width(meaning));
+        const point2d at = reserve(30 + text_width(meaning));
         text({at.x + 30, at.y}, meaning);
         return {at.x + 12, at.y};
     }
@@ -72,8 +72,8 @@ public:
         constexpr double cell = 4;
         const std::string least = xml::number(colours.least(), 3);
         const std::string most = xml::number(colours.most(), 3);
-        const double lead = text_width(meaning) + text_width(least) + 16;
-        const point2d at = reserve(lead + cells * cell + 6 + text_width(most));
+        const double lead = text_width(meaning) + text_width(least) + 26;
+        const point2d at = reserve(lead + cells * cell + 16 + text_width(most));
         text(at, meaning);
         text({at.x + lead - 6, at.y}, least, {.colour = muted, .anchor = "end"});
         for (int k = 0; k < cells; ++k) {
@@ -95,7 +95,8 @@ private:
     static constexpr double heading = 54;
     static constexpr double row = 28;
 
-    static double text_width(std::string_view words) noexcept { return 6.5 * static_cast<double>(words.size()); }
+    /// Generous, because the viewer picks the font.
+    static double text_width(std::string_view words) noexcept { return 7.2 * static_cast<double>(words.size()); }
 
     point2d reserve(double width) {
         if (cursor_.x + width > width_ - inset) cursor_ = {inset + 4, cursor_.y + row};

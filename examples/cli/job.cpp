@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cctype>
 #include <filesystem>
 #include <type_traits>
 #include <utility>
@@ -112,7 +113,8 @@ megaroute::cutting_job read_cutting(const json_value& root) {
 }
 
 job read_json_job(const json_value& root) {
-    const std::string model = root["model"].text();
+    std::string model = root["model"].text();
+    for (char& c : model) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
     try {
         if (model == "radiation") {
             radiation_file site{read_radiation(root)};
@@ -125,7 +127,7 @@ job read_json_job(const json_value& root) {
     } catch (const megaroute::invalid_problem& error) {
         root.fail(error.what());
     }
-    root["model"].fail(R"(expected "radiation" or "sheet_cutting")");
+    root["model"].fail(R"(expected "radiation" or "sheet_cutting", found )" + megaroute::detail::io::excerpt(model));
 }
 
 job read_tsplib_job(const megaroute::text_file& file) {

@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <megaroute/io/detail/numbers.hpp>
 #include <nlohmann/json.hpp>
 #include <set>
 #include <utility>
@@ -11,12 +12,37 @@
 namespace cli {
 namespace {
 
-using megaroute::detail::io::excerpt;
+namespace io = megaroute::detail::io;
+using io::excerpt;
 using nlohmann::json;
 
 constexpr std::size_t most_bytes = std::size_t{64} << 20;
 constexpr std::size_t most_values = 4'000'000;
 constexpr std::size_t most_depth = 16;
+
+/// The parser's message without its error code, its position and the token that it quotes at any length.
+std::string cause_of(const json::exception& error) {
+    const std::string message = error.what();
+    const std::size_t dash = message.find(" - ");
+    if (dash == std::string::npos) return "a number is out of range";
+    return message.substr(dash + 3, message.find("; last read") - dash - 3);
+}
+
+/// The text on both sides of a position, within its line.
+std::string surroundings(std::string_view text, std::size_t at) {
+    std::size_t first = at;
+    while (first > 0 && text[first - 1] != '\n' && (at - first < 20 || io::is_continuation(text[first]))) --first;
+    const std::string_view line = io::trim(text.substr(first, text.find('\n', first) - first));
+    return line.empty() ? "" : ", near " + excerpt(line);
+}
+
+std::string advice(const json::exception& error, std::string_view before) {
+    if (before.ends_with('\\')) return "; write a backslash twice, and save the file as UTF-8";
+    const std::size_t comma = before.find_last_not_of("0123456789");
+    const bool stray_number = cause_of(error).starts_with("unexpected number");
+    return stray_number && comma != std::string::npos && before[comma] == ',' ? "; write a decimal point, not a comma"
+                                                                              : "";
+}
 
 /// A first pass, which builds nothing. It refuses what the parser would let through or spend memory on.
 class gatekeeper final : public nlohmann::json_sax<json> {
@@ -41,23 +67,13 @@ public:
         return true;
     }
 
-    bool parse_error(std::size_t position, const std::string& token, const json::exception& error) override {
-        const std::string_view read = std::string_view(file_->text()).substr(0, std::max<std::size_t>(position, 1) - 1);
-        const auto line = static_cast<std::size_t>(std::count(read.begin(), read.end(), '\n')) + 1;
-        // The parser's own message begins with an error code and a position, and may quote a token of any length.
-        std::string cause = error.what();
-        const std::size_t dash = cause.find(" - ");
-        cause = dash == std::string::npos ? "a number is out of range" : cause.substr(dash + 3);
-        if (const auto quote = cause.find("; last read"); quote != std::string::npos) {
-            cause = cause.substr(0, quote) + " at " + excerpt(token);
-        }
-        const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
-        const std::size_t comma = read.find_last_not_of("0123456789");
-        if (comma != std::string::npos && comma > 0 && read[comma] == ',' && is_digit(read[comma - 1]) &&
-            !token.empty() && is_digit(token.back())) {
-            cause += "; write a decimal point, not a comma";
-        }
-        throw megaroute::parse_error(file_->name(), line, "invalid JSON: " + cause);
+    bool parse_error(std::size_t position, const std::string&, const json::exception& error) override {
+        const std::string_view text = file_->text();
+        const std::string_view before = text.substr(0, std::max<std::size_t>(position, 1) - 1);
+        const auto line = static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n')) + 1;
+        throw megaroute::parse_error(
+            file_->name(), line,
+            "invalid JSON: " + cause_of(error) + surroundings(text, before.size()) + advice(error, before));
     }
 
 private:

@@ -37,6 +37,13 @@ bool write_all(int descriptor, std::string_view text) {
     return true;
 }
 
+bool is_standard_output(const std::string& path) {
+    struct stat file{};
+    struct stat output{};
+    return ::stat(path.c_str(), &file) == 0 && ::fstat(STDOUT_FILENO, &output) == 0 && file.st_dev == output.st_dev &&
+           file.st_ino == output.st_ino;
+}
+
 /// Whether `path` is a device or a pipe, which must not be replaced. Throws if it exists and cannot be written.
 bool is_stream(const std::string& path) {
     struct stat status{};
@@ -111,11 +118,13 @@ void watch_signals(const std::stop_token& finished, const std::stop_source& sour
 }  // namespace
 
 void check_writable(const std::string& path) {
-    if (!is_stream(path)) const replacement trial(path);
+    if (!is_standard_output(path) && !is_stream(path)) const replacement trial(path);
 }
 
 void write_file(const std::string& path, std::string_view text) {
-    if (!is_stream(path)) {
+    if (is_standard_output(path)) {
+        print(text);
+    } else if (!is_stream(path)) {
         replacement(path).commit(text);
     } else if (!(std::ofstream(path, std::ios::binary) << text << std::flush)) {
         fail_to_write(path);

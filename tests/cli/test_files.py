@@ -2,9 +2,10 @@
 
 import json
 import os
+import subprocess
 from xml.etree import ElementTree
 
-from harness import R6X4_OPTIMUM, ProgramTest
+from harness import PROGRAM, R6X4_OPTIMUM, ProgramTest
 
 
 class Input(ProgramTest):
@@ -16,6 +17,9 @@ class Input(ProgramTest):
             self.assertEqual(found["name"], "Süd")
             self.assertAlmostEqual(found["value"], R6X4_OPTIMUM, places=5)
 
+    def test_the_model_may_be_in_any_case(self) -> None:
+        self.assertEqual(self.result("solve -", stdin=self.changed("plate.json", "sheet_c", "Sheet_C"))["value"], 56)
+
     def test_a_broken_job_is_refused_with_its_place_and_cause(self) -> None:
         speed = '"cut_speed": 2'
         for old, new, cause in (
@@ -26,6 +30,8 @@ class Input(ProgramTest):
             (speed, '"cut_speed": "2,5"', 'cut_speed: expected a number, found "2,5"'),
             (speed, '"cut_speed": 2,5', "write a decimal point"),
             (speed, '"cut_speed": 1e999', "standard input:5: invalid JSON: a number is out of range"),
+            (speed, '"cut_speed": NaN', 'input:5: invalid JSON: invalid literal, near ""cut_speed": NaN,"'),
+            ("plate with", "C:\\plate", "write a backslash twice"),
             (speed, f'{speed}, "precedence": [[0, 1]]', "precedence has a cycle: 0 -> 1 -> 0"),
             (speed, f'{speed}, "precedence": [[0, 2]]', "precedence[0][1]: expected a whole number from 0 to 1"),
             ("[8, 4]", "[8,5, 4]", "contours[1].vertices[1]: expected [x, y], found a list of 3"),
@@ -98,6 +104,11 @@ class Output(ProgramTest):
         self.addCleanup(os.close, reader)
         self.text("solve path.sop --tour pipe")
         self.assertEqual(os.read(reader, 1000).decode(), self.read("path.tour"))
+
+    def test_redirected_standard_output_is_not_replaced(self) -> None:
+        with open(self.folder / "log", "wb") as log:
+            subprocess.run([PROGRAM, "solve", "path.sop", "--tour", "log"], cwd=self.folder, stdout=log, check=True)
+        self.assertTrue(self.read("log").startswith(self.read("path.tour") + "path (SOP)"))
 
     def test_outputs_are_checked_before_the_solve(self) -> None:
         self.text("generate --zones 200 --points 2 --output endless.json")

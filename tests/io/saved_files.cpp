@@ -77,6 +77,7 @@ TEST_CASE("spelling and layout do not change a file's meaning") {
                                          replaced(sop, "\n", "\r"),
                                          replaced(sop, "\n", " \n\n\t"),
                                          replaced(sop, " ", "\t"),
+                                         replaced(sop, " ", "\u00A0"),
                                          replaced(sop, ": ", " : "),
                                          replaced(sop, ": ", ":"),
                                          replaced(sop, ": ", " "),
@@ -105,6 +106,7 @@ TEST_CASE("spelling and layout do not change a file's meaning") {
 TEST_CASE("a broken header or matrix is refused") {
     check_refusals(
         sop, {{sop, " \n", "file: the file is empty"},
+              {"NAME", "// NAME", "file:1: the format is unknown: the file begins with \"//\""},
               {"TYPE: SOP\n", "", "file: TYPE is missing"},
               {"SOP", "CVRP", "file:2: TYPE: \"CVRP\" is not supported"},
               {"DIMENSION", "DIMENSON", "file:3: \"DIMENSON:\" is not supported"},

@@ -15,7 +15,7 @@
 
 namespace megaroute {
 
-/// A file's contents as UTF-8 with "\n" line ends.
+/// A file's contents as UTF-8 with "\n" line ends. A no-break space becomes a plain one.
 class text_file {
 public:
     /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and anything else as Windows-1252: only

@@ -103,11 +103,13 @@ struct wide_encoding {
     return text;
 }
 
-inline void unify_line_ends(std::string& text) {
-    std::size_t kept = std::min(text.find('\r'), text.size());
-    for (std::size_t k = kept; k < text.size(); ++k) {
-        if (text[k] == '\r' && k + 1 < text.size() && text[k + 1] == '\n') continue;
-        text[kept++] = text[k] == '\r' ? '\n' : text[k];
+/// Replaces every `old` by one character, in place and in one pass.
+inline void replace_all(std::string& text, std::string_view old, char replacement) {
+    std::size_t kept = std::min(text.find(old), text.size());
+    for (std::size_t k = kept; k < text.size();) {
+        const bool found = text[k] == old.front() && text.compare(k, old.size(), old) == 0;
+        text[kept++] = found ? replacement : text[k];
+        k += found ? old.size() : 1;
     }
     text.resize(kept);
 }
@@ -124,7 +126,9 @@ inline void unify_line_ends(std::string& text) {
     if (bytes.find('\0') != std::string::npos) throw parse_error(file, 0, "the file is not text: it holds a zero byte");
     if (!is_utf8(bytes)) bytes = from_windows_1252(bytes);
     if (bytes.ends_with('\x1A')) bytes.pop_back();  // the end-of-file mark of DOS
-    unify_line_ends(bytes);
+    replace_all(bytes, "\r\n", '\n');
+    replace_all(bytes, "\r", '\n');
+    replace_all(bytes, "\xC2\xA0", ' ');  // the no-break space of text pasted from a web page
     return bytes;
 }
 

@@ -32,6 +32,9 @@ public:
     tsplib_document(const text_file& file, std::span<const std::string_view> known) : file_(&file) {
         std::string_view rest = without_final_eof(trim(file.text()));
         if (rest.empty()) fail("the file is empty");
+        if (!is_letter(rest.front()) && rest.find_first_of("0123456789+-.") != 0) {
+            fail_at(file, rest, "the format is unknown: the file begins with " + excerpt(first_word(rest)));
+        }
         bare_ = take_numbers(rest);
         while (!rest.empty()) {
             const std::string_view start = rest;

@@ -66,7 +66,7 @@ private:
                 require_room(full_size(job_.net, job_.order, starts.size()), true);
                 return solve_fully(starts, best);
             }
-            best.offer(first_plan(starts));
+            best.offer(first_plan(job_, starts.front()));
             best.raise_bound(declared_bound(job_, starts));
             if (settings_.method == method::beam) return run_beam(starts, best);
 
@@ -75,24 +75,13 @@ private:
             if (full_work(size, true) < 2e7 && ranks_.fits([&] { solve_fully(starts, best); })) return;
             warm_up(starts, best);
             schedule.emplace(job_, tables_, ranks_, starts, settings_.seed, best);
-            schedule->run(first_plan(starts), full_work(size, true));
+            schedule->run(full_work(size, true));
         });
         ranks_.together([&] {
             if (schedule && schedule->spare() && reason != stop_reason::completed) best.offer(*schedule->spare());
             best.share(ranks_);
         });
         return reason;
-    }
-
-    /// Any order and any doors, to have a solution before anything that takes time.
-    [[nodiscard]] solution first_plan(std::span<const node_id> starts) const {
-        solution plan{starts.front(), {}};
-        for (const task j : job_.order.topological_order()) {
-            const node_id x = job_.net.first_node(j);
-            const point_id first = job_.net.first_point(j);
-            plan.visits.push_back({j, job_.net.entries(x).front() - first, job_.net.exits(x).front() - first});
-        }
-        return plan;
     }
 
     /// Leaves `reserve` seconds of the time limit unused. Walks that finish before a stop still count.

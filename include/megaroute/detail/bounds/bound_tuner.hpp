@@ -38,8 +38,9 @@ public:
         return static_cast<double>(job_.net.nodes()) * (300 + 5 * static_cast<double>(columns_));
     }
 
-    /// Takes about `steps` steps from the best multipliers so far. `target` is the value of a good route, if any.
-    void tune(std::size_t steps, double target, function_ref<bool(double)> is_enough) {
+    /// Takes about `steps` steps from the best multipliers so far. `target` is the value of a good route, if any;
+    /// it stops early once the bound exceeds `enough`.
+    void tune(std::size_t steps, double target, double enough) {
         if (rounds_++ == 0) begin(target);
         if (!is_finite(best_bound_)) return;
         if (!is_finite(target)) target = best_bound_ + current_.scale * static_cast<double>(job_.net.tasks());
@@ -48,18 +49,18 @@ public:
         const std::size_t pricings = std::max<std::size_t>(steps / between, 2);
         const double hottest = rounds_ == 1 ? KNOB(HOT, 0.5) : KNOB(HOT2, 0.5);
         for (std::size_t k = 0;; ++k) {
-            price(current_);
+            price(current_, KNOB(ROOM, 1) * (target - best_bound_) / static_cast<double>(job_.net.tasks()));
             if (priced_.bound > best_bound_) {
                 best_bound_ = priced_.bound;
                 copy(current_, best_);
             }
             if (KNOB(TRACE,0) > 1) std::fprintf(stderr, "  %zu %.4f %.4f\n", k * between, priced_.bound, best_bound_);
-            if (k == pricings || best_bound_ >= target || is_enough(best_bound_) || job_.limits.work_left() <= 0) return;
+            if (k == pricings || best_bound_ >= target || best_bound_ > enough || job_.limits.work_left() <= 0) return;
             renew_core();
             const double gap = (target - best_bound_) / static_cast<double>(job_.net.tasks()) / current_.scale;
             for (std::size_t s = 0; s < between; ++s) {
                 const double done = static_cast<double>(k * between + s) / static_cast<double>(pricings * between);
-                ascent_.step(current_, static_cast<float>(std::max(1e-7, gap * hottest * std::pow(KNOB(COLD, 0.02) / hottest, done))));
+                ascent_.step(current_, static_cast<float>(std::max(1e-7, gap * hottest * std::pow(KNOB(COLD, 0.01) / hottest, done))));
             }
             job_.limits.spend(static_cast<double>(between) * step_work());
         }
@@ -71,7 +72,7 @@ public:
             ranks.broadcast(std::span(values->data(), values->size()), 0);
         }
         potentials at(job_, best_);
-        priced_.price(job_, table_, at);
+        priced_.price(job_, table_, at, ranks.least(std::max(0.0, is_finite(best_bound_) ? cutoff - best_bound_ : 0)) / 2);
         job_.limits.spend(2 * pricing_work());
         return std::make_unique<lagrangian_bound>(job_, std::move(at), priced_, table_.negative_reach(), cutoff);
     }
@@ -89,14 +90,14 @@ private:
         std::ranges::copy(from.pi, to.pi.begin());
     }
 
-    void price(const multipliers& m) {
-        priced_.price(job_, table_, potentials(job_, m));
+    void price(const multipliers& m, double room) {
+        priced_.price(job_, table_, potentials(job_, m), room);
         job_.limits.spend(pricing_work());
     }
 
     /// Sets the scale, and the offsets that keep single precision for the differences between costs.
     void begin(double target) {
-        price(current_);
+        price(current_, 0);
         best_bound_ = priced_.bound;
         offsets_ = priced_.lambda;
         double scale = (target - best_bound_) / static_cast<double>(job_.net.tasks());
@@ -152,15 +153,14 @@ private:
     void add_line(node_id x, node_id y) {
         const task j = job_.net.task_of(y);
         const std::uint32_t p = priced_.line[x][y];
-        auto& into = ascent_.lines[j];
-        if (std::ranges::any_of(into, [&](const core_line& l) { return l.tail == x && l.head == y && l.line == p; })) return;
+        if (std::ranges::any_of(ascent_.lines[j], [&](const core_line& l) { return l.tail == x && l.head == y && l.line == p; })) return;
         const arc_lines<Cost> arc = table_.lines(x, y);
-        core_line line{x, y, p, scaled(static_cast<double>(arc.base[p]) - offsets_[j]), 0, {}};
+        core_line line{x, y, p, scaled(static_cast<double>(arc.base[p]) - offsets_[j])};
         if (arc.terms != nullptr) {
             line.terms.resize(columns_);
             for (task u = 0; u < job_.net.tasks(); ++u) line.terms[u] = scaled(static_cast<double>(arc.terms[u * arc.stride + p]));
         }
-        into.push_back(std::move(line));
+        ascent_.add(std::move(line), current_);
     }
 
     const instance<Cost>& job_;

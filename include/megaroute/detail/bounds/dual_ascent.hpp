@@ -10,6 +10,13 @@
 
 namespace megaroute::detail {
 
+/// Weight moved along a precedence pair that a line leaves undecided, as in closure_flow.
+struct transfer {
+    std::uint32_t before;
+    std::uint32_t after;
+    float amount;
+};
+
 /// A line that the ascent works on, in units of the multipliers' scale.
 struct core_line {
     node_id tail = 0;
@@ -17,7 +24,9 @@ struct core_line {
     std::uint32_t line = 0;
     float base = 0;
     float used = 0;  ///< the largest flow that it has carried lately
-    std::vector<float> terms;
+    float flow = 0;
+    std::vector<float> terms{};
+    std::vector<transfer> transfers{};
 };
 
 /// Raises the bound by gradient steps on a smoothed relaxation. Each task spreads one unit of flow over the lines into
@@ -42,14 +51,28 @@ public:
           tail_(job.limits.memory, job.net.nodes(), columns),
           inflow_(job.limits.memory, job.net.nodes(), columns),
           later_(job.limits.memory, job.net.tasks(), columns),
-          zeros_(columns) {}
+          zeros_(columns),
+          weights_(columns),
+          pairs_(columns > 0 ? job.order.reduction() : std::vector<precedence_pair>()) {}
+
+    void add(core_line line, const multipliers& m) {
+        const task j = job_.net.task_of(line.head);
+        const float* const tail_rule = rules_.tail[job_.net.task_of(line.tail)];
+        const auto undecided = [&](task u) { return tail_rule[u] == 0 && rules_.head[j][u] == 0; };
+        for (const auto [before, after] : pairs_) {
+            if (!undecided(before) || !undecided(after)) continue;
+            line.transfers.push_back({static_cast<std::uint32_t>(before), static_cast<std::uint32_t>(after), 0});
+        }
+        if (!line.transfers.empty()) line.terms.resize(columns_);
+        load(line.head, m);
+        load(line.tail, m);
+        balance(line, KNOB(INITP, 6));
+        lines[j].push_back(std::move(line));
+    }
 
     void step(multipliers& m, float temperature) {
         const network& net = job_.net;
-        for (auto y = static_cast<node_id>(net.starts()); y < net.nodes(); ++y) {
-            combine(m.sigma[net.task_of(y)], -1, m.mu[y], head_[y]);
-            combine(m.mu[y], -1, zeros_.data(), tail_[y]);
-        }
+        for (node_id x = 0; x < net.nodes(); ++x) load(x, m);
         std::ranges::fill(inflow_.cells(), 0.0F);
         std::ranges::fill(gradient_.mu.cells(), 0.0F);
         std::ranges::fill(gradient_.pi, 0.0F);
@@ -66,6 +89,30 @@ private:
         simd::call<simd::scale_and_add>(a, factor, b, columns_, out);
     }
 
+    void load(node_id x, const multipliers& m) {
+        if (job_.net.is_start(x)) return;
+        combine(m.sigma[job_.net.task_of(x)], -1, m.mu[x], head_[x]);
+        combine(m.mu[x], -1, zeros_.data(), tail_[x]);
+    }
+
+    /// Evens out the weights of each pair whose earlier task would be pending more than its later one.
+    void balance(core_line& line, int passes) {
+        if (line.transfers.empty()) return;
+        float* const weights = weights_.data();
+        combine(head_[line.head], 1, tail_[line.tail], weights);
+        combine(weights, 1, line.terms.data(), line.terms.data());
+        float* const sums = line.terms.data();
+        for (int pass = 0; pass < passes; ++pass) {
+            for (auto& [before, after, amount] : line.transfers) {
+                const float change = std::max(-amount, (sums[after] - sums[before]) * (float)KNOB(OMEGA, 0.5));
+                amount += change;
+                sums[before] += change;
+                sums[after] -= change;
+            }
+        }
+        combine(weights, -1, sums, sums);
+    }
+
     /// Turns costs into flows that add up to one.
     static void soften(std::vector<float>& costs, float temperature) {
         const float least = *std::ranges::min_element(costs);
@@ -80,9 +127,10 @@ private:
         if (into.empty()) return;
         flows_.resize(into.size());
         shares_.resize(std::max(shares_.size(), into.size() * columns_));
-        const float softness = temperature * KNOB(SOFT, 0.3);
+        const float softness = temperature * KNOB(SOFT, 0.25);
         for (std::size_t k = 0; k < into.size(); ++k) {
-            const core_line& line = into[k];
+            core_line& line = into[k];
+            if (line.flow > 0) balance(line, KNOB(PASS, 1));
             const simd::arc_rows<float> rows{head_[line.head], tail_[line.tail], rules_.head[j],
                                              rules_.tail[job_.net.task_of(line.tail)], columns_};
             const float* const terms = line.terms.empty() ? nullptr : line.terms.data();
@@ -91,7 +139,7 @@ private:
         }
         soften(flows_, temperature);
         for (std::size_t k = 0; k < into.size(); ++k) {
-            const float flow = flows_[k];
+            const float flow = into[k].flow = flows_[k];
             if (!(flow > 0)) continue;
             core_line& line = into[k];
             line.used = std::max(line.used, flow);
@@ -111,9 +159,9 @@ private:
 
     void move(multipliers& m, float temperature) {
         const network& net = job_.net;
-        const simd::ascent_rates node_rates{float(temperature * KNOB(LRP, 0.3)), float(KNOB(MOM, 0.9)), float(KNOB(FORGET, 0.02)), float(KNOB(FLOOR, 0.003))};
+        const simd::ascent_rates node_rates{float(temperature * KNOB(LRP, 1)), float(KNOB(MOM, 0.9)), float(KNOB(FORGET, 0.02)), float(KNOB(FLOOR, 0.003))};
         simd::ascent_rates pair_rates = node_rates;
-        pair_rates.step = temperature * KNOB(LRM, 0.3) / std::sqrt(static_cast<float>(net.tasks()));
+        pair_rates.step = temperature * KNOB(LRM, 1) / std::sqrt(static_cast<float>(net.tasks()));
 
         // All starts share one pi, and send out one unit between them.
         float supply = 1;
@@ -156,6 +204,8 @@ private:
     grid<float> inflow_;  ///< by node and task: the flow into the node while the task is pending
     grid<float> later_;   ///< the same by task
     std::vector<float> zeros_;
+    std::vector<float> weights_;
+    std::vector<precedence_pair> pairs_;
     std::vector<float> flows_;
     std::vector<float> shares_;
 };

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/detail/bounds/multipliers.hpp>
-#include <megaroute/detail/simd/bound_kernels.hpp>
+#include <megaroute/detail/bounds/arc_pricer.hpp>
 #include <span>
 #include <vector>
 
@@ -32,10 +31,12 @@ public:
         }
     }
 
+    /// Arcs within `room` of the cheapest into their task get the slower price that respects precedence in full.
     template <class Cost>
-    void price(const setting& job, const step_table<Cost>& table, const potentials& at) {
+    void price(const setting& job, const step_table<Cost>& table, const potentials& at, double room) {
         const network& net = job.net;
-        parallel_for(net.tasks(), [&](task j, std::size_t) { price_into(j, job, table, at); });
+        std::vector<arc_pricer<Cost>> pricers(worker_count(), arc_pricer<Cost>(job, at, rules_));
+        parallel_for(net.tasks(), [&](task j, std::size_t worker) { price_into(j, job, table, at, pricers[worker], room); });
         double first = infinite<double>;
         for (const node_id start : starts) first = std::min(first, at.pi[start]);
         double last = infinite<double>;
@@ -55,59 +56,43 @@ public:
 
 private:
     template <class Cost>
-    void price_into(task j, const setting& job, const step_table<Cost>& table, const potentials& at) {
+    void price_into(task j, const setting& job, const step_table<Cost>& table, const potentials& at,
+                    arc_pricer<Cost>& pricer, double room) {
         const network& net = job.net;
         const node_id first = net.first_node(j);
         const node_id last = net.first_node(j + 1);
-        std::vector<double> scratch;
-        double least = infinite<double>;
+        struct candidate {
+            double reduced;
+            double cost;
+            node_id x;
+            node_id y;
+        };
+        std::vector<candidate> arcs;
         for (node_id x = 0; x < net.nodes(); ++x) {
             job.limits.check();
-            const task i = net.task_of(x);
-            if (!can_follow(job.order, i, j) || (net.is_start(x) && !std::ranges::binary_search(starts, x))) continue;
+            if (!can_follow(job.order, net.task_of(x), j)) continue;
+            if (net.is_start(x) && !std::ranges::binary_search(starts, x)) continue;
             for (node_id y = first; y < last; ++y) {
                 const arc_lines<Cost> arc = table.lines(x, y);
                 if (arc.count == 0) continue;
-                const simd::arc_rows<std::int32_t> rows{at.head[y], at.tail[x], rules_.head[j], rules_.tail[i],
-                                                        at.head.columns()};
-                const double weight = arc.terms == nullptr
-                                          ? static_cast<double>(*arc.base) + at.unit * simd::call<simd::least_weight>(&rows)
-                                          : cheapest(arc, rows, at.unit, net.tasks(), scratch, line[x][y]);
-                cost[x][y] = weight - at.pi[x] + at.pi[y];
-                least = std::min(least, cost[x][y]);
+                const auto found = pricer.quick(x, y, arc);
+                line[x][y] = found.line;
+                arcs.push_back({found.cost - at.pi[x] + at.pi[y], found.cost, x, y});
             }
+        }
+        double least = infinite<double>;
+        if (!arcs.empty()) std::swap(arcs.front(), *std::ranges::min_element(arcs, {}, &candidate::reduced));
+        for (auto& [reduced, quick, x, y] : arcs) {
+            if (pricer.can_refine() && reduced < least + room) {
+                job.limits.check();
+                const auto found = pricer.refined(x, y, table.lines(x, y), {quick, line[x][y]});
+                line[x][y] = found.line;
+                reduced = found.cost - at.pi[x] + at.pi[y];
+            }
+            least = std::min(least, reduced);
         }
         lambda[j] = least;
-        for (node_id x = 0; x < net.nodes() && is_finite(least); ++x) {
-            for (node_id y = first; y < last; ++y) cost[x][y] -= least;
-        }
-    }
-
-    template <class Cost>
-    static double cheapest(const arc_lines<Cost>& arc, const simd::arc_rows<std::int32_t>& rows, double unit,
-                           std::size_t tasks, std::vector<double>& scratch, std::uint32_t& which) {
-        if (arc.count == 1) {
-            auto sum = static_cast<double>(*arc.base);
-            for (task u = 0; u < tasks; ++u) {
-                const double weight = static_cast<double>(arc.terms[u]) + unit * (rows.head[u] + rows.tail[u]);
-                const std::int32_t rule = rows.head_rule[u] + rows.tail_rule[u];
-                sum += rule == 0 ? (weight - std::abs(weight)) / 2 : rule > 0 ? weight : 0;
-            }
-            return sum;
-        }
-        scratch.resize(2 * tasks + arc.stride);
-        double* const weights = scratch.data();
-        double* const rules = weights + tasks;
-        double* const sums = rules + tasks;
-        for (task u = 0; u < tasks; ++u) {
-            const std::int32_t rule = rows.head_rule[u] + rows.tail_rule[u];
-            weights[u] = unit * (rows.head[u] + rows.tail[u]);
-            rules[u] = rule == 0 ? 0 : rule * infinite<double>;
-        }
-        simd::call<simd::least_weight_by_line>(arc.terms, arc.stride, weights, rules, tasks, sums);
-        for (std::size_t p = 0; p < arc.count; ++p) sums[p] += static_cast<double>(arc.base[p]);
-        which = static_cast<std::uint32_t>(std::min_element(sums, sums + arc.count) - sums);
-        return sums[which];
+        for (const candidate& arc : arcs) cost[arc.x][arc.y] = arc.reduced - least;
     }
 
     pending_rules<std::int32_t> rules_;

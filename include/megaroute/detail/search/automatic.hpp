@@ -24,7 +24,7 @@ public:
     [[nodiscard]] const std::optional<solution>& spare() const noexcept { return search_.spare(); }
 
     /// Returns after a proof; any limit throws. `full_work` is the work of a sweep without a width, if it fits.
-    void run(const solution& fallback, double full_work) {
+    void run(double full_work) {
         const auto tasks = static_cast<double>(job_.net.tasks());
         account search{1e6 + 2e3 * tasks * tasks};
         account windows;
@@ -54,7 +54,7 @@ public:
             const auto next = std::ranges::min_element(due) - due;
             const double t0 = limits_.elapsed(), w0 = limits_.work();
             switch (next) {
-                case 0: take_turn(search, [&] { search_.run(best_, fallback, std::min(search.size, full_work / 8)); }); break;
+                case 0: take_turn(search, [&] { search_.run(best_, std::min(search.size, full_work / 8)); }); break;
                 case 1: take_turn(windows, [&] { sweep_windows(search.size / 8); }); break;
                 case 2: take_turn(tuning, [&] { beams_.tune(); }); break;
                 default: take_turn(beams, [&] { beams_.widen(); });

@@ -54,7 +54,7 @@ public:
                 job_.limits.enter("bound");
                 if (!tuner_) tuner_ = std::make_shared<bound_tuner<Cost>>(job_, *tables_.table(), starts_);
                 const double cutoff = cutoff_for(best_.to_beat());
-                tuner_->tune(steps_, to_real(best_.to_beat()), [&](double value) { return value > cutoff; });
+                tuner_->tune(steps_, to_real(best_.to_beat()), cutoff);
                 bound = tuner_->finish(ranks_, cutoff);
             });
             steps_ *= KNOB(SGROW, 4);

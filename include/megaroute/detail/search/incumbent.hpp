@@ -12,6 +12,17 @@
 
 namespace megaroute::detail {
 
+/// Any order and any doors, to have a solution before anything that takes time.
+[[nodiscard]] inline solution first_plan(const setting& job, node_id start) {
+    solution plan{start, {}};
+    for (const task j : job.order.topological_order()) {
+        const node_id x = job.net.first_node(j);
+        const point_id first = job.net.first_point(j);
+        plan.visits.push_back({j, job.net.entries(x).front() - first, job.net.exits(x).front() - first});
+    }
+    return plan;
+}
+
 /// The best solution and the best lower bound so far. Every solution is checked and priced by the caller's own
 /// functions on its way in, so no fault in a table or a search can put a wrong one here.
 template <class Cost>

@@ -28,11 +28,11 @@ public:
 
     [[nodiscard]] const std::optional<solution>& spare() const noexcept { return spare_; }
 
-    /// Spends about `work`, or less when time is short. Without an incumbent it tries to repair `fallback`.
-    void run(incumbent<Cost>& best, const solution& fallback, double work) {
+    /// Spends about `work`, or less when time is short. Without an incumbent it tries to repair an infeasible route.
+    void run(incumbent<Cost>& best, double work) {
         job_.limits.enter("search");
         prepare();
-        const node_route from = job_.net.route_of(best.exists() ? best.plan() : fallback);
+        const node_route from = job_.net.route_of(best.exists() ? best.plan() : first_plan(job_, starts_.front()));
         const bool repeatable = is_finite(job_.limits.work_left());
         work = std::min(work, job_.limits.work_left());
         work = ranks_.least(std::min(work, std::max(1e6, 0.97 * pace_ * (job_.limits.time_left() - reserve_))));

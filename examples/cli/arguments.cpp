@@ -83,12 +83,13 @@ public:
     }
 
     template <class Target, class Convert>
-    CLI::Option* value(const std::string& name, Target& target, Convert convert, const std::string& expected,
+    CLI::Option* value(const std::string& name, Target& target, const Convert& convert, const std::string& expected,
                        const std::string& help) {
         const auto store = [&target, convert, name, expected](const std::string& text) {
             const auto converted = convert(text);
             if (!converted) throw usage_error(name + " must be " + expected + ", not \"" + text + '"');
-            target = *converted;
+            const auto& checked = *converted;
+            target = checked;
         };
         return app_->add_option_function<std::string>(name, store, help);
     }
@@ -113,10 +114,10 @@ void add_objective(option_list& list, arguments& args) {
 void add_limits(option_list& list, arguments& args, bool distributed) {
     auto& options = args.options;
     const std::string each = distributed ? " of each rank" : "";
-    list.value("--time-limit", options.time_limit, to_time_limit, "a number of seconds",
+    list.value("--time-limit", options.time_limit, &to_time_limit, "a number of seconds",
                "Wall time; 0 for none (default 60 for solve with auto and no work limit, else none)")
         ->type_name("SECONDS");
-    list.value("--memory-limit", options.memory_limit, to_bytes, "a size such as 512M or 4G",
+    list.value("--memory-limit", options.memory_limit, &to_bytes, "a size such as 512M or 4G",
                "Memory" + each + ", such as 512M or 4G (default: most of what is free)")
         ->type_name("SIZE");
     list.count("--work-limit", options.work_limit, 1, any_count,

@@ -117,12 +117,12 @@ private:
     static std::string_view take_numbers(std::string_view& rest) {
         const std::string_view all = rest;
         rest = trim(rest);
-        const char* end = all.data();
+        std::size_t length = 0;
         while (!rest.empty() && !is_letter(rest.front())) {
             const std::string_view line = take_line(rest);
-            end = line.data() + line.size();
+            length = static_cast<std::size_t>(line.data() - all.data()) + line.size();
         }
-        return {all.data(), end};
+        return all.substr(0, length);
     }
 
     std::string_view take_value(std::string_view& rest) const {

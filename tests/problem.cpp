@@ -95,7 +95,7 @@ TEST_CASE("task sets work at the edges of words") {
 TEST_CASE("task sets compare by their members") {
     CHECK(task_set(5, {1, 3}) == task_set(200, {3, 1}));
     CHECK_FALSE(task_set(200, {1}) == task_set(200, {65}));
-    CHECK(task_set(200).view() == task_set_view{});
+    CHECK(task_set(200) == task_set(0));
     CHECK(task_set::all(0).empty());
 }
 

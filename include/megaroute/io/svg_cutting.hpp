@@ -4,6 +4,7 @@
 #include <megaroute/io/detail/svg_figure.hpp>
 #include <megaroute/models/sheet_cutting.hpp>
 #include <megaroute/problem/solution.hpp>
+#include <ranges>
 #include <string>
 #include <vector>
 
@@ -23,10 +24,9 @@ inline bounding_box bounds(const cutting_job& job) {
 /// Outer contours first. One inside an even number of others is a part, and the rest are holes.
 inline void draw_contours(figure& page, const cutting_job& job) {
     const precedence_graph nested(job.contours.size(), nesting(checked_outlines(job)));
-    const auto& inner_first = nested.topological_order();
-    for (auto j = inner_first.rbegin(); j != inner_first.rend(); ++j) {
-        const bool part = nested.successors(*j).size() % 2 == 0;
-        page.area(page.pixels(job.contours[*j].vertices), {part ? "#d5deea" : "#f8fafc", muted, 1.4});
+    for (const task j : std::views::reverse(nested.topological_order())) {
+        const bool part = nested.successors(j).size() % 2 == 0;
+        page.area(page.pixels(job.contours[j].vertices), {part ? "#d5deea" : "#f8fafc", muted, 1.4});
     }
     for (const auto& contour : job.contours) {
         for (const point2d p : points_of(contour)) page.circle(page.pixel(p), 1.8, {muted});

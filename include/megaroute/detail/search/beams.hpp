@@ -115,7 +115,7 @@ private:
     std::shared_ptr<bound_tuner<Cost>> tuner_;
     std::unique_ptr<lagrangian_bound> bound_;
     std::unique_ptr<perimeter> perimeter_;
-    std::size_t steps_ = KNOB(STEPS, 300);
+    std::size_t steps_ = std::clamp<std::size_t>(10 * job_.net.tasks(), 30, KNOB(STEPS, 300));
     std::size_t width_ = 16;
     bool forward_ = true;
     bool tuned_out_ = false;

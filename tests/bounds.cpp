@@ -1,0 +1,204 @@
+// A false proof is the worst fault there can be, so these tests reach inside and drive the pruning by itself, on
+// problems so small that the automatic method would simply enumerate them.
+#include <cstdint>
+#include <map>
+#include <numeric>
+
+#include "support/engine.hpp"
+#include "support/oracle.hpp"
+
+using namespace megaroute;
+using namespace megaroute::detail;
+using namespace testing;
+
+namespace {
+
+/// The parts of a solve, without its schedule.
+template <class Cost>
+struct workbench {
+    explicit workbench(const instance<Cost>& what) : job(what), tables(job), starts(job.net.starts()) {
+        std::iota(starts.begin(), starts.end(), node_id{0});
+        tables.prepare(alone);
+        tables.table()->complete(alone);
+    }
+
+    const instance<Cost>& job;
+    team alone;
+    step_tables<Cost, true> tables;
+    std::vector<node_id> starts;
+};
+
+/// Calls check(bench, optimum) for the problem and the additive model of a seed.
+template <class Cost>
+void on_bench(std::uint64_t seed, job_size size, function_ref<void(workbench<Cost>&, std::optional<Cost>)> check) {
+    const job small = random_job(seed, size);
+    with_additive_model<Cost>(seed, [&]<class Model>(const Model& model) {
+        const options how;
+        session call(small, checked_costs<Model, int>(model, small.task_count()), how, no_time_limit, std::size_t{1} << 30);
+        workbench<Cost> bench(call.job);
+        check(bench, oracle<Cost>::least(oracle<Cost>(small, model, objective::sum).by_recurrence()));
+    });
+}
+
+template <class Cost>
+std::unique_ptr<lagrangian_bound> random_bound(workbench<Cost>& bench, std::uint64_t seed) {
+    random_source random(seed);
+    multipliers m(bench.job, term_width(bench.job.net));
+    m.scale = std::pow(10.0, static_cast<double>(random.below(16)) - 6);
+    for (const auto* values : {&m.mu.cells(), &m.sigma.cells(), &std::as_const(m.pi)}) {
+        for (float& value : *values) value = static_cast<float>(random.unit() - 0.5);
+    }
+    potentials at(bench.job, m);
+    priced_arcs priced(bench.job, bench.starts, m.columns());
+    priced.price(bench.job, *bench.tables.table(), at, infinite<double>);
+    return std::make_unique<lagrangian_bound>(bench.job, std::move(at), priced, bench.tables.steps().negative_reach(), infinite<double>);
+}
+
+template <class Cost>
+std::unique_ptr<lagrangian_bound> tuned_bound(workbench<Cost>& bench, std::optional<Cost> optimum) {
+    bound_tuner<Cost> tuner(bench.job, *bench.tables.table(), bench.starts);
+    tuner.tune(150, optimum ? static_cast<double>(*optimum) + 1 : infinite<double>, infinite<double>);
+    return tuner.finish(bench.alone, infinite<double>);
+}
+
+/// Walks every route from one start, pricing steps with the model's own functions.
+template <class Cost>
+struct route_walker {
+    const instance<Cost>& job;
+    const lagrangian_bound& bound;
+    node_id start;
+    std::size_t states = 0;
+
+    /// `behind` is the reduced cost so far. Returns the cheapest total through this prefix.
+    double walk(node_id x, const task_set& pending, double so_far, double behind) {
+        double total = pending.empty() ? so_far + to_real(job.best_closing(x, start).cost) : infinite<double>;
+        for (const task j : job.order.ready(pending)) {
+            task_set rest = pending;
+            rest.erase(j);
+            for (node_id y = job.net.first_node(j); y < job.net.first_node(j + 1); ++y) {
+                const double cost = to_real(job.best_passage(x, y, pending).cost);
+                if (!is_finite(cost)) continue;
+                const double reduced = bound.reduced(cost, x, y, pending.view().words().data());
+                total = std::min(total, walk(y, rest, so_far + cost, behind + reduced));
+            }
+        }
+        if (!is_finite(total)) return total;
+        ++states;
+        // What a forward sweep would estimate here, and a backward one after the best way on.
+        const double forward = behind + bound.ahead(true, pending.size())[x];
+        const double backward = total - behind + bound.ahead(false, pending.size())[x];
+        if (!(std::max(forward, backward) <= total + bound.slack(total))) FAIL(forward << " or " << backward << " exceeds " << total);
+        return total;
+    }
+};
+
+}  // namespace
+
+TEMPLATE_TEST_CASE("the bound never exceeds the cost to go, at any state", "", std::int64_t, double) {
+    std::size_t states = 0;
+    std::size_t tight = 0;
+    for (std::uint64_t seed = 0; seed < 700; ++seed) {
+        CAPTURE(seed);
+        simd::force(static_cast<simd::path>(seed % 3));
+        on_bench<TestType>(seed, {1 + seed / 7 % 5, 2, 1.0}, [&](auto& bench, auto optimum) {
+            for (const bool tuned : {false, true}) {
+                const auto bound = tuned ? tuned_bound(bench, optimum) : random_bound(bench, seed);
+                if (!optimum) continue;
+                const auto best = static_cast<double>(*optimum);
+                REQUIRE(bound->root() <= best);
+                tight += tuned && bound->root() > best - 0.01 * std::abs(best) ? 1 : 0;
+                for (const node_id start : bench.starts) {
+                    route_walker<TestType> walker{bench.job, *bound, start};
+                    const std::size_t tasks = bench.job.net.tasks();
+                    walker.walk(start, task_set::all(tasks), 0, bound->ahead(false, tasks)[start]);
+                    states += walker.states;
+                }
+            }
+        });
+    }
+    simd::force(simd::best_path());
+    CHECK(states > 50'000);
+    CHECK(tight > 250);
+}
+
+TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter it is given", "", std::int64_t, double) {
+    std::size_t saved = 0;
+    for (std::uint64_t seed = 0; seed < 420; ++seed) {
+        CAPTURE(seed);
+        on_bench<TestType>(seed, {6 + seed % 3, 2}, [&](auto& bench, auto optimum) {
+            if (!optimum) return;
+            const auto& job = bench.job;
+            const auto bound = seed % 4 == 0 ? random_bound(bench, seed) : tuned_bound(bench, optimum);
+            // The least margin by which the optimum still counts as better, so that pruning is as hard as it can be.
+            const TestType to_beat = *optimum + (std::integral<TestType> ? 1 : 2 * tolerance(*optimum));
+            sweep_plan<TestType> plan{.order = &job.order, .starts = bench.starts, .estimate = true, .to_beat = to_beat, .bound = bound.get()};
+            const auto states_of = [&](const sweep_plan<TestType>& exact) {
+                const auto before = job.limits.counts.states;
+                const auto found = sweep<TestType>(job, bench.tables.steps(), bench.alone, exact).run();
+                require_same(is_finite(found.value) ? std::optional(found.value) : std::nullopt, optimum);
+                return job.limits.counts.states - before;
+            };
+            std::unique_ptr<perimeter> last;
+            for (const std::size_t width : {1, 2, 3, 5, 9, 20}) {
+                auto rim = std::make_unique<perimeter>(job.net.tasks());
+                plan.way = plan.way == direction::forward ? direction::backward : direction::forward;
+                plan.opposite = nullptr;
+                const auto without = states_of(plan);
+                plan.opposite = last.get();
+                saved += without - states_of(plan);
+
+                sweep_plan<TestType> beam = plan;
+                beam.width = width;
+                beam.leave = rim.get();
+                const auto found = sweep<TestType>(job, bench.tables.steps(), bench.alone, beam).run();
+                REQUIRE(std::min(found.dropped_bound, to_real(found.value)) <= static_cast<double>(*optimum + tolerance(*optimum)));
+                last = std::move(rim);
+            }
+        });
+    }
+    CHECK(saved > 1000);
+}
+
+TEMPLATE_TEST_CASE("the schedule ends in a true proof", "", std::int64_t, double) {
+    for (std::uint64_t seed = 0; seed < 140; ++seed) {
+        CAPTURE(seed);
+        on_bench<TestType>(seed, {2 + seed / 7 % 8, 2}, [&](auto& bench, auto optimum) {
+            incumbent<TestType> best(bench.job);
+            automatic<TestType, true>(bench.job, bench.tables, bench.alone, bench.starts, seed, best).run(infinite<double>);
+            require_proof(best.to_result(stop_reason::time_limit), optimum);
+        });
+    }
+}
+
+TEST_CASE("the work bound holds for nonnegative additive costs") {
+    for (std::uint64_t seed = 5; seed < 1400; seed += 7) {
+        CAPTURE(seed);
+        on_bench<double>(seed, {1 + seed % 6, 3}, [&](auto& bench, auto optimum) {
+            if (optimum) REQUIRE(work_bound(bench.job) <= *optimum);
+        });
+    }
+}
+
+TEST_CASE("a window is re-optimised exactly and nothing else moves") {
+    for (std::uint64_t seed = 0; seed < 70; ++seed) {
+        CAPTURE(seed);
+        const job whole = random_job(seed, {9, 2});
+        const additive_model<std::int64_t> model{{dice<std::int64_t>(seed)}};
+        const auto greedy = solve(whole, model, {.method = method::greedy});
+        if (!greedy.has_solution()) continue;
+        const network net(whole, {}, objective::sum);
+        const auto order = window_order(net, whole.precedence(), net.route_of(greedy.solution()), seed % 6, 4);
+        const job near(whole.starts(), whole.megalopolises(), order.reduction(), whole.closed() ? tour::closed : tour::open);
+        const auto found = solve(near, model, {.method = method::full});
+        REQUIRE(evaluate(whole, model, found.solution()).feasible());
+        REQUIRE(found.value <= greedy.value);
+        for (std::size_t a = 0; a < 9; ++a) {
+            for (std::size_t b = a + 1; b < 9; ++b) {
+                const task early = greedy.visits[a].task;
+                const task late = greedy.visits[b].task;
+                const bool free = a >= seed % 6 && b < seed % 6 + 4 && !whole.precedence().precedes(early, late);
+                REQUIRE(order.precedes(early, late) != free);
+            }
+        }
+    }
+}

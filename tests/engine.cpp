@@ -1,0 +1,2 @@
+#define MEGAROUTE_TEST_INSTANTIATE template
+#include "support/engine.hpp"

@@ -1,0 +1,206 @@
+// Limits, warm starts, re-planning and bad costs. No test here measures speed: times have wide margins.
+#include <atomic>
+#include <chrono>
+#include <filesystem>
+#include <fstream>
+#include <megaroute/models/radiation.hpp>
+#include <megaroute/models/radiation_generator.hpp>
+#include <stdexcept>
+#include <thread>
+
+#include "support/engine.hpp"
+#include "support/oracle.hpp"
+
+using namespace megaroute;
+using namespace testing;
+using Catch::Matchers::ContainsSubstring;
+
+namespace {
+
+/// Far too large to prove.
+struct site {
+    radiation_job description = generate_radiation_job({.zones = 70, .points = 4, .precedence_pairs = 10, .seed = 3});
+    problem<point2d> job = make_problem(description);
+    radiation_costs costs{description};
+};
+
+double scattered(int a, int b) { return static_cast<double>(detail::mix(a * 1000 + b) % 1000); }
+double scattered_by_set(int a, int b, task_set_view pending) { return scattered(a + static_cast<int>(pending.size()), b); }
+
+}  // namespace
+
+TEST_CASE("a time limit returns the best solution so far, whatever the phase") {
+    const site large;
+    for (const double limit : {0.0, 0.01, 0.3}) {
+        const auto found = solve(large.job, large.costs, {.time_limit = seconds(limit)});
+        CHECK(found.status == status::feasible);
+        CHECK(found.stop_reason == stop_reason::time_limit);
+        CHECK(evaluate(large.job, large.costs, found.solution()).value == found.value);
+        CHECK(found.lower_bound < found.value);
+    }
+    // Without checks between the calls of a slow model, this would run for hours.
+    const auto slow = [](int a, int b) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(2));
+        return scattered(a, b);
+    };
+    for (const method which : {method::automatic, method::beam, method::greedy}) {
+        CHECK(solve(random_job(1, {60, 30}), slow, {.method = which, .time_limit = seconds(0.2)}).stop_reason == stop_reason::time_limit);
+    }
+    const auto starts = start_values(large.job, large.costs, {.time_limit = seconds(0.1)});
+    CHECK(starts.stop_reason == stop_reason::time_limit);
+    CHECK(starts.values.empty());
+}
+
+TEST_CASE("progress is reported on the calling thread, and can ask to stop") {
+    const site large;
+    std::stop_source stop;
+    std::vector<progress> reports;
+    bool elsewhere = false;
+    const auto found = solve(large.job, large.costs,
+                             {.time_limit = no_time_limit, .stop = stop.get_token(),
+                              .on_progress = [&, caller = std::this_thread::get_id()](const progress& now) {
+                                  elsewhere = elsewhere || std::this_thread::get_id() != caller;
+                                  reports.push_back(now);
+                                  if (now.phase == "search") stop.request_stop();
+                              }});
+    CHECK_FALSE(elsewhere);
+    CHECK(found.stop_reason == stop_reason::cancelled);
+    CHECK(reports.back().incumbent == found.value);
+    CHECK(reports.back().lower_bound == found.lower_bound);
+    CHECK(std::ranges::is_sorted(reports, std::greater(), &progress::incumbent));
+}
+
+TEST_CASE("a memory limit holds") {
+    const job wide = random_job(2, {40, 1, 0});
+    const std::size_t limit = 1 << 20;
+    const auto found = solve(wide, scattered_by_set, {.time_limit = no_time_limit, .memory_limit = limit});
+    CHECK(found.status == status::feasible);
+    CHECK(found.stop_reason == stop_reason::memory_limit);
+    CHECK(found.statistics.peak_memory <= limit);
+    CHECK(found.statistics.peak_memory > limit / 2);
+
+    try {
+        std::ignore = solve(wide, scattered, {.method = method::full, .memory_limit = limit});
+        FAIL("the full solve was not refused");
+    } catch (const insufficient_memory& refusal) {
+        CHECK(refusal.needed_bytes() == estimate_size(wide, scattered).bytes);
+        CHECK(refusal.needed_bytes() > 1e13);
+        CHECK_THAT(refusal.what(), ContainsSubstring("1 MiB"));
+    }
+}
+
+TEST_CASE("tables that do not fit leave the answer as it is") {
+    const auto description = generate_radiation_job({.zones = 8, .points = 10, .seed = 1});
+    const auto whole = solve(make_problem(description), radiation_costs(description), {.method = method::full});
+    const auto tight = solve(make_problem(description), radiation_costs(description), {.method = method::full, .memory_limit = 100'000});
+    CHECK(whole.statistics.peak_memory > 100'000);
+    require_proof<double>(tight, whole.value);
+}
+
+TEST_CASE("the default memory limit respects the cgroup") {
+    const auto root = std::filesystem::temp_directory_path() / ("megaroute-" + std::to_string(std::random_device()()));
+    const auto write = [&](const std::string& path, const std::string& text) {
+        std::filesystem::create_directories((root / path).parent_path());
+        std::ofstream(root / path) << text;
+    };
+    write("proc/meminfo", "MemTotal: 900 kB\nMemAvailable: 800 kB\n");
+    CHECK(detail::free_memory(root) == 800 * 1024);
+    write("proc/self/cgroup", "0::/jobs/one\n");
+    write("sys/fs/cgroup/jobs/one/memory.max", "max\n");
+    write("sys/fs/cgroup/jobs/memory.max", "5000\n");
+    write("sys/fs/cgroup/jobs/memory.current", "3000\n");
+    write("sys/fs/cgroup/jobs/memory.stat", "anon 2000\ninactive_file 1000\n");
+    CHECK(detail::free_memory(root) == 3000);
+    write("proc/self/cgroup", "5:cpu:/memory\n4:memory:/one\n");
+    write("sys/fs/cgroup/memory/one/memory.limit_in_bytes", "700\n");
+    write("sys/fs/cgroup/memory/one/memory.usage_in_bytes", "100\n");
+    CHECK(detail::free_memory(root) == 600);
+    std::filesystem::remove_all(root);
+}
+
+TEST_CASE("a work limit gives the same improved route on any number of threads") {
+    const auto check = [](const auto& job, const auto& costs, objective goal) {
+        const auto greedy = solve(job, costs, {.method = method::greedy, .objective = goal});
+        const auto one = solve(job, costs, {.objective = goal, .work_limit = 150, .threads = 1, .seed = 5});
+        const auto many = solve(job, costs, {.objective = goal, .work_limit = 150, .threads = 3, .seed = 5});
+        CHECK(one.stop_reason == stop_reason::work_limit);
+        CHECK(one.value < greedy.value);
+        CHECK(one.visits == many.visits);
+        CHECK(one.lower_bound == many.lower_bound);
+    };
+    const site large;
+    check(large.job, large.costs, objective::sum);
+    check(random_job(3, {150, 3}), scattered, objective::sum);
+    check(random_job(3, {60, 3}), scattered, objective::bottleneck);
+    check(random_job(4, {40, 2}), scattered_by_set, objective::sum);
+}
+
+TEST_CASE("a warm start is never made worse, and an infeasible one is refused") {
+    const site large;
+    const auto good = solve(large.job, large.costs, {.work_limit = 100});
+    for (const method which : {method::automatic, method::greedy, method::beam}) {
+        CHECK(solve(large.job, large.costs, {.method = which, .work_limit = 1, .initial = good.solution()}).value <= good.value);
+    }
+    const job pair({0}, {{1}, {2}}, {{1, 0}});
+    const options backwards{.initial = solution{0, {{0, 0, 0}, {1, 0, 0}}}};
+    CHECK_THROWS_AS(solve(pair, scattered, backwards), invalid_solution);
+    CHECK_THROWS_WITH(solve(pair, scattered, backwards), ContainsSubstring("task 1 must precede task 0"));
+}
+
+TEST_CASE("re-planning from the middle of an optimal route finds the rest of its cost") {
+    for (std::uint64_t seed = 0; seed < 220; ++seed) {
+        CAPTURE(seed);
+        const job whole = random_job(seed, {6, 2});
+        with_model<std::int64_t>(seed, [&](const auto& model) {
+            const auto best = solve(whole, model);
+            if (!best.has_solution()) return;
+            job_state<int> state{{}, whole.starts()[best.start], best.start};
+            solution followed{best.start, {}};
+            std::int64_t paid = 0;
+            for (const auto& step : std::span(best.visits).first(seed % 7)) {
+                state.done.push_back(step.task);
+                state.position = whole.megalopolises()[step.task][step.exit];
+                followed.visits.push_back({step.task, step.entry, step.exit});
+                paid += step.cost;
+            }
+            const auto rest = replan(whole, model, state, {.method = seed % 2 == 0 ? method::automatic : method::beam});
+            require_proof<std::int64_t>(rest, best.value - paid);
+            std::ranges::copy(rest.solution().visits, std::back_inserter(followed.visits));
+            REQUIRE(evaluate(whole, model, followed).value == best.value);
+            REQUIRE(replan(whole, model, state, {.time_limit = seconds(0), .initial = rest.solution()}).value == rest.value);
+        });
+    }
+    const job pair({0}, {{1}, {2}}, {{1, 0}});
+    CHECK_THROWS_WITH(replan(pair, scattered, {{0}, 1}), ContainsSubstring("task 1 must precede"));
+    CHECK_THROWS_WITH(replan(pair, scattered, {{1, 1}, 1}), ContainsSubstring("done twice"));
+    CHECK_THROWS_WITH(replan(pair, scattered, {{2}, 1}), ContainsSubstring("does not exist"));
+}
+
+TEST_CASE("bad costs and bad options get typed exceptions") {
+    const job some = random_job(1, {12, 2, 0});
+    for (const method which : {method::automatic, method::full, method::greedy, method::beam}) {
+        const options how{.method = which};
+        CHECK_THROWS_AS(solve(some, [](int, int) { return std::nan(""); }, how), invalid_cost);
+        CHECK_THROWS_AS(solve(some, [](int, int) { return std::int64_t{1} << 62; }, how), cost_overflow);
+        CHECK_THROWS_AS(solve(some, [](int, int) { return ~std::uint64_t{0} - 5; }, how), cost_overflow);
+        // From a worker thread, deep in the run.
+        const auto failing = [](int a, int b, task_set_view pending) {
+            static std::atomic<int> calls;
+            if (++calls % 200 == 0) throw std::domain_error("mine");
+            return scattered_by_set(a, b, pending);
+        };
+        CHECK_THROWS_AS(solve(random_job(1, {14, 3, 0}), failing, how), std::domain_error);
+    }
+    CHECK(solve(some, [](int, int) { return 2'000'000'000; }).value >= std::int64_t{24'000'000'000});
+    CHECK_THROWS_AS(solve(some, scattered, {.time_limit = seconds(-1)}), invalid_options);
+    CHECK_THROWS_AS(solve(some, scattered, {.method = method::beam, .width = 0}), invalid_options);
+    CHECK_THROWS_AS(start_values(some, scattered, {.method = method::greedy}), invalid_options);
+}
+
+TEST_CASE("a model that breaks a law it declared gets an error and no proof") {
+    struct liar {
+        double travel(int a, int b, task_set_view pending) const { return scattered_by_set(a, b, pending); }
+        double travel_term(int, int, task) const { return 0; }
+    };
+    CHECK_THROWS_WITH(solve(random_job(1, {6, 2}), liar{}), ContainsSubstring("check_laws"));
+}

@@ -1,0 +1,187 @@
+// Runs under mpirun on any number of ranks. A rank that failed a check would leave the others waiting, so it aborts all.
+#include <mpi.h>
+
+#include <atomic>
+#include <megaroute/mpi.hpp>
+#include <stdexcept>
+
+#define MEGAROUTE_CATCH_CUSTOM_MAIN
+#include "support/oracle.hpp"
+
+using namespace megaroute;
+using namespace testing;
+using Catch::Matchers::ContainsSubstring;
+
+namespace {
+
+constexpr std::array schemes{mpi::scheme::partitioned, mpi::scheme::independent};
+bool refused_before_init = false;
+
+int rank() {
+    int number = 0;
+    MPI_Comm_rank(MPI_COMM_WORLD, &number);
+    return number;
+}
+int ranks() {
+    int count = 0;
+    MPI_Comm_size(MPI_COMM_WORLD, &count);
+    return count;
+}
+bool is_last() { return rank() == ranks() - 1; }
+
+void require_same_on_all_ranks(const result<std::int64_t>& found) {
+    std::vector<std::int64_t> own{found.value, found.lower_bound.value_or(-1), static_cast<int>(found.status),
+                                  static_cast<int>(found.stop_reason), static_cast<std::int64_t>(found.start),
+                                  static_cast<std::int64_t>(found.statistics.states)};
+    for (const auto& step : found.visits) own.push_back(static_cast<std::int64_t>(step.task << 20 | step.entry << 10 | step.exit));
+    own.resize(100);
+    auto first = own;
+    MPI_Bcast(first.data(), 100, MPI_INT64_T, 0, MPI_COMM_WORLD);
+    REQUIRE(own == first);
+}
+
+struct scattered {
+    std::int64_t salt = 0;
+    std::int64_t travel(int a, int b, task_set_view pending) const {
+        return static_cast<std::int64_t>(detail::mix(salt + a * 1000 + b + pending.size() * 77) % 1000);
+    }
+};
+
+job hopeless() { return random_job(2, {40, 1, 0}); }
+
+}  // namespace
+
+TEST_CASE("both schemes give what the local solver gives") {
+    for (std::uint64_t seed = 0; seed < 66; ++seed) {
+        const job some = random_job(seed, {seed % 9, 2});
+        with_model<std::int64_t>(seed, [&](const auto& model) {
+            options how{.method = std::array{method::full, method::beam, method::automatic}[seed / 11 % 3],
+                        .objective = seed % 5 == 0 ? objective::bottleneck : objective::sum,
+                        .threads = 1 + seed % 2,
+                        .width = 7};
+            const auto local = solve(some, model, how);
+            const auto exact = start_values(some, model, {.objective = how.objective});
+            for (const auto scheme : schemes) {
+                CAPTURE(seed, scheme);
+                const mpi::distribution spread{scheme, seed % 4 == 0 ? 1U : 1U << 20};
+                const auto found = mpi::solve(MPI_COMM_WORLD, some, model, how, spread);
+                require_same_on_all_ranks(found);
+                const auto optimum = exact.best ? exact.values[*exact.best] : std::nullopt;
+                how.method == method::beam ? require_sound(found, optimum) : require_proof(found, optimum);
+                if (scheme == mpi::scheme::partitioned) {
+                    REQUIRE(found.visits == local.visits);
+                    REQUIRE(found.lower_bound == local.lower_bound);
+                }
+                REQUIRE(mpi::start_values(MPI_COMM_WORLD, some, model, {.objective = how.objective}, spread).values == exact.values);
+            }
+        });
+    }
+}
+
+TEST_CASE("a proof with bounds and search takes the same course on any number of ranks") {
+    for (std::uint64_t seed = 0; seed < 4; ++seed) {
+        CAPTURE(seed);
+        const job large = random_job(seed, {17, 2, 0.3});
+        const additive_separable<std::int64_t> model{{dice<std::int64_t>(seed)}};
+        const options how{.time_limit = no_time_limit, .threads = 1};
+        const auto local = solve(large, model, how);
+        const auto shared = mpi::solve(MPI_COMM_WORLD, large, model, how, {.chunk_bytes = 4096});
+        require_proof<std::int64_t>(shared, local.value);
+        REQUIRE(shared.visits == local.visits);
+        if (seed == 0) require_proof<std::int64_t>(mpi::solve(MPI_COMM_WORLD, large, model, how, {mpi::scheme::independent}), local.value);
+    }
+}
+
+TEST_CASE("an exception on one rank reaches all of them") {
+    const job chain = random_job(5, {12, 2, 0});
+    for (const auto scheme : schemes) {
+        for (const int patience : {1, 20'000}) {
+            std::atomic<int> calls = 0;
+            const bool faulty = is_last();
+            const auto throwing = [&](int a, int b, task_set_view pending) {
+                if (faulty && ++calls >= patience) throw std::domain_error("only here");
+                return scattered().travel(a, b, pending);
+            };
+            try {
+                std::ignore = mpi::solve(MPI_COMM_WORLD, chain, throwing, {.method = method::full}, {scheme, 256});
+                FAIL("nothing was thrown");
+            } catch (const std::domain_error&) {
+                REQUIRE(faulty);
+            } catch (const mpi::remote_error& remote) {
+                REQUIRE_FALSE(faulty);
+                REQUIRE(std::string(remote.what()) == "only here");
+            }
+        }
+        const auto overflowing = [faulty = is_last()](int, int, task_set_view) { return std::int64_t{1} << (faulty ? 62 : 0); };
+        REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, chain, overflowing, {}, {scheme}), cost_overflow);
+        REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, hopeless(), scattered(), {.method = method::full}, {scheme}), insufficient_memory);
+    }
+}
+
+TEST_CASE("a limit on one rank ends all of them with the same solution") {
+    const auto check = [](const options& how, mpi::scheme scheme, stop_reason expected) {
+        const auto found = mpi::solve(MPI_COMM_WORLD, hopeless(), scattered(), how, {scheme});
+        require_same_on_all_ranks(found);
+        REQUIRE(found.status == status::feasible);
+        REQUIRE(found.stop_reason == expected);
+    };
+    for (const auto scheme : schemes) {
+        CAPTURE(scheme);
+        check({.time_limit = is_last() ? seconds(0.2) : no_time_limit}, scheme, stop_reason::time_limit);
+        std::stop_source stop;
+        const std::jthread timer([&, stops = is_last()] {
+            std::this_thread::sleep_for(std::chrono::milliseconds(200));
+            if (stops) stop.request_stop();
+        });
+        check({.time_limit = no_time_limit, .stop = stop.get_token()}, scheme, stop_reason::cancelled);
+        check({.time_limit = no_time_limit, .memory_limit = is_last() ? 100'000 : 1 << 30}, scheme, stop_reason::memory_limit);
+    }
+}
+
+TEST_CASE("ranks with different input are detected") {
+    if (ranks() == 1) return SUCCEED("one rank cannot disagree");
+    const job some = random_job(1, {6, 2});
+    REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, random_job(is_last() ? 2 : 1, {6, 2}), scattered()), invalid_problem);
+    REQUIRE_THROWS_WITH(mpi::solve(MPI_COMM_WORLD, some, scattered{is_last() ? 1 : 0}), ContainsSubstring("costs disagree"));
+    REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, some, scattered(), {.seed = is_last() ? 1U : 0U}), invalid_options);
+}
+
+TEST_CASE("only the first rank reports, and a caller's own messages are left alone") {
+    int reports = 0;
+    int unclaimed = 0;
+    MPI_Request waiting = MPI_REQUEST_NULL;
+    MPI_Irecv(&unclaimed, 1, MPI_INT, MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &waiting);
+    const options how{.on_progress = [&](const progress&) { ++reports; }};
+    REQUIRE(mpi::solve(MPI_COMM_WORLD, random_job(1, {8, 2}), scattered(), how).status == status::optimal);
+    REQUIRE((reports > 0) == (rank() == 0));
+    int arrived = 0;
+    MPI_Test(&waiting, &arrived, MPI_STATUS_IGNORE);
+    REQUIRE(arrived == 0);
+    MPI_Cancel(&waiting);
+    MPI_Wait(&waiting, MPI_STATUS_IGNORE);
+}
+
+TEST_CASE("MPI must be running, at a thread level that allows the call") {
+    REQUIRE(refused_before_init);
+    int level = 0;
+    MPI_Query_thread(&level);
+    if (level > MPI_THREAD_FUNNELED) return;
+    auto elsewhere = std::async(std::launch::async, [] { return mpi::solve(MPI_COMM_WORLD, hopeless(), scattered()); });
+    REQUIRE_THROWS_WITH(elsewhere.get(), ContainsSubstring("MPI_THREAD_SERIALIZED"));
+}
+
+int main(int argc, char** argv) {
+    try {
+        std::ignore = mpi::solve(MPI_COMM_WORLD, hopeless(), scattered());
+    } catch (const invalid_options&) {
+        refused_before_init = true;
+    }
+    int level = 0;
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &level);
+    Catch::Session session;
+    int failures = session.applyCommandLine(argc, argv);
+    session.configData().abortAfter = 1;
+    if (failures == 0) failures = session.run();
+    if (failures != 0) MPI_Abort(MPI_COMM_WORLD, 1);
+    MPI_Finalize();
+}

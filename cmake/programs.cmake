@@ -1,5 +1,7 @@
 # What the project's own programs share. None of it reaches a consumer.
 option(MEGAROUTE_WARNINGS_AS_ERRORS "Treat warnings in the project's own programs as errors" OFF)
+set(MEGAROUTE_SAMPLE_FLAGS "" CACHE STRING "Extra compiler flags for the small examples and the benchmarks")
+mark_as_advanced(MEGAROUTE_SAMPLE_FLAGS)
 
 get_filename_component(megaroute_default_data "${PROJECT_SOURCE_DIR}/../shared/data" ABSOLUTE)
 if(NOT IS_DIRECTORY "${megaroute_default_data}")

@@ -15,6 +15,7 @@ foreach(source IN LISTS sources)
     set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name}
                           RUNTIME_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/examples")
     target_link_libraries(${target} PRIVATE ${library})
+    target_compile_options(${target} PRIVATE ${MEGAROUTE_SAMPLE_FLAGS})
     megaroute_warnings(${target})
 
     if(MEGAROUTE_BUILD_TESTS)

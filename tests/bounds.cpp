@@ -78,7 +78,7 @@ struct route_walker {
             for (node_id y = job.net.first_node(j); y < job.net.first_node(j + 1); ++y) {
                 const double cost = to_real(job.best_passage(x, y, pending).cost);
                 if (!is_finite(cost)) continue;
-                const double reduced = bound.reduced(cost, x, y, pending.view().words().data());
+                const double reduced = cost + bound.reduction(x, y, pending.view().words().data());
                 total = std::min(total, walk(y, rest, so_far + cost, behind + reduced));
             }
         }

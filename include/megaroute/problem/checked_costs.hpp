@@ -103,27 +103,27 @@ private:
         return checked(Member::call(*model_, args...), Member::label, true);
     }
     template <class Member, class... Args>
-    [[nodiscard]] cost_type term(const Args&... args) const {
+    [[nodiscard, gnu::always_inline]] cost_type term(const Args&... args) const {
         return checked(Member::call(*model_, args...), Member::label, false);
     }
 
     template <class Raw>
-    [[nodiscard]] cost_type checked(Raw raw, const char* name, bool may_forbid) const {
-        if (raw == forbidden<Raw>) [[unlikely]] {
-            if (may_forbid) return infinite<cost_type>;
-            throw invalid_cost(std::string(name) +
-                               " returned `forbidden`, but a term must be finite; a model whose "
-                               "pending tasks forbid moves is not additive");
-        }
+    [[nodiscard, gnu::always_inline]] cost_type checked(Raw raw, const char* name, bool may_forbid) const {
         const auto value = static_cast<cost_type>(raw);
         const cost_type least = traits::nonnegative || std::unsigned_integral<Raw> ? cost_type{0} : -limit_;
-        if (value >= least && value <= limit_) [[likely]] {
+        if (value >= least && value <= limit_ && (std::floating_point<Raw> || raw != forbidden<Raw>)) [[likely]] {
             return value;
         }
-        reject(static_cast<double>(raw), name);
+        if (raw == forbidden<Raw> && may_forbid) return infinite<cost_type>;
+        reject(raw == forbidden<Raw> ? infinite<double> : static_cast<double>(raw), name);
     }
 
-    [[noreturn]] [[gnu::noinline]] void reject(double value, const std::string& name) const {
+    [[noreturn, gnu::noinline, gnu::cold]] void reject(double value, const char* function) const {
+        const std::string name = function;
+        if (value == infinite<double>) {
+            throw invalid_cost(name + " returned `forbidden`, but a term must be finite; a model whose pending tasks "
+                                      "forbid moves is not additive");
+        }
         if (std::isnan(value)) throw invalid_cost(name + " returned NaN");
         if (value == -infinite<double>) throw invalid_cost(name + " returned minus infinity");
         if (value < 0 && traits::nonnegative) {

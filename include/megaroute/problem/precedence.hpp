@@ -38,7 +38,7 @@ public:
         }
         sort_topologically(later, earlier);
         for (const task j : order_) close(predecessors_, j, earlier[j]);
-        for (auto j = order_.rbegin(); j != order_.rend(); ++j) close(successors_, *j, later[*j]);
+        for (std::size_t k = task_count; k-- > 0;) close(successors_, order_[k], later[order_[k]]);
     }
 
     [[nodiscard]] std::size_t task_count() const noexcept { return order_.size(); }

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <iterator>
 #include <megaroute/problem/errors.hpp>
 #include <megaroute/problem/megalopolis.hpp>
 #include <megaroute/problem/precedence.hpp>
@@ -54,7 +56,7 @@ private:
         for (auto&& element : set) {
             if constexpr (point_range<decltype(element), Point>) {
                 std::vector<Point> points;
-                for (auto&& point : element) points.push_back(point);
+                std::ranges::copy(element, std::back_inserter(points));
                 all.emplace_back(std::move(points));
             } else {
                 all.push_back(element);

@@ -21,7 +21,7 @@ public:
     };
 
     arc_pricer(const setting& job, const potentials& at, const pending_rules<std::int32_t>& rules)
-        : net_(job.net), at_(at), rules_(rules), closure_(job.order), tasks_(job.net.tasks()), weights_(tasks_), signs_(tasks_), undecided_(tasks_) {}
+        : net_(job.net), at_(at), rules_(rules), closure_(job.order), tasks_(job.net.tasks()), weights_(term_width(net_)), signs_(weights_.size()), shifted_(weights_.size()), undecided_(tasks_) {}
 
     [[nodiscard]] bool can_refine() const noexcept { return closure_.has_pairs() && at_.head.columns() > 0; }
 
@@ -30,21 +30,29 @@ public:
         const auto rows = rows_of(x, y);
         if (arc.terms == nullptr) return {static_cast<double>(*arc.base) + at_.unit * simd::call<simd::least_weight>(&rows)};
         load(rows);
-        return cheapest(arc);
+        price best;
+        for (std::uint32_t p = 0; p < arc.count; ++p) {
+            if (const double cost = line_cost(arc, p, weights_); cost < best.cost) best = {cost, p};
+        }
+        return best;
     }
 
-    /// The pending set is a feasible one. The flow that is best for the cheapest line serves all lines.
+    /// The pending set is a feasible one. The flow that is best for one line is a valid one for all, which spares most
+    /// lines a flow of their own.
     [[nodiscard]] price refined(node_id x, node_id y, const arc_lines<Cost>& arc, price before) {
         load(rows_of(x, y));
-        const auto term = [&](task u) { return arc.terms ? static_cast<double>(arc.terms[u * arc.stride + before.line]) : 0.0; };
-        for (task u = 0; u < tasks_; ++u) undecided_[u] = signs_[u] == 0 ? weights_[u] + term(u) : 0;
-        const double moved = closure_.balance(undecided_.data());
-        if (arc.count == 1 || moved == 0) return {before.cost + moved, before.line};
+        const double moved = balance(arc, before.line);
+        price best{before.cost + moved, before.line};
+        if (arc.count == 1 || moved == 0) return best;
         for (task u = 0; u < tasks_; ++u) {
-            if (signs_[u] == 0 && undecided_[u] != weights_[u] + term(u)) weights_[u] = undecided_[u] - term(u);
+            shifted_[u] = weights_[u] + (signs_[u] == 0 ? undecided_[u] - (weights_[u] + term(arc, before.line, u)) : 0);
         }
-        const price after = cheapest(arc);
-        return after.cost > before.cost ? after : before;
+        for (std::uint32_t p = 0; p < arc.count; ++p) {
+            if (p == before.line || line_cost(arc, p, shifted_) >= best.cost) continue;
+            const double cost = line_cost(arc, p, weights_) + balance(arc, p);
+            if (cost < best.cost) best = {cost, p};
+        }
+        return best;
     }
 
 private:
@@ -61,22 +69,18 @@ private:
         }
     }
 
-    price cheapest(const arc_lines<Cost>& arc) {
-        if (arc.count == 1) {
-            auto sum = static_cast<double>(*arc.base);
-            for (task u = 0; u < tasks_; ++u) {
-                const double weight = static_cast<double>(arc.terms[u]) + weights_[u];
-                sum += weight * (weight < signs_[u]);
-            }
-            return {sum};
-        }
-        sums_.resize(arc.stride);
-        simd::call<simd::least_weight_by_line>(arc.terms, arc.stride, weights_.data(), signs_.data(), tasks_, sums_.data());
-        price best;
-        for (std::uint32_t p = 0; p < arc.count; ++p) {
-            if (const double cost = sums_[p] + static_cast<double>(arc.base[p]); cost < best.cost) best = {cost, p};
-        }
-        return best;
+    static double term(const arc_lines<Cost>& arc, std::size_t p, task u) noexcept {
+        return arc.terms != nullptr ? static_cast<double>(arc.terms[p * arc.stride + u]) : 0;
+    }
+
+    double balance(const arc_lines<Cost>& arc, std::size_t p) {
+        for (task u = 0; u < tasks_; ++u) undecided_[u] = signs_[u] == 0 ? weights_[u] + term(arc, p, u) : 0;
+        return closure_.balance(undecided_.data());
+    }
+
+    [[nodiscard]] double line_cost(const arc_lines<Cost>& arc, std::size_t p, const std::vector<double>& weights) const {
+        return static_cast<double>(arc.base[p * arc.stride]) +
+               simd::call<simd::least_weight_of_line>(arc.terms + p * arc.stride, weights.data(), signs_.data(), weights.size());
     }
 
     const network& net_;
@@ -86,8 +90,8 @@ private:
     std::size_t tasks_;
     std::vector<double> weights_;
     std::vector<double> signs_;  ///< of the rules: zero or infinite
+    std::vector<double> shifted_;  ///< the weights after a flow
     std::vector<double> undecided_;
-    std::vector<double> sums_;
 };
 
 }  // namespace megaroute::detail

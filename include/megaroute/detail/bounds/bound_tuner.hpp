@@ -155,10 +155,10 @@ private:
         const std::uint32_t p = priced_.line[x][y];
         if (std::ranges::any_of(ascent_.lines[j], [&](const core_line& l) { return l.tail == x && l.head == y && l.line == p; })) return;
         const arc_lines<Cost> arc = table_.lines(x, y);
-        core_line line{x, y, p, scaled(static_cast<double>(arc.base[p]) - offsets_[j])};
+        core_line line{x, y, p, scaled(static_cast<double>(arc.base[p * arc.stride]) - offsets_[j])};
         if (arc.terms != nullptr) {
             line.terms.resize(columns_);
-            for (task u = 0; u < job_.net.tasks(); ++u) line.terms[u] = scaled(static_cast<double>(arc.terms[u * arc.stride + p]));
+            for (task u = 0; u < job_.net.tasks(); ++u) line.terms[u] = scaled(static_cast<double>(arc.terms[p * arc.stride + u]));
         }
         ascent_.add(std::move(line), current_);
     }

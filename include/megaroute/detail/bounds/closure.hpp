@@ -25,10 +25,11 @@ public:
           first_into_(order.task_count()),
           came_by_(order.task_count()),
           visited_(order.task_count()) {
-        for (auto u = order.topological_order().rbegin(); u != order.topological_order().rend(); ++u) {
-            if (!order.successors(*u).empty()) earlier_.push_back(static_cast<std::uint32_t>(*u));
-            if (!order.predecessors(*u).empty()) later_.push_back(static_cast<std::uint32_t>(*u));
+        for (const task u : order.topological_order()) {
+            if (!order.successors(u).empty()) earlier_.push_back(static_cast<std::uint32_t>(u));
+            if (!order.predecessors(u).empty()) later_.push_back(static_cast<std::uint32_t>(u));
         }
+        std::reverse(earlier_.begin(), earlier_.end());
     }
 
     [[nodiscard]] bool has_pairs() const noexcept { return !earlier_.empty(); }

@@ -68,12 +68,12 @@ public:
         return ahead(true, pending)[node] + ahead(false, pending)[node];
     }
 
-    /// The reduced cost of a step.
-    [[nodiscard]] double reduced(double cost, node_id x, node_id y, const word* pending) const noexcept {
+    /// What a step's reduced cost adds to its cost.
+    [[nodiscard]] double reduction(node_id x, node_id y, const word* pending) const noexcept {
         const auto weight = simd::call<simd::masked_sum<true>>(static_cast<const std::int32_t*>(at_.head[y]),
                                                                static_cast<const std::int32_t*>(at_.tail[x]), pending,
                                                                at_.head.columns());
-        return cost + at_.unit * weight - at_.pi[x] + at_.pi[y] - lambda_[net_.task_of(y)];
+        return at_.unit * weight - at_.pi[x] + at_.pi[y] - lambda_[net_.task_of(y)];
     }
     [[nodiscard]] double reduced_closing(double cost, node_id x) const noexcept { return cost - at_.pi[x]; }
 

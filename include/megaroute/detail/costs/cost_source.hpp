@@ -99,19 +99,19 @@ public:
         return costs_.lower_bound(at(point), pending);
     }
 
-    // `out` is restrict so that the compiler can hoist whatever a term computes from the points alone.
-    void travel_terms(point_id from, point_id to, task_list tasks, cost* __restrict out) const override {
+    // Flattened, with `out` restrict, so that the compiler can hoist whatever a term computes from the points alone.
+    [[gnu::flatten]] void travel_terms(point_id from, point_id to, task_list tasks, cost* __restrict out) const override {
         const Point& a = at(from);
         const Point& b = at(to);
         for (const auto u : tasks) out[u] = costs_.travel_term(a, b, u);
     }
-    void work_terms(task j, point_id entry, point_id exit, task_list tasks, cost* __restrict out) const override {
+    [[gnu::flatten]] void work_terms(task j, point_id entry, point_id exit, task_list tasks, cost* __restrict out) const override {
         for (const auto u : tasks) out[u] = costs_.work_term(j, at(entry), at(exit), u);
     }
-    void entry_terms(task j, point_id entry, task_list tasks, cost* __restrict out) const override {
+    [[gnu::flatten]] void entry_terms(task j, point_id entry, task_list tasks, cost* __restrict out) const override {
         for (const auto u : tasks) out[u] = costs_.entry_work_term(j, at(entry), u);
     }
-    void exit_terms(task j, point_id exit, task_list tasks, cost* __restrict out) const override {
+    [[gnu::flatten]] void exit_terms(task j, point_id exit, task_list tasks, cost* __restrict out) const override {
         for (const auto u : tasks) out[u] = costs_.exit_work_term(j, at(exit), u);
     }
 

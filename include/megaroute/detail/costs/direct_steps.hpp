@@ -17,7 +17,7 @@ class direct_steps final : public step_costs<Cost> {
 public:
     using step_costs<Cost>::step_costs;
 
-    [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending) const override {
+    [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double /*give_up*/) const override {
         return job_.best_passage(x, y, pending.view()).cost;
     }
 

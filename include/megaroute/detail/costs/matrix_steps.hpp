@@ -52,7 +52,7 @@ public:
     /// Infinite where y cannot follow x.
     [[nodiscard]] Cost at(node_id x, node_id y) const noexcept { return rows_[x][y]; }
 
-    [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending) const override {
+    [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double /*give_up*/) const override {
         return has_terms() ? add(rows_[x][y], terms_of(y, pending)) : rows_[x][y];
     }
     [[nodiscard]] double pair_work() const noexcept override { return 0.7; }

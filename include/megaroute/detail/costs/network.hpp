@@ -108,8 +108,8 @@ private:
         first_node_.push_back(static_cast<node_id>(nodes()));
         first_point_.push_back(first + static_cast<point_id>(size));
         if (pairs.empty()) {
-            std::vector<point_id> all;
-            for (point_id k = 0; k < size; ++k) all.push_back(first + k);
+            std::vector<point_id> all(size);
+            for (point_id k = 0; k < size; ++k) all[k] = first + k;
             const range entries = store(all);
             if (may_merge && size > 1) return add_node(j, entries, all, true);
             for (const point_id exit : all) add_node(j, entries, {exit}, false);

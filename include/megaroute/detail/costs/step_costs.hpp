@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/costs/instance.hpp>
@@ -71,8 +72,8 @@ struct front {
 };
 
 /// The cost of a step for every pending set K: the least over lines p of
-/// base[p] + the sum over u in K of terms[u * stride + p]. The stride is 1 for a single line. Rows of terms run on
-/// with zeros to term_width(); `terms` is null when there are none.
+/// base[p * stride] + the sum over u in K of terms[p * stride + u]. The terms of a line run on with zeros to
+/// term_width(); `terms` is null when there are none.
 template <class Cost>
 struct arc_lines {
     const Cost* base = nullptr;
@@ -114,8 +115,8 @@ public:
     step_costs& operator=(const step_costs&) = delete;
     virtual ~step_costs() = default;
 
-    /// Requires that y can follow x.
-    [[nodiscard]] virtual Cost step(node_id x, node_id y, pending_set& pending) const = 0;
+    /// Requires that y can follow x. May return infinity for a cost of `give_up` or more.
+    [[nodiscard]] virtual Cost step(node_id x, node_id y, pending_set& pending, double give_up) const = 0;
     /// The work of pricing one pair of nodes.
     [[nodiscard]] virtual double pair_work() const noexcept = 0;
 
@@ -127,7 +128,8 @@ public:
                 job_.limits.check();
                 at.best[y] = infinite<Cost>;
                 for (std::size_t s = 0; s < at.sources; ++s) {
-                    const Cost cost = at.forward ? step(at.nodes[s], y, at.pending) : step(y, at.nodes[s], at.pending);
+                    const node_id x = at.nodes[s];
+                    const Cost cost = step(at.forward ? x : y, at.forward ? y : x, at.pending, useless_from(at.best[y], at.values[s]));
                     offer(at, y, combine(job_.goal, at.values[s], cost), s);
                 }
             }
@@ -138,6 +140,13 @@ public:
     [[nodiscard]] virtual double negative_reach() const noexcept { return 0; }
 
 protected:
+    /// A step that costs this much cannot take `value` below `best`, whatever the rounding.
+    [[nodiscard]] double useless_from(Cost best, Cost value) const noexcept {
+        const double target = to_real(best);
+        const double spent = job_.goal == objective::sum ? static_cast<double>(value) : 0;
+        return target - spent + 1e-11 * (std::abs(target) + std::abs(spent) + negative_reach());
+    }
+
     static void offer(front<Cost>& at, node_id y, Cost value, std::size_t source) noexcept {
         if (value < at.best[y]) {
             at.best[y] = value;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <megaroute/detail/layers/layer_writer.hpp>
+#include <megaroute/detail/layers/history.hpp>
 #include <megaroute/detail/layers/sweep_plan.hpp>
 #include <span>
 #include <vector>
@@ -27,73 +28,97 @@ public:
           all_(format.set_words),
           ready_(format.set_words + 1),
           key_(format.key_words),
+          blocking_(format.set_words),
+          indices_(net_.nodes()),
+          limits_(plan.bound != nullptr ? net_.nodes() : 0, unset),
           estimates_(plan.bound != nullptr ? net_.nodes() : 0),
           cutoff_(estimates_are_bounds(job, plan) ? cutoff_for(plan.to_beat) : infinite<double>),
           monotone_(plan.estimate && (job.goal == objective::bottleneck || job.offers.nonnegative)),
           own_bound_(plan.estimate && job.offers.own_bound && job.goal == objective::sum && at_.forward) {
         std::ranges::copy(task_set::all(net_.tasks()).view().words(), all_.begin());
+        for (task j = 0; j < net_.tasks(); ++j) {
+            if (!beyond(j).empty()) flip_bit(blocking_.data(), j);
+        }
         if (plan.bound != nullptr && is_finite(cutoff_)) cutoff_ += 3 * plan.bound->slack(cutoff_);
     }
 
-    /// Takes up a set. It returns what is pending at its states; in a backward sweep that includes their own tasks.
-    pending_set& load(const word* key) {
+    /// Turns to a new layer, whose links go to `links` unless that is null.
+    void open(history* links) noexcept {
+        if (std::exchange(links_, links) != links) cursor_ = {};
+    }
+
+    /// Takes up the states of a set. It returns what is pending at them; in a backward sweep that includes their own
+    /// tasks.
+    pending_set& load(std::span<const word* const> states) {
+        const word* const key = states.front();
         word* const pending = at_.pending.change();
-        for (std::size_t w = 0; w < format_.set_words; ++w) pending[w] = at_.forward ? all_[w] & ~key[w] : key[w];
-        for (std::size_t w = 0; w < format_.key_words; ++w) key_[w] = key[w];
+        for (std::size_t w = 0; w < format_.set_words; ++w) {
+            key_[w] = key[w];
+            ready_[w] = all_[w] & ~key[w];
+            pending[w] = at_.forward ? ready_[w] : key[w];
+        }
+        key_.back() = key[format_.key_words - 1];
+        states_ = states;
+        for (std::size_t s = 0; s < states.size(); ++s) indices_[s] = unrecorded;
         return at_.pending;
     }
 
-    /// Expands the loaded set, which has `size` tasks and whose states have the indices from `first_index` on.
-    /// Returns the number of (state, ready node) pairs.
-    std::size_t expand(std::span<const word* const> states, std::uint32_t first_index, std::size_t size) {
-        const std::size_t ready_nodes = find_ready();
-        if (plan_.bound != nullptr) {
-            expand_within_bound(states, first_index, size);
-        } else {
-            expand_all(states, first_index);
-        }
-        return states.size() * ready_nodes;
+    /// The index in the history of one of the loaded states, which enters it on first use.
+    std::uint32_t index_of(std::size_t s) {
+        if (links_ != nullptr && indices_[s] == unrecorded) indices_[s] = links_->append(cursor_, format_.link_of(states_[s]));
+        return indices_[s];
+    }
+
+    /// Expands the loaded set, which has `size` tasks. Returns the number of (state, ready node) pairs that it priced
+    /// one and all.
+    std::size_t expand(std::size_t size) {
+        find_ready();
+        if (plan_.bound == nullptr) return expand_all();
+        expand_within_bound(size);
+        return 0;
     }
 
 private:
-    /// A task that is picked blocks all beyond it, and every ready task gets picked. The cost is thus about one row
-    /// per ready task, not one per task.
-    std::size_t find_ready() {
+    static constexpr std::uint32_t unrecorded = ~std::uint32_t{0};
+    static constexpr double unset = -infinite<double>;
+
+    /// A task that is picked blocks all beyond it, and every ready task that blocks any gets picked. The cost is thus
+    /// about one row per ready task, not one per task. Most problems number their tasks roughly in order, so picking
+    /// starts from the sweep's own end.
+    void find_ready() {
         const std::size_t words = format_.set_words;
+        const bool forward = at_.forward;
         word* __restrict const ready = ready_.data();
-        for (std::size_t w = 0; w < words; ++w) ready[w] = all_[w] & ~key_[w];
-        const auto block = [&](const task_set_view beyond) {
-            for (std::size_t w = 0; w < words; ++w) ready[w] &= ~beyond.words()[w];
-        };
-        if (at_.forward) {
-            for (std::size_t w = 0; w < words; ++w) {
-                for (word left = ready[w]; left != 0; left &= (left - 1) & ready[w]) {
-                    block(plan_.order->successors(w * 64 + std::countr_zero(left)));
-                }
+        const word* __restrict const rows = beyond(0).words().data();
+        for (std::size_t k = 0; k < words; ++k) {
+            const std::size_t w = forward ? k : words - 1 - k;
+            word own = ready[w];
+            for (word left = own & blocking_[w]; left != 0; left &= own) {
+                const std::size_t bit = forward ? std::countr_zero(left) : 63 - std::countl_zero(left);
+                const word* const row = rows + (w * 64 + bit) * words;
+                left ^= word{1} << bit;
+                own &= ~row[w];
+                for (std::size_t other = 0; other < words && words > 1; ++other) ready[other] &= ~row[other];
             }
-        } else {
-            for (std::size_t w = words; w-- > 0;) {
-                for (word left = ready[w]; left != 0; left &= ready[w]) {
-                    const std::size_t bit = 63 - std::countl_zero(left);
-                    left ^= word{1} << bit;
-                    block(plan_.order->predecessors(w * 64 + bit));
-                }
-            }
+            ready[w] = own;
         }
-        std::size_t nodes = 0;
+    }
+
+    /// The rows of all tasks lie one after another.
+    [[nodiscard]] task_set_view beyond(task j) const noexcept {
+        return at_.forward ? plan_.order->successors(j) : plan_.order->predecessors(j);
+    }
+
+    std::size_t expand_all() {
+        const auto states = states_;
         std::size_t count = 0;
-        for (std::size_t w = 0; w < words; ++w) {
-            for (word left = ready[w]; left != 0; left &= left - 1) {
-                const auto j = static_cast<std::uint32_t>(w * 64 + std::countr_zero(left));
-                at_.ready[count++] = j;
-                nodes += net_.node_count(j);
+        for (std::size_t w = 0; w < format_.set_words; ++w) {
+            for (word left = ready_[w]; left != 0; left &= left - 1) {
+                at_.ready[count++] = static_cast<std::uint32_t>(w * 64 + std::countr_zero(left));
             }
         }
         at_.ready_count = count;
-        return nodes;
-    }
-
-    void expand_all(std::span<const word* const> states, std::uint32_t first_index) {
+        std::size_t nodes = 0;
         const record_format format = format_;
         at_.sources = states.size();
         for (std::size_t s = 0; s < states.size(); ++s) {
@@ -112,10 +137,12 @@ private:
                     estimate = plain_estimate(y, value);
                     if (estimate >= cutoff_ || (monotone_ && value >= plan_.to_beat)) continue;
                 }
-                out_.write(key_.data(), hash, value, {y, first_index + static_cast<std::uint32_t>(at_.from[y])}, estimate);
+                out_.write(key_.data(), hash, value, {y, index_of(at_.from[y])}, estimate);
             }
             flip_bit(key_.data(), j);
+            nodes += net_.node_count(j);
         }
+        return states.size() * nodes;
     }
 
     /// The value, plus the caller's bound if there is one, rounded down.
@@ -139,7 +166,8 @@ private:
     }
 
     /// Follows each state's arcs in order of reduced cost, and prices a step only when its state can still live.
-    void expand_within_bound(std::span<const word* const> states, std::uint32_t first_index, std::size_t size) {
+    void expand_within_bound(std::size_t size) {
+        const auto states = states_;
         const lagrangian_bound& bound = *plan_.bound;
         const bool forward = at_.forward;
         const std::size_t pending = forward ? net_.tasks() - size - 1 : size;  // after the new states
@@ -150,9 +178,11 @@ private:
         const double limit = std::min(cutoff_, ceiling + 2 * bound.slack(ceiling));
         const double reach = plan_.opposite != nullptr ? plan_.opposite->reach(pending) : -infinite<double>;
         const word tag = format_.tagged() ? key_.back() : 0;
-        const auto shut_out = [&](node_id y, double estimate) {
-            return estimate - bound.through(pending, y) + reach >= cutoff_ &&
-                   !plan_.opposite->holds(pending, perimeter::fingerprint(net_, at_.pending.words(), y, tag));
+        const auto limit_for = [&](node_id y) {
+            const double unless_held = std::max(cutoff_ - reach + bound.through(pending, y), -1e305);
+            const bool free = !(unless_held < limit) ||
+                              plan_.opposite->holds(pending, perimeter::fingerprint(net_, at_.pending.words(), y, tag));
+            return free ? limit : unless_held;
         };
 
         touched_.clear();
@@ -164,27 +194,33 @@ private:
                 if (arc.cost + least_ahead >= room) break;
                 const node_id y = arc.other;
                 if (!test_bit(ready_.data(), arc.other_task) || arc.cost + ahead[y] >= room) continue;
-                const double at_least = behind + arc.cost + ahead[y];
-                const bool seen = is_finite(at_.best[y]);
-                if (seen ? at_least > estimates_[y] + 2 * bound.slack(at_least) : shut_out(y, at_least - bound.slack(at_least))) continue;
+                if (limits_[y] == unset) {
+                    limits_[y] = limit_for(y);
+                    estimates_[y] = infinite<double>;
+                    touched_.push_back(y);
+                }
+                // With a margin, so that rounding cannot make the choice of a parent depend on the limit.
+                const double to_beat = std::min(limits_[y], estimates_[y]);
+                const double allowance = to_beat + 2 * bound.slack(to_beat) - behind - ahead[y];
+                if (arc.cost >= allowance) continue;
                 const node_id tail = forward ? x : y;
                 const node_id head = forward ? y : x;
-                const Cost cost = steps_.step(tail, head, at_.pending);
+                const double reduction = bound.reduction(tail, head, at_.pending.words());
+                const Cost cost = steps_.step(tail, head, at_.pending, allowance - reduction);
                 const Cost value = add(format_.value<Cost>(states[s]), cost);
                 if (value >= at_.best[y]) continue;
-                if (!seen) touched_.push_back(y);
                 at_.best[y] = value;
                 at_.from[y] = static_cast<std::int64_t>(s);
-                estimates_[y] = behind + bound.reduced(static_cast<double>(cost), tail, head, at_.pending.words()) + ahead[y];
+                estimates_[y] = behind + (static_cast<double>(cost) + reduction) + ahead[y];
             }
         }
         for (const node_id y : touched_) {
             const Cost value = std::exchange(at_.best[y], infinite<Cost>);
-            if (estimates_[y] >= limit || shut_out(y, estimates_[y])) continue;
+            if (estimates_[y] >= std::exchange(limits_[y], unset)) continue;
             if (own_bound_ && plain_estimate(y, value) >= cutoff_) continue;
             flip_bit(key_.data(), net_.task_of(y));
             out_.write(key_.data(), hash_words(key_.data(), format_.key_words), value,
-                       {y, first_index + static_cast<std::uint32_t>(at_.from[y])}, estimates_[y]);
+                       {y, index_of(at_.from[y])}, estimates_[y]);
             flip_bit(key_.data(), net_.task_of(y));
         }
     }
@@ -199,7 +235,13 @@ private:
     std::vector<word> all_;
     std::vector<word> ready_;  ///< one word longer, so that the "task" of a start reads as not ready
     std::vector<word> key_;
-    std::vector<double> estimates_;
+    std::vector<word> blocking_;  ///< the tasks with any beyond them
+    std::span<const word* const> states_;
+    std::vector<std::uint32_t> indices_;  ///< by state
+    history* links_ = nullptr;
+    history::cursor cursor_;
+    std::vector<double> limits_;     ///< by node: the estimate that its new state has to stay under
+    std::vector<double> estimates_;  ///< by node
     std::vector<node_id> touched_;
     double cutoff_;
     bool monotone_;

@@ -15,8 +15,8 @@ class full_size {
 public:
     full_size(const network& net, const precedence_graph& order, std::size_t starts)
         : record_bytes_(static_cast<double>(record_format(net, starts, false).words * sizeof(word))) {
-        std::vector<double> weights;
-        for (task j = 0; j < net.tasks(); ++j) weights.push_back(static_cast<double>(net.node_count(j)));
+        std::vector<double> weights(net.tasks());
+        for (task j = 0; j < net.tasks(); ++j) weights[j] = static_cast<double>(net.node_count(j));
         const feasible_set_count count = count_feasible_sets(order, weights);
         const double copies = net.closed() ? static_cast<double>(starts) : 1;
         size_.feasible_sets = count.sets;
@@ -33,11 +33,11 @@ public:
 
     [[nodiscard]] const size_estimate& estimate() const noexcept { return size_; }
 
-    /// A layer is freed as the next grows, but not quite in step.
+    /// A layer is freed as the next grows, but not quite in step, and about half of the states have children.
     [[nodiscard]] double bytes(bool keep_route) const noexcept {
-        return 1.1 * size_.largest_layer * record_bytes_ + (keep_route ? 0.8 * size_.states * link_bytes_ : 0);
+        return 1.1 * size_.largest_layer * record_bytes_ + (keep_route ? 0.5 * size_.states * link_bytes_ : 0);
     }
-    [[nodiscard]] double work(double pair_work) const noexcept { return 30 * size_.states + pairs_ * pair_work; }
+    [[nodiscard]] double work(double pair_work) const noexcept { return 70 * size_.states + pairs_ * pair_work; }
 
 private:
     size_estimate size_;

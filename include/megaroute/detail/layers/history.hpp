@@ -1,38 +1,50 @@
 #pragma once
 
+#include <atomic>
 #include <bit>
 #include <cstddef>
 #include <cstring>
 #include <limits>
 #include <megaroute/detail/layers/layer.hpp>
-#include <mutex>
 #include <vector>
 
 namespace megaroute::detail {
 
-/// The links of one layer's states, by index. A link takes 4 bytes where the node and the parent fit, else 8.
+/// The links of those states of one layer that have children. A link takes 4 bytes where the node and the parent fit,
+/// else 8.
 class history {
 public:
-    history(block_pool& pool, std::size_t most_states, std::size_t most_parents, std::size_t nodes)
+    /// A worker's place in a page of its own.
+    struct cursor {
+        std::size_t next = 0;
+        std::size_t end = 0;
+    };
+
+    history(block_pool& pool, std::size_t most_states, std::size_t most_parents, std::size_t nodes, std::size_t workers)
         : pool_(pool),
           node_bits_(std::bit_width(nodes)),
           wide_(node_bits_ + std::bit_width(most_parents) > 32),
           page_bits_(std::countr_zero(pool.block_words()) + (wide_ ? 0 : 1)),
-          pages_((most_states >> page_bits_) + 1) {
-        if (most_states > std::numeric_limits<std::uint32_t>::max()) throw interrupted{stop_reason::memory_limit};
+          pages_((most_states >> page_bits_) + workers) {
+        if (pages_.size() << page_bits_ >= std::numeric_limits<std::uint32_t>::max()) {
+            throw interrupted{stop_reason::memory_limit};
+        }
     }
 
-    /// The first of `count` new indices.
-    [[nodiscard]] std::uint32_t reserve(std::size_t count) {
-        const std::scoped_lock lock(mutex_);
-        for (; page_count_ << page_bits_ < size_ + count; ++page_count_) pages_[page_count_] = pool_.take();
-        return static_cast<std::uint32_t>(std::exchange(size_, size_ + count));
-    }
+    /// Above every index so far.
+    [[nodiscard]] std::size_t end() const noexcept { return page_count_ << page_bits_; }
 
-    void set(std::size_t index, link origin) noexcept {
+    /// Returns the index of the link.
+    std::uint32_t append(cursor& at, link origin) {
+        if (at.next == at.end) [[unlikely]] {
+            const std::size_t page = page_count_++;
+            pages_[page] = pool_.take();
+            at = {page << page_bits_, (page + 1) << page_bits_};
+        }
         const word packed = word{origin.parent} << node_bits_ | origin.node;
         const auto narrow = static_cast<std::uint32_t>(packed);
-        wide_ ? std::memcpy(address(index), &packed, 8) : std::memcpy(address(index), &narrow, 4);
+        wide_ ? std::memcpy(address(at.next), &packed, 8) : std::memcpy(address(at.next), &narrow, 4);
+        return static_cast<std::uint32_t>(at.next++);
     }
 
     [[nodiscard]] link operator[](std::size_t index) const noexcept {
@@ -55,9 +67,7 @@ private:
     bool wide_;
     std::size_t page_bits_;
     std::vector<word*> pages_;
-    std::size_t page_count_ = 0;
-    std::size_t size_ = 0;
-    std::mutex mutex_;
+    alignas(64) std::atomic<std::size_t> page_count_{0};
 };
 
 }  // namespace megaroute::detail

@@ -14,7 +14,8 @@
 // The hash of the key picks the rank that owns a record and its shard there. Each worker appends to its own chain of
 // blocks per shard, so writing takes no lock. Reading takes one shard at a time, small enough for the cache, brings
 // the records of each set together there, and hands the blocks straight back to the pool for the next layer. Memory
-// is thus about one layer and not two. What remains of a layer afterwards is its history: the links, 4 bytes each.
+// is thus about one layer and not two. What remains of a layer afterwards is its history: the links of the states
+// that have children, mostly 4 bytes each.
 
 #include <oneapi/tbb/spin_mutex.h>
 
@@ -132,6 +133,7 @@ public:
         if (c.cursor == c.end) [[unlikely]] {
             grow(c);
         }
+        __builtin_prefetch(c.cursor + 12, 1);
         return std::exchange(c.cursor, c.cursor + record_words_);
     }
 
@@ -169,7 +171,7 @@ private:
     /// Enough to keep the workers busy, then shards of about 128 KB, up to what the caches can append to.
     static std::size_t shards_for(double words, std::size_t workers) {
         const double to_share = std::min(words / 400, 8 * static_cast<double>(workers));
-        return static_cast<std::size_t>(std::clamp(words / 16384, std::max(1.0, to_share), std::max(2048.0, to_share)));
+        return static_cast<std::size_t>(std::clamp(words / KNOB(SHARD, 16384), std::max(1.0, to_share), std::max(2048.0, to_share)));
     }
 
     /// Two chains of padding keep workers off each other's cache lines.

@@ -29,7 +29,7 @@ public:
     [[nodiscard]] double ceiling() const noexcept { return priority::ceiling(width_.bar()); }
 
     template <class Cost>
-    void write(const word* key, word hash, Cost value, link origin, double estimate) {
+    [[gnu::always_inline]] void write(const word* key, word hash, Cost value, link origin, double estimate) {
         if (width_.active()) {
             const word place = priority::of(estimate, hash, origin.node);
             if (place >= width_.bar()) return;

@@ -116,26 +116,23 @@ private:
     void read(layer& source, word bar, layer* next) {
         job_.limits.check_work();
         const std::size_t records = source.size();
-        history* const links = plan_.keep_route ? &histories_.emplace_back(pool_, records, most_parents_, net_.nodes()) : nullptr;
+        history* const links = plan_.keep_route ? &histories_.emplace_back(pool_, records, most_parents_, net_.nodes(), workers_.size()) : nullptr;
         const std::size_t pending = forward_ ? net_.tasks() - size_ : size_ - 1;
         perimeter* const rim = size_ > 0 ? plan_.leave : nullptr;
         if (rim != nullptr) rim->open(job_.limits.memory, pending, std::min<word>(ranks_.sum(records), plan_.width), reach_);
 
         const auto read_shard = [&](worker& w, std::size_t shard) {
-            const std::size_t count = w.reader.load(source, shard, bar);
-            std::uint32_t index = links != nullptr ? links->reserve(count) : 0;
-            w.states += count;
+            w.states += w.reader.load(source, shard, bar);
+            w.step.open(links);
             w.reader.for_each_set([&](std::span<const word* const> states) {
                 job_.limits.check();
-                pending_set& tasks = w.step.load(states.front());
-                for (std::size_t s = 0; s < states.size() && links != nullptr; ++s) links->set(index + s, format_.link_of(states[s]));
+                pending_set& tasks = w.step.load(states);
                 if (rim != nullptr) remember(*rim, pending, states, tasks);
                 if (next != nullptr) {
-                    w.pairs += w.step.expand(states, index, size_);
+                    w.pairs += w.step.expand(size_);
                 } else {
-                    finish(w, states, index, tasks);
+                    finish(w, states, tasks);
                 }
-                index += static_cast<std::uint32_t>(states.size());
             });
             pool_.give_back(w.reader.blocks());
         };
@@ -159,6 +156,7 @@ private:
             if (next != nullptr) deliver(*next);
         } while (ranks_.any(unread < source.shards()));
         if (rim != nullptr) rim->close(ranks_, pending);
+        if (links != nullptr) most_parents_ = ranks_.reduced(links->end(), team::reduction::max);
         account();
     }
 
@@ -183,7 +181,8 @@ private:
                 w.writer.receive(records.subspan(k * piece, std::min(piece, records.size() - k * piece)));
             });
         };
-        for (std::size_t number = 0, most = ranks_.reduced(workers_.size(), team::reduction::max); number < most; ++number) {
+        const std::size_t most = ranks_.reduced(workers_.size(), team::reduction::max);
+        for (std::size_t number = 0; number < most; ++number) {
             worker* const w = number < workers_.size() ? workers_[number].get() : nullptr;
             for (std::size_t to = 0; to < outboxes.size(); ++to) outboxes[to] = w ? w->writer.outbox(to) : std::span<const word>();
             ranks_.exchange(outboxes, format_.words, receive);
@@ -198,13 +197,12 @@ private:
             sums[0] += std::exchange(w->states, 0);
             sums[1] += std::exchange(w->pairs, 0);
         }
-        most_parents_ = ranks_.reduced(sums[0], team::reduction::max);
         ranks_.reduce(sums, team::reduction::sum);
         const auto states = static_cast<double>(sums[0]);
         const auto pairs = static_cast<double>(sums[1]);
         control& limits = job_.limits;
-        limits.spend(2000 + (plan_.bound != nullptr ? states * (250 + 2 * steps_.pair_work() + static_cast<double>(net_.tasks())) + pairs / 4
-                                                    : states * (plan_.estimate ? 150 : 30) + pairs * steps_.pair_work()));
+        limits.spend(2000 + (plan_.bound != nullptr ? states * (300 + 6 * steps_.pair_work() + 3 * static_cast<double>(net_.tasks()))
+                                                    : states * (plan_.estimate ? 300 : 70) + pairs * steps_.pair_work()));
         limits.counts.states += sums[0];
         limits.counts.largest_layer = std::max(limits.counts.largest_layer, sums[0]);
         limits.state.layer = size_;
@@ -219,19 +217,19 @@ private:
     }
 
     /// Adds the step that is still missing: closing, or the one from a start.
-    void finish(worker& w, std::span<const word* const> states, std::uint32_t index, pending_set& tasks) {
+    void finish(worker& w, std::span<const word* const> states, pending_set& tasks) {
         const auto tag = static_cast<node_id>(format_.tagged() ? states.front()[format_.set_words] : plan_.starts.front());
         const auto starts = forward_ || format_.tagged() ? std::span(&tag, 1) : plan_.starts;
-        for (const word* const state : states) {
+        for (std::size_t s = 0; s < states.size(); ++s) {
+            const word* const state = states[s];
             const node_id x = format_.link_of(state).node;
             for (const node_id start : starts) {
                 job_.limits.check();
-                const Cost last = forward_ ? job_.best_closing(x, start).cost : steps_.step(start, x, tasks);
+                const Cost last = forward_ ? job_.best_closing(x, start).cost : steps_.step(start, x, tasks, infinite<double>);
                 const Cost total = combine(job_.goal, format_.value<Cost>(state), last);
                 w.by_start[start] = std::min(w.by_start[start], total);
-                w.best = std::min(w.best, ending{total, start, x, index});
+                w.best = std::min(w.best, ending{total, start, x, w.step.index_of(s)});
             }
-            ++index;
         }
     }
 
@@ -260,9 +258,9 @@ private:
         node_route& route = outcome_.route;
         if (!forward_) route.push_back(last.start);
         link at{0, last.index};
-        for (auto links = histories_.rbegin(); links != histories_.rend(); ++links) {
+        for (; !histories_.empty(); histories_.pop_back()) {
             const std::size_t owner = layer_writer::owner(hash_words(key.data(), key.size()), ranks_.size());
-            if (owner == ranks_.rank()) at = (*links)[at.parent];
+            if (owner == ranks_.rank()) at = histories_.back()[at.parent];
             ranks_.broadcast(std::span(&at, 1), owner);
             route.push_back(at.node);
             if (!net_.is_start(at.node)) flip_bit(key.data(), net_.task_of(at.node));

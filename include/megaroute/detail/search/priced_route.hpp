@@ -140,7 +140,7 @@ private:
     double price(node_id from, node_id to, const float* line) {
         if (line == nullptr) {
             effort += 20 + steps_.pair_work();
-            return to_real(steps_.step(from, to, pending_));
+            return to_real(steps_.step(from, to, pending_, infinite<double>));
         }
         effort += 25 + static_cast<double>(width_) / 6;
         return line[width_] + simd::call<simd::masked_sum<false>>(line, line, pending_.words(), width_);

@@ -44,8 +44,8 @@ public:
     }
 
     void descend(control& limits) {
-        for (std::size_t k = 0; k < queue_.size(); ++k) {
-            const auto j = queue_[k];
+        for (std::size_t next = 0; next < queue_.size();) {  // it grows meanwhile
+            const auto j = queue_[next++];
             awake_[j] = 0;
             if (!limits.stopping() && !change_node(position_[j])) improve_after(position_[j]);
         }

@@ -93,8 +93,8 @@ private:
         const float penalty = (dearest_ + 1) * static_cast<float>(net.tasks() + 2);
         const node_id first = i < net.tasks() ? net.first_node(i) : 0;
         const auto last = static_cast<node_id>(i < net.tasks() ? net.first_node(i + 1) : net.starts());
-        std::vector<neighbour> all;
-        for (std::uint32_t j = 0; j < net.tasks() + 2; ++j) all.push_back({is_arc(i, j) ? penalty : -1, j});
+        std::vector<neighbour> all(net.tasks() + 2);
+        for (std::uint32_t j = 0; j < all.size(); ++j) all[j] = {is_arc(i, j) ? penalty : -1, j};
         for (node_id x = first; x < last; ++x) {
             for (node_id y = 0; y < costs_.columns(); ++y) {
                 float& least = all[task_of(y)].least;

@@ -38,25 +38,28 @@ struct least_weight {
     }
 };
 
-/// The same for each of `stride` lines side by side, with the line's terms added to the weights. Rules are 0 or
-/// infinite here.
-struct least_weight_by_line {
+/// The same with a line's terms added to the weights. Rules are 0 or infinite here. The order of the sum is the same
+/// on every path, so that all ranks get the same bound.
+struct least_weight_of_line {
     template <std::size_t Bytes, class Cost>
-    [[gnu::always_inline]] static void run(const Cost* terms, std::size_t stride, const double* weights,
-                                           const double* rules, std::size_t tasks, double* out) {
+    [[gnu::always_inline]] static double run(const Cost* terms, const double* weights, const double* rules, std::size_t width) {
         using reals = vector<double, Bytes>;
         using costs = const vector<Cost, Bytes>;
         constexpr std::size_t lanes = Bytes / sizeof(double);
-        for (std::size_t p = 0; p < stride; ++p) out[p] = 0;
-        for (std::size_t u = 0; u < tasks; ++u) {
-            if (rules[u] < 0) continue;
-            const reals weight = reals{} + weights[u];
-            const reals rule = reals{} + rules[u];
-            for (std::size_t p = 0; p < stride; p += lanes) {
-                const reals term = __builtin_convertvector(MEGAROUTE_DETAIL_LANES(costs, terms + u * stride + p), reals);
-                MEGAROUTE_DETAIL_LANES(reals, out + p) += term + weight < rule ? term + weight : reals{};
+        reals sums[padding<double> / lanes] = {};
+        for (std::size_t first = 0; first < width; first += padding<double>) {
+#pragma GCC unroll 4
+            for (std::size_t v = 0; v < padding<double> / lanes; ++v) {
+                const std::size_t u = first + v * lanes;
+                const reals weight = __builtin_convertvector(MEGAROUTE_DETAIL_LANES(costs, terms + u), reals) +
+                                     MEGAROUTE_DETAIL_LANES(const reals, weights + u);
+                sums[v] += weight < MEGAROUTE_DETAIL_LANES(const reals, rules + u) ? weight : reals{};
             }
         }
+        double total = 0;
+#pragma GCC unroll 8
+        for (std::size_t lane = 0; lane < padding<double>; ++lane) total += sums[lane / lanes][lane % lanes];
+        return total;
     }
 };
 

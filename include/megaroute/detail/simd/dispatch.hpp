@@ -42,6 +42,7 @@ template <class T, std::size_t Bytes>
 using vector = typename vector_of<T, Bytes>::type;
 
 /// The vector that begins at `address`. A macro, because a function would return a vector.
+// NOLINTNEXTLINE(bugprone-macro-parentheses): a type cannot stand in parentheses.
 #define MEGAROUTE_DETAIL_LANES(type, address) (*reinterpret_cast<type*>(address))
 
 #if defined(__x86_64__)

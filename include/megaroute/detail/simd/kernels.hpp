@@ -47,42 +47,36 @@ struct min_plus {
     }
 };
 
-/// The least over lines p of base[p] + the sum over the listed tasks u of terms[u * stride + p]. The stride is a
-/// multiple of padding<Cost>, and the base of an unused line is infinite.
-struct cheapest_line {
-    template <std::size_t Bytes, class Cost>
-    [[gnu::always_inline]] static Cost run(const Cost* base, const Cost* terms, std::size_t stride,
-                                           const std::uint32_t* tasks, std::size_t task_count) {
-        constexpr std::size_t lanes = Bytes / sizeof(Cost);
-        constexpr std::size_t group = padding<Cost> / lanes;
-        Cost least = infinite<Cost>;
-        std::size_t p = 0;
-        for (; p + 2 * padding<Cost> <= stride; p += 2 * padding<Cost>) {
-            least = std::min(least, block<Bytes, 2 * group>(base + p, terms + p, stride, tasks, task_count));
+/// totals[p] = the sum of column p over the first row and the rows after it of the listed tasks. Returns the least.
+/// `columns` is a multiple of padding<std::uint16_t>.
+struct sketch_totals {
+    template <std::size_t Bytes>
+    [[gnu::always_inline]] static std::uint16_t run(const void* sketch, std::size_t columns, const std::uint32_t* tasks,
+                                                    std::size_t task_count, std::uint16_t* totals) {
+        using shorts = vector<std::uint16_t, Bytes>;
+        constexpr std::size_t lanes = Bytes / sizeof(std::uint16_t);
+        constexpr std::size_t group = padding<std::uint16_t> / lanes;
+        shorts least = ~shorts{};
+        for (std::size_t p = 0; p < columns; p += padding<std::uint16_t>) {
+            const std::uint16_t* const first = static_cast<const std::uint16_t*>(sketch) + p;
+            shorts sums[group];
+#pragma GCC unroll 4
+            for (std::size_t v = 0; v < group; ++v) sums[v] = MEGAROUTE_DETAIL_LANES(const shorts, first + v * lanes);
+            for (std::size_t k = 0; k < task_count; ++k) {
+                const std::uint16_t* const row = first + (tasks[k] + 1) * columns;
+#pragma GCC unroll 4
+                for (std::size_t v = 0; v < group; ++v) sums[v] += MEGAROUTE_DETAIL_LANES(const shorts, row + v * lanes);
+            }
+#pragma GCC unroll 4
+            for (std::size_t v = 0; v < group; ++v) {
+                MEGAROUTE_DETAIL_LANES(shorts, totals + p + v * lanes) = sums[v];
+                least = sums[v] < least ? sums[v] : least;
+            }
         }
-        if (p < stride) least = std::min(least, block<Bytes, group>(base + p, terms + p, stride, tasks, task_count));
-        return least;
-    }
-
-    template <std::size_t Bytes, std::size_t Vectors, class Cost>
-    [[gnu::always_inline]] static Cost block(const Cost* base, const Cost* terms, std::size_t stride,
-                                             const std::uint32_t* tasks, std::size_t task_count) {
-        using costs = vector<Cost, Bytes>;
-        constexpr std::size_t lanes = Bytes / sizeof(Cost);
-        costs sums[Vectors];
-#pragma GCC unroll 8
-        for (std::size_t v = 0; v < Vectors; ++v) sums[v] = MEGAROUTE_DETAIL_LANES(const costs, base + v * lanes);
-        for (std::size_t k = 0; k < task_count; ++k) {
-            const Cost* const row = terms + tasks[k] * stride;
-#pragma GCC unroll 8
-            for (std::size_t v = 0; v < Vectors; ++v) sums[v] += MEGAROUTE_DETAIL_LANES(const costs, row + v * lanes);
-        }
-#pragma GCC unroll 8
-        for (std::size_t v = 1; v < Vectors; ++v) sums[0] = sums[v] < sums[0] ? sums[v] : sums[0];
-        Cost least = sums[0][0];
-#pragma GCC unroll 8
-        for (std::size_t lane = 1; lane < lanes; ++lane) least = sums[0][lane] < least ? sums[0][lane] : least;
-        return least;
+        std::uint16_t lowest = least[0];
+#pragma GCC unroll 32
+        for (std::size_t lane = 1; lane < lanes; ++lane) lowest = least[lane] < lowest ? least[lane] : lowest;
+        return lowest;
     }
 };
 

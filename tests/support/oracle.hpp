@@ -33,7 +33,7 @@ public:
                 return allowed(model.travel(a, b, k));
             }
         };
-        work_ = [model](task j, int a, int b, task_set_view k) -> value {
+        work_ = [=](task j, int a, int b, task_set_view k) -> value {
             if constexpr (requires { model.work(j, a, b, k); }) return allowed(model.work(j, a, b, k));
             if constexpr (requires { model.work(j, a, b); }) return allowed(model.work(j, a, b));
             if constexpr (requires { model.entry_work(j, a, k); }) {

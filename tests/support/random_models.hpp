@@ -65,6 +65,9 @@ public:
         if (nonnegative && palette_ == signs) palette_ = plain;
     }
 
+    /// Without forbidden moves.
+    dice(std::uint64_t seed, palette kind) : seed_(seed), palette_(kind), forbids_(false) {}
+
     template <class... Parts>
     [[nodiscard]] Cost cost(Parts... parts) const {
         const auto h = hash(parts...);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <megaroute/detail/bounds/simple_bounds.hpp>
+#include <megaroute/detail/layers/full_size.hpp>
 #include <megaroute/detail/search/automatic.hpp>
 #include <megaroute/detail/search/greedy.hpp>
 #include <numeric>
@@ -84,7 +86,7 @@ private:
         return reason;
     }
 
-    /// Leaves `reserve` seconds of the time limit unused. Walks that finish before a stop still count.
+    /// Leaves `reserve` seconds of the time limit unused, or fewer for the first two starts. Walks that finish before a stop still count.
     void walk_greedily(std::span<const node_id> starts, incumbent<Cost>& best, double reserve) {
         job_.limits.enter("greedy");
         std::vector<std::optional<solution>> plans(starts.size());
@@ -92,7 +94,7 @@ private:
         const stop_reason reason = team().attempt([&] {
             parallel_for(starts.size(), [&](std::size_t k, std::size_t) {
                 greedy_walk<Cost> walk(job_, starts[k]);
-                plans[k] = walk.run(reserve);
+                plans[k] = walk.run(k < 2 ? 0.6 * reserve : reserve);
                 work += static_cast<word>(walk.work());
             });
         });
@@ -105,7 +107,7 @@ private:
     }
 
     void warm_up(std::span<const node_id> starts, incumbent<Cost>& best) {
-        walk_greedily(starts, best, 0.7 * std::min(job_.limits.time_left(), 1e9) * (is_finite(job_.limits.time_left()) ? 1 : 0));
+        walk_greedily(starts, best, is_finite(job_.limits.time_left()) ? 0.92 * job_.limits.time_left() : 0);
         if (best.exists()) best.offer(best.realise(best.route()));
         tables_.prepare(ranks_);
         if constexpr (Tables) {
@@ -121,23 +123,24 @@ private:
 
     void run_beam(std::span<const node_id> starts, incumbent<Cost>& best) {
         warm_up(starts, best);
-        beam_series<Cost, Tables> beams(job_, tables_, ranks_, starts, best);
+        const bool rough = !tables_.tabulated() && tables_.table(fidelity::rough) != nullptr;
+        beam_series<Cost, Tables> beams(job_, tables_, rough ? fidelity::rough : fidelity::exact, ranks_, starts, best);
         for (int round = 0; round < 2 && !best.proven() && beams.can_tune(); ++round) beams.tune();
         if (!best.proven()) beams.run(settings_.width);
-        if (beams.stuck()) throw interrupted{stop_reason::memory_limit};
+        if (beams.out_of_memory()) throw interrupted{stop_reason::memory_limit};
     }
 
     void solve_fully(std::span<const node_id> starts, incumbent<Cost>& best) {
         tables_.prepare(ranks_);
         const sweep_outcome<Cost> found = sweep_all(starts, true);
-        best.offer(found, tables_.steps().negative_reach());
+        best.offer(found, tables_.eager_steps().negative_reach());
         best.raise_bound(infinite<double>);
     }
 
     sweep_outcome<Cost> sweep_all(std::span<const node_id> starts, bool keep_route) {
         job_.limits.enter("full");
         const sweep_plan<Cost> plan{.order = &job_.order, .starts = starts, .keep_route = keep_route};
-        return sweep<Cost>(job_, tables_.steps(), ranks_, plan).run();
+        return sweep<Cost>(job_, tables_.eager_steps(), ranks_, plan).run();
     }
 
     [[nodiscard]] double room() {

@@ -34,8 +34,11 @@ public:
           priced_(job, starts, columns_),
           ascent_(job, columns_) {}
 
-    [[nodiscard]] double step_work() const noexcept {
-        return static_cast<double>(job_.net.nodes()) * (300 + 5 * static_cast<double>(columns_));
+    /// The work of one step with its share of the pricing, as far as it can be told beforehand.
+    [[nodiscard]] static double work_per_step(const setting& job) { return 1.5 * step_work(job); }
+
+    [[nodiscard]] static double step_work(const setting& job) {
+        return static_cast<double>(job.net.nodes()) * (1000 + 30 * static_cast<double>(columns_for(job)));
     }
 
     /// Takes about `steps` steps from the best multipliers so far. `target` is the value of a good route, if any;
@@ -45,11 +48,11 @@ public:
         if (!is_finite(best_bound_)) return;
         if (!is_finite(target)) target = best_bound_ + current_.scale * static_cast<double>(job_.net.tasks());
         copy(best_, current_);
-        const auto between = static_cast<std::size_t>(std::clamp(KNOB(BETW, 2) * pricing_work() / step_work(), KNOB(BMIN, 15), 60.0));
+        ascent_.load(current_);
+        const auto between = static_cast<std::size_t>(std::clamp(2 * pricing_work() / step_work(job_), 15.0, 30.0));
         const std::size_t pricings = std::max<std::size_t>(steps / between, 2);
-        const double hottest = rounds_ == 1 ? KNOB(HOT, 0.5) : KNOB(HOT2, 0.5);
         for (std::size_t k = 0;; ++k) {
-            price(current_, KNOB(ROOM, 1) * (target - best_bound_) / static_cast<double>(job_.net.tasks()));
+            price(current_, 0.3 * (target - best_bound_) / static_cast<double>(job_.net.tasks()));
             if (priced_.bound > best_bound_) {
                 best_bound_ = priced_.bound;
                 copy(current_, best_);
@@ -60,9 +63,9 @@ public:
             const double gap = (target - best_bound_) / static_cast<double>(job_.net.tasks()) / current_.scale;
             for (std::size_t s = 0; s < between; ++s) {
                 const double done = static_cast<double>(k * between + s) / static_cast<double>(pricings * between);
-                ascent_.step(current_, static_cast<float>(std::max(1e-7, gap * hottest * std::pow(KNOB(COLD, 0.01) / hottest, done))));
+                ascent_.step(current_, static_cast<float>(std::max(1e-7, gap * hottest * std::pow(coldest / hottest, done))));
             }
-            job_.limits.spend(static_cast<double>(between) * step_work());
+            job_.limits.spend(static_cast<double>(between) * step_work(job_));
         }
     }
 
@@ -78,10 +81,14 @@ public:
     }
 
 private:
+    // Temperatures, as shares of the gap per task.
+    static constexpr double hottest = 0.5;
+    static constexpr double coldest = 0.01;
+
     [[nodiscard]] double pricing_work() const noexcept {
         const auto nodes = static_cast<double>(job_.net.nodes());
-        const double per_column = job_.offers.is_static ? 0.1 : 1 + table_.lines_per_arc() / 3;
-        return nodes * nodes * (15 + per_column * static_cast<double>(columns_));
+        const double per_column = job_.offers.is_static ? 0.3 : 1 + table_.lines_per_arc() * 0.7;
+        return nodes * nodes * (40 + per_column * static_cast<double>(columns_));
     }
 
     static void copy(const multipliers& from, multipliers& to) {
@@ -122,11 +129,11 @@ private:
     /// Keeps the lines that carried flow, and adds the cheapest few into and out of each node.
     void renew_core() {
         for (auto& into : ascent_.lines) {
-            std::erase_if(into, [](const core_line& line) { return line.used < KNOB(USED, 1e-3); });
-            for (core_line& line : into) line.used *= KNOB(UDEC, 0.1);
+            std::erase_if(into, [](const core_line& line) { return line.used < 1e-3F; });
+            for (core_line& line : into) line.used *= 0.2F;
         }
         const std::size_t nodes = job_.net.nodes();
-        const std::size_t few = nodes > 2 * job_.net.tasks() ? KNOB(FEWM, 3) : KNOB(FEW, 6);
+        const std::size_t few = nodes > 2 * job_.net.tasks() ? 3 : 6;
         using choice = std::pair<double, node_id>;
         std::vector<choice> out(nodes * few, {infinite<double>, 0});
         std::vector<choice> in = out;
@@ -160,7 +167,7 @@ private:
             line.terms.resize(columns_);
             for (task u = 0; u < job_.net.tasks(); ++u) line.terms[u] = scaled(static_cast<double>(arc.terms[p * arc.stride + u]));
         }
-        ascent_.add(std::move(line), current_);
+        ascent_.add(std::move(line));
     }
 
     const instance<Cost>& job_;

@@ -25,7 +25,8 @@ struct core_line {
     float base = 0;
     float used = 0;  ///< the largest flow that it has carried lately
     float flow = 0;
-    std::vector<float> terms{};
+    std::vector<float> terms{};   ///< with the transfers applied
+    std::vector<float> shares{};  ///< how far each task is pending
     std::vector<transfer> transfers{};
 };
 
@@ -49,13 +50,16 @@ public:
           size_(job, columns),
           head_(job.limits.memory, job.net.nodes(), columns),
           tail_(job.limits.memory, job.net.nodes(), columns),
-          inflow_(job.limits.memory, job.net.nodes(), columns),
           later_(job.limits.memory, job.net.tasks(), columns),
           zeros_(columns),
-          weights_(columns),
           pairs_(columns > 0 ? job.order.reduction() : std::vector<precedence_pair>()) {}
 
-    void add(core_line line, const multipliers& m) {
+    /// Call it before add() or step() whenever the multipliers have changed in another way.
+    void load(const multipliers& m) {
+        for (task j = 0; j < job_.net.tasks(); ++j) load(j, m);
+    }
+
+    void add(core_line line) {
         const task j = job_.net.task_of(line.head);
         const float* const tail_rule = rules_.tail[job_.net.task_of(line.tail)];
         const auto undecided = [&](task u) { return tail_rule[u] == 0 && rules_.head[j][u] == 0; };
@@ -64,47 +68,73 @@ public:
             line.transfers.push_back({static_cast<std::uint32_t>(before), static_cast<std::uint32_t>(after), 0});
         }
         if (!line.transfers.empty()) line.terms.resize(columns_);
-        load(line.head, m);
-        load(line.tail, m);
-        balance(line, KNOB(INITP, 6));
+        line.shares.resize(columns_);
+        balance(line, 6);
         lines[j].push_back(std::move(line));
     }
 
     void step(multipliers& m, float temperature) {
         const network& net = job_.net;
-        for (node_id x = 0; x < net.nodes(); ++x) load(x, m);
-        std::ranges::fill(inflow_.cells(), 0.0F);
-        std::ranges::fill(gradient_.mu.cells(), 0.0F);
-        std::ranges::fill(gradient_.pi, 0.0F);
-        for (task j = 0; j < net.tasks(); ++j) spread_into(j, m, temperature);
+        std::fill(gradient_.pi.begin(), gradient_.pi.end(), 0.0F);
+        for_each_task([&](task j) { spread_into(j, m, temperature); });
+        for (const auto& into : lines) {
+            for (const core_line& line : into) {
+                if (!(line.flow > 0)) continue;
+                gradient_.pi[line.head] += line.flow;
+                gradient_.pi[line.tail] -= line.flow;
+                if (net.is_start(line.tail)) continue;
+                combine(line.shares.data(), -line.flow, gradient_.mu[line.tail], gradient_.mu[line.tail]);
+            }
+        }
         spread_closing(m, temperature);
-        move(m, temperature);
+
+        // All starts share one pi, and send out one unit between them.
+        float supply = 1;
+        for (node_id start = 0; start < net.starts(); ++start) supply += gradient_.pi[start];
+        std::fill_n(gradient_.pi.data(), net.starts(), supply);
+        const float stride = 1.5 * temperature;
+        simd::call<simd::ascend>(simd::ascent_row{m.pi.data(), gradient_.pi.data(), velocity_.pi.data(), size_.pi.data(), nullptr, m.pi.size()}, 0.0F, stride);
+        // A line adds up N of the others, each with noise of its own.
+        if (columns_ > 0) for_each_task([&](task j) { move(j, m, stride / std::sqrt(static_cast<float>(net.tasks()))); });
     }
 
     std::vector<std::vector<core_line>> lines;  ///< by the task of their head
     std::vector<float> closing;                 ///< by node
 
 private:
+    /// In a few runs of tasks, and on one thread when a step is too short to share.
+    void for_each_task(function_ref<void(task)> body) const {
+        const std::size_t tasks = job_.net.tasks();
+        const std::size_t runs = std::clamp<std::size_t>(job_.net.nodes() * (columns_ + 32) / 1000, 1, 4 * worker_count());
+        parallel_for(runs, [&](std::size_t run, std::size_t) {
+            job_.limits.check();
+            for (task j = tasks * run / runs; j < tasks * (run + 1) / runs; ++j) body(j);
+        });
+    }
+
     void combine(const float* a, float factor, const float* b, float* out) const {
         simd::call<simd::scale_and_add>(a, factor, b, columns_, out);
     }
 
-    void load(node_id x, const multipliers& m) {
-        if (job_.net.is_start(x)) return;
-        combine(m.sigma[job_.net.task_of(x)], -1, m.mu[x], head_[x]);
-        combine(m.mu[x], -1, zeros_.data(), tail_[x]);
+    void load(task j, const multipliers& m) {
+        for (node_id x = job_.net.first_node(j); x < job_.net.first_node(j + 1); ++x) {
+            combine(m.sigma[j], -1, m.mu[x], head_[x]);
+            combine(m.mu[x], -1, zeros_.data(), tail_[x]);
+        }
     }
 
     /// Evens out the weights of each pair whose earlier task would be pending more than its later one.
-    void balance(core_line& line, int passes) {
+    void balance(core_line& line, int passes) const {
         if (line.transfers.empty()) return;
-        float* const weights = weights_.data();
-        combine(head_[line.head], 1, tail_[line.tail], weights);
-        combine(weights, 1, line.terms.data(), line.terms.data());
+        float* const weights = line.shares.data();  // they are computed afresh next
         float* const sums = line.terms.data();
+        combine(head_[line.head], 1, tail_[line.tail], weights);
+        combine(weights, 1, sums, sums);
         for (int pass = 0; pass < passes; ++pass) {
             for (auto& [before, after, amount] : line.transfers) {
-                const float change = std::max(-amount, (sums[after] - sums[before]) * (float)KNOB(OMEGA, 0.5));
+                const float excess = (sums[after] - sums[before]) / 2;
+                if (excess <= 0 && amount == 0) continue;
+                const float change = std::max(-amount, excess);
                 amount += change;
                 sums[before] += change;
                 sums[after] -= change;
@@ -113,84 +143,59 @@ private:
         combine(weights, -1, sums, sums);
     }
 
-    /// Turns costs into flows that add up to one.
-    static void soften(std::vector<float>& costs, float temperature) {
-        const float least = *std::ranges::min_element(costs);
+    /// Turns the costs that flow(item) holds into flows that add up to one.
+    template <class Item, class Flow>
+    static void soften(std::vector<Item>& items, float temperature, Flow flow) {
+        float least = infinite<float>;
+        for (Item& item : items) least = std::min(least, flow(item));
         float total = 0;
-        for (float& cost : costs) total += cost = cost - least < 9 * temperature ? std::exp((least - cost) / temperature) : 0;
-        for (float& flow : costs) flow /= total;
+        for (Item& item : items) {
+            const float excess = (flow(item) - least) / temperature;
+            total += flow(item) = excess < 9 ? std::exp(-excess) : 0;
+        }
+        for (Item& item : items) flow(item) /= total;
     }
 
+    /// Sets the flows into task j, and starts the gradient of its mu with them.
     void spread_into(task j, const multipliers& m, float temperature) {
-        job_.limits.check();
-        auto& into = lines[j];
-        if (into.empty()) return;
-        flows_.resize(into.size());
-        shares_.resize(std::max(shares_.size(), into.size() * columns_));
-        const float softness = temperature * KNOB(SOFT, 0.25);
-        for (std::size_t k = 0; k < into.size(); ++k) {
-            core_line& line = into[k];
-            if (line.flow > 0) balance(line, KNOB(PASS, 1));
-            const simd::arc_rows<float> rows{head_[line.head], tail_[line.tail], rules_.head[j],
-                                             rules_.tail[job_.net.task_of(line.tail)], columns_};
+        const network& net = job_.net;
+        for (core_line& line : lines[j]) {
+            // A line without flow keeps its old transfers. They make it look cheaper than it is, until it gets some.
+            if (line.flow > 0) balance(line, 1);
+            const simd::arc_rows<float> rows{head_[line.head], tail_[line.tail], rules_.head[j], rules_.tail[net.task_of(line.tail)], columns_};
             const float* const terms = line.terms.empty() ? nullptr : line.terms.data();
-            flows_[k] = line.base - m.pi[line.tail] + m.pi[line.head] +
-                        simd::call<simd::soft_weight>(&rows, terms, softness, shares_.data() + k * columns_);
+            line.flow = line.base - m.pi[line.tail] + m.pi[line.head] +
+                        simd::call<simd::soft_weight>(&rows, terms, temperature / 4, line.shares.data());
         }
-        soften(flows_, temperature);
-        for (std::size_t k = 0; k < into.size(); ++k) {
-            const float flow = into[k].flow = flows_[k];
-            if (!(flow > 0)) continue;
-            core_line& line = into[k];
-            line.used = std::max(line.used, flow);
-            gradient_.pi[line.head] += flow;
-            gradient_.pi[line.tail] -= flow;
-            combine(shares_.data() + k * columns_, flow, inflow_[line.head], inflow_[line.head]);
-            combine(shares_.data() + k * columns_, -flow, gradient_.mu[line.tail], gradient_.mu[line.tail]);
+        soften(lines[j], temperature, [](core_line& line) -> float& { return line.flow; });
+        std::fill(gradient_.mu[net.first_node(j)], gradient_.mu[net.first_node(j + 1)], 0.0F);
+        for (core_line& line : lines[j]) {
+            if (!(line.flow > 0)) continue;
+            line.used = std::max(line.used, line.flow);
+            combine(line.shares.data(), line.flow, gradient_.mu[line.head], gradient_.mu[line.head]);
         }
+        std::fill_n(later_[j], columns_, 0.0F);
+        for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) combine(gradient_.mu[y], 1, later_[j], later_[j]);
     }
 
     void spread_closing(const multipliers& m, float temperature) {
-        flows_.resize(closing.size());
-        for (node_id x = 0; x < closing.size(); ++x) flows_[x] = closing[x] - m.pi[x];
-        soften(flows_, temperature);
-        for (node_id x = 0; x < closing.size(); ++x) gradient_.pi[x] -= flows_[x];
+        endings_.resize(closing.size());
+        for (node_id x = 0; x < closing.size(); ++x) endings_[x] = closing[x] - m.pi[x];
+        soften(endings_, temperature, [](float& flow) -> float& { return flow; });
+        for (node_id x = 0; x < closing.size(); ++x) gradient_.pi[x] -= endings_[x];
     }
 
-    void move(multipliers& m, float temperature) {
-        const network& net = job_.net;
-        const simd::ascent_rates node_rates{float(temperature * KNOB(LRP, 1)), float(KNOB(MOM, 0.9)), float(KNOB(FORGET, 0.02)), float(KNOB(FLOOR, 0.003))};
-        simd::ascent_rates pair_rates = node_rates;
-        pair_rates.step = temperature * KNOB(LRM, 1) / std::sqrt(static_cast<float>(net.tasks()));
-
-        // All starts share one pi, and send out one unit between them.
-        float supply = 1;
-        for (node_id start = 0; start < net.starts(); ++start) supply += gradient_.pi[start];
-        std::fill_n(gradient_.pi.data(), net.starts(), supply);
-        simd::call<simd::ascend>(m.pi.data(), gradient_.pi.data(), velocity_.pi.data(), size_.pi.data(),
-                                 static_cast<const float*>(nullptr), m.pi.size(), node_rates);
-        if (columns_ == 0) return;
-
-        for (task j = 0; j < net.tasks(); ++j) {
-            std::fill_n(later_[j], columns_, 0.0F);
-            for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
-                combine(inflow_[y], 1, later_[j], later_[j]);
-                combine(inflow_[y], 1, gradient_.mu[y], gradient_.mu[y]);
-                const float c = KNOB(CENTER, 0.5);
-                float before = 0, after = 0;
-                for (task u = 0; u < net.tasks(); ++u) gradient_.mu[y][u] -= c * gradient_.pi[y], before += m.mu[y][u];
-                simd::call<simd::ascend>(m.mu[y], gradient_.mu[y], velocity_.mu[y], size_.mu[y], rules_.head[j], columns_,
-                                         pair_rates);
-                for (task u = 0; u < net.tasks(); ++u) after += m.mu[y][u];
-                m.pi[y] -= c * (after - before);
-            }
+    /// Mu moves as if it priced "pending less one half", which pi makes up for. That keeps the two from fighting.
+    void move(task j, multipliers& m, float stride) {
+        const auto row = [&](grid<float> multipliers::*which, std::size_t k) {
+            return simd::ascent_row{(m.*which)[k], (gradient_.*which)[k], (velocity_.*which)[k], (size_.*which)[k], rules_.head[j], columns_};
+        };
+        for (node_id y = job_.net.first_node(j); y < job_.net.first_node(j + 1); ++y) {
+            m.pi[y] -= simd::call<simd::ascend>(row(&multipliers::mu, y), -gradient_.pi[y] / 2, stride) / 2;
         }
-        pair_rates.step *= KNOB(LRS, 1);
-        for (task j = 0; j < net.tasks(); ++j) {
-            for (task u = 0; u < net.tasks(); ++u) gradient_.sigma[j][u] = 1 - (later_[j][u] + later_[u][j]);
-            simd::call<simd::ascend>(m.sigma[j], gradient_.sigma[j], velocity_.sigma[j], size_.sigma[j], rules_.head[j],
-                                     columns_, pair_rates);
-        }
+        for (task u = 0; u < job_.net.tasks(); ++u) gradient_.sigma[j][u] = 1 - (later_[j][u] + later_[u][j]);
+        simd::call<simd::ascend>(row(&multipliers::sigma, j), 0.0F, stride);
+        load(j, m);
     }
 
     const setting& job_;
@@ -201,13 +206,10 @@ private:
     multipliers size_;
     grid<float> head_;
     grid<float> tail_;
-    grid<float> inflow_;  ///< by node and task: the flow into the node while the task is pending
-    grid<float> later_;   ///< the same by task
+    grid<float> later_;  ///< by task and task: the flow into the first while the second is pending
     std::vector<float> zeros_;
-    std::vector<float> weights_;
     std::vector<precedence_pair> pairs_;
-    std::vector<float> flows_;
-    std::vector<float> shares_;
+    std::vector<float> endings_;
 };
 
 }  // namespace megaroute::detail

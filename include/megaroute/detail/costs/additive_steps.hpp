@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <megaroute/detail/costs/arc_cache.hpp>
 #include <megaroute/detail/costs/direct_steps.hpp>
-#include <megaroute/detail/costs/packed_arc.hpp>
+#include <megaroute/detail/costs/arc_packer.hpp>
 #include <optional>
 #include <vector>
 
@@ -18,19 +18,27 @@ class additive_steps final : public step_table<Cost> {
     using step_costs<Cost>::job_;
 
 public:
-    additive_steps(const instance<Cost>& job, std::size_t capacity)
-        : step_table<Cost>(job), direct_(job), cache_(job.limits.memory, job.net.nodes(), capacity) {
+    additive_steps(const instance<Cost>& job, fidelity kind, std::size_t capacity)
+        : step_table<Cost>(job), kind_(kind), direct_(job), cache_(job.limits.memory, job.net.nodes(), capacity) {
         sample();
     }
 
-    /// Estimates for complete().
-    [[nodiscard]] double bytes_needed() const noexcept { return bytes_needed_; }
-    [[nodiscard]] double work_needed() const noexcept { return work_needed_; }
+    [[nodiscard]] double work_to_complete() const noexcept override {
+        return bytes_needed_ < 0.9 * static_cast<double>(cache_.capacity()) ? work_needed_ : infinite<double>;
+    }
+
+    /// The lines of an arc, built now if need be. Valid until `packer` is used again.
+    [[nodiscard]] arc_lines<Cost> fetch(node_id x, node_id y, arc_packer<Cost>& packer) const {
+        if (cache_.find(x, y) != nullptr) return lines(x, y);
+        const packed_arc<Cost> arc = packer.pack(x, y);
+        if (is_finite(work_to_complete())) keep(x, y, arc);
+        return arc.lines();
+    }
 
     [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double give_up) const override {
         const Cost* packed = cache_.find(x, y);
         if (packed == nullptr) [[unlikely]] {
-            if (!cache_.full()) packed = keep(x, y, arc_packer<Cost>(job_).pack(x, y));
+            if (!cache_.full()) packed = keep(x, y, arc_packer<Cost>(job_, kind_).pack(x, y));
             if (packed == nullptr) return direct_.step(x, y, pending, give_up);
         }
         return packed_arc<Cost>(job_.net, packed).cost(pending.list(), give_up);
@@ -54,8 +62,9 @@ public:
             }
         };
         parallel_for((nodes + ranks.size() - 1) / ranks.size(), [&](std::size_t turn, std::size_t worker) {
-            if (!packers[worker]) packers[worker].emplace(job_);
+            if (!packers[worker]) packers[worker].emplace(job_, kind_);
             for_arcs_from(turn * ranks.size() + ranks.rank(), [&](node_id x, node_id y) {
+                job_.limits.check();
                 if (cache_.find(x, y) == nullptr) require(x, y, packers[worker]->pack(x, y));
             });
         });
@@ -102,7 +111,7 @@ private:
         const network& net = job_.net;
         const std::size_t heads = net.nodes() - net.starts();
         random_source random(0);
-        arc_packer<Cost> probe(job_);
+        arc_packer<Cost> probe(job_, kind_);
         double tried = 0;
         double arcs = 0;
         double lines = 0;
@@ -112,11 +121,10 @@ private:
             if (!is_arc(x, y)) continue;
             const auto packed = probe.pack(x, y);
             const auto kept = static_cast<double>(packed.lines().count);
-            const auto choices = static_cast<double>(net.exits(x).size() * net.entries(y).size());
             arcs += 1;
             lines += kept;
             bytes_needed_ += static_cast<double>(packed.data().size_bytes() + simd::widest);
-            work_needed_ += 200 + choices * static_cast<double>(net.tasks()) * (6 + kept / 30);
+            work_needed_ += probe.work();
         }
         const double pairs = static_cast<double>(net.nodes()) * static_cast<double>(heads);
         lines_per_arc_ = std::max(1.0, lines / std::max(1.0, arcs));
@@ -124,6 +132,7 @@ private:
         work_needed_ *= pairs / std::max(1.0, tried);
     }
 
+    fidelity kind_;
     direct_steps<Cost> direct_;
     mutable arc_cache<Cost> cache_;
     mutable std::atomic<double> negative_reach_{0};

@@ -43,6 +43,7 @@ public:
         return copy;
     }
 
+    [[nodiscard]] std::size_t capacity() const noexcept { return capacity_; }
     [[nodiscard]] bool full() const noexcept { return full_; }
 
 private:

@@ -6,10 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <megaroute/detail/costs/line_builder.hpp>
+#include <megaroute/detail/costs/step_costs.hpp>
 #include <megaroute/detail/simd/kernels.hpp>
 #include <span>
-#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
@@ -120,47 +119,6 @@ private:
     std::size_t count_;
     std::size_t width_;
     std::size_t tasks_;
-};
-
-/// Builds all lines of an arc, drops the beaten ones and packs the rest. One per worker.
-template <class Cost>
-class arc_packer {
-public:
-    explicit arc_packer(const instance<Cost>& job) : job_(job), builder_(job) {}
-
-    /// Valid until the next call.
-    [[nodiscard]] packed_arc<Cost> pack(node_id x, node_id y) {
-        const std::size_t exits = job_.net.exits(x).size();
-        const std::size_t entries = job_.net.entries(y).size();
-        builder_.select(x, y);
-        if (const std::size_t size = exits * entries * builder_.line_size(); size > lines_.size()) {
-            lines_ = buffer<Cost>(job_.limits.memory, size);
-        }
-        order_.clear();
-        for (std::size_t exit = 0; exit < exits; ++exit) {
-            job_.limits.check();
-            for (std::size_t entry = 0; entry < entries; ++entry) {
-                Cost* const line = lines_.data() + order_.size() * builder_.line_size();
-                if (builder_.build(exit, entry, line)) order_.emplace_back(builder_.midpoint(line), line);
-            }
-        }
-        std::sort(order_.begin(), order_.end());
-        kept_.clear();
-        for (const auto& [midpoint, line] : order_) {
-            job_.limits.check();
-            if (!simd::call<simd::any_dominates>(kept_.data(), kept_.size(), line, builder_.width())) kept_.push_back(line);
-        }
-        packed_arc<Cost>::pack(job_.net, kept_, packed_);
-        return {job_.net, packed_.data()};
-    }
-
-private:
-    const instance<Cost>& job_;
-    line_builder<Cost> builder_;
-    buffer<Cost> lines_;
-    std::vector<std::pair<double, const Cost*>> order_;
-    std::vector<const Cost*> kept_;
-    std::vector<Cost> packed_;
 };
 
 }  // namespace megaroute::detail

@@ -165,6 +165,8 @@ public:
 
     /// Makes lines() available for every arc.
     virtual void complete(team& ranks) = 0;
+    /// Infinite when the table would not fit.
+    [[nodiscard]] virtual double work_to_complete() const noexcept { return 0; }
     /// Requires that y can follow x. No lines when the step is forbidden.
     [[nodiscard]] virtual arc_lines<Cost> lines(node_id x, node_id y) const = 0;
     /// The mean number of lines of an arc, once complete.

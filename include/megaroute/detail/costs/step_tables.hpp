@@ -18,58 +18,64 @@ public:
 
     explicit step_tables(const instance<Cost>& job) : job_(job), direct_(job) {}
 
-    /// Builds the matrix, or opens the table that fills on demand. Until then steps are priced directly.
-    void prepare(team& ranks) {
+    /// Builds the matrix, or opens the table that fills on demand. Until then steps are priced directly. An exact
+    /// table that takes more work than `patience` gets a rough one beside it.
+    void prepare(team& ranks, double patience = 8e9) {
         if constexpr (Tables) {
             if (std::exchange(prepared_, true)) return;
             job_.limits.enter("tables");
             room_ = ranks.least(share * static_cast<double>(job_.limits.memory.limit()));
-            if (!ranks.fits([&] { build(); })) drop();
-        }
-    }
-
-    /// Gives up the tables and their memory.
-    void drop() noexcept {
-        if constexpr (Tables) {
+            if (ranks.fits([&] { build(patience); })) return;
             matrix_.reset();
             additive_.reset();
+            rough_.reset();
         }
     }
 
-    [[nodiscard]] const step_costs<Cost>& steps() const noexcept {
+    /// Null when there is none, or when it would not fit as a whole.
+    [[nodiscard]] step_table<Cost>* table(fidelity kind = fidelity::exact) const noexcept {
         if constexpr (Tables) {
-            if (table() != nullptr) return *table();
+            step_table<Cost>* found = kind == fidelity::exact ? additive_.get() : rough_.get();
+            if (matrix_) found = matrix_.get();
+            if (found != nullptr && is_finite(found->work_to_complete())) return found;
         }
+        return nullptr;
+    }
+    [[nodiscard]] const matrix_steps<Cost>* matrix() const noexcept { return matrix_.get(); }
+    /// Null unless the exact table is too large or slow to begin with.
+    [[nodiscard]] const additive_steps<Cost>* rough() const noexcept { return rough_.get(); }
+
+    /// For sweeps that may touch any arc a few times.
+    [[nodiscard]] const step_costs<Cost>& steps(fidelity kind = fidelity::exact) const noexcept {
+        if (table(kind) != nullptr) return *table(kind);
         return direct_;
     }
-    [[nodiscard]] const step_costs<Cost>& direct() const noexcept { return direct_; }
-    [[nodiscard]] const matrix_steps<Cost>* matrix() const noexcept { return matrix_.get(); }
-
-    [[nodiscard]] step_table<Cost>* table() const noexcept {
-        if (matrix_) return matrix_.get();
-        return additive_.get();
-    }
-
-    /// The work that table()->complete() takes; infinite when there is no table or it would not fit.
-    [[nodiscard]] double work_to_complete() const noexcept {
+    /// For a full sweep, which uses each arc so often that even a part of the table pays.
+    [[nodiscard]] const step_costs<Cost>& eager_steps() const noexcept {
         if constexpr (Tables) {
-            if (matrix_) return 0;
-            if (additive_ && additive_->bytes_needed() < 0.9 * room_) return additive_->work_needed();
+            if (additive_) return *additive_;
         }
-        return infinite<double>;
+        return steps();
     }
+    [[nodiscard]] const step_costs<Cost>& direct() const noexcept { return direct_; }
 
-    /// Whether sweeps can price steps from a table, now or on demand.
-    [[nodiscard]] bool tabulated() const noexcept { return is_finite(work_to_complete()); }
+    /// Infinite when there is no table.
+    [[nodiscard]] double work_to_complete(fidelity kind = fidelity::exact) const noexcept {
+        return table(kind) != nullptr ? table(kind)->work_to_complete() : infinite<double>;
+    }
+    [[nodiscard]] bool tabulated() const noexcept { return table() != nullptr; }
 
 private:
-    void build() {
+    void build(double patience) {
         if (matrix_steps<Cost>::serves(job_) && matrix_steps<Cost>::bytes_needed(job_.net) < room_) {
             matrix_ = std::make_shared<matrix_steps<Cost>>(job_);
             const auto points = static_cast<double>(job_.net.points());
             job_.limits.spend(15 * points * points);
         } else if (!job_.offers.is_static) {
-            additive_ = std::make_shared<additive_steps<Cost>>(job_, static_cast<std::size_t>(room_));
+            additive_ = std::make_shared<additive_steps<Cost>>(job_, fidelity::exact, static_cast<std::size_t>(room_));
+            if (job_.goal != objective::sum || job_.net.single_doors() || work_to_complete() < patience) return;
+            const auto capacity = static_cast<std::size_t>(tabulated() ? room_ / 4 : room_);
+            rough_ = std::make_shared<additive_steps<Cost>>(job_, fidelity::rough, capacity);
         }
     }
 
@@ -78,6 +84,7 @@ private:
     // Shared pointers, because unique ones would instantiate the classes for every model.
     std::shared_ptr<matrix_steps<Cost>> matrix_;
     std::shared_ptr<additive_steps<Cost>> additive_;
+    std::shared_ptr<additive_steps<Cost>> rough_;
     double room_ = 0;
     bool prepared_ = false;
 };

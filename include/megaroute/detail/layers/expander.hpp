@@ -29,7 +29,7 @@ public:
           ready_(format.set_words + 1),
           key_(format.key_words),
           blocking_(format.set_words),
-          indices_(net_.nodes()),
+          indices_(net_.nodes() + 1),
           limits_(plan.bound != nullptr ? net_.nodes() : 0, unset),
           estimates_(plan.bound != nullptr ? net_.nodes() : 0),
           cutoff_(estimates_are_bounds(job, plan) ? cutoff_for(plan.to_beat) : infinite<double>),
@@ -42,22 +42,26 @@ public:
         if (plan.bound != nullptr && is_finite(cutoff_)) cutoff_ += 3 * plan.bound->slack(cutoff_);
     }
 
-    /// Turns to a new layer, whose links go to `links` unless that is null.
-    void open(history* links) noexcept {
+    /// Turns to the layer of the sets of `size` tasks, whose links go to `links` unless that is null.
+    void open(const layer_formats& formats, std::size_t size, history* links) noexcept {
         if (std::exchange(links_, links) != links) cursor_ = {};
+        format_ = formats.of(size);
+        for (std::size_t w = 0; w < format_.set_words; ++w) key_[w] = formats.is_full(size, w) ? all_[w] : 0;
     }
+
+    /// The start that the loaded states of a closed tour left, or 0 when there is no choice.
+    [[nodiscard]] word tag() const noexcept { return format_.tagged ? key_.back() : 0; }
 
     /// Takes up the states of a set. It returns what is pending at them; in a backward sweep that includes their own
     /// tasks.
     pending_set& load(std::span<const word* const> states) {
-        const word* const key = states.front();
+        word* const key = key_.data();
+        for (std::size_t w = 0; w < format_.key_words; ++w) key[format_.skipped + w] = states.front()[w];
         word* const pending = at_.pending.change();
         for (std::size_t w = 0; w < format_.set_words; ++w) {
-            key_[w] = key[w];
             ready_[w] = all_[w] & ~key[w];
             pending[w] = at_.forward ? ready_[w] : key[w];
         }
-        key_.back() = key[format_.key_words - 1];
         states_ = states;
         for (std::size_t s = 0; s < states.size(); ++s) indices_[s] = unrecorded;
         return at_.pending;
@@ -126,9 +130,10 @@ private:
             at_.values[s] = format.value<Cost>(states[s]);
         }
         steps_.relax(at_);
+        if (links_ != nullptr) record_parents();
         for (const auto j : at_.ready_tasks()) {
             flip_bit(key_.data(), j);
-            const word hash = hash_words(key_.data(), format.key_words);
+            const word hash = out_.hash(key_.data());
             for (node_id y = net_.first_node(j), last = net_.first_node(j + 1); y < last; ++y) {
                 const Cost value = at_.best[y];
                 if (!is_finite(value)) continue;
@@ -137,12 +142,23 @@ private:
                     estimate = plain_estimate(y, value);
                     if (estimate >= cutoff_ || (monotone_ && value >= plan_.to_beat)) continue;
                 }
-                out_.write(key_.data(), hash, value, {y, index_of(at_.from[y])}, estimate);
+                out_.write(key_.data(), hash, value, {y, indices_[at_.from[y]]}, estimate);
             }
             flip_bit(key_.data(), j);
             nodes += net_.node_count(j);
         }
         return states.size() * nodes;
+    }
+
+    void record_parents() {
+        for (const auto j : at_.ready_tasks()) {
+            for (node_id y = net_.first_node(j), last = net_.first_node(j + 1); y < last; ++y) {
+                indices_[is_finite(at_.best[y]) ? at_.from[y] : states_.size()] = 0;
+            }
+        }
+        history::cursor cursor = cursor_;
+        for (std::size_t s = 0; s < states_.size(); ++s) indices_[s] = links_->append(cursor, format_.link_of(states_[s]), indices_[s] == 0);
+        cursor_ = cursor;
     }
 
     /// The value, plus the caller's bound if there is one, rounded down.
@@ -177,11 +193,10 @@ private:
         const double ceiling = out_.ceiling();
         const double limit = std::min(cutoff_, ceiling + 2 * bound.slack(ceiling));
         const double reach = plan_.opposite != nullptr ? plan_.opposite->reach(pending) : -infinite<double>;
-        const word tag = format_.tagged() ? key_.back() : 0;
         const auto limit_for = [&](node_id y) {
             const double unless_held = std::max(cutoff_ - reach + bound.through(pending, y), -1e305);
             const bool free = !(unless_held < limit) ||
-                              plan_.opposite->holds(pending, perimeter::fingerprint(net_, at_.pending.words(), y, tag));
+                              plan_.opposite->holds(pending, perimeter::fingerprint(net_, at_.pending.words(), y, tag()));
             return free ? limit : unless_held;
         };
 
@@ -219,7 +234,7 @@ private:
             if (estimates_[y] >= std::exchange(limits_[y], unset)) continue;
             if (own_bound_ && plain_estimate(y, value) >= cutoff_) continue;
             flip_bit(key_.data(), net_.task_of(y));
-            out_.write(key_.data(), hash_words(key_.data(), format_.key_words), value,
+            out_.write(key_.data(), out_.hash(key_.data()), value,
                        {y, index_of(at_.from[y])}, estimates_[y]);
             flip_bit(key_.data(), net_.task_of(y));
         }

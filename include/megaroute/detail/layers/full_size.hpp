@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <megaroute/detail/costs/instance.hpp>
-#include <megaroute/detail/layers/layer.hpp>
+#include <megaroute/detail/layers/record_format.hpp>
 #include <megaroute/problem/feasible_sets.hpp>
 #include <megaroute/result.hpp>
 #include <vector>
@@ -13,8 +13,8 @@ namespace megaroute::detail {
 /// The size of a sweep that prunes nothing.
 class full_size {
 public:
-    full_size(const network& net, const precedence_graph& order, std::size_t starts)
-        : record_bytes_(static_cast<double>(record_format(net, starts, false).words * sizeof(word))) {
+    full_size(const network& net, const precedence_graph& order, std::size_t starts) {
+        const layer_formats formats(record_format(net, starts, false), order, false);
         std::vector<double> weights(net.tasks());
         for (task j = 0; j < net.tasks(); ++j) weights[j] = static_cast<double>(net.node_count(j));
         const feasible_set_count count = count_feasible_sets(order, weights);
@@ -25,6 +25,7 @@ public:
             const double states = copies * count.states_by_size[k];
             size_.states += states;
             size_.largest_layer = std::max(size_.largest_layer, states);
+            layer_bytes_ = std::max(layer_bytes_, states * formats.of(k + 1).words * sizeof(word));
             if (k > 0) pairs_ += is_finite(states) ? states * count.states_by_size[k - 1] / count.sets_by_size[k] : states;
         }
         link_bytes_ = size_.largest_layer * static_cast<double>(net.nodes()) < 0x1p31 ? 4 : 8;
@@ -33,15 +34,15 @@ public:
 
     [[nodiscard]] const size_estimate& estimate() const noexcept { return size_; }
 
-    /// A layer is freed as the next grows, but not quite in step, and about half of the states have children.
+    /// A layer is freed as the next grows, but not quite in step, and under half of the states have children.
     [[nodiscard]] double bytes(bool keep_route) const noexcept {
-        return 1.1 * size_.largest_layer * record_bytes_ + (keep_route ? 0.5 * size_.states * link_bytes_ : 0);
+        return 1.1 * layer_bytes_ + (keep_route ? 0.4 * size_.states * link_bytes_ : 0);
     }
     [[nodiscard]] double work(double pair_work) const noexcept { return 70 * size_.states + pairs_ * pair_work; }
 
 private:
     size_estimate size_;
-    double record_bytes_;
+    double layer_bytes_ = 0;
     double link_bytes_ = 4;
     double pairs_ = 0;
 };

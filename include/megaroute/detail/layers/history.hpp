@@ -34,8 +34,8 @@ public:
     /// Above every index so far.
     [[nodiscard]] std::size_t end() const noexcept { return page_count_ << page_bits_; }
 
-    /// Returns the index of the link.
-    std::uint32_t append(cursor& at, link origin) {
+    /// Returns the index of the link. One that is not `wanted` is overwritten by the next, which spares a branch.
+    std::uint32_t append(cursor& at, link origin, bool wanted = true) {
         if (at.next == at.end) [[unlikely]] {
             const std::size_t page = page_count_++;
             pages_[page] = pool_.take();
@@ -44,7 +44,7 @@ public:
         const word packed = word{origin.parent} << node_bits_ | origin.node;
         const auto narrow = static_cast<std::uint32_t>(packed);
         wide_ ? std::memcpy(address(at.next), &packed, 8) : std::memcpy(address(at.next), &narrow, 4);
-        return static_cast<std::uint32_t>(at.next++);
+        return static_cast<std::uint32_t>(std::exchange(at.next, at.next + wanted));
     }
 
     [[nodiscard]] link operator[](std::size_t index) const noexcept {

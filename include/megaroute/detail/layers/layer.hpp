@@ -6,7 +6,7 @@
 // parent set (its own, less that task), so expanding a set gives final values and no state is ever made twice. A
 // layer is therefore just a bag of records:
 //
-//     key: the set's words, then the start when a closed tour has several to remember
+//     key: those of the set's words that precedence leaves open in this layer, then the start when a closed tour has several to remember
 //     value
 //     link: the node, and the index of the parent state in the layer before
 //     estimate: value plus a bound on the rest, only in sweeps that prune or rank
@@ -23,51 +23,12 @@
 #include <bit>
 #include <cstddef>
 #include <cstring>
-#include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/layers/record_format.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
 #include <vector>
 
 namespace megaroute::detail {
-
-struct link {
-    node_id node = 0;
-    std::uint32_t parent = 0;
-};
-
-struct record_format {
-    record_format(const network& net, std::size_t starts, bool with_estimate)
-        : set_words(net.set_words()),
-          key_words(set_words + (net.closed() && starts > 1 ? 1 : 0)),
-          words(key_words + (with_estimate ? 3 : 2)) {}
-
-    [[nodiscard]] bool tagged() const noexcept { return key_words > set_words; }
-    [[nodiscard]] bool has_estimate() const noexcept { return words > key_words + 2; }
-
-    template <class Cost>
-    [[nodiscard]] Cost value(const word* record) const noexcept {
-        return std::bit_cast<Cost>(record[key_words]);
-    }
-    [[nodiscard]] link link_of(const word* record) const noexcept {
-        return {static_cast<node_id>(record[key_words + 1]), static_cast<std::uint32_t>(record[key_words + 1] >> 32)};
-    }
-    [[nodiscard]] double estimate(const word* record) const noexcept {
-        return std::bit_cast<double>(record[key_words + 2]);
-    }
-
-    template <class Cost>
-    void write(word* __restrict record, const word* key, Cost value, link origin, double estimate) const noexcept {
-        record[0] = key[0];
-        for (std::size_t w = 1; w < key_words; ++w) record[w] = key[w];
-        record[key_words] = std::bit_cast<word>(value);
-        record[key_words + 1] = word{origin.parent} << 32 | origin.node;
-        if (has_estimate()) record[key_words + 2] = std::bit_cast<word>(estimate);
-    }
-
-    std::size_t set_words;
-    std::size_t key_words;
-    std::size_t words;
-};
 
 /// Blocks of one size for the layers and histories of a sweep. The first word of a block chains it to another.
 class block_pool {
@@ -117,14 +78,15 @@ private:
 
 class layer {
 public:
-    layer(block_pool& pool, std::size_t record_words, std::size_t workers, double expected_records)
+    layer(block_pool& pool, const record_format& format, std::size_t workers, double expected_records)
         : pool_(&pool),
-          record_words_(record_words),
-          block_fill_((pool.block_words() - 1) / record_words * record_words),
+          format_(format),
+          block_fill_((pool.block_words() - 1) / format.words * format.words),
           workers_(workers),
-          shards_(shards_for(expected_records * static_cast<double>(record_words), workers)),
+          shards_(shards_for(expected_records * format.words, workers)),
           chains_(workers * stride()) {}
 
+    [[nodiscard]] const record_format& format() const noexcept { return format_; }
     [[nodiscard]] std::size_t shards() const noexcept { return shards_; }
 
     /// Room for one record.
@@ -134,13 +96,13 @@ public:
             grow(c);
         }
         __builtin_prefetch(c.cursor + 12, 1);
-        return std::exchange(c.cursor, c.cursor + record_words_);
+        return std::exchange(c.cursor, c.cursor + format_.words);
     }
 
     [[nodiscard]] std::size_t size() const noexcept {
         std::size_t words = 0;
         for (const chain& c : chains_) words += c.blocks * block_fill_ - static_cast<std::size_t>(c.end - c.cursor);
-        return words / record_words_;
+        return words / format_.words;
     }
 
     /// Calls visit(record) for all of a shard, and lists its blocks for the caller to give back.
@@ -155,7 +117,7 @@ public:
                 }
                 blocks.push_back(block);
                 const word* const end = block == c.block ? c.cursor : block + 1 + block_fill_;
-                for (const word* record = block + 1; record != end; record += record_words_) visit(record);
+                for (const word* record = block + 1; record != end; record += format_.words) visit(record);
             }
         }
     }
@@ -168,10 +130,10 @@ private:
         std::size_t blocks = 0;
     };
 
-    /// Enough to keep the workers busy, then shards of about 128 KB, up to what the caches can append to.
+    /// Enough to keep the workers busy, then shards of about 64 KB, up to what the caches can append to.
     static std::size_t shards_for(double words, std::size_t workers) {
         const double to_share = std::min(words / 400, 8 * static_cast<double>(workers));
-        return static_cast<std::size_t>(std::clamp(words / KNOB(SHARD, 16384), std::max(1.0, to_share), std::max(2048.0, to_share)));
+        return static_cast<std::size_t>(std::clamp(words / 8192, std::max(1.0, to_share), std::max(1024.0, to_share)));
     }
 
     /// Two chains of padding keep workers off each other's cache lines.
@@ -184,7 +146,7 @@ private:
     }
 
     block_pool* pool_;
-    std::size_t record_words_;
+    record_format format_;
     std::size_t block_fill_;
     std::size_t workers_;
     std::size_t shards_;

@@ -24,7 +24,11 @@ public:
         return ((hash & 0xfffffU) * ranks) >> 20;
     }
 
-    void open(layer& target) noexcept { target_ = &target; }
+    void open(layer& target) noexcept {
+        target_ = &target;
+        format_ = target.format();
+    }
+    [[nodiscard]] word hash(const word* key) const noexcept { return format_.hash_of_whole(key); }
     /// No state with this estimate or more can pass any more.
     [[nodiscard]] double ceiling() const noexcept { return priority::ceiling(width_.bar()); }
 

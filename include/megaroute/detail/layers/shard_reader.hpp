@@ -18,7 +18,7 @@ public:
 
     /// Collects the records that pass `bar` and returns their count.
     std::size_t load(const layer& source, std::size_t shard, word bar) {
-        const record_format format = format_;
+        const record_format format = format_ = source.format();
         records_.clear();
         source.read(shard, blocks_, [&](const word* record) {
             const word hash = hash_words(record, format.key_words);

@@ -27,6 +27,7 @@ public:
           plan_(plan),
           forward_(plan.way == direction::forward),
           format_(net_, plan.starts.size(), plan.estimate),
+          formats_(format_, *plan.order, forward_),
           pool_(job.limits.memory, format_.words),
           width_(job.limits.memory, plan.width),
           workers_(worker_count()),
@@ -38,7 +39,7 @@ public:
         double growth = 4;
         for (; size_ < net_.tasks(); ++size_) {
             const auto records = static_cast<double>(current.size());
-            layer next(pool_, format_.words, workers_.size(), growth * records);
+            layer next(pool_, formats_.of(size_ + 1), workers_.size(), growth * records);
             const word bar = width_.bar();
             width_.reset();
             read(current, bar, &next);
@@ -85,17 +86,17 @@ private:
 
     /// The first layer: the starts, or each node that can end a route with its closing cost.
     layer seed() {
-        layer first(pool_, format_.words, 1, 0);
+        layer first(pool_, formats_.of(size_), 1, 0);
         std::vector<word> key(format_.key_words);
         const auto put = [&](node_id start, node_id x, Cost value, double estimate) {
-            if (format_.tagged()) key.back() = start;
-            const word hash = hash_words(key.data(), key.size());
+            if (format_.tagged) key.back() = start;
+            const word hash = first.format().hash_of_whole(key.data());
             if (is_finite(value) && is_finite(estimate) && layer_writer::owner(hash, ranks_.size()) == ranks_.rank()) {
-                format_.write(first.append(0, hash), key.data(), value, {x, 0}, estimate);
+                first.format().write(first.append(0, hash), key.data(), value, {x, 0}, estimate);
             }
         };
         const lagrangian_bound* const bound = plan_.bound;
-        for (const node_id start : plan_.starts.first(forward_ || format_.tagged() ? plan_.starts.size() : 1)) {
+        for (const node_id start : plan_.starts.first(forward_ || format_.tagged ? plan_.starts.size() : 1)) {
             if (forward_) put(start, start, neutral<Cost>(job_.goal), bound ? bound->through(net_.tasks(), start) : 0);
             for (task j = 0; j < net_.tasks() && !forward_; ++j) {
                 if (!plan_.order->successors(j).empty()) continue;
@@ -123,15 +124,15 @@ private:
 
         const auto read_shard = [&](worker& w, std::size_t shard) {
             w.states += w.reader.load(source, shard, bar);
-            w.step.open(links);
+            w.step.open(formats_, size_, links);
             w.reader.for_each_set([&](std::span<const word* const> states) {
                 job_.limits.check();
                 pending_set& tasks = w.step.load(states);
-                if (rim != nullptr) remember(*rim, pending, states, tasks);
+                if (rim != nullptr) remember(*rim, pending, source.format(), states, tasks, w.step.tag());
                 if (next != nullptr) {
                     w.pairs += w.step.expand(size_);
                 } else {
-                    finish(w, states, tasks);
+                    finish(w, source.format(), states, tasks);
                 }
             });
             pool_.give_back(w.reader.blocks());
@@ -160,12 +161,11 @@ private:
         account();
     }
 
-    void remember(perimeter& rim, std::size_t pending_count, std::span<const word* const> states, const pending_set& pending) const {
-        const word tag = format_.tagged() ? states.front()[format_.set_words] : 0;
+    void remember(perimeter& rim, std::size_t pending_count, const record_format& format, std::span<const word* const> states, const pending_set& pending, word tag) const {
         const double reach = rim.reach(pending_count) + 2 * plan_.bound->slack(rim.reach(pending_count));
         for (const word* const state : states) {
-            if (format_.estimate(state) > reach) continue;
-            rim.insert(pending_count, perimeter::fingerprint(net_, pending.words(), format_.link_of(state).node, tag));
+            if (format.estimate(state) > reach) continue;
+            rim.insert(pending_count, perimeter::fingerprint(net_, pending.words(), format.link_of(state).node, tag));
         }
     }
 
@@ -174,7 +174,7 @@ private:
         if (ranks_.size() == 1) return;
         std::vector<std::span<const word>> outboxes(ranks_.size());
         const auto receive = [&](std::span<const word> records) {
-            const std::size_t piece = 4096 * format_.words;
+            const std::size_t piece = std::size_t{4096} * next.format().words;
             parallel_for((records.size() + piece - 1) / piece, [&](std::size_t k, std::size_t number) {
                 worker& w = worker_at(number);
                 w.writer.open(next);
@@ -185,7 +185,7 @@ private:
         for (std::size_t number = 0; number < most; ++number) {
             worker* const w = number < workers_.size() ? workers_[number].get() : nullptr;
             for (std::size_t to = 0; to < outboxes.size(); ++to) outboxes[to] = w ? w->writer.outbox(to) : std::span<const word>();
-            ranks_.exchange(outboxes, format_.words, receive);
+            ranks_.exchange(outboxes, next.format().words, receive);
             if (w != nullptr) w->writer.clear_outboxes();
         }
     }
@@ -201,7 +201,7 @@ private:
         const auto states = static_cast<double>(sums[0]);
         const auto pairs = static_cast<double>(sums[1]);
         control& limits = job_.limits;
-        limits.spend(2000 + (plan_.bound != nullptr ? states * (300 + 6 * steps_.pair_work() + 3 * static_cast<double>(net_.tasks()))
+        limits.spend(2000 + (plan_.bound != nullptr ? states * (300 + 10 * steps_.pair_work() + 3 * static_cast<double>(net_.nodes()))
                                                     : states * (plan_.estimate ? 300 : 70) + pairs * steps_.pair_work()));
         limits.counts.states += sums[0];
         limits.counts.largest_layer = std::max(limits.counts.largest_layer, sums[0]);
@@ -217,16 +217,16 @@ private:
     }
 
     /// Adds the step that is still missing: closing, or the one from a start.
-    void finish(worker& w, std::span<const word* const> states, pending_set& tasks) {
-        const auto tag = static_cast<node_id>(format_.tagged() ? states.front()[format_.set_words] : plan_.starts.front());
-        const auto starts = forward_ || format_.tagged() ? std::span(&tag, 1) : plan_.starts;
+    void finish(worker& w, const record_format& format, std::span<const word* const> states, pending_set& tasks) {
+        const auto tag = static_cast<node_id>(format_.tagged ? w.step.tag() : plan_.starts.front());
+        const auto starts = forward_ || format_.tagged ? std::span(&tag, 1) : plan_.starts;
         for (std::size_t s = 0; s < states.size(); ++s) {
             const word* const state = states[s];
-            const node_id x = format_.link_of(state).node;
+            const node_id x = format.link_of(state).node;
             for (const node_id start : starts) {
                 job_.limits.check();
                 const Cost last = forward_ ? job_.best_closing(x, start).cost : steps_.step(start, x, tasks, infinite<double>);
-                const Cost total = combine(job_.goal, format_.value<Cost>(state), last);
+                const Cost total = combine(job_.goal, format.value<Cost>(state), last);
                 w.by_start[start] = std::min(w.by_start[start], total);
                 w.best = std::min(w.best, ending{total, start, x, w.step.index_of(s)});
             }
@@ -254,12 +254,12 @@ private:
     void trace(const ending& last) {
         std::vector<word> key(format_.key_words);
         std::ranges::copy(task_set::all(net_.tasks()).view().words(), key.begin());
-        if (format_.tagged()) key.back() = last.start;
+        if (format_.tagged) key.back() = last.start;
         node_route& route = outcome_.route;
         if (!forward_) route.push_back(last.start);
         link at{0, last.index};
         for (; !histories_.empty(); histories_.pop_back()) {
-            const std::size_t owner = layer_writer::owner(hash_words(key.data(), key.size()), ranks_.size());
+            const std::size_t owner = layer_writer::owner(formats_.of(size_--).hash_of_whole(key.data()), ranks_.size());
             if (owner == ranks_.rank()) at = histories_.back()[at.parent];
             ranks_.broadcast(std::span(&at, 1), owner);
             route.push_back(at.node);
@@ -274,7 +274,8 @@ private:
     team& ranks_;
     const sweep_plan<Cost>& plan_;
     bool forward_;
-    record_format format_;
+    record_format format_;  ///< of whole keys
+    layer_formats formats_;
     block_pool pool_;
     width_limit width_;
     std::vector<std::unique_ptr<worker>> workers_;

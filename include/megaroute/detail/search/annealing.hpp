@@ -23,9 +23,12 @@ public:
     [[nodiscard]] node_route run() {
         node_route best = route_.nodes();
         double least = route_.value();
-        const double last_rate = KNOB(ALAST, 0.002);
-        thermostat heat(job_.limits, plan_, last_rate * std::pow(KNOB(AFIRST, 0.05) / last_rate, plan_.heat), last_rate);
-        while (heat.running(route_.effort += 60)) {
+        const double last_rate = 0.0005;
+        // A run that is too short to freeze again must not melt the route.
+        const double length = std::log10(plan_.work / (1500 * static_cast<double>(tasks_ * tasks_))) / 1.5;
+        const double first_rate = last_rate * std::pow(0.3 / last_rate, plan_.heat * std::clamp(length, 0.0, 1.0));
+        thermostat heat(job_.limits, plan_, first_rate, last_rate);
+        while (heat.running(route_.effort += 120)) {
             route_move move = propose();
             if (!allowed(move)) continue;
             double rise = route_.rise(move);
@@ -42,7 +45,7 @@ public:
 private:
     /// The position of a task near the one at k, or now and then any position.
     std::size_t near(std::size_t k) {
-        if (k == 0 || k > tasks_ || random_.chance(KNOB(FAR, 0.03))) return 1 + random_.below(tasks_);
+        if (k == 0 || k > tasks_ || random_.chance(0.03)) return 1 + random_.below(tasks_);
         const auto& list = around_.near[route_.task_at(k)];
         if (list.empty()) return k;
         return route_.position(list[std::min(random_.below(list.size()), random_.below(list.size()))]);
@@ -65,7 +68,7 @@ private:
         // b goes right after a, or right before it.
         const bool after = a == 0 || (a <= tasks_ && random_.chance(0.5));
         const std::size_t gap = after ? a + 1 : a;
-        if (kind < KNOB(PREV, 0.35)) {
+        if (kind < 0.35) {
             const std::size_t cut = after ? b + 1 : b;
             return {std::min(gap, cut), std::max(gap, cut), std::max(gap, cut), true};
         }
@@ -73,7 +76,7 @@ private:
         const bool extends_up = random_.chance(0.5);
         const std::size_t inner = extends_up ? b : b + 1;
         std::size_t outer = 0;
-        if (kind < KNOB(POR, 0.7)) {
+        if (kind < 0.7) {
             const std::size_t length = random_.chance(0.4) ? 1 : 2 + std::min(random_.below(6), random_.below(6));
             outer = extends_up ? std::min(tasks_ + 1, b + length) : b + 1 - std::min(b, length);
         } else {

@@ -1,12 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
-#include <megaroute/detail/bounds/simple_bounds.hpp>
-#include <megaroute/detail/layers/full_size.hpp>
 #include <megaroute/detail/search/beams.hpp>
 #include <megaroute/detail/search/local_search.hpp>
-#include <megaroute/detail/search/windows.hpp>
 
 namespace megaroute::detail {
 
@@ -18,94 +16,105 @@ class automatic {
 public:
     automatic(const instance<Cost>& job, step_tables<Cost, Tables>& tables, team& ranks, std::span<const node_id> starts,
               word seed, incumbent<Cost>& best)
-        : job_(job), limits_(job.limits), tables_(tables), ranks_(ranks), starts_(starts), best_(best), random_(seed),
-          beams_(job, tables, ranks, starts, best), search_(job, tables, ranks, starts, seed) {}
+        : limits_(job.limits),
+          ranks_(ranks),
+          best_(best),
+          random_(seed),
+          exact_(job, tables, fidelity::exact, ranks, starts, best),
+          rough_(job, tables, fidelity::rough, ranks, starts, best),
+          has_rough_(tables.rough() != nullptr),
+          search_(job, tables, ranks, starts, seed),
+          first_turn_(1e6 + 2e3 * static_cast<double>(job.net.tasks() * job.net.tasks())) {}
 
     [[nodiscard]] const std::optional<solution>& spare() const noexcept { return search_.spare(); }
 
     /// Returns after a proof; any limit throws. `full_work` is the work of a sweep without a width, if it fits.
     void run(double full_work) {
-        const auto tasks = static_cast<double>(job_.net.tasks());
-        account search{1e6 + 2e3 * tasks * tasks};
-        account windows;
-        account tuning;
-        account beams;
         const double began = limits_.work();
         while (!best_.proven()) {
             limits_.check();
             limits_.check_work();
-            const double spent = limits_.work() - began;
-            if (!beams_.stuck() && spent > full_work / 4) {
-                beams_.run(unlimited_width);
+            if (exact_.can_widen() && limits_.work() - began > full_work / 4) {
+                exact_.run(unlimited_width);
                 continue;
             }
-            if (beams_.stuck() && !ranks_.any(is_finite(limits_.time_left()) || is_finite(limits_.work_left()))) {
+            // With no proof in reach and no other limit, the searches would go on for ever.
+            if (exact_.out_of_memory() && !ranks_.any(is_finite(limits_.time_left()) || is_finite(limits_.work_left()))) {
                 throw interrupted{stop_reason::memory_limit};
             }
-            // Beams are blind until the bound exists, so they wait for it as long as it is in reach.
-            const bool bounded = beams_.has_bound();
-            const bool tunable = beams_.can_tune();
-            const double never = infinite<double>;
-            const double due[] = {
-                search.due(KNOB(SSHARE, 0.5)),
-                best_.exists() && affordable() ? windows.due(KNOB(WSHARE, 0.1)) + 2 * search.size : never,
-                tunable ? (bounded ? (tuning.spent + 2 * beams_.tuning_work()) / KNOB(TSHARE, 1) : beams_.tuning_work() / 8) : never,
-                beams_.stuck() || (tunable && !bounded) ? never : beams.due(bounded ? 1 : 0.3) + (bounded ? 0 : beams_.least_work())};
-            const auto next = std::ranges::min_element(due) - due;
-            const double t0 = limits_.elapsed(), w0 = limits_.work();
-            switch (next) {
-                case 0: take_turn(search, [&] { search_.run(best_, std::min(search.size, full_work / 8)); }); break;
-                case 1: take_turn(windows, [&] { sweep_windows(search.size / 8); }); break;
-                case 2: take_turn(tuning, [&] { beams_.tune(); }); break;
-                default: take_turn(beams, [&] { beams_.widen(); });
-            }
-            if (KNOB(TRACE, 0)) std::fprintf(stderr, "%7.2f %-7s took %6.3f work %6.3f ub %.4f lb %.4f width %zu states %zu mem %zu\n", limits_.elapsed(), std::array{"search", "window", "tune", "beam"}[next], limits_.elapsed() - t0, (limits_.work() - w0) / 1e9, double(best_.value()), best_.lower_bound(), beams_.width(), limits_.counts.states, limits_.memory.peak() >> 20);
+            const auto due = schedule();
+            take_turn(static_cast<activity>(std::min_element(due.begin(), due.end()) - due.begin()), full_work);
         }
     }
 
 private:
-    struct account {
-        double size = 0;  ///< of the next turn
-        double spent = 0;
-        double barren = 0;  ///< turns since the last better route
+    enum activity { search, windows, tuning, rough_tuning, beam, activities };
 
-        [[nodiscard]] double due(double share) const noexcept { return spent / share; }
-    };
+    /// The rough table stands in until the exact one has a bound.
+    [[nodiscard]] beam_series<Cost, Tables>& beams() noexcept { return rough_.has_bound() && !exact_.has_bound() ? rough_ : exact_; }
 
-    void take_turn(account& kind, function_ref<void()> body) {
-        const double before = limits_.work();
-        const Cost value = best_.value();
-        body();
-        limits_.spend(ranks_.most(limits_.work()) - limits_.work());
-        kind.spent += limits_.work() - before;
-        kind.size *= 2;
-        kind.barren = best_.value() < value ? 0 : kind.barren + 1;
-    }
+    /// When each activity is next due, on a clock of work per share.
+    std::array<double, activities> schedule() {
+        std::array<double, activities> due{};
+        due.fill(infinite<double>);
+        const bool bounded = beams().has_bound();
+        // A proof needs the beams to close about half of the gap. Nearing that, they get the time of the others.
+        const bool near_proof = exact_.beam_gain() > 0.25 && exact_.can_widen() && barren_[search] >= 2;
+        const double share = near_proof ? 0.15 : 1;
+        const auto tuning_due = [&](const beam_series<Cost, Tables>& series, double first_share) {
+            return series.tuning_work() / (series.has_bound() ? std::clamp(8 * series.tuning_gain() * share, 0.05, 4.0) : first_share);
+        };
+        const bool stand_in = has_rough_ && !exact_.has_bound() && rough_.can_tune();
+        const bool tunable = exact_.can_tune();
+        if (stand_in) due[rough_tuning] = tuning_due(rough_, 50);
+        if (tunable) due[tuning] = tuning_due(exact_, has_rough_ ? 4 : 16);
+        // The searches do far less for an additive model than beams with a bound do.
+        due[search] = spent_[search] / (KNOB(SSHARE, 1) * share * (bounded && !search_.is_specialised() ? 0.25 : 1));
 
-    [[nodiscard]] bool affordable() const noexcept { return beams_.has_bound() || (!tables_.tabulated() && beams_.least_work() < 1e9); }
-
-    void sweep_windows(double work) {
-        limits_.enter("windows");
-        const std::size_t tasks = job_.net.tasks();
-        team alone;
-        for (const double end = limits_.work() + work; limits_.work() < end;) {
-            const std::size_t size = std::min<std::size_t>(tasks, beams_.has_bound() ? 8 + random_.below(KNOB(WSIZE, 40)) : 4 + random_.below(6));
-            const std::size_t first = std::clamp(random_.below(tasks + size / 2), size / 2, tasks - size + size / 2) - size / 2;
-            const precedence_graph order = window_order(job_.net, job_.order, best_.route(), first, size);
-            beams_.run_near(order, KNOB(WWIDTH, 1000), alone, random_.chance(0.5));
+        // Sweeps are blind until there is a bound, so they wait for one that is in reach.
+        if (!bounded && (tunable || stand_in)) return due;
+        const double entry = bounded ? 0 : 10 * exact_.least_work();
+        if (best_.exists()) {
+            due[windows] = entry + (spent_[windows] + first_turn_) * (1 + barren_[windows]) / (KNOB(WSHARE, 0.5) * share);
         }
-        best_.share(ranks_);
+        if (beams().can_widen()) {
+            due[beam] = entry + spent_[beam] / (bounded ? 1 : 0.3);
+        } else if (exact_.can_widen()) {
+            due[beam] = 100 * exact_.least_work() + spent_[beam] / 0.3;
+        }
+        return due;
     }
 
-    const instance<Cost>& job_;
+    void take_turn(activity kind, double full_work) {
+        const double before = limits_.work();
+        const double t0 = limits_.elapsed();
+        const Cost value = best_.value();
+        const double size = std::max(first_turn_, spent_[kind]);
+        switch (kind) {
+            case search: search_.run(best_, std::min(size, full_work / 8)); break;
+            case windows: beams().sweep_windows(size, random_); break;
+            case tuning: exact_.tune(); break;
+            case rough_tuning: rough_.tune(); break;
+            default: (beams().can_widen() ? beams() : exact_).widen();
+        }
+        // Ranks on unlike processors may have tuned for a different number of steps.
+        limits_.spend(ranks_.most(limits_.work()) - limits_.work());
+        spent_[kind] += limits_.work() - before;
+        barren_[kind] = best_.value() < value ? 0 : barren_[kind] + 1;
+        if (KNOB(TRACE, 0) && limits_.elapsed() - t0 > 0.02) std::fprintf(stderr, "%7.2f %-7s took %6.3f work %6.3f ub %.4f lb %.4f width %zu mem %zu\n", limits_.elapsed(), std::array{"search", "window", "tune", "rough", "beam"}[kind], limits_.elapsed() - t0, (limits_.work() - before) / 1e9, double(best_.value()), best_.lower_bound(), beams().width(), limits_.memory.peak() >> 20);
+    }
+
     control& limits_;
-    step_tables<Cost, Tables>& tables_;
     team& ranks_;
-    std::span<const node_id> starts_;
     incumbent<Cost>& best_;
     random_source random_;
-    beam_series<Cost, Tables> beams_;
+    beam_series<Cost, Tables> exact_;
+    beam_series<Cost, Tables> rough_;
+    bool has_rough_;
     local_search<Cost, Tables> search_;
+    double first_turn_;
+    std::array<double, activities> spent_{};
+    std::array<double, activities> barren_{};  ///< turns since the last better route
 };
 
 }  // namespace megaroute::detail

@@ -12,7 +12,7 @@ namespace megaroute::detail {
 
 /// The paper's greedy rule from one start: always the step with the least travel + work, ties to the lowest task and
 /// entry. Two shortcuts leave its choices as they are. Separable, additive work is updated by one term per point as
-/// tasks finish; and with nonnegative costs, travel is not priced where the work alone is already too dear.
+/// tasks finish; and with nonnegative costs, a step is given up as soon as a part of it is too dear.
 template <class Cost>
 class greedy_walk {
 public:
@@ -24,7 +24,8 @@ public:
           entry_work_(net_.points()),
           exit_work_(net_.points()),
           terms_(net_.tasks()),
-          priced_(net_.tasks()) {}
+          priced_(net_.tasks()),
+          listed_(pending_.begin(), pending_.end()) {}
 
     /// Nothing when the walk meets a dead end, or when the time left falls below `reserve` seconds.
     [[nodiscard]] std::optional<solution> run(double reserve) {
@@ -95,6 +96,7 @@ private:
         const auto consider = [&](option candidate) {
             if (!is_finite(candidate.cost) || (job_.offers.nonnegative && candidate.cost > best.cost)) return;
             job_.limits.check();
+            if (travel_exceeds(here, candidate.entry, to_real(best.cost) - static_cast<double>(candidate.cost), best.cost)) return;
             candidate.cost = add(job_.costs.leg(here, candidate.entry, pending_), candidate.cost);
             best = std::min(best, candidate);
             calls_ += 1;
@@ -104,8 +106,23 @@ private:
         return best;
     }
 
+    /// Adds up nonnegative terms until they pass `room`, which for most far tasks is soon.
+    bool travel_exceeds(point_id from, point_id to, double room, Cost scale) {
+        constexpr std::size_t piece = 8;
+        if (!job_.offers.nonnegative || !job_.offers.additive || job_.offers.static_travel || !is_finite(room)) return false;
+        room += 1e-6 * static_cast<double>(scale);
+        for (std::size_t k = 0; k + piece <= listed_.size() / 2 && room >= 0; k += piece) {
+            const task_list tasks(listed_.data() + k, piece);
+            job_.costs.travel_terms(from, to, tasks, terms_.data());
+            for (const auto u : tasks) room -= static_cast<double>(terms_[u]);
+            updates_ += piece;
+        }
+        return room < 0;
+    }
+
     void finish(std::uint32_t done) {
         pending_.erase(done);
+        std::erase(listed_, done);
         if (!job_.offers.additive || job_.offers.is_static) return;
         for (const task j : pending_) {
             for (point_id p = net_.first_point(j); p < net_.first_point(j + 1) && priced_[j]; ++p) {
@@ -132,6 +149,7 @@ private:
     std::vector<Cost> exit_work_;
     std::vector<Cost> terms_;
     std::vector<bool> priced_;  ///< by task
+    std::vector<std::uint32_t> listed_;  ///< the pending tasks
     std::vector<option> options_;
     double calls_ = 0;
     double updates_ = 0;

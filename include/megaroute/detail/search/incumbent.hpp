@@ -52,7 +52,8 @@ public:
     }
 
     /// Chooses the best entries and exits that the nodes of a route leave open.
-    [[nodiscard]] solution realise(const node_route& route) const {
+    [[nodiscard]] solution realise(const node_route& route) {
+        const double began = job_.limits.elapsed();
         const network& net = job_.net;
         solution plan{route.front(), std::vector<visit>(net.tasks())};
         const auto set_exit = [&](std::size_t k, point_id exit) {
@@ -71,8 +72,11 @@ public:
             set_exit(k, best.exit);
         });
         set_exit(net.tasks(), job_.best_closing(route.back(), route.front()).exit);
+        realise_seconds_ = job_.limits.elapsed() - began;
         return plan;
     }
+    /// How long that took the last time.
+    [[nodiscard]] double realise_seconds() const noexcept { return realise_seconds_; }
 
     /// Takes the route that a sweep found. When the caller's functions disagree with the sweep about its cost, the
     /// model has broken a law that it declared, and no proof would mean anything.
@@ -134,6 +138,7 @@ private:
     const instance<Cost>& job_;
     std::atomic<Cost>* ceiling_;
     std::optional<priced_solution<Cost>> best_;
+    double realise_seconds_ = 0;
     double lower_bound_ = -infinite<double>;
 };
 

@@ -6,7 +6,7 @@
 #include <megaroute/detail/search/annealing.hpp>
 #include <megaroute/detail/search/incumbent.hpp>
 #include <megaroute/detail/search/tour_search.hpp>
-#include <megaroute/detail/search/typical_lines.hpp>
+#include <megaroute/detail/search/float_lines.hpp>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -28,14 +28,19 @@ public:
 
     [[nodiscard]] const std::optional<solution>& spare() const noexcept { return spare_; }
 
+    /// Whether the model allows the search for static sums, which is much the stronger.
+    [[nodiscard]] bool is_specialised() const noexcept { return tours_.has_value(); }
+
     /// Spends about `work`, or less when time is short. Without an incumbent it tries to repair an infeasible route.
     void run(incumbent<Cost>& best, double work) {
         job_.limits.enter("search");
+        const double reserve = 1.1 * main_chains * best.realise_seconds();
+        if (ranks_.any(job_.limits.time_left() < reserve)) throw interrupted{stop_reason::time_limit};
         prepare();
         const node_route from = job_.net.route_of(best.exists() ? best.plan() : first_plan(job_, starts_.front()));
         const bool repeatable = is_finite(job_.limits.work_left());
         work = std::min(work, job_.limits.work_left());
-        work = ranks_.least(std::min(work, std::max(1e6, 0.97 * pace_ * (job_.limits.time_left() - reserve_))));
+        work = ranks_.least(std::min(work, std::max(1e6, 0.97 * pace_ * (job_.limits.time_left() - reserve))));
 
         // Chain c runs on rank c % ranks.
         const std::size_t turns = std::max(repeatable ? 1 : worker_count(), (main_chains + ranks_.size() - 1) / ranks_.size());
@@ -44,11 +49,10 @@ public:
         parallel_for(turns, [&](std::size_t turn, std::size_t) {
             const std::size_t chain = turn * ranks_.size() + ranks_.rank();
             if (repeatable && chain >= main_chains) return;
-            const double heat = chain % 2 == 0 ? KNOB(H0, 0.6) : 1;
-            found[turn] = improve(from, {mix(seed_) + (round_ << 24) + chain, work / main_chains, heat, reserve_});
+            const double heat = chain % 2 == 0 ? 0.6 : 1;
+            found[turn] = improve(from, {mix(seed_) + (round_ << 24) + chain, work / main_chains, heat, reserve});
         });
-        const double searched = job_.limits.elapsed();
-        pace_ = work / std::max(1e-6, searched - began);
+        pace_ = work / std::max(1e-6, job_.limits.elapsed() - began);
         ++round_;
         job_.limits.spend(work);
 
@@ -62,7 +66,6 @@ public:
             const auto priced = job_.costs.evaluate(best.realise(found[turn]), job_.goal);
             if (priced.feasible() && priced.value < spare_value_) std::tie(spare_, spare_value_) = std::pair(priced.solution(), priced.value);
         }
-        reserve_ = std::max(reserve_, 1.2 * (job_.limits.elapsed() - searched));
     }
 
 private:
@@ -75,7 +78,7 @@ private:
                 tours_.reset();
             }
             if (job_.goal == objective::sum && !job_.offers.is_static) {
-                lines_.emplace(job_.limits.memory, job_.net.nodes(), job_.limits.memory.limit() / (tables_.tabulated() ? 8 : 2));
+                lines_.emplace(job_.limits.memory, job_.net.nodes(), job_.limits.memory.limit() / (tables_.table(fidelity::rough) || tables_.tabulated() ? 6 : 2));
             }
         }
         around_.emplace(job_);
@@ -86,13 +89,13 @@ private:
         if constexpr (Tables) {
             if (tours_) return tour_search(*tours_, job_.limits, starts_, plan).improve(from);
             if (lines_) {
-                typical_lines<Cost> lines(job_, *lines_);
+                float_lines<Cost> lines(job_, tables_.rough(), *lines_);
                 const auto find = [&](node_id x, node_id y) { return lines.find(x, y); };
                 const typename priced_route<Cost>::line_source source(find);
                 return anneal(from, plan, tables_.direct(), &source);
             }
         }
-        return anneal(from, plan, tables_.tabulated() ? tables_.steps() : tables_.direct(), nullptr);
+        return anneal(from, plan, tables_.steps(), nullptr);
     }
 
     node_route anneal(const node_route& from, const chain_plan& plan, const step_costs<Cost>& steps,
@@ -108,7 +111,6 @@ private:
     word seed_;
     word round_ = 0;
     double pace_ = 1e12;  ///< work per second, as last measured
-    double reserve_ = 0;  ///< the seconds that it takes to price what a round found
     std::optional<tour_tables> tours_;
     std::optional<neighbourhood> around_;
     std::optional<arc_cache<float>> lines_;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <megaroute/detail/costs/instance.hpp>
 #include <megaroute/detail/search/thermostat.hpp>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -16,7 +17,7 @@ struct neighbourhood {
 
     [[nodiscard]] static double work_needed(const setting& job) noexcept {
         const auto tasks = static_cast<double>(job.net.tasks());
-        return 2 * tasks * tasks * job.call_work();
+        return 2 * tasks * (can_sample(job) ? shortlisted : tasks) * job.call_work();
     }
 
     template <class Cost>
@@ -24,7 +25,7 @@ struct neighbourhood {
         const network& net = job.net;
         parallel_for(net.tasks(), [&](task i, std::size_t) {
             std::vector<std::pair<Cost, std::uint32_t>> all;
-            for (std::uint32_t j = 0; j < net.tasks(); ++j) {
+            for (const auto j : shortlist(job, i)) {
                 job.limits.check();
                 const bool onward = can_follow(job.order, i, j);
                 if (onward || can_follow(job.order, j, i)) all.emplace_back(onward ? travel(job, i, j) : travel(job, j, i), j);
@@ -38,6 +39,38 @@ struct neighbourhood {
     std::vector<std::vector<std::uint32_t>> successors;
 
 private:
+    static constexpr std::size_t shortlisted = 50;
+
+    [[nodiscard]] static bool can_sample(const setting& job) noexcept {
+        return job.offers.additive && job.net.tasks() > 2 * shortlisted;
+    }
+
+    /// An additive model prices any set, so a few pending tasks can sort out the far ones.
+    template <class Cost>
+    static std::vector<std::uint32_t> shortlist(const instance<Cost>& job, task i) {
+        const std::size_t tasks = job.net.tasks();
+        std::vector<std::uint32_t> list(tasks);
+        std::iota(list.begin(), list.end(), 0);
+        if (!can_sample(job)) return list;
+        task_set sample(tasks);
+        random_source random(i);
+        for (int k = 0; k < 16; ++k) sample.insert(random.below(tasks));
+        sample.erase(i);
+        std::erase_if(list, [&](task j) { return !can_follow(job.order, i, j) && !can_follow(job.order, j, i); });
+        std::vector<std::pair<Cost, std::uint32_t>> ranked;
+        for (const auto j : list) {
+            job.limits.check();
+            const bool onward = can_follow(job.order, i, j);
+            task_set pending = sample;
+            pending.erase(j);
+            ranked.emplace_back(job.costs.leg(job.net.first_point(onward ? i : j), job.net.first_point(onward ? j : i), pending), j);
+        }
+        std::sort(ranked.begin(), ranked.end());
+        list.resize(std::min(list.size(), shortlisted));
+        for (std::size_t k = 0; k < list.size(); ++k) list[k] = ranked[k].second;
+        return list;
+    }
+
     /// The cheaper of two pairs of points, since one may be unlucky.
     template <class Cost>
     static Cost travel(const instance<Cost>& job, task i, task j) {

@@ -104,7 +104,8 @@ private:
         return finite(cost) < mark_ ? 0.01 * cost : 0.01 * mark_ + 0.2 * scale_ + finite(cost) - mark_;
     }
 
-    /// Calls visit(k, node, cost, line) for each step that the move changes.
+    /// Calls visit(k, node, cost, line) for each step that the move changes. Shortcuts read the old steps, so `visit`
+    /// must then leave them alone.
     template <class Visit>
     void walk(const route_move& move, bool shortcuts, Visit visit) {
         const auto node_at = [&](std::size_t k) { return k == move.renoded ? move.node : nodes_[move.origin(k)]; };
@@ -113,14 +114,14 @@ private:
         for (std::size_t k = move.first; k <= std::min(move.last, tasks_); ++k) {
             const std::size_t old = move.origin(k);
             const node_id to = node_at(k);
-            const bool same_arc = from == nodes_[old - 1] && to == nodes_[old];
+            const bool same_arc = shortcuts && from == nodes_[old - 1] && to == nodes_[old];
             const float* line = same_arc ? lines_[old] : nullptr;
             if (line == nullptr && source_ != nullptr) line = (*source_)(from, to);
             // An arc that stays has gained or lost the other stretch. A few tasks are quicker to look up than to mask.
             const bool gains = old >= move.middle;
             const std::size_t first = gains ? move.first : move.middle;
             const std::size_t last = gains ? move.middle : move.last;
-            if (shortcuts && same_arc && line != nullptr && k < move.last && last - first < 4 + width_ / 16) {
+            if (same_arc && line != nullptr && k < move.last && last - first < 4 + width_ / 16) {
                 double terms = 0;
                 for (std::size_t other = first; other < last; ++other) terms += line[task_at(other)];
                 effort += 8 + 2 * static_cast<double>(last - first);

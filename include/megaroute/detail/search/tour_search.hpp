@@ -28,11 +28,11 @@ public:
         for (std::size_t k = 0; k <= net_.tasks(); ++k) tour_.wake(k);
 
         const double spread = static_cast<double>(net_.nodes()) / static_cast<double>(net_.tasks() + 1);
-        const double last_rate = KNOB(TLAST, 0.01);
-        thermostat heat(limits_, plan_, last_rate * std::pow(KNOB(TFIRST, 0.3) / last_rate, plan_.heat), last_rate);
-        while (heat.running(2 * static_cast<double>(tour_.effort += 100))) {
+        const double last_rate = 0.05;
+        thermostat heat(limits_, plan_, last_rate * std::pow(0.8 / last_rate, plan_.heat), last_rate);
+        while (heat.running(4 * static_cast<double>(tour_.effort += 100))) {
             tour_.descend(limits_);
-            if (spread > 1 && (random_.chance(KNOB(DPP, 20) / (spread * spread)) || tour_.cost() < cost)) {
+            if (spread > 1 && (random_.chance(20 / (spread * spread)) || tour_.cost() < cost)) {
                 choose_nodes();
                 tour_.descend(limits_);
             }
@@ -44,7 +44,7 @@ public:
                 tour_.nodes = current;
                 tour_.renumber();
             }
-            if (random_.chance(KNOB(KICK, 0.3))) {
+            if (random_.chance(0.2)) {
                 swap_at_random();
             } else {
                 ruin();
@@ -71,7 +71,7 @@ private:
     /// Takes a stretch, and carries past it as many of the next tasks as precedence allows.
     void swap_at_random() {
         const std::size_t tasks = net_.tasks();
-        for (std::size_t tries = 0, wanted = 1 + random_.below(KNOB(NK, 3)); tries < 20 && wanted > 0; ++tries) {
+        for (std::size_t tries = 0, wanted = 1 + random_.below(3); tries < 20 && wanted > 0; ++tries) {
             const std::size_t q = 1 + random_.below(tasks - 1);
             const std::size_t p = q - length_up_to(q);
             std::size_t r = q + length_up_to(tasks - q);
@@ -90,7 +90,7 @@ private:
     /// Removes short stretches around a task and its neighbours.
     void ruin() {
         const std::size_t tasks = net_.tasks();
-        const std::size_t wanted = 1 + random_.below(std::min<std::size_t>(tasks, KNOB(RUIN, 16)));
+        const std::size_t wanted = 1 + random_.below(std::min<std::size_t>(tasks, 64));
         const std::size_t longest = length_up_to(wanted);
         loose_.clear();
         for (std::size_t centre = random_.below(tasks), tries = 0; loose_.size() < wanted && tries < 2 * wanted; ++tries) {
@@ -126,7 +126,7 @@ private:
                 const double replaced = d_(nodes[k], nodes[k + 1]);
                 for (node_id y = net_.first_node(j); y < net_.first_node(j + 1); ++y) {
                     const double cost = d_(nodes[k], y) + d_(y, nodes[k + 1]) - replaced;
-                    if (cost > least || (cost == least && random_.chance(0.5)) || random_.chance(KNOB(BLINK, 0.03))) continue;
+                    if (cost > least || (cost == least && random_.chance(0.5)) || random_.chance(0.03)) continue;
                     std::tie(least, place, chosen) = std::tie(cost, k, y);
                 }
             }

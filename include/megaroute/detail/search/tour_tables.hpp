@@ -105,7 +105,7 @@ private:
         std::erase_if(all, [](const neighbour& n) { return n.least < 0; });
         // Ties go a different way for each task, so that every task is on some list.
         std::ranges::sort(all, {}, [&](const neighbour& n) { return std::pair(n.least, mix(i << 32 | n.task)); });
-        neighbours[i].assign(all.begin(), all.begin() + std::min<std::ptrdiff_t>(std::ssize(all), KNOB(NEI, 24)));
+        neighbours[i].assign(all.begin(), all.begin() + std::min<std::ptrdiff_t>(std::ssize(all), 24));
     }
 
     grid<float> costs_;

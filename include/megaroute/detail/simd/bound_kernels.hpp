@@ -104,33 +104,44 @@ struct scale_and_add {
     }
 };
 
-struct ascent_rates {
-    float step;
-    float momentum;
-    float forgetting;
-    float floor;
+struct ascent_row {
+    float* values;
+    const float* gradient;
+    float* velocity;
+    float* size;         ///< the running mean of the gradient's magnitude
+    const float* rules;  ///< values with a rule other than zero stay where they are; may be null
+    std::size_t width;
 };
 
-/// One step of ascent with momentum, each coordinate scaled by the running size of its own gradient. Coordinates
-/// with a rule other than zero stay where they are; `rules` may be null.
+/// One step of ascent with momentum along gradient + offset, at most `stride` long in each coordinate and scaled by the
+/// usual size of that coordinate's gradient. Returns the sum of the changes.
 struct ascend {
     template <std::size_t Bytes>
-    [[gnu::always_inline]] static void run(float* values, const float* gradient, float* velocity, float* size,
-                                           const float* rules, std::size_t width, ascent_rates rates) {
+    [[gnu::always_inline]] static float run(ascent_row row, float offset, float stride) {
         using reals = vector<float, Bytes>;
-        for (std::size_t u = 0; u < width; u += Bytes / sizeof(float)) {
-            reals slope = MEGAROUTE_DETAIL_LANES(const reals, gradient + u);
-            if (rules != nullptr) slope = MEGAROUTE_DETAIL_LANES(const reals, rules + u) == reals{} ? slope : reals{};
-            // The tiny constant keeps the averages from decaying into subnormal numbers, which are very slow.
-            const reals speed = MEGAROUTE_DETAIL_LANES(reals, velocity + u) * rates.momentum +
-                                (slope * (1 - rates.momentum) + 1e-25F);
-            const reals typical = MEGAROUTE_DETAIL_LANES(reals, size + u) * (1 - rates.forgetting) +
-                                  ((slope < reals{} ? -slope : slope) + rates.floor) * rates.forgetting;
+        constexpr std::size_t lanes = Bytes / sizeof(float);
+        constexpr float momentum = 0.85F;
+        constexpr float memory = 0.98F;
+        constexpr float negligible = 1e-3F;  // of a unit of flow
+        reals changes{};
+        for (std::size_t u = 0; u < row.width; u += lanes) {
+            reals slope = MEGAROUTE_DETAIL_LANES(const reals, row.gradient + u) + offset;
+            if (row.rules != nullptr) slope = MEGAROUTE_DETAIL_LANES(const reals, row.rules + u) == reals{} ? slope : reals{};
+            // The tiny constant keeps the speed from decaying into subnormal numbers, which are very slow.
+            const reals speed = MEGAROUTE_DETAIL_LANES(reals, row.velocity + u) * momentum + (slope * (1 - momentum) + 1e-20F);
+            const reals usual = MEGAROUTE_DETAIL_LANES(reals, row.size + u) * memory +
+                                ((slope < reals{} ? -slope : slope) + negligible) * (1 - memory);
             const reals pace = speed < reals{} ? -speed : speed;
-            MEGAROUTE_DETAIL_LANES(reals, velocity + u) = speed;
-            MEGAROUTE_DETAIL_LANES(reals, size + u) = typical;
-            MEGAROUTE_DETAIL_LANES(reals, values + u) += speed * rates.step / (pace > typical ? pace : typical);
+            const reals change = speed * stride / (pace > usual ? pace : usual);
+            MEGAROUTE_DETAIL_LANES(reals, row.velocity + u) = speed;
+            MEGAROUTE_DETAIL_LANES(reals, row.size + u) = usual;
+            MEGAROUTE_DETAIL_LANES(reals, row.values + u) += change;
+            changes += change;
         }
+        float total = 0;
+#pragma GCC unroll 16
+        for (std::size_t lane = 0; lane < lanes; ++lane) total += changes[lane];
+        return total;
     }
 };
 

@@ -16,7 +16,8 @@ int main(int argc, char** argv) {
     const auto site = megaroute::generate_radiation_job({.zones = 18, .points = 8, .precedence_pairs = 15, .seed = 1});
     const auto best = megaroute::mpi::solve(MPI_COMM_WORLD, make_problem(site), megaroute::radiation_costs(site));
 
-    if (rank == 0) std::cout << to_string(best.status) << ": dose " << best.value << " from start " << best.start << '\n';
+    if (rank == 0)
+        std::cout << to_string(best.status) << ": dose " << best.value << " from start " << best.start << '\n';
     MPI_Finalize();
     return best.status == megaroute::status::optimal ? 0 : 1;
 }

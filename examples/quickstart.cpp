@@ -14,17 +14,18 @@ struct hurry {
 };
 
 int main() {
-    const megaroute::problem<site> job({{0, 0}, {10, 0}},    // two possible starts
-                                       {{{1, 4}, {2, 5}},    // task 0: enter and leave by either door
-                                        {{8, 3}, {9, 5}},    // task 1
-                                        {{4, 8}, {6, 9}}},   // task 2
-                                       {{2, 0}});            // task 2 comes before task 0
+    const megaroute::problem<site> job({{0, 0}, {10, 0}},   // two possible starts
+                                       {{{1, 4}, {2, 5}},   // task 0: enter and leave by either door
+                                        {{8, 3}, {9, 5}},   // task 1
+                                        {{4, 8}, {6, 9}}},  // task 2
+                                       {{2, 0}});           // task 2 comes before task 0
 
     const auto best = megaroute::solve(job, hurry{}, {.time_limit = std::chrono::seconds(10)});
 
     std::cout << to_string(best.status) << ": " << best.value << " from start " << best.start << '\n';
     for (const auto& step : best.visits) {
-        std::cout << "task " << step.task << ", doors " << step.entry << " to " << step.exit << ": " << step.cost << '\n';
+        std::cout << "task " << step.task << ", doors " << step.entry << " to " << step.exit << ": " << step.cost
+                  << '\n';
     }
     return best.status == megaroute::status::optimal ? 0 : 1;
 }

@@ -34,7 +34,8 @@ void on_bench(std::uint64_t seed, job_size size, function_ref<void(workbench<Cos
     const job small = random_job(seed, size);
     with_additive_model<Cost>(seed, [&]<class Model>(const Model& model) {
         const options how;
-        session call(small, checked_costs<Model, int>(model, small.task_count()), how, no_time_limit, std::size_t{1} << 30);
+        session call(small, checked_costs<Model, int>(model, small.task_count()), how, no_time_limit,
+                     std::size_t{1} << 30);
         workbench<Cost> bench(call.job);
         check(bench, oracle<Cost>::least(oracle<Cost>(small, model, objective::sum).by_recurrence()));
     });
@@ -50,15 +51,16 @@ std::unique_ptr<lagrangian_bound> random_bound(workbench<Cost>& bench, std::uint
     }
     potentials at(bench.job, m);
     priced_arcs priced(bench.job, bench.starts, m.columns());
-    priced.price(bench.job, *bench.tables.table(), at, infinite<double>);
-    return std::make_unique<lagrangian_bound>(bench.job, std::move(at), priced, bench.tables.steps().negative_reach(), infinite<double>);
+    priced.price(bench.job, *bench.tables.table(), at, infinite<double>, bench.alone);
+    return std::make_unique<lagrangian_bound>(bench.job, std::move(at), priced, bench.tables.steps().negative_reach(),
+                                              infinite<double>);
 }
 
 template <class Cost>
 std::unique_ptr<lagrangian_bound> tuned_bound(workbench<Cost>& bench, std::optional<Cost> optimum) {
-    bound_tuner<Cost> tuner(bench.job, *bench.tables.table(), bench.starts);
+    bound_tuner<Cost> tuner(bench.job, *bench.tables.table(), bench.alone, bench.starts);
     tuner.tune(150, optimum ? static_cast<double>(*optimum) + 1 : infinite<double>, infinite<double>);
-    return tuner.finish(bench.alone, infinite<double>);
+    return tuner.finish(infinite<double>);
 }
 
 /// Walks every route from one start, pricing steps with the model's own functions.
@@ -87,7 +89,8 @@ struct route_walker {
         // What a forward sweep would estimate here, and a backward one after the best way on.
         const double forward = behind + bound.ahead(true, pending.size())[x];
         const double backward = total - behind + bound.ahead(false, pending.size())[x];
-        if (!(std::max(forward, backward) <= total + bound.slack(total))) FAIL(forward << " or " << backward << " exceeds " << total);
+        if (!(std::max(forward, backward) <= total + bound.slack(total)))
+            FAIL(forward << " or " << backward << " exceeds " << total);
         return total;
     }
 };
@@ -131,7 +134,11 @@ TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter i
             const auto bound = seed % 4 == 0 ? random_bound(bench, seed) : tuned_bound(bench, optimum);
             // The least margin by which the optimum still counts as better, so that pruning is as hard as it can be.
             const TestType to_beat = *optimum + (std::integral<TestType> ? 1 : 2 * tolerance(*optimum));
-            sweep_plan<TestType> plan{.order = &job.order, .starts = bench.starts, .estimate = true, .to_beat = to_beat, .bound = bound.get()};
+            sweep_plan<TestType> plan{.order = &job.order,
+                                      .starts = bench.starts,
+                                      .estimate = true,
+                                      .to_beat = to_beat,
+                                      .bound = bound.get()};
             const auto states_of = [&](const sweep_plan<TestType>& exact) {
                 const auto before = job.limits.counts.states;
                 const auto found = sweep<TestType>(job, bench.tables.steps(), bench.alone, exact).run();
@@ -151,7 +158,8 @@ TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter i
                 beam.width = width;
                 beam.leave = rim.get();
                 const auto found = sweep<TestType>(job, bench.tables.steps(), bench.alone, beam).run();
-                REQUIRE(std::min(found.dropped_bound, to_real(found.value)) <= static_cast<double>(*optimum + tolerance(*optimum)));
+                REQUIRE(std::min(found.dropped_bound, to_real(found.value)) <=
+                        static_cast<double>(*optimum + tolerance(*optimum)));
                 last = std::move(rim);
             }
         });
@@ -164,7 +172,8 @@ TEMPLATE_TEST_CASE("the schedule ends in a true proof", "", std::int64_t, double
         CAPTURE(seed);
         on_bench<TestType>(seed, {2 + seed / 7 % 8, 2}, [&](auto& bench, auto optimum) {
             incumbent<TestType> best(bench.job);
-            automatic<TestType, true>(bench.job, bench.tables, bench.alone, bench.starts, seed, best).run(infinite<double>);
+            automatic<TestType, true>(bench.job, bench.tables, bench.alone, bench.starts, seed, best)
+                .run(infinite<double>);
             require_proof(best.to_result(stop_reason::time_limit), optimum);
         });
     }
@@ -188,7 +197,8 @@ TEST_CASE("a window is re-optimised exactly and nothing else moves") {
         if (!greedy.has_solution()) continue;
         const network net(whole, {}, objective::sum);
         const auto order = window_order(net, whole.precedence(), net.route_of(greedy.solution()), seed % 6, 4);
-        const job near(whole.starts(), whole.megalopolises(), order.reduction(), whole.closed() ? tour::closed : tour::open);
+        const job near(whole.starts(), whole.megalopolises(), order.reduction(),
+                       whole.closed() ? tour::closed : tour::open);
         const auto found = solve(near, model, {.method = method::full});
         REQUIRE(evaluate(whole, model, found.solution()).feasible());
         REQUIRE(found.value <= greedy.value);

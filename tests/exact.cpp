@@ -24,7 +24,8 @@ job narrow_job(std::size_t tasks) {
     const auto shuffled = [&](task j) { return (j * 37 + 11) % tasks; };
     for (task j = 0; j < tasks; ++j) {
         cities.push_back({2 + static_cast<int>(j)});
-        for (task later = j + 3; later < std::min(tasks, j + 6); ++later) pairs.push_back({shuffled(j), shuffled(later)});
+        for (task later = j + 3; later < std::min(tasks, j + 6); ++later)
+            pairs.push_back({shuffled(j), shuffled(later)});
     }
     return {{0, 1}, cities, pairs};
 }
@@ -85,7 +86,8 @@ TEST_CASE("sets of any width give the optimum") {
             CAPTURE(tasks, seed);
             const vector_path path(seed + tasks);
             with_model<double>(seed + 11 * tasks, [&](const auto& model) {
-                const auto optimum = oracle<double>::least(oracle<double>(chain, model, objective::sum).by_recurrence());
+                const auto optimum =
+                    oracle<double>::least(oracle<double>(chain, model, objective::sum).by_recurrence());
                 require_proof(solve(chain, model, {.method = method::full}), optimum);
                 if (seed % 5 == tasks % 5) require_proof(solve(chain, model, {.method = method::beam}), optimum);
             });
@@ -95,9 +97,12 @@ TEST_CASE("sets of any width give the optimum") {
 
 TEST_CASE("two thousand tasks need no other build") {
     const job chain = narrow_job(2000);
-    const auto model = [](int a, int b, task_set_view pending) { return (a * 7 + b * 13) % 10 + (pending.contains(1999) ? 1 : 0); };
+    const auto model = [](int a, int b, task_set_view pending) {
+        return (a * 7 + b * 13) % 10 + (pending.contains(1999) ? 1 : 0);
+    };
     const auto wrapped = make_costs(model, [](task, int, int) { return 0; });
-    const auto optimum = oracle<std::int64_t>::least(oracle<std::int64_t>(chain, wrapped, objective::sum).by_recurrence());
+    const auto optimum =
+        oracle<std::int64_t>::least(oracle<std::int64_t>(chain, wrapped, objective::sum).by_recurrence());
     require_proof(solve(chain, model, {.method = method::full}), optimum);
 }
 

@@ -25,7 +25,9 @@ struct site {
 };
 
 double scattered(int a, int b) { return static_cast<double>(detail::mix(a * 1000 + b) % 1000); }
-double scattered_by_set(int a, int b, task_set_view pending) { return scattered(a + static_cast<int>(pending.size()), b); }
+double scattered_by_set(int a, int b, task_set_view pending) {
+    return scattered(a + static_cast<int>(pending.size()), b);
+}
 
 }  // namespace
 
@@ -44,7 +46,8 @@ TEST_CASE("a time limit returns the best solution so far, whatever the phase") {
         return scattered(a, b);
     };
     for (const method which : {method::automatic, method::beam, method::greedy}) {
-        CHECK(solve(random_job(1, {60, 30}), slow, {.method = which, .time_limit = seconds(0.2)}).stop_reason == stop_reason::time_limit);
+        CHECK(solve(random_job(1, {60, 30}), slow, {.method = which, .time_limit = seconds(0.2)}).stop_reason ==
+              stop_reason::time_limit);
     }
     const auto starts = start_values(large.job, large.costs, {.time_limit = seconds(0.1)});
     CHECK(starts.stop_reason == stop_reason::time_limit);
@@ -57,7 +60,8 @@ TEST_CASE("progress is reported on the calling thread, and can ask to stop") {
     std::vector<progress> reports;
     bool elsewhere = false;
     const auto found = solve(large.job, large.costs,
-                             {.time_limit = no_time_limit, .stop = stop.get_token(),
+                             {.time_limit = no_time_limit,
+                              .stop = stop.get_token(),
                               .on_progress = [&, caller = std::this_thread::get_id()](const progress& now) {
                                   elsewhere = elsewhere || std::this_thread::get_id() != caller;
                                   reports.push_back(now);
@@ -92,7 +96,8 @@ TEST_CASE("a memory limit holds") {
 TEST_CASE("tables that do not fit leave the answer as it is") {
     const auto description = generate_radiation_job({.zones = 8, .points = 10, .seed = 1});
     const auto whole = solve(make_problem(description), radiation_costs(description), {.method = method::full});
-    const auto tight = solve(make_problem(description), radiation_costs(description), {.method = method::full, .memory_limit = 100'000});
+    const auto tight = solve(make_problem(description), radiation_costs(description),
+                             {.method = method::full, .memory_limit = 100'000});
     CHECK(whole.statistics.peak_memory > 100'000);
     require_proof<double>(tight, whole.value);
 }
@@ -139,7 +144,8 @@ TEST_CASE("a warm start is never made worse, and an infeasible one is refused") 
     const site large;
     const auto good = solve(large.job, large.costs, {.work_limit = 100});
     for (const method which : {method::automatic, method::greedy, method::beam}) {
-        CHECK(solve(large.job, large.costs, {.method = which, .work_limit = 1, .initial = good.solution()}).value <= good.value);
+        CHECK(solve(large.job, large.costs, {.method = which, .work_limit = 1, .initial = good.solution()}).value <=
+              good.value);
     }
     const job pair({0}, {{1}, {2}}, {{1, 0}});
     const options backwards{.initial = solution{0, {{0, 0, 0}, {1, 0, 0}}}};
@@ -167,7 +173,8 @@ TEST_CASE("re-planning from the middle of an optimal route finds the rest of its
             require_proof<std::int64_t>(rest, best.value - paid);
             std::ranges::copy(rest.solution().visits, std::back_inserter(followed.visits));
             REQUIRE(evaluate(whole, model, followed).value == best.value);
-            REQUIRE(replan(whole, model, state, {.time_limit = seconds(0), .initial = rest.solution()}).value == rest.value);
+            REQUIRE(replan(whole, model, state, {.time_limit = seconds(0), .initial = rest.solution()}).value ==
+                    rest.value);
         });
     }
     const job pair({0}, {{1}, {2}}, {{1, 0}});

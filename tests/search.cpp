@@ -1,5 +1,5 @@
-// The incumbent re-prices whatever a search offers, so a fault here gives no wrong answer, only poor routes. These tests
-// look at the searches themselves.
+// The incumbent re-prices whatever a search offers, so a fault here gives no wrong answer, only poor routes. These
+// tests look at the searches themselves.
 #include <cstdint>
 #include <numeric>
 
@@ -27,26 +27,29 @@ dice<double> gentle(std::uint64_t seed) { return dice<double>(seed, dice<double>
 TEST_CASE("a move costs what the route costs after it") {
     for (std::uint64_t seed = 0; seed < 20; ++seed) {
         CAPTURE(seed);
-        in_session(random_job(seed, {25, 3, 0}), additive_separable<double>{{gentle(seed)}}, objective::sum, [&](const instance<double>& job) {
-            const direct_steps<double> steps(job);
-            arc_cache<float> cache(job.limits.memory, job.net.nodes(), 1 << 28);
-            float_lines<double> lines(job, nullptr, cache);
-            const auto find = [&](node_id x, node_id y) { return lines.find(x, y); };
-            const priced_route<double>::line_source by_lines(find);
-            const auto* const source = seed % 2 == 0 ? &by_lines : nullptr;
-            priced_route<double> route(job, steps, source, job.net.route_of(first_plan(job, 0)));
-            random_source random(seed);
-            for (int moves = 0; moves < 100; ++moves) {
-                std::array cuts{1 + random.below(26), 1 + random.below(26), 1 + random.below(26)};
-                std::sort(cuts.begin(), cuts.end());
-                route_move move{cuts[0], cuts[1], cuts[2], random.chance(0.3), random.chance(0.3)};
-                if (move.first == move.last) move = {1, 1, 1, false, false, 0, static_cast<node_id>(random.below(job.net.starts()))};
-                const double expected = route.value() + route.rise(move);
-                route.apply(move);
-                REQUIRE(route.value() == Approx(expected).epsilon(1e-5));
-                REQUIRE(route.value() == Approx(priced_route<double>(job, steps, source, route.nodes()).value()));
-            }
-        });
+        in_session(
+            random_job(seed, {25, 3, 0}), additive_separable<double>{{gentle(seed)}}, objective::sum,
+            [&](const instance<double>& job) {
+                const direct_steps<double> steps(job);
+                arc_cache<float> cache(job.limits.memory, job.net.nodes(), 1 << 28);
+                float_lines<double> lines(job, nullptr, cache);
+                const auto find = [&](node_id x, node_id y) { return lines.find(x, y); };
+                const priced_route<double>::line_source by_lines(find);
+                const auto* const source = seed % 2 == 0 ? &by_lines : nullptr;
+                priced_route<double> route(job, steps, source, job.net.route_of(first_plan(job, 0)));
+                random_source random(seed);
+                for (int moves = 0; moves < 100; ++moves) {
+                    std::array cuts{1 + random.below(26), 1 + random.below(26), 1 + random.below(26)};
+                    std::sort(cuts.begin(), cuts.end());
+                    route_move move{cuts[0], cuts[1], cuts[2], random.chance(0.3), random.chance(0.3)};
+                    if (move.first == move.last)
+                        move = {1, 1, 1, false, false, 0, static_cast<node_id>(random.below(job.net.starts()))};
+                    const double expected = route.value() + route.rise(move);
+                    route.apply(move);
+                    REQUIRE(route.value() == Approx(expected).epsilon(1e-5));
+                    REQUIRE(route.value() == Approx(priced_route<double>(job, steps, source, route.nodes()).value()));
+                }
+            });
     }
 }
 

@@ -44,9 +44,11 @@ Result on_all_ranks(MPI_Comm communicator, const problem<Point>& job, const Mode
         session call(job, checked_costs<Model, Point>(costs, job.task_count()), settings,
                      time_limit_of(settings, default_time_limit), memory_limit_of(settings, sharers));
         ranks.fit_chunks_into(ranks.reduced(call.limits.memory.limit(), team::reduction::min));
-        require_same_input(call.job, settings, {static_cast<word>(spread.scheme), spread.chunk_bytes, default_time_limit}, ranks);
+        require_same_input(call.job, settings,
+                           {static_cast<word>(spread.scheme), spread.chunk_bytes, default_time_limit}, ranks);
         // The greedy rule and an empty job have no subproblems.
-        const bool deal = spread.scheme == mpi::scheme::independent && settings.method != method::greedy && job.task_count() > 0;
+        const bool deal =
+            spread.scheme == mpi::scheme::independent && settings.method != method::greedy && job.task_count() > 0;
         out = run(call, ranks, deal);
         out.statistics.peak_memory = ranks.reduced(out.statistics.peak_memory, team::reduction::max);
         ranks.broadcast(std::span(&out.statistics, 1), 0);
@@ -78,7 +80,8 @@ template <class Point, class Model>
                                                                       const distribution& spread = {}) {
     return detail::on_all_ranks<start_value_function<cost_t<Model, Point>>>(
         communicator, job, costs, settings, spread, false, [](auto& call, detail::team& ranks, bool deal) {
-            return deal ? detail::independent_computations(call, ranks).start_values() : detail::start_values_in(call, ranks);
+            return deal ? detail::independent_computations(call, ranks).start_values()
+                        : detail::start_values_in(call, ranks);
         });
 }
 

@@ -25,7 +25,8 @@ template <class Point>
     auto pending = task_set::all(job.task_count());
     for (const task j : state.done) {
         if (!pending.contains(j)) {
-            throw invalid_solution("task " + std::to_string(j) + (j < job.task_count() ? " is done twice" : " does not exist"));
+            throw invalid_solution("task " + std::to_string(j) +
+                                   (j < job.task_count() ? " is done twice" : " does not exist"));
         }
         pending.erase(j);
     }
@@ -75,7 +76,8 @@ template <class Point, class Model>
         detail::check_rest(job.precedence(), pending, *settings.initial);
         settings.initial->start = 0;
         for (visit& step : settings.initial->visits) step.task = renumbered(step.task);
-        if (const auto broken = detail::evaluate_checked(rest, model, *settings.initial, settings.objective).violation) {
+        if (const auto broken =
+                detail::evaluate_checked(rest, model, *settings.initial, settings.objective).violation) {
             const bool at_a_task = broken->step < original.size();
             throw invalid_solution("the initial solution is infeasible: " +
                                    (at_a_task ? "task " + std::to_string(original[broken->task]) +
@@ -83,7 +85,8 @@ template <class Point, class Model>
                                               : broken->message));
         }
     }
-    detail::session call(rest, model, settings, detail::time_limit_of(settings, true), detail::memory_limit_of(settings));
+    detail::session call(rest, model, settings, detail::time_limit_of(settings, true),
+                         detail::memory_limit_of(settings));
     detail::team alone;
     auto out = detail::solve_in(call, alone);
     out.start = state.start;

@@ -1,4 +1,5 @@
-// Runs under mpirun on any number of ranks. A rank that failed a check would leave the others waiting, so it aborts all.
+// Runs under mpirun on any number of ranks. A rank that failed a check would leave the others waiting, so it aborts
+// all.
 #include <mpi.h>
 
 #include <atomic>
@@ -30,10 +31,14 @@ int ranks() {
 bool is_last() { return rank() == ranks() - 1; }
 
 void require_same_on_all_ranks(const result<std::int64_t>& found) {
-    std::vector<std::int64_t> own{found.value, found.lower_bound.value_or(-1), static_cast<int>(found.status),
-                                  static_cast<int>(found.stop_reason), static_cast<std::int64_t>(found.start),
+    std::vector<std::int64_t> own{found.value,
+                                  found.lower_bound.value_or(-1),
+                                  static_cast<int>(found.status),
+                                  static_cast<int>(found.stop_reason),
+                                  static_cast<std::int64_t>(found.start),
                                   static_cast<std::int64_t>(found.statistics.states)};
-    for (const auto& step : found.visits) own.push_back(static_cast<std::int64_t>(step.task << 20 | step.entry << 10 | step.exit));
+    for (const auto& step : found.visits)
+        own.push_back(static_cast<std::int64_t>(step.task << 20 | step.entry << 10 | step.exit));
     own.resize(100);
     auto first = own;
     MPI_Bcast(first.data(), 100, MPI_INT64_T, 0, MPI_COMM_WORLD);
@@ -72,7 +77,8 @@ TEST_CASE("both schemes give what the local solver gives") {
                     REQUIRE(found.visits == local.visits);
                     REQUIRE(found.lower_bound == local.lower_bound);
                 }
-                REQUIRE(mpi::start_values(MPI_COMM_WORLD, some, model, {.objective = how.objective}, spread).values == exact.values);
+                REQUIRE(mpi::start_values(MPI_COMM_WORLD, some, model, {.objective = how.objective}, spread).values ==
+                        exact.values);
             }
         });
     }
@@ -88,7 +94,9 @@ TEST_CASE("a proof with bounds and search takes the same course on any number of
         const auto shared = mpi::solve(MPI_COMM_WORLD, large, model, how, {.chunk_bytes = 4096});
         require_proof<std::int64_t>(shared, local.value);
         REQUIRE(shared.visits == local.visits);
-        if (seed == 0) require_proof<std::int64_t>(mpi::solve(MPI_COMM_WORLD, large, model, how, {mpi::scheme::independent}), local.value);
+        if (seed == 0)
+            require_proof<std::int64_t>(mpi::solve(MPI_COMM_WORLD, large, model, how, {mpi::scheme::independent}),
+                                        local.value);
     }
 }
 
@@ -112,9 +120,12 @@ TEST_CASE("an exception on one rank reaches all of them") {
                 REQUIRE(std::string(remote.what()) == "only here");
             }
         }
-        const auto overflowing = [faulty = is_last()](int, int, task_set_view) { return std::int64_t{1} << (faulty ? 62 : 0); };
+        const auto overflowing = [faulty = is_last()](int, int, task_set_view) {
+            return std::int64_t{1} << (faulty ? 62 : 0);
+        };
         REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, chain, overflowing, {}, {scheme}), cost_overflow);
-        REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, hopeless(), scattered(), {.method = method::full}, {scheme}), insufficient_memory);
+        REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, hopeless(), scattered(), {.method = method::full}, {scheme}),
+                          insufficient_memory);
     }
 }
 
@@ -134,7 +145,8 @@ TEST_CASE("a limit on one rank ends all of them with the same solution") {
             if (stops) stop.request_stop();
         });
         check({.time_limit = no_time_limit, .stop = stop.get_token()}, scheme, stop_reason::cancelled);
-        check({.time_limit = no_time_limit, .memory_limit = is_last() ? 100'000 : 1 << 30}, scheme, stop_reason::memory_limit);
+        check({.time_limit = no_time_limit, .memory_limit = is_last() ? 100'000 : 1 << 30}, scheme,
+              stop_reason::memory_limit);
     }
 }
 
@@ -142,7 +154,8 @@ TEST_CASE("ranks with different input are detected") {
     if (ranks() == 1) return SUCCEED("one rank cannot disagree");
     const job some = random_job(1, {6, 2});
     REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, random_job(is_last() ? 2 : 1, {6, 2}), scattered()), invalid_problem);
-    REQUIRE_THROWS_WITH(mpi::solve(MPI_COMM_WORLD, some, scattered{is_last() ? 1 : 0}), ContainsSubstring("costs disagree"));
+    REQUIRE_THROWS_WITH(mpi::solve(MPI_COMM_WORLD, some, scattered{is_last() ? 1 : 0}),
+                        ContainsSubstring("costs disagree"));
     REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, some, scattered(), {.seed = is_last() ? 1U : 0U}), invalid_options);
 }
 

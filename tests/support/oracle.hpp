@@ -102,7 +102,8 @@ private:
             for (std::size_t k = 0; k < city.pair_count(); ++k) {
                 const int entry = city[city.pair(k).entry];
                 const int exit = city[city.pair(k).exit];
-                if (const value cost = plus(travel_(here, entry, pending), work_(j, entry, exit, pending))) visit(j, exit, *cost);
+                if (const value cost = plus(travel_(here, entry, pending), work_(j, entry, exit, pending)))
+                    visit(j, exit, *cost);
             }
         }
     }

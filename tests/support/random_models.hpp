@@ -18,7 +18,7 @@ using job = megaroute::problem<int>;
 
 struct job_size {
     std::size_t tasks = 4;
-    std::size_t points = 2;  ///< at most, per task
+    std::size_t points = 2;       ///< at most, per task
     double pairs_per_task = 0.7;  ///< at most
 };
 
@@ -39,7 +39,8 @@ inline job random_job(std::uint64_t seed, job_size size) {
         std::vector<megaroute::point_pair> listed(1 + random() % 3);
         for (auto& pair : listed) pair = {random() % list.size(), random() % list.size()};
         if (kind == 2) cities.emplace_back(list, listed);
-        if (kind < 2) cities.emplace_back(list, kind == 0 ? megaroute::relation::all_pairs : megaroute::relation::same_point);
+        if (kind < 2)
+            cities.emplace_back(list, kind == 0 ? megaroute::relation::all_pairs : megaroute::relation::same_point);
     }
     std::vector<task> hidden(size.tasks);
     std::iota(hidden.begin(), hidden.end(), task{0});
@@ -210,13 +211,20 @@ void with_additive_model(std::uint64_t seed, Check check) {
     const dice<Cost> any(seed);
     const dice<Cost> nonnegative(seed, true);
     switch (seed % 7) {
-        case 0: return check(travel_only<Cost>{any});
-        case 1: return check(static_model<Cost>{{any}});
-        case 2: return check(additive_work<Cost>{{any}});
-        case 3: return check(additive_model<Cost>{{any}});
-        case 4: return check(additive_separable<Cost>{{any}});
-        case 5: return check(declared_nonnegative<additive_separable<Cost>>{{{nonnegative}}});
-        default: return check(with_own_bound<additive_separable<Cost>>{{{nonnegative}}});
+        case 0:
+            return check(travel_only<Cost>{any});
+        case 1:
+            return check(static_model<Cost>{{any}});
+        case 2:
+            return check(additive_work<Cost>{{any}});
+        case 3:
+            return check(additive_model<Cost>{{any}});
+        case 4:
+            return check(additive_separable<Cost>{{any}});
+        case 5:
+            return check(declared_nonnegative<additive_separable<Cost>>{{{nonnegative}}});
+        default:
+            return check(with_own_bound<additive_separable<Cost>>{{{nonnegative}}});
     }
 }
 
@@ -224,11 +232,16 @@ void with_additive_model(std::uint64_t seed, Check check) {
 template <class Cost, class Check>
 void with_model(std::uint64_t seed, Check check) {
     switch (seed % 11) {
-        case 0: return check(general_model<Cost>{{dice<Cost>(seed)}});
-        case 1: return check(separable_model<Cost>{{dice<Cost>(seed)}});
-        case 2: return check(declared_nonnegative<general_model<Cost>>{{{dice<Cost>(seed, true)}}});
-        case 3: return check(with_own_bound<separable_model<Cost>>{{{dice<Cost>(seed, true)}}});
-        default: return with_additive_model<Cost>(seed, check);
+        case 0:
+            return check(general_model<Cost>{{dice<Cost>(seed)}});
+        case 1:
+            return check(separable_model<Cost>{{dice<Cost>(seed)}});
+        case 2:
+            return check(declared_nonnegative<general_model<Cost>>{{{dice<Cost>(seed, true)}}});
+        case 3:
+            return check(with_own_bound<separable_model<Cost>>{{{dice<Cost>(seed, true)}}});
+        default:
+            return with_additive_model<Cost>(seed, check);
     }
 }
 

@@ -16,7 +16,8 @@ inline void check_options(const options& settings) {
     if (settings.time_limit && !(settings.time_limit->count() >= 0)) {
         throw invalid_options("the time limit must be zero or more seconds");
     }
-    if (settings.method == method::beam && settings.width == 0) throw invalid_options("the beam width must be at least 1");
+    if (settings.method == method::beam && settings.width == 0)
+        throw invalid_options("the beam width must be at least 1");
 }
 
 [[nodiscard]] inline seconds time_limit_of(const options& settings, bool has_default) {
@@ -41,7 +42,8 @@ struct session {
     using cost = typename Costs::cost_type;
     using solver_type = solver<cost, Costs::traits::additive>;
 
-    session(const problem<Point>& what, const Costs& costs, const options& how, seconds time_limit, std::size_t memory_limit)
+    session(const problem<Point>& what, const Costs& costs, const options& how, seconds time_limit,
+            std::size_t memory_limit)
         : settings((check_options(how), how)),
           limits(how, time_limit, memory_limit),
           source(what, costs),
@@ -97,9 +99,8 @@ template <class Session>
     require_exact_method(call.settings);
     std::vector<typename Session::cost> values;
     stop_reason reason = stop_reason::completed;
-    with_threads(call.settings.threads, [&] {
-        reason = typename Session::solver_type(call.job, call.settings, ranks).start_values(values);
-    });
+    with_threads(call.settings.threads,
+                 [&] { reason = typename Session::solver_type(call.job, call.settings, ranks).start_values(values); });
     return to_start_values(values, reason, call.limits);
 }
 

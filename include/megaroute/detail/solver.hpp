@@ -42,8 +42,10 @@ public:
             if (settings_.method == method::full) require_room(size, false);
             tables_.prepare(ranks_);
             // One sweep gives all values, but with a bound each start has a proof that is far smaller.
-            const double each = static_cast<double>(starts_.size()) * (tables_.tabulated() && job_.goal == objective::sum ? 2e8 : 1e11);
-            if (settings_.method == method::full || full_work(size, false) < each) values = sweep_all(starts_, false).by_start;
+            const double each =
+                static_cast<double>(starts_.size()) * (tables_.tabulated() && job_.goal == objective::sum ? 2e8 : 1e11);
+            if (settings_.method == method::full || full_work(size, false) < each)
+                values = sweep_all(starts_, false).by_start;
         });
         if (reason != stop_reason::completed) return reason;
         for (std::size_t start = values.size(); start < starts_.size(); ++start) {
@@ -77,7 +79,10 @@ private:
             if (full_work(size, true) < 2e7 && ranks_.fits([&] { solve_fully(starts, best); })) return;
             warm_up(starts, best);
             schedule.emplace(job_, tables_, ranks_, starts, settings_.seed, best);
-            schedule->run(full_work(size, true));
+            // A full sweep is the sure way. The others get a quarter of its work to beat it, or all when that is long.
+            const double sure = full_work(size, true);
+            schedule->run(sure < 2e10 ? sure / 4 : sure);
+            if (!best.proven() && !ranks_.fits([&] { solve_fully(starts, best); })) schedule->run(infinite<double>);
         });
         ranks_.together([&] {
             if (schedule && schedule->spare() && reason != stop_reason::completed) best.offer(*schedule->spare());
@@ -86,7 +91,8 @@ private:
         return reason;
     }
 
-    /// Leaves `reserve` seconds of the time limit unused, or fewer for the first two starts. Walks that finish before a stop still count.
+    /// Leaves `reserve` seconds of the time limit unused, or fewer for the first two starts. Walks that finish before a
+    /// stop still count.
     void walk_greedily(std::span<const node_id> starts, incumbent<Cost>& best, double reserve) {
         job_.limits.enter("greedy");
         std::vector<std::optional<solution>> plans(starts.size());
@@ -114,7 +120,8 @@ private:
             if (job_.goal == objective::bottleneck && tables_.matrix() != nullptr) {
                 best.raise_bound(entry_bound(job_, *tables_.matrix()));
             }
-            if (job_.goal == objective::sum && job_.offers.nonnegative && job_.offers.has_work && tables_.matrix() == nullptr) {
+            if (job_.goal == objective::sum && job_.offers.nonnegative && job_.offers.has_work &&
+                tables_.matrix() == nullptr) {
                 double bound = 0;
                 if (ranks_.fits([&] { bound = work_bound(job_); })) best.raise_bound(ranks_.least(bound));
             }

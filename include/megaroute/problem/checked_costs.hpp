@@ -121,8 +121,9 @@ private:
     [[noreturn, gnu::noinline, gnu::cold]] void reject(double value, const char* function) const {
         const std::string name = function;
         if (value == infinite<double>) {
-            throw invalid_cost(name + " returned `forbidden`, but a term must be finite; a model whose pending tasks "
-                                      "forbid moves is not additive");
+            throw invalid_cost(name +
+                               " returned `forbidden`, but a term must be finite; a model whose pending tasks "
+                               "forbid moves is not additive");
         }
         if (std::isnan(value)) throw invalid_cost(name + " returned NaN");
         if (value == -infinite<double>) throw invalid_cost(name + " returned minus infinity");

@@ -54,6 +54,7 @@ public:
     [[nodiscard]] std::vector<precedence_pair> reduction() const {
         std::vector<precedence_pair> pairs;
         for (task before = 0; before < task_count(); ++before) {
+            if (successors(before).empty()) continue;
             for (const task after : ready(successors(before))) pairs.push_back({before, after});
         }
         return pairs;

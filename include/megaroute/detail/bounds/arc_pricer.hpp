@@ -21,14 +21,23 @@ public:
     };
 
     arc_pricer(const setting& job, const potentials& at, const pending_rules<std::int32_t>& rules)
-        : net_(job.net), at_(at), rules_(rules), closure_(job.order), tasks_(job.net.tasks()), weights_(term_width(net_)), signs_(weights_.size()), shifted_(weights_.size()), undecided_(tasks_) {}
+        : net_(job.net),
+          at_(at),
+          rules_(rules),
+          closure_(job.order),
+          tasks_(job.net.tasks()),
+          weights_(term_width(net_)),
+          signs_(weights_.size()),
+          shifted_(weights_.size()),
+          undecided_(tasks_) {}
 
     [[nodiscard]] bool can_refine() const noexcept { return closure_.has_pairs() && at_.head.columns() > 0; }
 
     /// Each undecided task is pending or not by itself.
     [[nodiscard]] price quick(node_id x, node_id y, const arc_lines<Cost>& arc) {
         const auto rows = rows_of(x, y);
-        if (arc.terms == nullptr) return {static_cast<double>(*arc.base) + at_.unit * simd::call<simd::least_weight>(&rows)};
+        if (arc.terms == nullptr)
+            return {static_cast<double>(*arc.base) + at_.unit * simd::call<simd::least_weight>(&rows)};
         load(rows);
         price best;
         for (std::uint32_t p = 0; p < arc.count; ++p) {
@@ -45,7 +54,8 @@ public:
         price best{before.cost + moved, before.line};
         if (arc.count == 1 || moved == 0) return best;
         for (task u = 0; u < tasks_; ++u) {
-            shifted_[u] = weights_[u] + (signs_[u] == 0 ? undecided_[u] - (weights_[u] + term(arc, before.line, u)) : 0);
+            shifted_[u] =
+                weights_[u] + (signs_[u] == 0 ? undecided_[u] - (weights_[u] + term(arc, before.line, u)) : 0);
         }
         for (std::uint32_t p = 0; p < arc.count; ++p) {
             if (p == before.line || line_cost(arc, p, shifted_) >= best.cost) continue;
@@ -57,7 +67,8 @@ public:
 
 private:
     [[nodiscard]] simd::arc_rows<std::int32_t> rows_of(node_id x, node_id y) const noexcept {
-        return {at_.head[y], at_.tail[x], rules_.head[net_.task_of(y)], rules_.tail[net_.task_of(x)], at_.head.columns()};
+        return {at_.head[y], at_.tail[x], rules_.head[net_.task_of(y)], rules_.tail[net_.task_of(x)],
+                at_.head.columns()};
     }
 
     void load(const simd::arc_rows<std::int32_t>& rows) {
@@ -78,9 +89,11 @@ private:
         return closure_.balance(undecided_.data());
     }
 
-    [[nodiscard]] double line_cost(const arc_lines<Cost>& arc, std::size_t p, const std::vector<double>& weights) const {
+    [[nodiscard]] double line_cost(const arc_lines<Cost>& arc, std::size_t p,
+                                   const std::vector<double>& weights) const {
         return static_cast<double>(arc.base[p * arc.stride]) +
-               simd::call<simd::least_weight_of_line>(arc.terms + p * arc.stride, weights.data(), signs_.data(), weights.size());
+               simd::call<simd::least_weight_of_line>(arc.terms + p * arc.stride, weights.data(), signs_.data(),
+                                                      weights.size());
     }
 
     const network& net_;
@@ -89,7 +102,7 @@ private:
     closure_flow closure_;
     std::size_t tasks_;
     std::vector<double> weights_;
-    std::vector<double> signs_;  ///< of the rules: zero or infinite
+    std::vector<double> signs_;    ///< of the rules: zero or infinite
     std::vector<double> shifted_;  ///< the weights after a flow
     std::vector<double> undecided_;
 };

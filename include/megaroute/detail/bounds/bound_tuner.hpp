@@ -25,14 +25,16 @@ public:
     }
 
     /// Requires a complete table.
-    bound_tuner(const instance<Cost>& job, const step_table<Cost>& table, std::span<const node_id> starts)
+    bound_tuner(const instance<Cost>& job, const step_table<Cost>& table, team& ranks, std::span<const node_id> starts)
         : job_(job),
           table_(table),
+          ranks_(ranks),
           columns_(columns_for(job)),
           current_(job, columns_),
           best_(job, columns_),
           priced_(job, starts, columns_),
-          ascent_(job, columns_) {}
+          ascent_(job, columns_),
+          core_memory_(job.limits.memory, 12 * job.net.nodes() * (sizeof(core_line) + 4 * columns_ * sizeof(float))) {}
 
     /// The work of one step with its share of the pricing, as far as it can be told beforehand.
     [[nodiscard]] static double work_per_step(const setting& job) { return 1.5 * step_work(job); }
@@ -57,25 +59,28 @@ public:
                 best_bound_ = priced_.bound;
                 copy(current_, best_);
             }
-            if (KNOB(TRACE,0) > 1) std::fprintf(stderr, "  %zu %.4f %.4f\n", k * between, priced_.bound, best_bound_);
-            if (k == pricings || best_bound_ >= target || best_bound_ > enough || job_.limits.work_left() <= 0) return;
+            if (k == pricings || ranks_.any(best_bound_ >= target || best_bound_ > enough) ||
+                job_.limits.work_left() <= 0)
+                return;
             renew_core();
             const double gap = (target - best_bound_) / static_cast<double>(job_.net.tasks()) / current_.scale;
             for (std::size_t s = 0; s < between; ++s) {
                 const double done = static_cast<double>(k * between + s) / static_cast<double>(pricings * between);
-                ascent_.step(current_, static_cast<float>(std::max(1e-7, gap * hottest * std::pow(coldest / hottest, done))));
+                ascent_.step(current_,
+                             static_cast<float>(std::max(1e-7, gap * hottest * std::pow(coldest / hottest, done))));
             }
             job_.limits.spend(static_cast<double>(between) * step_work(job_));
         }
     }
 
     /// The bound of the first rank's best multipliers, so that all ranks agree even on unlike processors.
-    [[nodiscard]] std::unique_ptr<lagrangian_bound> finish(team& ranks, double cutoff) {
+    [[nodiscard]] std::unique_ptr<lagrangian_bound> finish(double cutoff) {
         for (const auto* values : {&best_.mu.cells(), &best_.sigma.cells(), &std::as_const(best_.pi)}) {
-            ranks.broadcast(std::span(values->data(), values->size()), 0);
+            ranks_.broadcast(std::span(values->data(), values->size()), 0);
         }
         potentials at(job_, best_);
-        priced_.price(job_, table_, at, ranks.least(std::max(0.0, is_finite(best_bound_) ? cutoff - best_bound_ : 0)) / 2);
+        priced_.price(job_, table_, at,
+                      ranks_.least(std::max(0.0, is_finite(best_bound_) ? cutoff - best_bound_ : 0)) / 2, ranks_);
         job_.limits.spend(2 * pricing_work());
         return std::make_unique<lagrangian_bound>(job_, std::move(at), priced_, table_.negative_reach(), cutoff);
     }
@@ -98,7 +103,7 @@ private:
     }
 
     void price(const multipliers& m, double room) {
-        priced_.price(job_, table_, potentials(job_, m), room);
+        priced_.price(job_, table_, potentials(job_, m), room, ranks_);
         job_.limits.spend(pricing_work());
     }
 
@@ -160,24 +165,29 @@ private:
     void add_line(node_id x, node_id y) {
         const task j = job_.net.task_of(y);
         const std::uint32_t p = priced_.line[x][y];
-        if (std::ranges::any_of(ascent_.lines[j], [&](const core_line& l) { return l.tail == x && l.head == y && l.line == p; })) return;
+        if (std::ranges::any_of(ascent_.lines[j],
+                                [&](const core_line& l) { return l.tail == x && l.head == y && l.line == p; }))
+            return;
         const arc_lines<Cost> arc = table_.lines(x, y);
         core_line line{x, y, p, scaled(static_cast<double>(arc.base[p * arc.stride]) - offsets_[j])};
         if (arc.terms != nullptr) {
             line.terms.resize(columns_);
-            for (task u = 0; u < job_.net.tasks(); ++u) line.terms[u] = scaled(static_cast<double>(arc.terms[p * arc.stride + u]));
+            for (task u = 0; u < job_.net.tasks(); ++u)
+                line.terms[u] = scaled(static_cast<double>(arc.terms[p * arc.stride + u]));
         }
         ascent_.add(std::move(line));
     }
 
     const instance<Cost>& job_;
     const step_table<Cost>& table_;
+    team& ranks_;
     std::size_t columns_;
     multipliers current_;
     multipliers best_;
     double best_bound_ = 0;
     priced_arcs priced_;
     dual_ascent ascent_;
+    reservation core_memory_;  ///< about a dozen lines a node
     std::vector<double> offsets_;
     std::size_t rounds_ = 0;
 };

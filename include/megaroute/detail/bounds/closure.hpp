@@ -102,7 +102,8 @@ private:
                     came_by_[v] = queue_[k];
                     if (test_bit(open_.data(), v)) return push(weights, root, v);
                     for (auto e = first_into_[v]; e != none; e = edges_[e].next_into) {
-                        if (edges_[e].flow <= 0 || std::exchange(visited_[edges_[e].from], search_) == search_) continue;
+                        if (edges_[e].flow <= 0 || std::exchange(visited_[edges_[e].from], search_) == search_)
+                            continue;
                         came_by_[edges_[e].from] = e;
                         queue_.push_back(edges_[e].from);
                     }

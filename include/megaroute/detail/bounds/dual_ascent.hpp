@@ -93,9 +93,12 @@ public:
         for (node_id start = 0; start < net.starts(); ++start) supply += gradient_.pi[start];
         std::fill_n(gradient_.pi.data(), net.starts(), supply);
         const float stride = 1.5 * temperature;
-        simd::call<simd::ascend>(simd::ascent_row{m.pi.data(), gradient_.pi.data(), velocity_.pi.data(), size_.pi.data(), nullptr, m.pi.size()}, 0.0F, stride);
+        simd::call<simd::ascend>(simd::ascent_row{m.pi.data(), gradient_.pi.data(), velocity_.pi.data(),
+                                                  size_.pi.data(), nullptr, m.pi.size()},
+                                 0.0F, stride);
         // A line adds up N of the others, each with noise of its own.
-        if (columns_ > 0) for_each_task([&](task j) { move(j, m, stride / std::sqrt(static_cast<float>(net.tasks()))); });
+        if (columns_ > 0)
+            for_each_task([&](task j) { move(j, m, stride / std::sqrt(static_cast<float>(net.tasks()))); });
     }
 
     std::vector<std::vector<core_line>> lines;  ///< by the task of their head
@@ -105,7 +108,8 @@ private:
     /// In a few runs of tasks, and on one thread when a step is too short to share.
     void for_each_task(function_ref<void(task)> body) const {
         const std::size_t tasks = job_.net.tasks();
-        const std::size_t runs = std::clamp<std::size_t>(job_.net.nodes() * (columns_ + 32) / 1000, 1, 4 * worker_count());
+        const std::size_t runs =
+            std::clamp<std::size_t>(job_.net.nodes() * (columns_ + 32) / 1000, 1, 4 * worker_count());
         parallel_for(runs, [&](std::size_t run, std::size_t) {
             job_.limits.check();
             for (task j = tasks * run / runs; j < tasks * (run + 1) / runs; ++j) body(j);
@@ -162,7 +166,8 @@ private:
         for (core_line& line : lines[j]) {
             // A line without flow keeps its old transfers. They make it look cheaper than it is, until it gets some.
             if (line.flow > 0) balance(line, 1);
-            const simd::arc_rows<float> rows{head_[line.head], tail_[line.tail], rules_.head[j], rules_.tail[net.task_of(line.tail)], columns_};
+            const simd::arc_rows<float> rows{head_[line.head], tail_[line.tail], rules_.head[j],
+                                             rules_.tail[net.task_of(line.tail)], columns_};
             const float* const terms = line.terms.empty() ? nullptr : line.terms.data();
             line.flow = line.base - m.pi[line.tail] + m.pi[line.head] +
                         simd::call<simd::soft_weight>(&rows, terms, temperature / 4, line.shares.data());
@@ -175,7 +180,8 @@ private:
             combine(line.shares.data(), line.flow, gradient_.mu[line.head], gradient_.mu[line.head]);
         }
         std::fill_n(later_[j], columns_, 0.0F);
-        for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) combine(gradient_.mu[y], 1, later_[j], later_[j]);
+        for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y)
+            combine(gradient_.mu[y], 1, later_[j], later_[j]);
     }
 
     void spread_closing(const multipliers& m, float temperature) {
@@ -187,8 +193,9 @@ private:
 
     /// Mu moves as if it priced "pending less one half", which pi makes up for. That keeps the two from fighting.
     void move(task j, multipliers& m, float stride) {
-        const auto row = [&](grid<float> multipliers::*which, std::size_t k) {
-            return simd::ascent_row{(m.*which)[k], (gradient_.*which)[k], (velocity_.*which)[k], (size_.*which)[k], rules_.head[j], columns_};
+        const auto row = [&](grid<float> multipliers::* which, std::size_t k) {
+            return simd::ascent_row{(m.*which)[k],     (gradient_.*which)[k], (velocity_.*which)[k],
+                                    (size_.*which)[k], rules_.head[j],        columns_};
         };
         for (node_id y = job_.net.first_node(j); y < job_.net.first_node(j + 1); ++y) {
             m.pi[y] -= simd::call<simd::ascend>(row(&multipliers::mu, y), -gradient_.pi[y] / 2, stride) / 2;

@@ -87,7 +87,8 @@ private:
 
     void list_arcs(const setting& job, const priced_arcs& priced, bool forward, double room) {
         side& s = sides_[forward];
-        s.arcs = buffer<arc>(job.limits.memory, std::ranges::count_if(priced.cost.cells(), [&](double c) { return c < room; }));
+        s.arcs = buffer<arc>(job.limits.memory,
+                             std::ranges::count_if(priced.cost.cells(), [&](double c) { return c < room; }));
         s.first_arc.assign(1, 0);
         for (node_id node = 0; node < net_.nodes(); ++node) {
             job.limits.check();

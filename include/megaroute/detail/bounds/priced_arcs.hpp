@@ -33,10 +33,21 @@ public:
 
     /// Arcs within `room` of the cheapest into their task get the slower price that respects precedence in full.
     template <class Cost>
-    void price(const setting& job, const step_table<Cost>& table, const potentials& at, double room) {
+    void price(const setting& job, const step_table<Cost>& table, const potentials& at, double room, team& ranks) {
         const network& net = job.net;
         std::vector<arc_pricer<Cost>> pricers(worker_count(), arc_pricer<Cost>(job, at, rules_));
-        parallel_for(net.tasks(), [&](task j, std::size_t worker) { price_into(j, job, table, at, pricers[worker], room); });
+        // Sending a static arc would take about as long as pricing it.
+        const std::size_t sharers = job.offers.is_static ? 1 : ranks.size();
+        std::vector<std::vector<priced>> shares(sharers > 1 ? net.tasks() : 0);
+        parallel_for(net.tasks(), [&](task j, std::size_t worker) {
+            if (j % sharers != ranks.rank() % sharers) return;
+            std::vector<priced> arcs = price_into(j, job, table, at, pricers[worker], room);
+            sharers > 1 ? shares[j].swap(arcs) : store(j, arcs);
+        });
+        for (task j = 0; j < shares.size(); ++j) {
+            ranks.broadcast(shares[j], j % sharers);
+            store(j, std::exchange(shares[j], {}));
+        }
         double first = infinite<double>;
         for (const node_id start : starts) first = std::min(first, at.pi[start]);
         double last = infinite<double>;
@@ -55,19 +66,31 @@ public:
     double bound = 0;      ///< on every route, up to rounding; infinite when there is none
 
 private:
+    struct priced {
+        double reduced;  ///< without lambda
+        double cost;     ///< without pi either
+        node_id x;
+        node_id y;
+        word line;
+    };
+
+    void store(task j, const std::vector<priced>& arcs) {
+        lambda[j] = infinite<double>;
+        for (const priced& arc : arcs) lambda[j] = std::min(lambda[j], arc.reduced);
+        for (const priced& arc : arcs) {
+            cost[arc.x][arc.y] = arc.reduced - lambda[j];
+            line[arc.x][arc.y] = static_cast<std::uint32_t>(arc.line);
+        }
+    }
+
     template <class Cost>
-    void price_into(task j, const setting& job, const step_table<Cost>& table, const potentials& at,
-                    arc_pricer<Cost>& pricer, double room) {
+    std::vector<priced> price_into(task j, const setting& job, const step_table<Cost>& table, const potentials& at,
+                                   arc_pricer<Cost>& pricer, double room) const {
         const network& net = job.net;
         const node_id first = net.first_node(j);
         const node_id last = net.first_node(j + 1);
-        struct candidate {
-            double reduced;
-            double cost;
-            node_id x;
-            node_id y;
-        };
-        std::vector<candidate> arcs;
+        std::vector<priced> arcs;
+        arcs.reserve(net.nodes() * (last - first));
         for (node_id x = 0; x < net.nodes(); ++x) {
             job.limits.check();
             if (!can_follow(job.order, net.task_of(x), j)) continue;
@@ -76,23 +99,21 @@ private:
                 const arc_lines<Cost> arc = table.lines(x, y);
                 if (arc.count == 0) continue;
                 const auto found = pricer.quick(x, y, arc);
-                line[x][y] = found.line;
-                arcs.push_back({found.cost - at.pi[x] + at.pi[y], found.cost, x, y});
+                arcs.push_back({found.cost - at.pi[x] + at.pi[y], found.cost, x, y, found.line});
             }
         }
         double least = infinite<double>;
-        if (!arcs.empty()) std::swap(arcs.front(), *std::ranges::min_element(arcs, {}, &candidate::reduced));
-        for (auto& [reduced, quick, x, y] : arcs) {
+        if (!arcs.empty()) std::swap(arcs.front(), *std::ranges::min_element(arcs, {}, &priced::reduced));
+        for (auto& [reduced, quick, x, y, which] : arcs) {
             if (pricer.can_refine() && reduced < least + room) {
                 job.limits.check();
-                const auto found = pricer.refined(x, y, table.lines(x, y), {quick, line[x][y]});
-                line[x][y] = found.line;
+                const auto found = pricer.refined(x, y, table.lines(x, y), {quick, static_cast<std::uint32_t>(which)});
+                which = found.line;
                 reduced = found.cost - at.pi[x] + at.pi[y];
             }
             least = std::min(least, reduced);
         }
-        lambda[j] = least;
-        for (const candidate& arc : arcs) cost[arc.x][arc.y] = arc.reduced - least;
+        return arcs;
     }
 
     pending_rules<std::int32_t> rules_;

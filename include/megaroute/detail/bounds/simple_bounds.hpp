@@ -21,7 +21,8 @@ template <class Cost>
     double bound = job.offers.nonnegative ? 0 : -infinite<double>;
     if (!job.offers.own_bound || job.goal != objective::sum) return bound;
     double own = infinite<double>;
-    for (const node_id start : starts) own = std::min(own, job.costs.lower_bound(start, task_set::all(job.net.tasks())));
+    for (const node_id start : starts)
+        own = std::min(own, job.costs.lower_bound(start, task_set::all(job.net.tasks())));
     return std::max(bound, rounded_down(own));
 }
 
@@ -48,7 +49,8 @@ template <class Cost>
                     job.limits.check();
                     line[j] = leaving ? job.leave(x, door, alone) : job.arrive(x, door, alone);
                     if (!is_finite(line[j])) continue;
-                    leaving ? job.leave_terms(x, door, others, line.data()) : job.arrive_terms(x, door, others, line.data());
+                    leaving ? job.leave_terms(x, door, others, line.data())
+                            : job.arrive_terms(x, door, others, line.data());
                     for (task u = 0; u < tasks; ++u) part[u] = std::min(part[u], static_cast<double>(line[u]));
                 }
             }
@@ -76,7 +78,8 @@ template <class Cost>
         job.limits.check();
         Cost least = infinite<Cost>;
         for (node_id x = 0; x < job.net.nodes(); ++x) {
-            for (node_id y = job.net.first_node(j); y < job.net.first_node(j + 1); ++y) least = std::min(least, matrix.at(x, y));
+            for (node_id y = job.net.first_node(j); y < job.net.first_node(j + 1); ++y)
+                least = std::min(least, matrix.at(x, y));
         }
         bound = std::max(bound, to_real(least));
     }

@@ -4,8 +4,8 @@
 #include <atomic>
 #include <cstddef>
 #include <megaroute/detail/costs/arc_cache.hpp>
-#include <megaroute/detail/costs/direct_steps.hpp>
 #include <megaroute/detail/costs/arc_packer.hpp>
+#include <megaroute/detail/costs/direct_steps.hpp>
 #include <optional>
 #include <vector>
 

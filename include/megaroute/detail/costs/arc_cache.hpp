@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
-#include <memory>
 #include <megaroute/detail/costs/network.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
 #include <megaroute/detail/simd/dispatch.hpp>
+#include <memory>
 #include <mutex>
 #include <span>
 #include <vector>
@@ -51,7 +51,8 @@ private:
 
     std::byte* allocate(std::size_t bytes) {
         if (std::align(simd::widest, bytes, next_, left_) == nullptr) {
-            const std::size_t slab = std::max(bytes + simd::widest, std::clamp<std::size_t>(used_ / 8, 16 << 10, 32 << 20));
+            const std::size_t slab =
+                std::max(bytes + simd::widest, std::clamp<std::size_t>(used_ / 8, 16 << 10, 32 << 20));
             full_ = used_ + slab > capacity_;
             if (full_) return nullptr;
             next_ = slabs_.emplace_back(budget_, slab).data();

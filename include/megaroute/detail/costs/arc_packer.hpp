@@ -54,7 +54,8 @@ private:
         std::sort(order_.begin(), order_.end());
         for (const auto& [midpoint, line] : order_) {
             job_.limits.check();
-            if (!simd::call<simd::any_dominates>(kept_.data(), kept_.size(), line, builder_.width())) kept_.push_back(line);
+            if (!simd::call<simd::any_dominates>(kept_.data(), kept_.size(), line, builder_.width()))
+                kept_.push_back(line);
         }
     }
 

@@ -100,12 +100,14 @@ public:
     }
 
     // Flattened, with `out` restrict, so that the compiler can hoist whatever a term computes from the points alone.
-    [[gnu::flatten]] void travel_terms(point_id from, point_id to, task_list tasks, cost* __restrict out) const override {
+    [[gnu::flatten]] void travel_terms(point_id from, point_id to, task_list tasks,
+                                       cost* __restrict out) const override {
         const Point& a = at(from);
         const Point& b = at(to);
         for (const auto u : tasks) out[u] = costs_.travel_term(a, b, u);
     }
-    [[gnu::flatten]] void work_terms(task j, point_id entry, point_id exit, task_list tasks, cost* __restrict out) const override {
+    [[gnu::flatten]] void work_terms(task j, point_id entry, point_id exit, task_list tasks,
+                                     cost* __restrict out) const override {
         for (const auto u : tasks) out[u] = costs_.work_term(j, at(entry), at(exit), u);
     }
     [[gnu::flatten]] void entry_terms(task j, point_id entry, task_list tasks, cost* __restrict out) const override {

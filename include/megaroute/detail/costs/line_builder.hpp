@@ -33,7 +33,8 @@ public:
         for (const task u : possibly_pending(job_.order, i, j)) {
             const auto id = static_cast<std::uint32_t>(u);
             if (u != j) possible_.push_back(id);
-            if (u == j || net.is_start(x) || job_.order.precedes(i, u) || job_.order.precedes(j, u)) certain_.push_back(id);
+            if (u == j || net.is_start(x) || job_.order.precedes(i, u) || job_.order.precedes(j, u))
+                certain_.push_back(id);
         }
         possible_.push_back(static_cast<std::uint32_t>(j));
         exits_ = net.exits(x).size();

@@ -17,8 +17,8 @@ class matrix_steps final : public step_table<Cost> {
 
 public:
     [[nodiscard]] static bool serves(const setting& job) {
-        return job.offers.is_static || (job.offers.additive && job.offers.static_travel &&
-                                        job.goal == objective::sum && job.net.single_doors());
+        return job.offers.is_static || (job.offers.additive && job.offers.static_travel && job.goal == objective::sum &&
+                                        job.net.single_doors());
     }
     [[nodiscard]] static double bytes_needed(const network& net) {
         return 2.0 * sizeof(Cost) * static_cast<double>(net.nodes()) * static_cast<double>(row_length(net));
@@ -137,8 +137,9 @@ private:
         for (const auto j : at.ready_tasks()) {
             job_.limits.check();
             for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
-                rows_[x][y] = has_terms() ? add(job_.costs.leg(net.exits(x).front(), net.entries(y).front(), {}), bases_[y])
-                                          : at.best[y];
+                rows_[x][y] = has_terms()
+                                  ? add(job_.costs.leg(net.exits(x).front(), net.entries(y).front(), {}), bases_[y])
+                                  : at.best[y];
             }
         }
     }

@@ -40,8 +40,8 @@ public:
         const double room = is_finite(give_up) ? give_up - static_cast<double>(sum(data_ + header, pending)) : give_up;
         if (room <= 0) return infinite<Cost>;
         boost::container::small_vector<std::uint16_t, 512> totals(columns(), boost::container::default_init);
-        const int least = simd::call<simd::sketch_totals>(static_cast<const void*>(data_ + header + stride()), columns(),
-                                                          pending.data(), pending.size(), totals.data());
+        const int least = simd::call<simd::sketch_totals>(static_cast<const void*>(data_ + header + stride()),
+                                                          columns(), pending.data(), pending.size(), totals.data());
         if (std::bit_cast<double>(data_[2]) * (least - 1) >= room) return infinite<Cost>;
         // Each entry of the sketch is short by less than one unit.
         const std::size_t doubt = least + pending.size() + 2;
@@ -78,7 +78,8 @@ private:
     [[nodiscard]] std::size_t stride() const noexcept { return width_ + simd::padding<Cost>; }
     [[nodiscard]] std::size_t columns() const noexcept { return round_up(count_, simd::padding<std::uint16_t>); }
     [[nodiscard]] std::size_t lines_at() const noexcept {
-        return count_ <= 1 ? header : header + stride() + (tasks_ + 1) * columns() * sizeof(std::uint16_t) / sizeof(Cost);
+        return count_ <= 1 ? header
+                           : header + stride() + (tasks_ + 1) * columns() * sizeof(std::uint16_t) / sizeof(Cost);
     }
 
     [[nodiscard]] Cost sum(const Cost* line, task_list pending) const noexcept {
@@ -109,7 +110,8 @@ private:
         for (std::size_t p = 0; p < count_; ++p) {
             for (std::size_t row = 0; row <= tasks_; ++row) {
                 const std::size_t u = row == 0 ? width_ : row - 1;
-                rows[row * columns() + p] = static_cast<std::uint16_t>(static_cast<double>(lines[p][u] - envelope[u]) / unit);
+                rows[row * columns() + p] =
+                    static_cast<std::uint16_t>(static_cast<double>(lines[p][u] - envelope[u]) / unit);
             }
         }
         std::memcpy(envelope + stride(), rows.data(), rows.size() * sizeof(std::uint16_t));

@@ -24,7 +24,7 @@ public:
         return costs_.travel(from, to, whole_set<traits::travel::pending>(pending));
     }
     [[nodiscard]] cost_type work(task j, const Point& entry, const Point& exit, task_set_view pending) const {
-        return costs_.work(at(j), entry, exit, whole_set<traits::work_pending || traits::work::pending>(pending));
+        return costs_.work(at(j), entry, exit, whole_set < traits::work_pending || traits::work::pending > (pending));
     }
     [[nodiscard]] cost_type entry_work(task j, const Point& entry, task_set_view pending) const {
         return costs_.entry_work(at(j), entry, whole_set<traits::entry_work::pending>(pending));

@@ -129,7 +129,8 @@ public:
                 at.best[y] = infinite<Cost>;
                 for (std::size_t s = 0; s < at.sources; ++s) {
                     const node_id x = at.nodes[s];
-                    const Cost cost = step(at.forward ? x : y, at.forward ? y : x, at.pending, useless_from(at.best[y], at.values[s]));
+                    const Cost cost = step(at.forward ? x : y, at.forward ? y : x, at.pending,
+                                           useless_from(at.best[y], at.values[s]));
                     offer(at, y, combine(job_.goal, at.values[s], cost), s);
                 }
             }

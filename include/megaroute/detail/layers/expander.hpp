@@ -4,8 +4,8 @@
 #include <bit>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/layers/layer_writer.hpp>
 #include <megaroute/detail/layers/history.hpp>
+#include <megaroute/detail/layers/layer_writer.hpp>
 #include <megaroute/detail/layers/sweep_plan.hpp>
 #include <span>
 #include <vector>
@@ -69,7 +69,8 @@ public:
 
     /// The index in the history of one of the loaded states, which enters it on first use.
     std::uint32_t index_of(std::size_t s) {
-        if (links_ != nullptr && indices_[s] == unrecorded) indices_[s] = links_->append(cursor_, format_.link_of(states_[s]));
+        if (links_ != nullptr && indices_[s] == unrecorded)
+            indices_[s] = links_->append(cursor_, format_.link_of(states_[s]));
         return indices_[s];
     }
 
@@ -157,7 +158,8 @@ private:
             }
         }
         history::cursor cursor = cursor_;
-        for (std::size_t s = 0; s < states_.size(); ++s) indices_[s] = links_->append(cursor, format_.link_of(states_[s]), indices_[s] == 0);
+        for (std::size_t s = 0; s < states_.size(); ++s)
+            indices_[s] = links_->append(cursor, format_.link_of(states_[s]), indices_[s] == 0);
         cursor_ = cursor;
     }
 
@@ -195,8 +197,9 @@ private:
         const double reach = plan_.opposite != nullptr ? plan_.opposite->reach(pending) : -infinite<double>;
         const auto limit_for = [&](node_id y) {
             const double unless_held = std::max(cutoff_ - reach + bound.through(pending, y), -1e305);
-            const bool free = !(unless_held < limit) ||
-                              plan_.opposite->holds(pending, perimeter::fingerprint(net_, at_.pending.words(), y, tag()));
+            const bool free =
+                !(unless_held < limit) ||
+                plan_.opposite->holds(pending, perimeter::fingerprint(net_, at_.pending.words(), y, tag()));
             return free ? limit : unless_held;
         };
 
@@ -234,8 +237,7 @@ private:
             if (estimates_[y] >= std::exchange(limits_[y], unset)) continue;
             if (own_bound_ && plain_estimate(y, value) >= cutoff_) continue;
             flip_bit(key_.data(), net_.task_of(y));
-            out_.write(key_.data(), out_.hash(key_.data()), value,
-                       {y, index_of(at_.from[y])}, estimates_[y]);
+            out_.write(key_.data(), out_.hash(key_.data()), value, {y, index_of(at_.from[y])}, estimates_[y]);
             flip_bit(key_.data(), net_.task_of(y));
         }
     }

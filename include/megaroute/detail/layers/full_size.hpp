@@ -26,7 +26,8 @@ public:
             size_.states += states;
             size_.largest_layer = std::max(size_.largest_layer, states);
             layer_bytes_ = std::max(layer_bytes_, states * formats.of(k + 1).words * sizeof(word));
-            if (k > 0) pairs_ += is_finite(states) ? states * count.states_by_size[k - 1] / count.sets_by_size[k] : states;
+            if (k > 0)
+                pairs_ += is_finite(states) ? states * count.states_by_size[k - 1] / count.sets_by_size[k] : states;
         }
         link_bytes_ = size_.largest_layer * static_cast<double>(net.nodes()) < 0x1p31 ? 4 : 8;
         size_.bytes = bytes(true);

@@ -6,10 +6,9 @@
 // parent set (its own, less that task), so expanding a set gives final values and no state is ever made twice. A
 // layer is therefore just a bag of records:
 //
-//     key: those of the set's words that precedence leaves open in this layer, then the start when a closed tour has several to remember
-//     value
-//     link: the node, and the index of the parent state in the layer before
-//     estimate: value plus a bound on the rest, only in sweeps that prune or rank
+//     key: those of the set's words that precedence leaves open in this layer, then the start when a closed tour has
+//     several to remember value link: the node, and the index of the parent state in the layer before estimate: value
+//     plus a bound on the rest, only in sweeps that prune or rank
 //
 // The hash of the key picks the rank that owns a record and its shard there. Each worker appends to its own chain of
 // blocks per shard, so writing takes no lock. Reading takes one shard at a time, small enough for the cache, brings
@@ -53,7 +52,8 @@ public:
             return block;
         }
         if (unused_ == 0) {
-            const std::size_t most = std::min<std::size_t>(32 << 20, budget_.limit() / 64) / sizeof(word) / block_words_;
+            const std::size_t most =
+                std::min<std::size_t>(32 << 20, budget_.limit() / 64) / sizeof(word) / block_words_;
             const std::size_t blocks = std::max<std::size_t>(4, std::min(blocks_, most));
             slabs_.emplace_back(budget_, blocks * block_words_);
             blocks_ += unused_ = blocks;

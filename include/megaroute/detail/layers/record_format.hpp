@@ -80,7 +80,8 @@ public:
         record_format format = whole_;
         const auto settled = [&](std::size_t w) { return size < open_from_[w] || is_full(size, w); };
         for (; format.key_words > 1 && settled(format.skipped); ++format.skipped) --format.key_words;
-        while (format.key_words > 1 && !format.tagged && settled(format.skipped + format.key_words - 1)) --format.key_words;
+        while (format.key_words > 1 && !format.tagged && settled(format.skipped + format.key_words - 1))
+            --format.key_words;
         format.words -= whole_.key_words - format.key_words;
         return format;
     }

@@ -22,7 +22,8 @@ public:
         records_.clear();
         source.read(shard, blocks_, [&](const word* record) {
             const word hash = hash_words(record, format.key_words);
-            if (bar != priority::none && priority::of(format.estimate(record), hash, format.link_of(record).node) >= bar) {
+            if (bar != priority::none &&
+                priority::of(format.estimate(record), hash, format.link_of(record).node) >= bar) {
                 return;
             }
             records_.push_back({record, static_cast<std::uint32_t>(hash >> 20), none});

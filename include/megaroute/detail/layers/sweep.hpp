@@ -104,7 +104,8 @@ private:
                 for (node_id x = net_.first_node(j); x < net_.first_node(j + 1); ++x) {
                     job_.limits.check();
                     const Cost cost = job_.best_closing(x, start).cost;
-                    put(start, x, cost, bound ? bound->reduced_closing(to_real(cost), x) + bound->ahead(false, 0)[x] : 0);
+                    put(start, x, cost,
+                        bound ? bound->reduced_closing(to_real(cost), x) + bound->ahead(false, 0)[x] : 0);
                 }
                 flip_bit(key.data(), j);
             }
@@ -117,10 +118,13 @@ private:
     void read(layer& source, word bar, layer* next) {
         job_.limits.check_work();
         const std::size_t records = source.size();
-        history* const links = plan_.keep_route ? &histories_.emplace_back(pool_, records, most_parents_, net_.nodes(), workers_.size()) : nullptr;
+        history* const links =
+            plan_.keep_route ? &histories_.emplace_back(pool_, records, most_parents_, net_.nodes(), workers_.size())
+                             : nullptr;
         const std::size_t pending = forward_ ? net_.tasks() - size_ : size_ - 1;
         perimeter* const rim = size_ > 0 ? plan_.leave : nullptr;
-        if (rim != nullptr) rim->open(job_.limits.memory, pending, std::min<word>(ranks_.sum(records), plan_.width), reach_);
+        if (rim != nullptr)
+            rim->open(job_.limits.memory, pending, std::min<word>(ranks_.sum(records), plan_.width), reach_);
 
         const auto read_shard = [&](worker& w, std::size_t shard) {
             w.states += w.reader.load(source, shard, bar);
@@ -161,7 +165,8 @@ private:
         account();
     }
 
-    void remember(perimeter& rim, std::size_t pending_count, const record_format& format, std::span<const word* const> states, const pending_set& pending, word tag) const {
+    void remember(perimeter& rim, std::size_t pending_count, const record_format& format,
+                  std::span<const word* const> states, const pending_set& pending, word tag) const {
         const double reach = rim.reach(pending_count) + 2 * plan_.bound->slack(rim.reach(pending_count));
         for (const word* const state : states) {
             if (format.estimate(state) > reach) continue;
@@ -184,7 +189,8 @@ private:
         const std::size_t most = ranks_.reduced(workers_.size(), team::reduction::max);
         for (std::size_t number = 0; number < most; ++number) {
             worker* const w = number < workers_.size() ? workers_[number].get() : nullptr;
-            for (std::size_t to = 0; to < outboxes.size(); ++to) outboxes[to] = w ? w->writer.outbox(to) : std::span<const word>();
+            for (std::size_t to = 0; to < outboxes.size(); ++to)
+                outboxes[to] = w ? w->writer.outbox(to) : std::span<const word>();
             ranks_.exchange(outboxes, next.format().words, receive);
             if (w != nullptr) w->writer.clear_outboxes();
         }
@@ -201,8 +207,9 @@ private:
         const auto states = static_cast<double>(sums[0]);
         const auto pairs = static_cast<double>(sums[1]);
         control& limits = job_.limits;
-        limits.spend(2000 + (plan_.bound != nullptr ? states * (300 + 10 * steps_.pair_work() + 3 * static_cast<double>(net_.nodes()))
-                                                    : states * (plan_.estimate ? 300 : 70) + pairs * steps_.pair_work()));
+        limits.spend(2000 + (plan_.bound != nullptr
+                                 ? states * (300 + 10 * steps_.pair_work() + 3 * static_cast<double>(net_.nodes()))
+                                 : states * (plan_.estimate ? 300 : 70) + pairs * steps_.pair_work()));
         limits.counts.states += sums[0];
         limits.counts.largest_layer = std::max(limits.counts.largest_layer, sums[0]);
         limits.state.layer = size_;
@@ -212,8 +219,9 @@ private:
     void note_dropped(double least) {
         reach_ = std::min(reach_, least);
         outcome_.complete = false;
-        outcome_.dropped_bound = !estimates_are_bounds(job_, plan_) ? -infinite<double>
-                                                                    : reach_ - (plan_.bound ? 3 * plan_.bound->slack(reach_) : 0);
+        outcome_.dropped_bound = !estimates_are_bounds(job_, plan_)
+                                     ? -infinite<double>
+                                     : reach_ - (plan_.bound ? 3 * plan_.bound->slack(reach_) : 0);
     }
 
     /// Adds the step that is still missing: closing, or the one from a start.
@@ -225,7 +233,8 @@ private:
             const node_id x = format.link_of(state).node;
             for (const node_id start : starts) {
                 job_.limits.check();
-                const Cost last = forward_ ? job_.best_closing(x, start).cost : steps_.step(start, x, tasks, infinite<double>);
+                const Cost last =
+                    forward_ ? job_.best_closing(x, start).cost : steps_.step(start, x, tasks, infinite<double>);
                 const Cost total = combine(job_.goal, format.value<Cost>(state), last);
                 w.by_start[start] = std::min(w.by_start[start], total);
                 w.best = std::min(w.best, ending{total, start, x, w.step.index_of(s)});
@@ -243,7 +252,8 @@ private:
         }
         ranks_.reduce(by_start, team::reduction::min);
         for (const word value : by_start) outcome_.by_start.push_back(from_ordered<Cost>(value));
-        const std::size_t holder = ranks_.rank_of_least(std::array<word, 3>{to_ordered(best.value), best.start, best.node});
+        const std::size_t holder =
+            ranks_.rank_of_least(std::array<word, 3>{to_ordered(best.value), best.start, best.node});
         ranks_.broadcast(std::span(&best, 1), holder);
         outcome_.value = best.value;
         ++job_.limits.counts.sweeps;
@@ -259,7 +269,8 @@ private:
         if (!forward_) route.push_back(last.start);
         link at{0, last.index};
         for (; !histories_.empty(); histories_.pop_back()) {
-            const std::size_t owner = layer_writer::owner(formats_.of(size_--).hash_of_whole(key.data()), ranks_.size());
+            const std::size_t owner =
+                layer_writer::owner(formats_.of(size_--).hash_of_whole(key.data()), ranks_.size());
             if (owner == ranks_.rank()) at = histories_.back()[at.parent];
             ranks_.broadcast(std::span(&at, 1), owner);
             route.push_back(at.node);

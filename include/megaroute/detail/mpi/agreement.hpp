@@ -29,7 +29,8 @@ template <class Cost>
 [[nodiscard]] digest digest_of_costs(const instance<Cost>& job) {
     const network& net = job.net;
     const auto points = static_cast<double>(net.points());
-    const auto stride = static_cast<std::size_t>(std::clamp(points * points * job.call_work() / 5e7, 1.0, 1.0 + net.tasks() / 2));
+    const auto stride = static_cast<std::size_t>(
+        std::clamp(points * points * job.call_work() / 5e7, 1.0, 1 + static_cast<double>(net.tasks()) / 2));
     digest costs;
     const auto add = [&](Cost cost) { costs.add({std::bit_cast<word>(cost)}); };
     for (node_id x = 0; x < net.nodes(); ++x) {
@@ -57,17 +58,20 @@ template <class Cost>
 
 /// Throws on all ranks unless they were given the same problem, costs and options.
 template <class Cost>
-void require_same_input(const instance<Cost>& job, const options& settings, std::initializer_list<word> more, team& ranks) {
+void require_same_input(const instance<Cost>& job, const options& settings, std::initializer_list<word> more,
+                        team& ranks) {
     const network& net = job.net;
     digest shape;
-    shape.add({net.tasks(), net.starts(), net.points(), net.closed(), std::integral<Cost>, std::bit_cast<word>(job.offers)});
+    shape.add(
+        {net.tasks(), net.starts(), net.points(), net.closed(), std::integral<Cost>, std::bit_cast<word>(job.offers)});
     for (task j = 0; j < net.tasks(); ++j) {
         for (const word bits : job.order.successors(j).words()) shape.add({bits});
     }
     digest choices;
     choices.add(more);
-    choices.add({static_cast<word>(settings.method), static_cast<word>(settings.objective), settings.width, settings.seed,
-                 settings.work_limit.has_value(), settings.work_limit.value_or(0), settings.initial.has_value()});
+    choices.add({static_cast<word>(settings.method), static_cast<word>(settings.objective), settings.width,
+                 settings.seed, settings.work_limit.has_value(), settings.work_limit.value_or(0),
+                 settings.initial.has_value()});
     if (settings.initial) {
         choices.add({settings.initial->start});
         for (const visit& step : settings.initial->visits) choices.add({step.task, step.entry, step.exit});

@@ -21,8 +21,18 @@ namespace megaroute::detail {
 /// An exception in a form that can be sent. When ranks fail in different ways, the lowest kind wins.
 struct failure {
     enum class kind : std::uint64_t {
-        overflow, cost, problem, solution, options, memory_refused, foreign,
-        cancelled, time_limit, work_limit, memory_limit, none
+        overflow,
+        cost,
+        problem,
+        solution,
+        options,
+        memory_refused,
+        foreign,
+        cancelled,
+        time_limit,
+        work_limit,
+        memory_limit,
+        none
     };
     struct facts {
         kind what = kind::none;
@@ -60,17 +70,28 @@ struct failure {
 
     [[noreturn]] void raise() const {
         switch (head.what) {
-            case kind::overflow: throw cost_overflow(message);
-            case kind::cost: throw invalid_cost(message);
-            case kind::problem: throw invalid_problem(message);
-            case kind::solution: throw invalid_solution(message);
-            case kind::options: throw invalid_options(message);
-            case kind::memory_refused: throw insufficient_memory(message, head.needed, head.limit);
-            case kind::cancelled: throw interrupted{stop_reason::cancelled};
-            case kind::time_limit: throw interrupted{stop_reason::time_limit};
-            case kind::work_limit: throw interrupted{stop_reason::work_limit};
-            case kind::memory_limit: throw interrupted{stop_reason::memory_limit};
-            default: throw mpi::remote_error(message);
+            case kind::overflow:
+                throw cost_overflow(message);
+            case kind::cost:
+                throw invalid_cost(message);
+            case kind::problem:
+                throw invalid_problem(message);
+            case kind::solution:
+                throw invalid_solution(message);
+            case kind::options:
+                throw invalid_options(message);
+            case kind::memory_refused:
+                throw insufficient_memory(message, head.needed, head.limit);
+            case kind::cancelled:
+                throw interrupted{stop_reason::cancelled};
+            case kind::time_limit:
+                throw interrupted{stop_reason::time_limit};
+            case kind::work_limit:
+                throw interrupted{stop_reason::work_limit};
+            case kind::memory_limit:
+                throw interrupted{stop_reason::memory_limit};
+            default:
+                throw mpi::remote_error(message);
         }
     }
 };

@@ -91,7 +91,9 @@ private:
         if (reason == stop_reason::cancelled || attempted_ < firsts_.size()) reason = halted;
         std::array<word, 3> sums{totals_.states, totals_.sweeps, totals_.work};
         ranks_.reduce(sums, team::reduction::sum);
-        limits.counts = {.states = sums[0], .largest_layer = ranks_.reduced(totals_.largest_layer, team::reduction::max), .sweeps = sums[1]};
+        limits.counts = {.states = sums[0],
+                         .largest_layer = ranks_.reduced(totals_.largest_layer, team::reduction::max),
+                         .sweeps = sums[1]};
         limits.spend(1e6 * static_cast<double>(sums[2]));
         const reservation peak(limits.memory, totals_.peak_memory);
         return static_cast<stop_reason>(ranks_.reduced(static_cast<word>(reason), team::reduction::max));
@@ -102,7 +104,8 @@ private:
         control& limits = call_.limits;
         stop_reason halted = stop_reason::completed;
         auto pause = std::chrono::microseconds(200);
-        for (bool busy = true; busy; pause = std::min<std::chrono::microseconds>(2 * pause, std::chrono::milliseconds(20))) {
+        for (bool busy = true; busy;
+             pause = std::min<std::chrono::microseconds>(2 * pause, std::chrono::milliseconds(20))) {
             if (!worker.valid()) std::this_thread::sleep_for(pause);
             if (worker.valid() && worker.wait_for(pause) == std::future_status::ready) worker.get();
             const stop_reason own = team().attempt([&] { limits.check(); });
@@ -129,7 +132,8 @@ private:
         settings.stop = halt_.get_token();
         settings.on_progress = nullptr;
         if (settings.work_limit) *settings.work_limit /= firsts_.size();
-        control limits(settings, seconds(call_.limits.time_left() / static_cast<double>(parts)), call_.limits.memory.limit());
+        control limits(settings, seconds(call_.limits.time_left() / static_cast<double>(parts)),
+                       call_.limits.memory.limit());
         const instance<cost> part{{call_.net, order, call_.job.offers, call_.job.goal, limits}, call_.source};
         team alone;
         solver_type solver(part, settings, alone);

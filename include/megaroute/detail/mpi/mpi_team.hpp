@@ -32,8 +32,9 @@ public:
         MPI_Query_thread(&level);
         MPI_Is_thread_main(&on_main_thread);
         if (level < (on_main_thread != 0 ? MPI_THREAD_FUNNELED : MPI_THREAD_SERIALIZED)) {
-            throw invalid_options("megaroute uses threads: start MPI with MPI_Init_thread and MPI_THREAD_FUNNELED, or "
-                                  "MPI_THREAD_SERIALIZED to solve from another thread than the main one");
+            throw invalid_options(
+                "megaroute uses threads: start MPI with MPI_Init_thread and MPI_THREAD_FUNNELED, or "
+                "MPI_THREAD_SERIALIZED to solve from another thread than the main one");
         }
         if (MPI_Comm_dup(communicator, &ranks_) != MPI_SUCCESS) throw error("the communicator cannot be duplicated");
         // Ranks could not agree on anything after a failed operation.
@@ -122,11 +123,13 @@ public:
             requests.clear();
             for (int peer = 0; peer < size_; ++peer) {
                 if (const std::size_t words = part(incoming[peer]); words > 0) {
-                    MPI_Irecv(&inbox_[filled], static_cast<int>(words), MPI_UINT64_T, peer, 0, ranks_, &requests.emplace_back());
+                    MPI_Irecv(&inbox_[filled], static_cast<int>(words), MPI_UINT64_T, peer, 0, ranks_,
+                              &requests.emplace_back());
                     filled += words;
                 }
                 if (const std::size_t words = part(outgoing[peer]); words > 0) {
-                    MPI_Isend(&outboxes[peer][at], static_cast<int>(words), MPI_UINT64_T, peer, 0, ranks_, &requests.emplace_back());
+                    MPI_Isend(&outboxes[peer][at], static_cast<int>(words), MPI_UINT64_T, peer, 0, ranks_,
+                              &requests.emplace_back());
                 }
             }
             MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);

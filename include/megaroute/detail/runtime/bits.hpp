@@ -4,16 +4,8 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <cstdio>  // TUNING
-#include <cstdlib>  // TUNING
 
 namespace megaroute::detail {
-
-inline double knob(const char* name, double otherwise) {  // TUNING
-    const char* text = std::getenv(name);
-    return text ? std::atof(text) : otherwise;
-}
-#define KNOB(name, value) ([] { static const double v = knob(#name, value); return v; }())
 
 using word = std::uint64_t;
 
@@ -44,7 +36,7 @@ constexpr void flip_bit(word* set, std::size_t k) noexcept { set[k / 64] ^= word
 template <class Number>
 [[nodiscard]] constexpr word to_ordered(Number value) noexcept {
     const auto bits = std::bit_cast<word>(value);
-    return std::floating_point<Number> && (bits >> 63) != 0 ? ~bits : bits ^ word{1} << 63;
+    return std::floating_point<Number> && (bits >> 63) != 0 ? ~bits : bits ^ word { 1 } << 63;
 }
 template <class Number>
 [[nodiscard]] constexpr Number from_ordered(word bits) noexcept {

@@ -44,7 +44,9 @@ public:
     }
     [[nodiscard]] word sum(word value) { return reduced(value, reduction::sum); }
     [[nodiscard]] bool any(bool value) { return reduced(value ? 1 : 0, reduction::max) != 0; }
-    [[nodiscard]] double least(double value) { return from_ordered<double>(reduced(to_ordered(value), reduction::min)); }
+    [[nodiscard]] double least(double value) {
+        return from_ordered<double>(reduced(to_ordered(value), reduction::min));
+    }
     [[nodiscard]] double most(double value) { return -least(-value); }
 
     template <class T>

@@ -17,8 +17,14 @@ class annealing {
 public:
     annealing(const instance<Cost>& job, const neighbourhood& around, std::span<const node_id> starts,
               const chain_plan& plan, priced_route<Cost>& route)
-        : job_(job), around_(around), starts_(starts), plan_(plan), tasks_(job.net.tasks()), random_(plan.seed),
-          route_(route), landing_(tasks_ + 1) {}
+        : job_(job),
+          around_(around),
+          starts_(starts),
+          plan_(plan),
+          tasks_(job.net.tasks()),
+          random_(plan.seed),
+          route_(route),
+          landing_(tasks_ + 1) {}
 
     [[nodiscard]] node_route run() {
         node_route best = route_.nodes();
@@ -37,7 +43,8 @@ public:
             if (!heat.accepts(rise, 1e-6 * route_.scale(), random_)) continue;
             route_.apply(move);
             if (rise >= 0) continue;
-            if (const double value = route_.value(); value < least) std::tie(least, best) = std::tie(value, route_.nodes());
+            if (const double value = route_.value(); value < least)
+                std::tie(least, best) = std::tie(value, route_.nodes());
         }
         return best;
     }

@@ -14,8 +14,8 @@ namespace megaroute::detail {
 template <class Cost, bool Tables>
 class automatic {
 public:
-    automatic(const instance<Cost>& job, step_tables<Cost, Tables>& tables, team& ranks, std::span<const node_id> starts,
-              word seed, incumbent<Cost>& best)
+    automatic(const instance<Cost>& job, step_tables<Cost, Tables>& tables, team& ranks,
+              std::span<const node_id> starts, word seed, incumbent<Cost>& best)
         : limits_(job.limits),
           ranks_(ranks),
           best_(best),
@@ -28,22 +28,23 @@ public:
 
     [[nodiscard]] const std::optional<solution>& spare() const noexcept { return search_.spare(); }
 
-    /// Returns after a proof; any limit throws. `full_work` is the work of a sweep without a width, if it fits.
-    void run(double full_work) {
-        const double began = limits_.work();
+    /// Returns after a proof, or before a turn that would take its work in all past `allowance`. Any limit throws.
+    void run(double allowance) {
+        const double end = limits_.work() + allowance;
         while (!best_.proven()) {
             limits_.check();
             limits_.check_work();
-            if (exact_.can_widen() && limits_.work() - began > full_work / 4) {
-                exact_.run(unlimited_width);
-                continue;
-            }
             // With no proof in reach and no other limit, the searches would go on for ever.
-            if (exact_.out_of_memory() && !ranks_.any(is_finite(limits_.time_left()) || is_finite(limits_.work_left()))) {
+            if (exact_.out_of_memory() &&
+                !ranks_.any(is_finite(limits_.time_left()) || is_finite(limits_.work_left()))) {
                 throw interrupted{stop_reason::memory_limit};
             }
             const auto due = schedule();
-            take_turn(static_cast<activity>(std::min_element(due.begin(), due.end()) - due.begin()), full_work);
+            const auto next = static_cast<activity>(std::min_element(due.begin(), due.end()) - due.begin());
+            const double size =
+                next == tuning ? exact_.tuning_work() : std::max(std::min(first_turn_, allowance / 4), spent_[next]);
+            if (limits_.work() + size / 2 > end) return;
+            take_turn(next, size);
         }
     }
 
@@ -51,7 +52,9 @@ private:
     enum activity { search, windows, tuning, rough_tuning, beam, activities };
 
     /// The rough table stands in until the exact one has a bound.
-    [[nodiscard]] beam_series<Cost, Tables>& beams() noexcept { return rough_.has_bound() && !exact_.has_bound() ? rough_ : exact_; }
+    [[nodiscard]] beam_series<Cost, Tables>& beams() noexcept {
+        return rough_.has_bound() && !exact_.has_bound() ? rough_ : exact_;
+    }
 
     /// When each activity is next due, on a clock of work per share.
     std::array<double, activities> schedule() {
@@ -62,20 +65,21 @@ private:
         const bool near_proof = exact_.beam_gain() > 0.25 && exact_.can_widen() && barren_[search] >= 2;
         const double share = near_proof ? 0.15 : 1;
         const auto tuning_due = [&](const beam_series<Cost, Tables>& series, double first_share) {
-            return series.tuning_work() / (series.has_bound() ? std::clamp(8 * series.tuning_gain() * share, 0.05, 4.0) : first_share);
+            return series.tuning_work() /
+                   (series.has_bound() ? std::clamp(8 * series.tuning_gain() * share, 0.05, 4.0) : first_share);
         };
         const bool stand_in = has_rough_ && !exact_.has_bound() && rough_.can_tune();
         const bool tunable = exact_.can_tune();
         if (stand_in) due[rough_tuning] = tuning_due(rough_, 50);
         if (tunable) due[tuning] = tuning_due(exact_, has_rough_ ? 4 : 16);
         // The searches do far less for an additive model than beams with a bound do.
-        due[search] = spent_[search] / (KNOB(SSHARE, 1) * share * (bounded && !search_.is_specialised() ? 0.25 : 1));
+        due[search] = spent_[search] / (share * (bounded && !search_.is_specialised() ? 0.25 : 1));
 
         // Sweeps are blind until there is a bound, so they wait for one that is in reach.
         if (!bounded && (tunable || stand_in)) return due;
         const double entry = bounded ? 0 : 10 * exact_.least_work();
         if (best_.exists()) {
-            due[windows] = entry + (spent_[windows] + first_turn_) * (1 + barren_[windows]) / (KNOB(WSHARE, 0.5) * share);
+            due[windows] = entry + (spent_[windows] + first_turn_) * (1 + barren_[windows]) / (0.3 * share);
         }
         if (beams().can_widen()) {
             due[beam] = entry + spent_[beam] / (bounded ? 1 : 0.3);
@@ -85,23 +89,29 @@ private:
         return due;
     }
 
-    void take_turn(activity kind, double full_work) {
+    void take_turn(activity kind, double size) {
         const double before = limits_.work();
-        const double t0 = limits_.elapsed();
         const Cost value = best_.value();
-        const double size = std::max(first_turn_, spent_[kind]);
         switch (kind) {
-            case search: search_.run(best_, std::min(size, full_work / 8)); break;
-            case windows: beams().sweep_windows(size, random_); break;
-            case tuning: exact_.tune(); break;
-            case rough_tuning: rough_.tune(); break;
-            default: (beams().can_widen() ? beams() : exact_).widen();
+            case search:
+                search_.run(best_, size);
+                break;
+            case windows:
+                beams().sweep_windows(size, random_);
+                break;
+            case tuning:
+                exact_.tune();
+                break;
+            case rough_tuning:
+                rough_.tune();
+                break;
+            default:
+                (beams().can_widen() ? beams() : exact_).widen();
         }
-        // Ranks on unlike processors may have tuned for a different number of steps.
+        // A rank that ran out of memory in a turn has counted less.
         limits_.spend(ranks_.most(limits_.work()) - limits_.work());
         spent_[kind] += limits_.work() - before;
         barren_[kind] = best_.value() < value ? 0 : barren_[kind] + 1;
-        if (KNOB(TRACE, 0) && limits_.elapsed() - t0 > 0.02) std::fprintf(stderr, "%7.2f %-7s took %6.3f work %6.3f ub %.4f lb %.4f width %zu mem %zu\n", limits_.elapsed(), std::array{"search", "window", "tune", "rough", "beam"}[kind], limits_.elapsed() - t0, (limits_.work() - before) / 1e9, double(best_.value()), best_.lower_bound(), beams().width(), limits_.memory.peak() >> 20);
     }
 
     control& limits_;

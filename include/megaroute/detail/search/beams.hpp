@@ -33,7 +33,8 @@ public:
     [[nodiscard]] bool can_tune() {
         if (tuned_out_ || job_.goal != objective::sum || tables_.table(kind_) == nullptr) return false;
         const auto threads = static_cast<double>(ranks_.sum(worker_count()));
-        return has_bound() || tables_.work_to_complete(kind_) <= 0.25e9 * threads * ranks_.least(job_.limits.time_left());
+        return has_bound() ||
+               tables_.work_to_complete(kind_) <= 0.25e9 * threads * ranks_.least(job_.limits.time_left());
     }
 
     /// The work of the next tune().
@@ -44,12 +45,15 @@ public:
     }
     /// The work of the narrowest beam without a bound.
     [[nodiscard]] double least_work() const noexcept {
-        return static_cast<double>(job_.net.tasks() * job_.net.nodes()) * (tables_.matrix() != nullptr ? steps() : tables_.direct()).pair_work();
+        return static_cast<double>(job_.net.tasks() * job_.net.nodes()) *
+               (tables_.matrix() != nullptr ? steps() : tables_.direct()).pair_work();
     }
 
     /// The share of the gap that the last tuning closed, and the share that beams have closed since.
     [[nodiscard]] double tuning_gain() const noexcept { return tuning_gain_; }
-    [[nodiscard]] double beam_gain() const noexcept { return has_bound() && exact() ? gain_to(best_.lower_bound()) : 0; }
+    [[nodiscard]] double beam_gain() const noexcept {
+        return has_bound() && exact() ? gain_to(best_.lower_bound()) : 0;
+    }
 
     /// Builds the bound, or tunes it for longer than the last time.
     void tune() {
@@ -61,12 +65,12 @@ public:
                     job_.limits.enter("tables");
                     table.complete(ranks_);
                     job_.limits.spend(table.work_to_complete());
-                    tuner_ = std::make_shared<bound_tuner<Cost>>(job_, table, starts_);
+                    tuner_ = std::make_shared<bound_tuner<Cost>>(job_, table, ranks_, starts_);
                 }
                 job_.limits.enter("bound");
                 catch_up();
                 tuner_->tune(steps_, to_real(to_beat_), cutoff_for(to_beat_));
-                bound = tuner_->finish(ranks_, cutoff_for(to_beat_));
+                bound = tuner_->finish(cutoff_for(to_beat_));
             });
             steps_ *= 3;
             tuned_out_ = !fitted || steps_ > 20'000;
@@ -85,9 +89,9 @@ public:
     }
 
     void run(std::size_t width) {
-        job_.limits.enter(width == unlimited_width ? "proof" : "beam");
+        job_.limits.enter("beam");
         catch_up();
-        auto rim = has_bound() && width != unlimited_width ? std::make_unique<perimeter>(job_.net.tasks()) : nullptr;
+        auto rim = has_bound() ? std::make_unique<perimeter>(job_.net.tasks()) : nullptr;
         sweep_plan<Cost> plan = plan_for(job_.order, width, forward_);
         plan.opposite = perimeter_.get();
         plan.leave = rim.get();
@@ -111,11 +115,11 @@ public:
         std::ignore = ranks_.fits([&] {
             team alone;
             for (const double end = job_.limits.work() + work; job_.limits.work() < end && !route_.empty();) {
-                const std::size_t size = std::min(tasks, has_bound() ? 8 + random.below(KNOB(WSIZE, 40)) : 4 + random.below(5));
+                const std::size_t size = std::min(tasks, has_bound() ? 8 + random.below(40) : 4 + random.below(5));
                 const std::size_t centre = random.below(tasks);
                 const std::size_t first = std::min(centre - std::min(centre, size / 2), tasks - size);
                 const precedence_graph order = window_order(job_.net, job_.order, route_, first, size);
-                const sweep_plan<Cost> plan = plan_for(order, KNOB(WWIDTH, 1000), random.chance(0.5));
+                const sweep_plan<Cost> plan = plan_for(order, 1000, random.chance(0.5));
                 take(sweep<Cost>(job_, steps(), alone, plan).run());
             }
         });

@@ -22,7 +22,8 @@ public:
         if (cache_.full()) return nullptr;
         const arc_lines<Cost> arc = rough_ != nullptr ? rough_->fetch(x, y, packer_) : packer_.pack(x, y).lines();
         for (std::size_t u = 0; u < line_.size(); ++u) {
-            line_[u] = arc.count == 0 ? 0 : static_cast<float>(std::clamp(static_cast<double>(arc.terms[u]), -1e30, 1e30));
+            line_[u] =
+                arc.count == 0 ? 0 : static_cast<float>(std::clamp(static_cast<double>(arc.terms[u]), -1e30, 1e30));
         }
         if (arc.count == 0) line_.back() = infinite<float>;
         return cache_.store(x, y, line_);

@@ -25,14 +25,19 @@ public:
           exit_work_(net_.points()),
           terms_(net_.tasks()),
           priced_(net_.tasks()),
-          listed_(pending_.begin(), pending_.end()) {}
+          listed_(pending_.begin(), pending_.end()),
+          waiting_(net_.tasks()) {
+        for (task j = 0; j < net_.tasks(); ++j) waiting_[j] = job.order.predecessors(j).size();
+    }
 
     /// Nothing when the walk meets a dead end, or when the time left falls below `reserve` seconds.
     [[nodiscard]] std::optional<solution> run(double reserve) {
         solution plan{start_, {}};
         for (point_id here = start_; plan.visits.size() < net_.tasks();) {
             options_.clear();
-            for (const task j : job_.order.ready(pending_)) list_options(j);
+            for (const auto j : listed_) {
+                if (waiting_[j] == 0) list_options(j);
+            }
             const option best = cheapest(here);
             if (!is_finite(best.cost) || job_.limits.time_left() < reserve) return std::nullopt;
             const point_id first = net_.first_point(best.j);
@@ -72,7 +77,8 @@ private:
             for (node_id y = x; y < net_.first_node(j + 1); ++y) {
                 job_.limits.check();
                 calls_ += static_cast<double>(net_.entries(y).size());
-                for (const point_id a : net_.entries(y)) consider(a, net_.exits(y).front(), job_.arrive(y, a, pending_));
+                for (const point_id a : net_.entries(y))
+                    consider(a, net_.exits(y).front(), job_.arrive(y, a, pending_));
             }
             return;
         }
@@ -96,7 +102,9 @@ private:
         const auto consider = [&](option candidate) {
             if (!is_finite(candidate.cost) || (job_.offers.nonnegative && candidate.cost > best.cost)) return;
             job_.limits.check();
-            if (travel_exceeds(here, candidate.entry, to_real(best.cost) - static_cast<double>(candidate.cost), best.cost)) return;
+            if (travel_exceeds(here, candidate.entry, to_real(best.cost) - static_cast<double>(candidate.cost),
+                               best.cost))
+                return;
             candidate.cost = add(job_.costs.leg(here, candidate.entry, pending_), candidate.cost);
             best = std::min(best, candidate);
             calls_ += 1;
@@ -109,7 +117,8 @@ private:
     /// Adds up nonnegative terms until they pass `room`, which for most far tasks is soon.
     bool travel_exceeds(point_id from, point_id to, double room, Cost scale) {
         constexpr std::size_t piece = 8;
-        if (!job_.offers.nonnegative || !job_.offers.additive || job_.offers.static_travel || !is_finite(room)) return false;
+        if (!job_.offers.nonnegative || !job_.offers.additive || job_.offers.static_travel || !is_finite(room))
+            return false;
         room += 1e-6 * static_cast<double>(scale);
         for (std::size_t k = 0; k + piece <= listed_.size() / 2 && room >= 0; k += piece) {
             const task_list tasks(listed_.data() + k, piece);
@@ -123,6 +132,7 @@ private:
     void finish(std::uint32_t done) {
         pending_.erase(done);
         std::erase(listed_, done);
+        for (const task j : job_.order.successors(done)) --waiting_[j];
         if (!job_.offers.additive || job_.offers.is_static) return;
         for (const task j : pending_) {
             for (point_id p = net_.first_point(j); p < net_.first_point(j + 1) && priced_[j]; ++p) {
@@ -148,8 +158,9 @@ private:
     std::vector<Cost> entry_work_;  ///< by point
     std::vector<Cost> exit_work_;
     std::vector<Cost> terms_;
-    std::vector<bool> priced_;  ///< by task
+    std::vector<bool> priced_;           ///< by task
     std::vector<std::uint32_t> listed_;  ///< the pending tasks
+    std::vector<std::size_t> waiting_;   ///< by task: its pending predecessors
     std::vector<option> options_;
     double calls_ = 0;
     double updates_ = 0;

@@ -29,7 +29,8 @@ template <class Cost>
 class incumbent {
 public:
     /// Subproblems share a `ceiling`: the best value of any of them, and so the one to beat.
-    explicit incumbent(const instance<Cost>& job, std::atomic<Cost>* ceiling = nullptr) : job_(job), ceiling_(ceiling) {}
+    explicit incumbent(const instance<Cost>& job, std::atomic<Cost>* ceiling = nullptr)
+        : job_(job), ceiling_(ceiling) {}
 
     [[nodiscard]] bool exists() const noexcept { return best_.has_value(); }
     [[nodiscard]] Cost value() const noexcept { return best_ ? best_->value : infinite<Cost>; }
@@ -64,7 +65,8 @@ public:
             passage<Cost> best{0, net.exits(route[k]).front(), net.entries(route[k + 1]).front()};
             if (net.exits(route[k]).size() * net.entries(route[k + 1]).size() > 1) {
                 task_set pending(net.tasks());
-                for (std::size_t later = k + 1; later < route.size(); ++later) pending.insert(net.task_of(route[later]));
+                for (std::size_t later = k + 1; later < route.size(); ++later)
+                    pending.insert(net.task_of(route[later]));
                 best = job_.best_passage(route[k], route[k + 1], pending);
             }
             plan.visits[k].task = j;
@@ -90,8 +92,9 @@ public:
         // Single precision in a caller's functions is no fault.
         const double tolerance = std::integral<Cost> ? 0 : 1e-5 * size + 1e-300;
         if (priced.feasible() && std::abs(static_cast<double>(priced.value - found.value)) <= tolerance) return;
-        throw invalid_cost("the model prices a route differently from what its declared capabilities imply, or "
-                           "differently from one call to the next; check_laws() can show where");
+        throw invalid_cost(
+            "the model prices a route differently from what its declared capabilities imply, or "
+            "differently from one call to the next; check_laws() can show where");
     }
 
     /// No solution costs less than both `bound` and to_beat().
@@ -119,7 +122,8 @@ public:
     [[nodiscard]] result<Cost> to_result(stop_reason reason) const {
         result<Cost> out;
         if (best_) static_cast<priced_solution<Cost>&>(out) = *best_;
-        out.status = proven() ? (best_ ? status::optimal : status::infeasible) : (best_ ? status::feasible : status::unknown);
+        out.status =
+            proven() ? (best_ ? status::optimal : status::infeasible) : (best_ ? status::feasible : status::unknown);
         out.lower_bound = reported_bound();
         out.stop_reason = proven() ? stop_reason::completed : reason;
         out.statistics = job_.limits.totals();

@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <megaroute/detail/costs/step_tables.hpp>
 #include <megaroute/detail/search/annealing.hpp>
+#include <megaroute/detail/search/float_lines.hpp>
 #include <megaroute/detail/search/incumbent.hpp>
 #include <megaroute/detail/search/tour_search.hpp>
-#include <megaroute/detail/search/float_lines.hpp>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -43,7 +43,8 @@ public:
         work = ranks_.least(std::min(work, std::max(1e6, 0.97 * pace_ * (job_.limits.time_left() - reserve))));
 
         // Chain c runs on rank c % ranks.
-        const std::size_t turns = std::max(repeatable ? 1 : worker_count(), (main_chains + ranks_.size() - 1) / ranks_.size());
+        const std::size_t turns =
+            std::max(repeatable ? 1 : worker_count(), (main_chains + ranks_.size() - 1) / ranks_.size());
         std::vector<node_route> found(turns);
         const double began = job_.limits.elapsed();
         parallel_for(turns, [&](std::size_t turn, std::size_t) {
@@ -62,9 +63,11 @@ public:
             if (route != from || !best.exists()) best.offer(best.realise(route));
         }
         for (std::size_t turn = 0; turn < turns; ++turn) {
-            if (turn * ranks_.size() + ranks_.rank() < main_chains || found[turn].empty() || found[turn] == from) continue;
+            if (turn * ranks_.size() + ranks_.rank() < main_chains || found[turn].empty() || found[turn] == from)
+                continue;
             const auto priced = job_.costs.evaluate(best.realise(found[turn]), job_.goal);
-            if (priced.feasible() && priced.value < spare_value_) std::tie(spare_, spare_value_) = std::pair(priced.solution(), priced.value);
+            if (priced.feasible() && priced.value < spare_value_)
+                std::tie(spare_, spare_value_) = std::pair(priced.solution(), priced.value);
         }
     }
 
@@ -74,11 +77,14 @@ private:
         if constexpr (Tables) {
             const auto nodes = static_cast<double>(job_.net.nodes());
             if (job_.goal == objective::sum && job_.offers.is_static && tables_.matrix() != nullptr) {
-                if (ranks_.fits([&] { tours_.emplace(job_, *tables_.matrix()); })) return job_.limits.spend(30 * nodes * nodes);
+                if (ranks_.fits([&] { tours_.emplace(job_, *tables_.matrix()); }))
+                    return job_.limits.spend(30 * nodes * nodes);
                 tours_.reset();
             }
             if (job_.goal == objective::sum && !job_.offers.is_static) {
-                lines_.emplace(job_.limits.memory, job_.net.nodes(), job_.limits.memory.limit() / (tables_.table(fidelity::rough) || tables_.tabulated() ? 6 : 2));
+                lines_.emplace(
+                    job_.limits.memory, job_.net.nodes(),
+                    job_.limits.memory.limit() / (tables_.table(fidelity::rough) || tables_.tabulated() ? 6 : 2));
             }
         }
         around_.emplace(job_);

@@ -21,14 +21,16 @@ struct neighbourhood {
     }
 
     template <class Cost>
-    explicit neighbourhood(const instance<Cost>& job) : near(job.net.tasks()), successors(direct_successors(job.order)) {
+    explicit neighbourhood(const instance<Cost>& job)
+        : near(job.net.tasks()), successors(direct_successors(job.order)) {
         const network& net = job.net;
         parallel_for(net.tasks(), [&](task i, std::size_t) {
             std::vector<std::pair<Cost, std::uint32_t>> all;
             for (const auto j : shortlist(job, i)) {
                 job.limits.check();
                 const bool onward = can_follow(job.order, i, j);
-                if (onward || can_follow(job.order, j, i)) all.emplace_back(onward ? travel(job, i, j) : travel(job, j, i), j);
+                if (onward || can_follow(job.order, j, i))
+                    all.emplace_back(onward ? travel(job, i, j) : travel(job, j, i), j);
             }
             std::sort(all.begin(), all.end());
             for (std::size_t k = 0; k < std::min(size, all.size()); ++k) near[i].push_back(all[k].second);
@@ -63,7 +65,8 @@ private:
             const bool onward = can_follow(job.order, i, j);
             task_set pending = sample;
             pending.erase(j);
-            ranked.emplace_back(job.costs.leg(job.net.first_point(onward ? i : j), job.net.first_point(onward ? j : i), pending), j);
+            ranked.emplace_back(
+                job.costs.leg(job.net.first_point(onward ? i : j), job.net.first_point(onward ? j : i), pending), j);
         }
         std::sort(ranked.begin(), ranked.end());
         list.resize(std::min(list.size(), shortlisted));

@@ -74,7 +74,8 @@ public:
     /// How much the move would raise the energy: the sum itself, or how far steps stand above a bottleneck's mark.
     [[nodiscard]] double rise(const route_move& move) {
         double change = 0;
-        walk(move, true, [&](std::size_t k, node_id, double cost, const float*) { change += energy(cost) - energy(costs_[k]); });
+        walk(move, true,
+             [&](std::size_t k, node_id, double cost, const float*) { change += energy(cost) - energy(costs_[k]); });
         return change;
     }
 

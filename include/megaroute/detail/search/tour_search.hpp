@@ -14,7 +14,13 @@ namespace megaroute::detail {
 class tour_search {
 public:
     tour_search(const tour_tables& tables, control& limits, std::span<const node_id> starts, const chain_plan& plan)
-        : d_(tables), net_(tables.net), limits_(limits), starts_(starts), plan_(plan), random_(plan.seed), tour_(tables),
+        : d_(tables),
+          net_(tables.net),
+          limits_(limits),
+          starts_(starts),
+          plan_(plan),
+          random_(plan.seed),
+          tour_(tables),
           removed_(net_.tasks() + 2) {}
 
     [[nodiscard]] node_route improve(const node_route& route) {
@@ -93,7 +99,8 @@ private:
         const std::size_t wanted = 1 + random_.below(std::min<std::size_t>(tasks, 64));
         const std::size_t longest = length_up_to(wanted);
         loose_.clear();
-        for (std::size_t centre = random_.below(tasks), tries = 0; loose_.size() < wanted && tries < 2 * wanted; ++tries) {
+        for (std::size_t centre = random_.below(tasks), tries = 0; loose_.size() < wanted && tries < 2 * wanted;
+             ++tries) {
             const std::size_t length = 1 + random_.below(longest);
             const std::size_t last = std::min(tasks, tour_.position(centre) + random_.below(length));
             for (std::size_t k = last; k > 0 && k + length > last; --k) {

@@ -34,7 +34,8 @@ public:
         for (node_id x = 0; x < net.nodes(); ++x) {
             job.limits.check();
             for (node_id home = 0; home < closing.columns(); ++home) {
-                closing[x][home] = is_arc(task_of(x), net.tasks() + 1) ? to_real(job.best_closing(x, home).cost) : infinite<double>;
+                closing[x][home] =
+                    is_arc(task_of(x), net.tasks() + 1) ? to_real(job.best_closing(x, home).cost) : infinite<double>;
             }
         }
         reduce(job.limits, [&](node_id x, double* row) {

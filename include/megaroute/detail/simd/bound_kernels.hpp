@@ -28,7 +28,8 @@ struct least_weight {
         vector<std::int32_t, Bytes> sum{};
         for (std::size_t u = 0; u < arc->width; u += lanes) {
             ints weight = MEGAROUTE_DETAIL_LANES(ints, arc->head + u) + MEGAROUTE_DETAIL_LANES(ints, arc->tail + u);
-            ints rule = MEGAROUTE_DETAIL_LANES(ints, arc->head_rule + u) + MEGAROUTE_DETAIL_LANES(ints, arc->tail_rule + u);
+            ints rule =
+                MEGAROUTE_DETAIL_LANES(ints, arc->head_rule + u) + MEGAROUTE_DETAIL_LANES(ints, arc->tail_rule + u);
             sum += weight & (weight < rule);
         }
         std::int32_t total = 0;
@@ -42,7 +43,8 @@ struct least_weight {
 /// on every path, so that all ranks get the same bound.
 struct least_weight_of_line {
     template <std::size_t Bytes, class Cost>
-    [[gnu::always_inline]] static double run(const Cost* terms, const double* weights, const double* rules, std::size_t width) {
+    [[gnu::always_inline]] static double run(const Cost* terms, const double* weights, const double* rules,
+                                             std::size_t width) {
         using reals = vector<double, Bytes>;
         using costs = const vector<Cost, Bytes>;
         constexpr std::size_t lanes = Bytes / sizeof(double);
@@ -76,7 +78,8 @@ struct soft_weight {
         const float slope = 0.5F / softness;
         reals sum{};
         for (std::size_t u = 0; u < rows.width; u += lanes) {
-            reals weight = MEGAROUTE_DETAIL_LANES(const reals, rows.head + u) + MEGAROUTE_DETAIL_LANES(const reals, rows.tail + u);
+            reals weight =
+                MEGAROUTE_DETAIL_LANES(const reals, rows.head + u) + MEGAROUTE_DETAIL_LANES(const reals, rows.tail + u);
             if (terms != nullptr) weight += MEGAROUTE_DETAIL_LANES(const reals, terms + u);
             reals share = MEGAROUTE_DETAIL_LANES(const reals, rows.head_rule + u) +
                           MEGAROUTE_DETAIL_LANES(const reals, rows.tail_rule + u) + (0.5F - weight * slope);
@@ -95,7 +98,8 @@ struct soft_weight {
 /// out[u] = a[u] * factor + b[u]; `out` may be either input.
 struct scale_and_add {
     template <std::size_t Bytes>
-    [[gnu::always_inline]] static void run(const float* a, float factor, const float* b, std::size_t width, float* out) {
+    [[gnu::always_inline]] static void run(const float* a, float factor, const float* b, std::size_t width,
+                                           float* out) {
         using reals = vector<float, Bytes>;
         for (std::size_t u = 0; u < width; u += Bytes / sizeof(float)) {
             MEGAROUTE_DETAIL_LANES(reals, out + u) =
@@ -126,9 +130,11 @@ struct ascend {
         reals changes{};
         for (std::size_t u = 0; u < row.width; u += lanes) {
             reals slope = MEGAROUTE_DETAIL_LANES(const reals, row.gradient + u) + offset;
-            if (row.rules != nullptr) slope = MEGAROUTE_DETAIL_LANES(const reals, row.rules + u) == reals{} ? slope : reals{};
+            if (row.rules != nullptr)
+                slope = MEGAROUTE_DETAIL_LANES(const reals, row.rules + u) == reals{} ? slope : reals{};
             // The tiny constant keeps the speed from decaying into subnormal numbers, which are very slow.
-            const reals speed = MEGAROUTE_DETAIL_LANES(reals, row.velocity + u) * momentum + (slope * (1 - momentum) + 1e-20F);
+            const reals speed =
+                MEGAROUTE_DETAIL_LANES(reals, row.velocity + u) * momentum + (slope * (1 - momentum) + 1e-20F);
             const reals usual = MEGAROUTE_DETAIL_LANES(reals, row.size + u) * memory +
                                 ((slope < reals{} ? -slope : slope) + negligible) * (1 - memory);
             const reals pace = speed < reals{} ? -speed : speed;

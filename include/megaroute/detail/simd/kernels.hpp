@@ -65,7 +65,8 @@ struct sketch_totals {
             for (std::size_t k = 0; k < task_count; ++k) {
                 const std::uint16_t* const row = first + (tasks[k] + 1) * columns;
 #pragma GCC unroll 4
-                for (std::size_t v = 0; v < group; ++v) sums[v] += MEGAROUTE_DETAIL_LANES(const shorts, row + v * lanes);
+                for (std::size_t v = 0; v < group; ++v)
+                    sums[v] += MEGAROUTE_DETAIL_LANES(const shorts, row + v * lanes);
             }
 #pragma GCC unroll 4
             for (std::size_t v = 0; v < group; ++v) {

@@ -188,6 +188,15 @@ TEST_CASE("the work bound holds for nonnegative additive costs") {
     }
 }
 
+TEMPLATE_TEST_CASE("the arc bound holds for static costs", "", std::int64_t, double) {
+    for (std::uint64_t seed = 0; seed < 3500; seed += seed % 7 == 0 ? 1 : 6) {
+        CAPTURE(seed);
+        on_bench<TestType>(seed, {1 + seed % 5, 2}, [&](auto& bench, auto optimum) {
+            if (optimum) REQUIRE(arc_bound(bench.job, *bench.tables.matrix()) <= static_cast<double>(*optimum));
+        });
+    }
+}
+
 TEST_CASE("a window is re-optimised exactly and nothing else moves") {
     for (std::uint64_t seed = 0; seed < 70; ++seed) {
         CAPTURE(seed);

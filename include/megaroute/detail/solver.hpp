@@ -6,6 +6,7 @@
 #include <megaroute/detail/layers/full_size.hpp>
 #include <megaroute/detail/search/automatic.hpp>
 #include <megaroute/detail/search/greedy.hpp>
+#include <megaroute/detail/search/nearest.hpp>
 #include <numeric>
 #include <optional>
 #include <sstream>
@@ -113,15 +114,17 @@ private:
     }
 
     void warm_up(std::span<const node_id> starts, incumbent<Cost>& best) {
+        if constexpr (Tables) {
+            if (job_.net.tasks() > 200) best.offer(nearest_first(job_, starts.front()));
+        }
         walk_greedily(starts, best, is_finite(job_.limits.time_left()) ? 0.92 * job_.limits.time_left() : 0);
         if (best.exists()) best.offer(best.realise(best.route()));
         tables_.prepare(ranks_);
         if constexpr (Tables) {
-            if (job_.goal == objective::bottleneck && tables_.matrix() != nullptr) {
-                best.raise_bound(entry_bound(job_, *tables_.matrix()));
-            }
+            if (job_.offers.is_static && tables_.matrix() != nullptr)
+                best.raise_bound(arc_bound(job_, *tables_.matrix()));
             if (job_.goal == objective::sum && job_.offers.nonnegative && job_.offers.has_work &&
-                tables_.matrix() == nullptr) {
+                !job_.offers.is_static) {
                 double bound = 0;
                 if (ranks_.fits([&] { bound = work_bound(job_); })) best.raise_bound(ranks_.least(bound));
             }

@@ -70,20 +70,42 @@ template <class Cost>
     return rounded_down(bound);
 }
 
-/// For a static bottleneck: every task has to be entered somehow.
+/// For static costs: every task has to be entered, and in a sum also left, with whatever that adds to an entry.
 template <class Cost>
-[[nodiscard]] double entry_bound(const setting& job, const matrix_steps<Cost>& matrix) {
-    double bound = -infinite<double>;
-    for (task j = 0; j < job.net.tasks(); ++j) {
-        job.limits.check();
-        Cost least = infinite<Cost>;
-        for (node_id x = 0; x < job.net.nodes(); ++x) {
-            for (node_id y = job.net.first_node(j); y < job.net.first_node(j + 1); ++y)
-                least = std::min(least, matrix.at(x, y));
+[[nodiscard]] double arc_bound(const instance<Cost>& job, const matrix_steps<Cost>& matrix) {
+    const network& net = job.net;
+    std::vector<double> in(net.tasks(), infinite<double>);
+    std::vector<double> out(net.tasks() + 1, infinite<double>);
+    const auto for_each_arc = [&](auto visit) {
+        for (node_id x = 0; x < net.nodes(); ++x) {
+            job.limits.check();
+            for (auto y = static_cast<node_id>(net.starts()); y < net.nodes(); ++y) {
+                if (is_finite(matrix.at(x, y)))
+                    visit(out[net.task_of(x)], in[net.task_of(y)], static_cast<double>(matrix.at(x, y)));
+            }
         }
-        bound = std::max(bound, to_real(least));
+    };
+    for_each_arc([](double&, double& into, double cost) { into = std::min(into, cost); });
+    if (job.goal == objective::bottleneck) return rounded_down(*std::max_element(in.begin(), in.end()));
+
+    for_each_arc([](double& from, double into, double cost) { from = std::min(from, cost - into); });
+    double closing = infinite<double>;
+    for (auto x = static_cast<node_id>(net.starts()); x < net.nodes(); ++x) {
+        if (!job.order.successors(net.task_of(x)).empty()) continue;
+        for (node_id home = 0; home < (net.closed() ? net.starts() : 1); ++home) {
+            job.limits.check();
+            closing = std::min(closing, to_real(job.best_closing(x, home).cost));
+        }
     }
-    return rounded_down(bound);
+    // The last task is not left, and it may be the dearest to leave of those that can be last.
+    std::size_t last = job.order.topological_order().back();
+    for (task j = 0; j < net.tasks(); ++j) last = job.order.successors(j).empty() && out[j] > out[last] ? j : last;
+    out[last] = closing;
+    double bound = 0;
+    for (const auto* parts : {&in, &out}) {
+        for (const double part : *parts) bound += rounded_down(part);
+    }
+    return bound;
 }
 
 }  // namespace megaroute::detail

@@ -29,11 +29,7 @@ public:
     [[nodiscard]] node_route run() {
         node_route best = route_.nodes();
         double least = route_.value();
-        const double last_rate = 0.0005;
-        // A run that is too short to freeze again must not melt the route.
-        const double length = std::log10(plan_.work / (1500 * static_cast<double>(tasks_ * tasks_))) / 1.5;
-        const double first_rate = last_rate * std::pow(0.3 / last_rate, plan_.heat * std::clamp(length, 0.0, 1.0));
-        thermostat heat(job_.limits, plan_, first_rate, last_rate);
+        thermostat heat(job_.limits, plan_, 0.3, 0.0005);
         while (heat.running(route_.effort += 120)) {
             route_move move = propose();
             if (!allowed(move)) continue;

@@ -24,7 +24,8 @@ public:
           rough_(job, tables, fidelity::rough, ranks, starts, best),
           has_rough_(tables.rough() != nullptr),
           search_(job, tables, ranks, starts, seed),
-          first_turn_(1e6 + 2e3 * static_cast<double>(job.net.tasks() * job.net.tasks())) {}
+          first_turn_(std::min(1e6 + 2e3 * static_cast<double>(job.net.tasks() * job.net.tasks()),
+                               job.offers.is_static ? 3e8 : 3e9)) {}
 
     [[nodiscard]] const std::optional<solution>& spare() const noexcept { return search_.spare(); }
 

@@ -192,7 +192,8 @@ private:
     std::unique_ptr<perimeter> perimeter_;
     std::size_t steps_ = std::clamp<std::size_t>(10 * job_.net.nodes(), 30, 600);
     std::size_t width_ = 16;
-    double tuning_gain_ = 0.15;  ///< a guess until the second tuning
+    /// A guess until the second tuning. Static costs have the larger gaps and converge more slowly.
+    double tuning_gain_ = job_.offers.is_static ? 0.15 : 0.04;
     bool forward_ = true;
     bool unoffered_ = false;
     bool tuned_out_ = false;

@@ -42,6 +42,10 @@ public:
         work = std::min(work, job_.limits.work_left());
         work = ranks_.least(std::min(work, std::max(1e6, 0.97 * pace_ * (job_.limits.time_left() - reserve))));
 
+        // A run that is too short to freeze again must not melt the route.
+        const auto tasks = static_cast<double>(job_.net.tasks());
+        const double hottest = std::clamp(std::log10(work / ((tours_ ? 500 : 3000) * tasks * tasks)) / 1.5, 0.0, 1.0);
+
         // Chain c runs on rank c % ranks.
         const std::size_t turns =
             std::max(repeatable ? 1 : worker_count(), (main_chains + ranks_.size() - 1) / ranks_.size());
@@ -50,7 +54,7 @@ public:
         parallel_for(turns, [&](std::size_t turn, std::size_t) {
             const std::size_t chain = turn * ranks_.size() + ranks_.rank();
             if (repeatable && chain >= main_chains) return;
-            const double heat = chain % 2 == 0 ? 0.6 : 1;
+            const double heat = hottest * (chain % 2 == 0 ? 0.6 : 1);
             found[turn] = improve(from, {mix(seed_) + (round_ << 24) + chain, work / main_chains, heat, reserve});
         });
         pace_ = work / std::max(1e-6, job_.limits.elapsed() - began);

@@ -20,8 +20,13 @@ struct chain_plan {
 /// are accepted, so the same settings serve any costs.
 class thermostat {
 public:
-    thermostat(control& limits, const chain_plan& plan, double first_rate, double last_rate)
-        : limits_(limits), plan_(plan), first_rate_(first_rate), last_rate_(last_rate), rate_(first_rate) {}
+    /// `hottest_rate` is where a plan of full heat begins.
+    thermostat(control& limits, const chain_plan& plan, double hottest_rate, double last_rate)
+        : limits_(limits),
+          plan_(plan),
+          first_rate_(last_rate * std::pow(hottest_rate / last_rate, plan.heat)),
+          last_rate_(last_rate),
+          rate_(first_rate_) {}
 
     /// Whether the run may go on after `work` in all.
     [[nodiscard]] bool running(double work) {

@@ -34,8 +34,7 @@ public:
         for (std::size_t k = 0; k <= net_.tasks(); ++k) tour_.wake(k);
 
         const double spread = static_cast<double>(net_.nodes()) / static_cast<double>(net_.tasks() + 1);
-        const double last_rate = 0.05;
-        thermostat heat(limits_, plan_, last_rate * std::pow(0.8 / last_rate, plan_.heat), last_rate);
+        thermostat heat(limits_, plan_, 0.8, 0.05);
         while (heat.running(4 * static_cast<double>(tour_.effort += 100))) {
             tour_.descend(limits_);
             if (spread > 1 && (random_.chance(20 / (spread * spread)) || tour_.cost() < cost)) {

@@ -142,8 +142,8 @@ TEST_CASE("the automatic method proves what the full one finds") {
 }
 
 TEST_CASE("start values from separate proofs are exact for every start") {
-    const job large({100, 101, 102}, random_job(7, {21, 1, 0}).megalopolises());
-    const travel_only<std::int64_t> model{dice<std::int64_t>(12)};
+    const job large({100, 101, 102}, random_job(7, {20, 1, 0}).megalopolises());
+    const travel_only<std::int64_t> model{dice<std::int64_t>(12, dice<std::int64_t>::plain)};
     const auto swept = start_values(large, model, {.method = method::full});
     const auto proven = start_values(large, model);
     CHECK(proven.values == swept.values);

@@ -94,11 +94,11 @@ TEST_CASE("a memory limit holds") {
 }
 
 TEST_CASE("tables that do not fit leave the answer as it is") {
-    const auto description = generate_radiation_job({.zones = 8, .points = 10, .seed = 1});
+    const auto description = generate_radiation_job({.zones = 9, .points = 24, .seed = 1});
     const auto whole = solve(make_problem(description), radiation_costs(description), {.method = method::full});
     const auto tight = solve(make_problem(description), radiation_costs(description),
-                             {.method = method::full, .memory_limit = 100'000});
-    CHECK(whole.statistics.peak_memory > 100'000);
+                             {.method = method::full, .memory_limit = 600'000});
+    CHECK(whole.statistics.peak_memory > 600'000);
     require_proof<double>(tight, whole.value);
 }
 

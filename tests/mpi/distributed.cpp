@@ -88,7 +88,7 @@ TEST_CASE("a proof with bounds and search takes the same course on any number of
     for (std::uint64_t seed = 0; seed < 4; ++seed) {
         CAPTURE(seed);
         const job large = random_job(seed, {17, 2, 0.3});
-        const additive_separable<std::int64_t> model{{dice<std::int64_t>(seed)}};
+        const additive_separable<std::int64_t> model{{dice<std::int64_t>(seed, dice<std::int64_t>::plain)}};
         const options how{.time_limit = no_time_limit, .threads = 1};
         const auto local = solve(large, model, how);
         const auto shared = mpi::solve(MPI_COMM_WORLD, large, model, how, {.chunk_bytes = 4096});
@@ -151,7 +151,7 @@ TEST_CASE("a limit on one rank ends all of them with the same solution") {
 }
 
 TEST_CASE("ranks with different input are detected") {
-    if (ranks() == 1) return SUCCEED("one rank cannot disagree");
+    if (ranks() == 1) return;  // one rank cannot disagree
     const job some = random_job(1, {6, 2});
     REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, random_job(is_last() ? 2 : 1, {6, 2}), scattered()), invalid_problem);
     REQUIRE_THROWS_WITH(mpi::solve(MPI_COMM_WORLD, some, scattered{is_last() ? 1 : 0}),

@@ -6,9 +6,10 @@
 // parent set (its own, less that task), so expanding a set gives final values and no state is ever made twice. A
 // layer is therefore just a bag of records:
 //
-//     key: those of the set's words that precedence leaves open in this layer, then the start when a closed tour has
-//     several to remember value link: the node, and the index of the parent state in the layer before estimate: value
-//     plus a bound on the rest, only in sweeps that prune or rank
+// - key: the set's words that precedence leaves open in this layer, then the start if a closed tour has several
+// - value
+// - link: the node, and the index of the parent state in the layer before
+// - estimate: the value plus a bound on the rest, only in sweeps that prune or rank
 //
 // The hash of the key picks the rank that owns a record and its shard there. Each worker appends to its own chain of
 // blocks per shard, so writing takes no lock. Reading takes one shard at a time, small enough for the cache, brings

@@ -8,13 +8,14 @@
 #include <future>
 #include <megaroute/detail/session.hpp>
 #include <stop_token>
+#include <thread>
 #include <vector>
 
 namespace megaroute::detail {
 
 /// The paper's scheme: one subproblem for each task that can come first, dealt to the ranks in turn and solved without
 /// exchanging states. They run on a second thread, while the calling thread keeps a heartbeat with the other ranks that
-/// carries the best value, a request to stop, and failures.
+/// carries the best value, a limit that was reached, and failures.
 template <class Session>
 class independent_computations {
     using cost = typename Session::cost;
@@ -76,7 +77,9 @@ private:
             with_threads(call_.settings.threads, [&] {
                 for (std::size_t k = 0; k < firsts_.size() && (k == 0 || !halt_.stop_requested()); ++k) {
                     const bool anytime = ration && call_.settings.method != method::full;
-                    reason = std::max(reason, run_one(firsts_[k], anytime ? firsts_.size() - k : 1, solve_one));
+                    const stop_reason why = run_one(firsts_[k], anytime ? firsts_.size() - k : 1, solve_one);
+                    if (why == stop_reason::memory_limit) out_of_memory_ = true;
+                    reason = std::max(reason, why);
                     ++attempted_;
                 }
             });
@@ -108,7 +111,8 @@ private:
              pause = std::min<std::chrono::microseconds>(2 * pause, std::chrono::milliseconds(20))) {
             if (!worker.valid()) std::this_thread::sleep_for(pause);
             if (worker.valid() && worker.wait_for(pause) == std::future_status::ready) worker.get();
-            const stop_reason own = team().attempt([&] { limits.check(); });
+            const stop_reason own =
+                out_of_memory_ ? stop_reason::memory_limit : team().attempt([&] { limits.check(); });
             std::array<word, 3> news{worker.valid(), static_cast<word>(own), ~to_ordered(ceiling_.load())};
             ranks_.reduce(news, team::reduction::max);
             busy = news[0] != 0;
@@ -152,6 +156,7 @@ private:
     std::vector<task> firsts_;
     std::size_t attempted_ = 0;
     std::atomic<cost> ceiling_{infinite<cost>};
+    std::atomic<bool> out_of_memory_{false};
     std::stop_source halt_;
     statistics totals_;
 };

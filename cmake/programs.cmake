@@ -20,6 +20,11 @@ function(megaroute_warnings target)
     endif()
 endfunction()
 
+add_library(megaroute_engine STATIC "${PROJECT_SOURCE_DIR}/examples/engine/engine.cpp")
+target_compile_definitions(megaroute_engine PUBLIC MEGAROUTE_EXTERN_ENGINE)
+target_link_libraries(megaroute_engine PUBLIC megaroute::megaroute)
+megaroute_warnings(megaroute_engine)
+
 # megaroute_add_mpi_test(NAME name RANKS n COMMAND program [argument...] [ENVIRONMENT name=value...])
 #
 # Open MPI's settings go in the environment, where other implementations ignore them. They let a test run as root

@@ -14,7 +14,7 @@ foreach(source IN LISTS sources)
     add_executable(${target} "${source}")
     set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name}
                           RUNTIME_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/examples")
-    target_link_libraries(${target} PRIVATE ${library})
+    target_link_libraries(${target} PRIVATE ${library} megaroute_engine)
     target_compile_options(${target} PRIVATE ${MEGAROUTE_SAMPLE_FLAGS})
     megaroute_warnings(${target})
 
@@ -28,6 +28,4 @@ foreach(source IN LISTS sources)
     endif()
 endforeach()
 
-if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/cli/CMakeLists.txt")
-    add_subdirectory(cli)
-endif()
+add_subdirectory(cli)

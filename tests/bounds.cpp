@@ -2,9 +2,9 @@
 // problems so small that the automatic method would simply enumerate them.
 #include <cstdint>
 #include <map>
+#include <megaroute/megaroute.hpp>
 #include <numeric>
 
-#include "support/engine.hpp"
 #include "support/oracle.hpp"
 
 using namespace megaroute;

@@ -1,7 +1,7 @@
 // The public methods against oracles, on seeded random problems.
 #include <cstdint>
+#include <megaroute/megaroute.hpp>
 
-#include "support/engine.hpp"
 #include "support/oracle.hpp"
 
 using namespace megaroute;
@@ -92,6 +92,18 @@ TEST_CASE("sets of any width give the optimum") {
                 if (seed % 5 == tasks % 5) require_proof(solve(chain, model, {.method = method::beam}), optimum);
             });
         }
+    }
+}
+
+TEMPLATE_TEST_CASE("rows of many points give the optimum on every vector path", "", std::int64_t, double) {
+    for (std::uint64_t seed = 0; seed < 60; ++seed) {
+        CAPTURE(seed);
+        const vector_path path(seed);
+        const job wide = random_job(seed, {4, 24});
+        const static_model<TestType> model{{dice<TestType>(seed)}};
+        oracle<TestType> truth(wide, model, goal_of(seed));
+        require_proof(solve(wide, model, {.method = method::full, .objective = goal_of(seed)}),
+                      truth.least(truth.by_recurrence()));
     }
 }
 

@@ -3,12 +3,12 @@
 #include <chrono>
 #include <filesystem>
 #include <fstream>
+#include <megaroute/megaroute.hpp>
 #include <megaroute/models/radiation.hpp>
 #include <megaroute/models/radiation_generator.hpp>
 #include <stdexcept>
 #include <thread>
 
-#include "support/engine.hpp"
 #include "support/oracle.hpp"
 
 using namespace megaroute;

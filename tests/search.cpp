@@ -1,9 +1,9 @@
 // The incumbent re-prices whatever a search offers, so a fault here gives no wrong answer, only poor routes. These
 // tests look at the searches themselves.
 #include <cstdint>
+#include <megaroute/megaroute.hpp>
 #include <numeric>
 
-#include "support/engine.hpp"
 #include "support/oracle.hpp"
 
 using namespace megaroute;

@@ -7,12 +7,14 @@ add_library(megaroute_cli STATIC arguments.cpp commands.cpp job.cpp json.cpp jso
                                  system.cpp text_report.cpp)
 target_link_libraries(megaroute_cli PUBLIC megaroute::megaroute
                       PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+# Most of their compile time goes to the headers that they share.
+set_target_properties(megaroute_cli PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 megaroute_warnings(megaroute_cli)
 
 function(megaroute_add_program target name main)
     add_executable(${target} ${main})
     set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name})
-    target_link_libraries(${target} PRIVATE megaroute_cli ${ARGN})
+    target_link_libraries(${target} PRIVATE megaroute_cli megaroute_engine ${ARGN})
     megaroute_warnings(${target})
     if(MEGAROUTE_INSTALL)
         install(TARGETS ${target} RUNTIME DESTINATION "${CMAKE_INSTALL_BINDIR}")
@@ -20,6 +22,6 @@ function(megaroute_add_program target name main)
 endfunction()
 
 megaroute_add_program(megaroute_program megaroute main.cpp)
-if(TARGET megaroute::mpi AND EXISTS "${PROJECT_SOURCE_DIR}/include/megaroute/mpi.hpp")
+if(TARGET megaroute::mpi)
     megaroute_add_program(megaroute_mpi_program megaroute-mpi main_mpi.cpp megaroute::mpi)
 endif()

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/bounds/simple_bounds.hpp>
 #include <megaroute/detail/layers/full_size.hpp>
 #include <megaroute/detail/search/automatic.hpp>
@@ -27,36 +28,14 @@ namespace megaroute::detail {
 template <class Cost, bool Tables>
 class solver {
 public:
-    solver(const instance<Cost>& job, const options& settings, team& ranks)
-        : job_(job), settings_(settings), ranks_(ranks), tables_(job), starts_(job.net.starts()) {
-        std::iota(starts_.begin(), starts_.end(), node_id{0});
-    }
+    // These are defined below, since MEGAROUTE_EXTERN_ENGINE would not keep inline members from being compiled.
+    solver(const instance<Cost>& job, const options& settings, team& ranks);
+    ~solver();
 
     /// Improves `best` by the chosen method, and tells why it stopped.
-    stop_reason solve(incumbent<Cost>& best) { return solve_from(starts_, best); }
-
+    stop_reason solve(incumbent<Cost>& best);
     /// The least total from each start, infinite where there is none.
-    stop_reason start_values(std::vector<Cost>& values) {
-        const stop_reason reason = ranks_.attempt([&] {
-            if (job_.net.tasks() == 0) return;
-            const full_size size(job_.net, job_.order, starts_.size());
-            if (settings_.method == method::full) require_room(size, false);
-            tables_.prepare(ranks_);
-            // One sweep gives all values, but with a bound each start has a proof that is far smaller.
-            const double each =
-                static_cast<double>(starts_.size()) * (tables_.tabulated() && job_.goal == objective::sum ? 2e8 : 1e11);
-            if (settings_.method == method::full || full_work(size, false) < each)
-                values = sweep_all(starts_, false).by_start;
-        });
-        if (reason != stop_reason::completed) return reason;
-        for (std::size_t start = values.size(); start < starts_.size(); ++start) {
-            incumbent<Cost> best(job_);
-            const stop_reason why = solve_from({&starts_[start], 1}, best);
-            if (!best.proven()) return why;
-            values.push_back(best.value());
-        }
-        return reason;
-    }
+    stop_reason start_values(std::vector<Cost>& values);
 
 private:
     stop_reason solve_from(std::span<const node_id> starts, incumbent<Cost>& best) {
@@ -178,5 +157,55 @@ private:
     step_tables<Cost, Tables> tables_;
     std::vector<node_id> starts_;
 };
+
+template <class Cost, bool Tables>
+solver<Cost, Tables>::solver(const instance<Cost>& job, const options& settings, team& ranks)
+    : job_(job), settings_(settings), ranks_(ranks), tables_(job), starts_(job.net.starts()) {
+    std::iota(starts_.begin(), starts_.end(), node_id{0});
+}
+
+template <class Cost, bool Tables>
+solver<Cost, Tables>::~solver() = default;
+
+template <class Cost, bool Tables>
+stop_reason solver<Cost, Tables>::solve(incumbent<Cost>& best) {
+    return solve_from(starts_, best);
+}
+
+template <class Cost, bool Tables>
+stop_reason solver<Cost, Tables>::start_values(std::vector<Cost>& values) {
+    const stop_reason reason = ranks_.attempt([&] {
+        if (job_.net.tasks() == 0) return;
+        const full_size size(job_.net, job_.order, starts_.size());
+        if (settings_.method == method::full) require_room(size, false);
+        tables_.prepare(ranks_);
+        // One sweep gives all values, but with a bound each start has a proof that is far smaller.
+        const double each =
+            static_cast<double>(starts_.size()) * (tables_.tabulated() && job_.goal == objective::sum ? 2e8 : 1e11);
+        if (settings_.method == method::full || full_work(size, false) < each)
+            values = sweep_all(starts_, false).by_start;
+    });
+    if (reason != stop_reason::completed) return reason;
+    for (std::size_t start = values.size(); start < starts_.size(); ++start) {
+        incumbent<Cost> best(job_);
+        const stop_reason why = solve_from({&starts_[start], 1}, best);
+        if (!best.proven()) return why;
+        values.push_back(best.value());
+    }
+    return reason;
+}
+
+// Every model uses one of four engines. A program may compile them once, and not in each file that solves.
+#if defined(MEGAROUTE_DEFINE_ENGINE)
+template class solver<double, false>;
+template class solver<double, true>;
+template class solver<std::int64_t, false>;
+template class solver<std::int64_t, true>;
+#elif defined(MEGAROUTE_EXTERN_ENGINE)
+extern template class solver<double, false>;
+extern template class solver<double, true>;
+extern template class solver<std::int64_t, false>;
+extern template class solver<std::int64_t, true>;
+#endif
 
 }  // namespace megaroute::detail

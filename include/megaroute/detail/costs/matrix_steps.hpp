@@ -73,11 +73,11 @@ public:
             node_id last = net.first_node(ready[k] + 1);
             for (++k; k < ready.size() && net.first_node(ready[k]) < last + 8; ++k) last = net.first_node(ready[k] + 1);
             if (job_.goal == objective::sum) {
-                simd::call<simd::min_plus<false>>(at.rows.data(), at.values.data(), at.sources, first, last,
-                                                  at.best.data(), at.from.data());
+                simd::call_within<simd::min_plus<false>>(widest_, at.rows.data(), at.values.data(), at.sources, first,
+                                                         last, at.best.data(), at.from.data());
             } else {
-                simd::call<simd::min_plus<true>>(at.rows.data(), at.values.data(), at.sources, first, last,
-                                                 at.best.data(), at.from.data());
+                simd::call_within<simd::min_plus<true>>(widest_, at.rows.data(), at.values.data(), at.sources, first,
+                                                        last, at.best.data(), at.from.data());
             }
         }
         if (!has_terms() || !at.forward) return;
@@ -149,6 +149,9 @@ private:
     grid<Cost> terms_;
     std::vector<Cost> bases_;
     double negative_reach_ = 0;
+    /// Tasks of few nodes leave most lanes of the widest vectors idle, and those vectors lower the clock.
+    simd::path widest_ =
+        job_.net.nodes() < 4 * job_.net.tasks() + job_.net.starts() ? simd::path::avx2 : simd::path::avx512;
 };
 
 }  // namespace megaroute::detail

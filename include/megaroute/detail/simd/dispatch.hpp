@@ -61,14 +61,20 @@ template <class Kernel, class... Args>
     return Kernel::template run<16>(args...);
 }
 
+/// Runs a kernel on the chosen path, or on `most` if that is narrower.
 template <class Kernel, class... Args>
-auto call(Args... args) {
+auto call_within([[maybe_unused]] path most, Args... args) {
 #if defined(__x86_64__)
-    const path chosen = chosen_path.load(std::memory_order_relaxed);
+    const path chosen = std::min(most, chosen_path.load(std::memory_order_relaxed));
     if (chosen == path::avx2) return run_avx2<Kernel>(args...);
     if (chosen == path::avx512) return run_avx512<Kernel>(args...);
 #endif
     return run_portable<Kernel>(args...);
+}
+
+template <class Kernel, class... Args>
+auto call(Args... args) {
+    return call_within<Kernel>(path::avx512, args...);
 }
 
 }  // namespace megaroute::detail::simd

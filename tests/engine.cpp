@@ -1,2 +1,0 @@
-#define MEGAROUTE_TEST_INSTANTIATE template
-#include "support/engine.hpp"

@@ -20,6 +20,12 @@ function(megaroute_warnings target)
     endif()
 endfunction()
 
+# Compiles a target's files as one, so that the headers are read once.
+function(megaroute_unity target)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0
+                          UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
+endfunction()
+
 add_library(megaroute_engine STATIC "${PROJECT_SOURCE_DIR}/examples/engine/engine.cpp")
 target_compile_definitions(megaroute_engine PUBLIC MEGAROUTE_EXTERN_ENGINE)
 target_link_libraries(megaroute_engine PUBLIC megaroute::megaroute)

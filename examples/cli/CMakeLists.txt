@@ -8,7 +8,7 @@ add_library(megaroute_cli STATIC arguments.cpp commands.cpp job.cpp json.cpp jso
 target_link_libraries(megaroute_cli PUBLIC megaroute::megaroute
                       PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
 # Most of their compile time goes to the headers that they share.
-set_target_properties(megaroute_cli PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+megaroute_unity(megaroute_cli)
 megaroute_warnings(megaroute_cli)
 
 function(megaroute_add_program target name main)

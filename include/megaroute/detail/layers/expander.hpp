@@ -29,9 +29,10 @@ public:
           ready_(format.set_words + 1),
           key_(format.key_words),
           blocking_(format.set_words),
-          indices_(net_.nodes() + 1),
+          indices_(net_.nodes()),
           limits_(plan.bound != nullptr ? net_.nodes() : 0, unset),
-          estimates_(plan.bound != nullptr ? net_.nodes() : 0),
+          estimates_(net_.nodes()),
+          children_(net_.nodes()),
           cutoff_(estimates_are_bounds(job, plan) ? cutoff_for(plan.to_beat) : infinite<double>),
           monotone_(plan.estimate && (job.goal == objective::bottleneck || job.offers.nonnegative)),
           own_bound_(plan.estimate && job.offers.own_bound && job.goal == objective::sum && at_.forward) {
@@ -67,7 +68,7 @@ public:
         return at_.pending;
     }
 
-    /// The index in the history of one of the loaded states, which enters it on first use.
+    /// Enters one of the loaded states in the history, unless it is there, and returns its index.
     std::uint32_t index_of(std::size_t s) {
         if (links_ != nullptr && indices_[s] == unrecorded)
             indices_[s] = links_->append(cursor_, format_.link_of(states_[s]));
@@ -86,6 +87,13 @@ public:
 private:
     static constexpr std::uint32_t unrecorded = ~std::uint32_t{0};
     static constexpr double unset = -infinite<double>;
+
+    /// A new state, whose value and estimate are found by its node.
+    struct child {
+        node_id node;
+        std::uint32_t joins;   ///< the task of the node
+        std::uint32_t source;  ///< the loaded state that it comes from
+    };
 
     /// A task that is picked blocks all beyond it, and every ready task that blocks any gets picked. The cost is thus
     /// about one row per ready task, not one per task. Most problems number their tasks roughly in order, so picking
@@ -123,7 +131,6 @@ private:
             }
         }
         at_.ready_count = count;
-        std::size_t nodes = 0;
         const record_format format = format_;
         at_.sources = states.size();
         for (std::size_t s = 0; s < states.size(); ++s) {
@@ -131,36 +138,38 @@ private:
             at_.values[s] = format.value<Cost>(states[s]);
         }
         steps_.relax(at_);
-        if (links_ != nullptr) record_parents();
+
+        std::size_t nodes = 0;
+        std::size_t children = 0;
         for (const auto j : at_.ready_tasks()) {
-            flip_bit(key_.data(), j);
-            const word hash = out_.hash(key_.data());
-            for (node_id y = net_.first_node(j), last = net_.first_node(j + 1); y < last; ++y) {
-                const Cost value = at_.best[y];
-                if (!is_finite(value)) continue;
-                double estimate = 0;
-                if (format.has_estimate()) {
-                    estimate = plain_estimate(y, value);
-                    if (estimate >= cutoff_ || (monotone_ && value >= plan_.to_beat)) continue;
-                }
-                out_.write(key_.data(), hash, value, {y, indices_[at_.from[y]]}, estimate);
+            for (node_id y = net_.first_node(j), last = net_.first_node(j + 1); y < last; ++y, ++nodes) {
+                if (!is_finite(at_.best[y]) || (format.has_estimate() && !passes_plain_estimate(y))) continue;
+                children_[children++] = {y, j, static_cast<std::uint32_t>(at_.from[y])};
             }
-            flip_bit(key_.data(), j);
-            nodes += net_.node_count(j);
         }
+        write(children);
         return states.size() * nodes;
     }
 
-    void record_parents() {
-        for (const auto j : at_.ready_tasks()) {
-            for (node_id y = net_.first_node(j), last = net_.first_node(j + 1); y < last; ++y) {
-                indices_[is_finite(at_.best[y]) ? at_.from[y] : states_.size()] = 0;
-            }
+    bool passes_plain_estimate(node_id y) {
+        estimates_[y] = plain_estimate(y, at_.best[y]);
+        return estimates_[y] < std::min(cutoff_, out_.ceiling()) && !(monotone_ && at_.best[y] >= plan_.to_beat);
+    }
+
+    /// Writes the first `count` children, and enters their parents in the history.
+    void write(std::size_t count) {
+        const std::span<const child> children(children_.data(), count);
+        std::uint32_t* const indices = indices_.data();
+        if (links_ != nullptr && count > 0) {
+            for (const child& c : children) indices[c.source] = 0;
+            links_->append_marked(cursor_, format_, states_, indices);
         }
-        history::cursor cursor = cursor_;
-        for (std::size_t s = 0; s < states_.size(); ++s)
-            indices_[s] = links_->append(cursor, format_.link_of(states_[s]), indices_[s] == 0);
-        cursor_ = cursor;
+        out_.write(count, [children, indices, key = key_.data(), values = at_.best.data(),
+                           estimates = estimates_.data()](std::size_t k, const record_format& format, word* record) {
+            const child c = children[k];
+            format.write(record, key, values[c.node], {c.node, indices[c.source]}, estimates[c.node]);
+            format.add_task(record, c.joins);
+        });
     }
 
     /// The value, plus the caller's bound if there is one, rounded down.
@@ -232,14 +241,15 @@ private:
                 estimates_[y] = behind + (static_cast<double>(cost) + reduction) + ahead[y];
             }
         }
+        std::size_t children = 0;
         for (const node_id y : touched_) {
-            const Cost value = std::exchange(at_.best[y], infinite<Cost>);
             if (estimates_[y] >= std::exchange(limits_[y], unset)) continue;
-            if (own_bound_ && plain_estimate(y, value) >= cutoff_) continue;
-            flip_bit(key_.data(), net_.task_of(y));
-            out_.write(key_.data(), out_.hash(key_.data()), value, {y, index_of(at_.from[y])}, estimates_[y]);
-            flip_bit(key_.data(), net_.task_of(y));
+            if (own_bound_ && plain_estimate(y, at_.best[y]) >= cutoff_) continue;
+            children_[children++] = {y, static_cast<std::uint32_t>(net_.task_of(y)),
+                                     static_cast<std::uint32_t>(at_.from[y])};
         }
+        write(children);
+        for (const node_id y : touched_) at_.best[y] = infinite<Cost>;
     }
 
     const instance<Cost>& job_;
@@ -259,6 +269,7 @@ private:
     history::cursor cursor_;
     std::vector<double> limits_;     ///< by node: the estimate that its new state has to stay under
     std::vector<double> estimates_;  ///< by node
+    std::vector<child> children_;
     std::vector<node_id> touched_;
     double cutoff_;
     bool monotone_;

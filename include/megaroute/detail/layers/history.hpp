@@ -6,6 +6,8 @@
 #include <cstring>
 #include <limits>
 #include <megaroute/detail/layers/layer.hpp>
+#include <span>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
@@ -45,6 +47,28 @@ public:
         const auto narrow = static_cast<std::uint32_t>(packed);
         wide_ ? std::memcpy(address(at.next), &packed, 8) : std::memcpy(address(at.next), &narrow, 4);
         return static_cast<std::uint32_t>(std::exchange(at.next, at.next + wanted));
+    }
+
+    /// Appends the links of the records whose entry in `indices` is zero, and puts their indices there.
+    void append_marked(cursor& at, const record_format& format, std::span<const word* const> records,
+                       std::uint32_t* indices) {
+        if (wide_ || at.end - at.next < records.size()) {
+            for (std::size_t s = 0; s < records.size(); ++s)
+                indices[s] = append(at, format.link_of(records[s]), indices[s] == 0);
+            return;
+        }
+        std::byte* const first = address(at.next);
+        const std::size_t base = at.next;
+        const std::size_t node_bits = node_bits_;
+        const record_format local = format;
+        std::size_t used = 0;
+        for (std::size_t s = 0; s < records.size(); ++s) {
+            const link origin = local.link_of(records[s]);
+            const auto packed = static_cast<std::uint32_t>(word{origin.parent} << node_bits | origin.node);
+            std::memcpy(first + 4 * used, &packed, 4);
+            used += std::exchange(indices[s], static_cast<std::uint32_t>(base + used)) == 0;
+        }
+        at.next += used;
     }
 
     [[nodiscard]] link operator[](std::size_t index) const noexcept {

@@ -11,21 +11,25 @@
 // - link: the node, and the index of the parent state in the layer before
 // - estimate: the value plus a bound on the rest, only in sweeps that prune or rank
 //
-// The hash of the key picks the rank that owns a record and its shard there. Each worker appends to its own chain of
-// blocks per shard, so writing takes no lock. Reading takes one shard at a time, small enough for the cache, brings
-// the records of each set together there, and hands the blocks straight back to the pool for the next layer. Memory
-// is thus about one layer and not two. What remains of a layer afterwards is its history: the links of the states
-// that have children, mostly 4 bytes each.
+// One hash of the key picks the rank that owns a record, and another its shard there. The second is linear, so the
+// children of one shard land in only a few shards for each task, whose ends stay in the cache. Each worker appends to
+// its own chain of blocks per shard, so writing takes no lock.
+//
+// Reading takes one shard at a time, small enough for the cache, brings the records of each set together there, and
+// hands the blocks straight back to the pool for the next layer. Memory is thus about one layer and not two. What
+// remains of a layer afterwards is its history: the links of the states that have children, mostly 4 bytes each.
 
 #include <oneapi/tbb/spin_mutex.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstring>
 #include <megaroute/detail/layers/record_format.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
+#include <span>
 #include <vector>
 
 namespace megaroute::detail {
@@ -79,6 +83,9 @@ private:
 
 class layer {
 public:
+    /// How many records append() moves at a time.
+    static constexpr std::size_t batch = 128;
+
     layer(block_pool& pool, const record_format& format, std::size_t workers, double expected_records)
         : pool_(&pool),
           format_(format),
@@ -90,19 +97,22 @@ public:
     [[nodiscard]] const record_format& format() const noexcept { return format_; }
     [[nodiscard]] std::size_t shards() const noexcept { return shards_; }
 
-    /// Room for one record.
-    [[nodiscard]] word* append(std::size_t worker, word hash) {
-        chain& c = chains_[worker * stride() + (((hash >> 48) * shards_) >> 16)];
-        if (c.cursor == c.end) [[unlikely]] {
-            grow(c);
-        }
-        __builtin_prefetch(c.cursor + 12, 1);
-        return std::exchange(c.cursor, c.cursor + format_.words);
+    /// Copies records into their shards.
+    void append(std::size_t worker, std::span<const word> records) {
+        with_small_constant(format_.words, [&](auto words) {
+            for (std::size_t done = 0; done < records.size(); done += batch * words)
+                scatter(worker, records.data() + done, std::min(batch, (records.size() - done) / words), words);
+        });
     }
 
     [[nodiscard]] std::size_t size() const noexcept {
         std::size_t words = 0;
-        for (const chain& c : chains_) words += c.blocks * block_fill_ - static_cast<std::size_t>(c.end - c.cursor);
+        for (const chain& c : chains_) words += words_in(c);
+        return words / format_.words;
+    }
+    [[nodiscard]] std::size_t size(std::size_t shard) const noexcept {
+        std::size_t words = 0;
+        for (std::size_t worker = 0; worker < workers_; ++worker) words += words_in(chains_[worker * stride() + shard]);
         return words / format_.words;
     }
 
@@ -131,6 +141,10 @@ private:
         std::size_t blocks = 0;
     };
 
+    [[nodiscard]] std::size_t words_in(const chain& c) const noexcept {
+        return c.blocks * block_fill_ - static_cast<std::size_t>(c.end - c.cursor);
+    }
+
     /// Enough to keep the workers busy, then shards of about 64 KB, up to what the caches can append to.
     static std::size_t shards_for(double words, std::size_t workers) {
         const double to_share = std::min(words / 400, 8 * static_cast<double>(workers));
@@ -139,6 +153,26 @@ private:
 
     /// Two chains of padding keep workers off each other's cache lines.
     [[nodiscard]] std::size_t stride() const noexcept { return shards_ + 2; }
+
+    /// In three passes, so that no record waits for the address of the one before, or for its cache line.
+    void scatter(std::size_t worker, const word* records, std::size_t count, auto words) {
+        std::array<chain*, batch> targets;
+        std::array<word*, batch> slots;
+        chain* const own = chains_.data() + worker * stride();
+        const std::size_t shards = shards_;
+        const std::size_t key_words = format_.key_words;
+        for (std::size_t k = 0; k < count; ++k)
+            targets[k] = own + (((linear_hash(records + k * words, key_words) >> 48) * shards) >> 16);
+        for (std::size_t k = 0; k < count; ++k) {
+            chain& c = *targets[k];
+            if (c.cursor == c.end) [[unlikely]] {
+                grow(c);
+            }
+            __builtin_prefetch(c.cursor + 12, 1);
+            slots[k] = std::exchange(c.cursor, c.cursor + words);
+        }
+        for (std::size_t k = 0; k < count; ++k) std::memcpy(slots[k], records + k * words, words * sizeof(word));
+    }
 
     [[gnu::noinline]] void grow(chain& c) {
         word* const block = pool_->take();

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <cstring>
 #include <megaroute/detail/layers/layer.hpp>
 #include <megaroute/detail/layers/width_limit.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
@@ -18,6 +21,7 @@ public:
           rank_(ranks.rank()),
           ranks_(ranks.size()),
           worker_(worker),
+          staged_(layer::batch * format.words),
           outboxes_(ranks_) {}
 
     [[nodiscard]] static std::size_t owner(word hash, std::size_t ranks) noexcept {
@@ -28,32 +32,33 @@ public:
         target_ = &target;
         format_ = target.format();
     }
-    [[nodiscard]] word hash(const word* key) const noexcept { return format_.hash_of_whole(key); }
     /// No state with this estimate or more can pass any more.
     [[nodiscard]] double ceiling() const noexcept { return priority::ceiling(width_.bar()); }
 
-    template <class Cost>
-    [[gnu::always_inline]] void write(const word* key, word hash, Cost value, link origin, double estimate) {
-        if (width_.active()) {
-            const word place = priority::of(estimate, hash, origin.node);
-            if (place >= width_.bar()) return;
-            priorities_.push_back(place);
-            if (priorities_.size() == 128) flush();
+    /// Calls fill(k, format, record) for each k below `count`. The records are sent on in batches, and by flush() at
+    /// the latest.
+    void write(std::size_t count, auto fill) {
+        const record_format format = format_;
+        for (std::size_t k = 0; k < count;) {
+            const std::size_t last = std::min(count, k + layer::batch - staged_count_);
+            word* record = staged_.data() + staged_count_ * format.words;
+            staged_count_ += last - k;
+            for (; k < last; ++k, record += format.words) fill(k, format, record);
+            if (staged_count_ == layer::batch) flush();
         }
-        const std::size_t to = owner(hash, ranks_);
-        format_.write(to == rank_ ? target_->append(worker_, hash) : post(to), key, value, origin, estimate);
     }
 
     /// Stores records that another rank wrote.
-    void receive(std::span<const word> records) {
-        for (const word* record = records.data(); record != records.data() + records.size(); record += format_.words) {
-            word* const copy = target_->append(worker_, hash_words(record, format_.key_words));
-            for (std::size_t w = 0; w < format_.words; ++w) copy[w] = record[w];
-        }
-    }
+    void receive(std::span<const word> records) { target_->append(worker_, records); }
 
     void flush() {
-        if (!priorities_.empty()) width_.add(priorities_);
+        std::span<word> records(staged_.data(), std::exchange(staged_count_, 0) * format_.words);
+        if (records.empty()) return;
+        if (width_.active()) records = within_width(records);
+        if (ranks_ == 1) return receive(records);
+        with_small_constant(format_.words, [&](auto words) { post(records, words); });
+        receive(outbox(rank_));
+        posted_ += records.size() - std::exchange(outboxes_[rank_].used, 0);
     }
 
     [[nodiscard]] std::size_t posted_words() const noexcept { return posted_; }
@@ -71,13 +76,36 @@ private:
         std::size_t used = 0;
     };
 
-    word* post(std::size_t to) {
-        box& out = outboxes_[to];
-        if (out.used + format_.words > out.words.size()) [[unlikely]] {
-            out.words.resize(out.used + out.used / 2 + format_.words);
+    /// Keeps the records that pass the bar.
+    std::span<word> within_width(std::span<word> records) {
+        const word bar = width_.bar();
+        const record_format format = format_;
+        std::size_t kept = 0;
+        for (std::size_t at = 0; at < records.size(); at += format.words) {
+            const word* const record = records.data() + at;
+            const word place = priority::of(format.estimate(record), hash_words(record, format.key_words),
+                                            format.link_of(record).node);
+            if (place >= bar) continue;
+            priorities_.push_back(place);
+            for (std::size_t w = 0; w < format.words; ++w) records[kept++] = record[w];
         }
-        posted_ += format_.words;
-        return out.words.data() + std::exchange(out.used, out.used + format_.words);
+        if (!priorities_.empty()) width_.add(priorities_);
+        return records.first(kept);
+    }
+
+    /// This rank's own records go to an outbox too, which is cheaper than a branch that cannot be predicted.
+    void post(std::span<const word> records, auto words) {
+        targets_.resize(records.size() / words);
+        for (std::size_t k = 0; k < targets_.size(); ++k)
+            targets_[k] = &outboxes_[owner(hash_words(&records[k * words], format_.key_words), ranks_)];
+        const word* record = records.data();
+        for (box* const out : targets_) {
+            if (out->used + words > out->words.size()) [[unlikely]] {
+                out->words.resize(out->used + out->used / 2 + words);
+            }
+            std::memcpy(&out->words[std::exchange(out->used, out->used + words)], record, words * sizeof(word));
+            record += words;
+        }
     }
 
     record_format format_;
@@ -86,7 +114,10 @@ private:
     std::size_t ranks_;
     std::size_t worker_;
     layer* target_ = nullptr;
+    std::vector<word> staged_;
+    std::size_t staged_count_ = 0;
     std::vector<word> priorities_;
+    std::vector<box*> targets_;
     std::vector<box> outboxes_;
     std::size_t posted_ = 0;
 };

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <megaroute/detail/costs/network.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
+#include <type_traits>
 #include <vector>
 
 namespace megaroute::detail {
@@ -51,6 +52,11 @@ struct record_format {
         if (has_estimate()) record[key_words + 2] = std::bit_cast<word>(estimate);
     }
 
+    /// Puts task j in the set of a record. A word that is not stored has it already.
+    void add_task(word* record, std::size_t j) const noexcept {
+        if (const std::size_t w = j / 64 - skipped; w < key_words) record[w] |= word{1} << (j % 64);
+    }
+
     // Narrower than a word, so that the compiler knows that writing a record cannot change them.
     std::uint32_t set_words;
     bool tagged;
@@ -58,6 +64,20 @@ struct record_format {
     std::uint32_t words;
     std::uint32_t skipped = 0;
 };
+
+/// Calls use(words), with the common lengths of a record as constants so that copies are unrolled.
+void with_small_constant(std::size_t words, auto use) {
+    switch (words) {
+        case 3:
+            return use(std::integral_constant<std::size_t, 3>{});
+        case 4:
+            return use(std::integral_constant<std::size_t, 4>{});
+        case 5:
+            return use(std::integral_constant<std::size_t, 5>{});
+        default:
+            return use(words);
+    }
+}
 
 /// Under much precedence, most tasks are in all sets of a layer or in none. Words that hold only such tasks need not be
 /// stored.

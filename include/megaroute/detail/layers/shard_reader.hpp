@@ -1,67 +1,48 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
+#include <cstring>
 #include <megaroute/detail/layers/layer.hpp>
 #include <megaroute/detail/layers/width_limit.hpp>
+#include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
 
-/// Brings the records of each set in a shard together. One per worker.
+/// Brings the records of each set in a shard together. One per worker. It works in passes over the whole shard,
+/// because a loop over the few records of one set mostly ends in a mispredicted branch.
 class shard_reader {
 public:
-    shard_reader(memory_budget& budget, const record_format& format, std::size_t nodes)
-        : budget_(budget), format_(format), by_node_(nodes), present_(words_for(nodes)), set_(nodes) {}
+    shard_reader(memory_budget& budget, std::size_t nodes) : budget_(budget), node_bits_(std::bit_width(nodes - 1)) {}
 
     /// Collects the records that pass `bar` and returns their count.
     std::size_t load(const layer& source, std::size_t shard, word bar) {
-        const record_format format = format_ = source.format();
-        records_.clear();
+        make_room(source.size(shard));
+        const record_format format = source.format();
+        item* last = items_.data();
         source.read(shard, blocks_, [&](const word* record) {
             const word hash = hash_words(record, format.key_words);
-            if (bar != priority::none &&
-                priority::of(format.estimate(record), hash, format.link_of(record).node) >= bar) {
-                return;
-            }
-            records_.push_back({record, static_cast<std::uint32_t>(hash >> 20), none});
+            const node_id node = format.link_of(record).node;
+            *last = {record, node, static_cast<std::uint32_t>(hash >> 20)};
+            last += bar == priority::none || priority::of(format.estimate(record), hash, node) < bar;
         });
-        if (records_.size() > charged_) {
-            charged_ = records_.capacity();
-            charge_ = reservation(budget_, charged_ * (sizeof(item) + 4 * sizeof(std::uint32_t)));
-        }
-        group();
-        return records_.size();
+        count_ = static_cast<std::size_t>(last - items_.data());
+        number_sets(format.key_words);
+        for (std::size_t shift = 0; shift < node_bits_ && sets_ < count_; shift += 8) sort_by_node_byte(shift);
+        gather();
+        return count_;
     }
 
     /// Calls visit(records) for each set, with its records in rising order of node.
     template <class Visit>
-    void for_each_set(Visit&& visit) {
-        for (std::size_t k = 0; k < set_count_; ++k) {
-            const item& first = records_[heads_[k]];
-            if (first.next == none) {
-                visit(std::span<const word* const>(&first.record, 1));
-                continue;
-            }
-            std::size_t low = present_.size();
-            std::size_t high = 0;
-            for (std::uint32_t at = heads_[k]; at != none; at = records_[at].next) {
-                const node_id node = format_.link_of(records_[at].record).node;
-                by_node_[node] = records_[at].record;
-                flip_bit(present_.data(), node);
-                low = std::min<std::size_t>(low, node / 64);
-                high = std::max<std::size_t>(high, node / 64);
-            }
-            std::size_t count = 0;
-            for (std::size_t w = low; w <= high; ++w) {
-                for (word bits = std::exchange(present_[w], 0); bits != 0; bits &= bits - 1) {
-                    set_[count++] = by_node_[w * 64 + std::countr_zero(bits)];
-                }
-            }
-            visit(std::span<const word* const>(set_.data(), count));
-        }
+    void for_each_set(Visit&& visit) const {
+        for (std::size_t k = 0, first = 0; k < sets_; first = ends_[k++])
+            visit(std::span<const word* const>(records_.data() + first, ends_[k] - first));
     }
 
     [[nodiscard]] const std::vector<word*>& blocks() const noexcept { return blocks_; }
@@ -70,45 +51,76 @@ private:
     static constexpr std::uint32_t none = ~std::uint32_t{0};
     struct item {
         const word* record;
-        std::uint32_t hash;
-        std::uint32_t next;  ///< another record of the same set
+        node_id node;
+        std::uint32_t set;  ///< its hash, until number_sets()
     };
 
-    [[nodiscard]] bool same_set(const item& a, const item& b) const noexcept {
-        word difference = (a.hash ^ b.hash) | (a.record[0] ^ b.record[0]);
-        for (std::size_t w = 1; w < format_.key_words; ++w) difference |= a.record[w] ^ b.record[w];
-        return difference == 0;
+    static std::size_t slots_for(std::size_t records) noexcept { return std::bit_ceil(records + records / 2 + 1); }
+
+    void make_room(std::size_t records) {
+        if (records <= items_.size() && !table_.empty()) return;
+        records += records / 4;
+        items_ = buffer<item>(budget_, records);
+        sorted_ = buffer<item>(budget_, records);
+        records_ = buffer<const word*>(budget_, records);
+        ends_ = buffer<std::uint32_t>(budget_, records);
+        table_ = buffer<std::uint32_t>(budget_, slots_for(records));
     }
 
-    void group() {
-        const std::size_t mask = std::bit_ceil(records_.size() + records_.size() / 2 + 1) - 1;
-        table_.assign(mask + 1, none);
-        heads_.resize(std::max(heads_.size(), records_.size()));
-        set_count_ = 0;
-        for (std::uint32_t at = 0; at < records_.size(); ++at) {
-            item& current = records_[at];
-            std::size_t slot = current.hash & mask;
-            while (table_[slot] != none && !same_set(records_[table_[slot]], current)) slot = (slot + 1) & mask;
-            if (table_[slot] == none) {
-                heads_[set_count_++] = table_[slot] = at;
-            } else {
-                current.next = std::exchange(records_[table_[slot]].next, at);
+    /// Leaves the size of each set in `ends_`.
+    void number_sets(std::size_t key_words) {
+        const std::size_t mask = slots_for(count_) - 1;
+        std::uint32_t* const table = table_.data();
+        std::uint32_t* const sizes = ends_.data();
+        const word** const keys = records_.data();
+        std::memset(table, 0xff, (mask + 1) * sizeof(none));
+        std::uint32_t sets = 0;
+        for (item& it : std::span(items_.data(), count_)) {
+            const auto differs = [&](const word* key) {
+                word difference = key[0] ^ it.record[0];
+                for (std::size_t w = 1; w < key_words; ++w) difference |= key[w] ^ it.record[w];
+                return difference != 0;
+            };
+            std::size_t slot = it.set & mask;
+            while (table[slot] != none && differs(keys[table[slot]])) slot = (slot + 1) & mask;
+            if (table[slot] == none) {
+                keys[sets] = it.record;
+                sizes[sets] = 0;
+                table[slot] = sets++;
             }
+            it.set = table[slot];
+            ++sizes[it.set];
         }
+        sets_ = sets;
+    }
+
+    void sort_by_node_byte(std::size_t shift) {
+        const std::span items(items_.data(), count_);
+        item* const sorted = sorted_.data();
+        std::array<std::uint32_t, 256> places{};
+        for (const item& it : items) ++places[(it.node >> shift) & 0xffU];
+        std::exclusive_scan(places.begin(), places.end(), places.begin(), std::uint32_t{0});
+        for (const item& it : items) sorted[places[(it.node >> shift) & 0xffU]++] = it;
+        std::swap(items_, sorted_);
+    }
+
+    void gather() {
+        std::uint32_t* const places = ends_.data();
+        const word** const records = records_.data();
+        std::exclusive_scan(places, places + sets_, places, std::uint32_t{0});
+        for (const item& it : std::span(items_.data(), count_)) records[places[it.set]++] = it.record;
     }
 
     memory_budget& budget_;
-    record_format format_;
-    reservation charge_;
-    std::size_t charged_ = 0;
+    std::size_t node_bits_;
     std::vector<word*> blocks_;
-    std::vector<item> records_;
-    std::vector<std::uint32_t> table_;
-    std::vector<std::uint32_t> heads_;
-    std::size_t set_count_ = 0;
-    std::vector<const word*> by_node_;
-    std::vector<word> present_;
-    std::vector<const word*> set_;
+    std::size_t count_ = 0;
+    std::size_t sets_ = 0;
+    buffer<item> items_;
+    buffer<item> sorted_;
+    buffer<std::uint32_t> table_;
+    buffer<const word*> records_;  ///< set after set; before that, one record of each set
+    buffer<std::uint32_t> ends_;   ///< by set: where its records end
 };
 
 }  // namespace megaroute::detail

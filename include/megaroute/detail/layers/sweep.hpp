@@ -65,7 +65,7 @@ private:
 
     struct alignas(64) worker {
         worker(sweep& owner, std::size_t number)
-            : reader(owner.job_.limits.memory, owner.format_, owner.net_.nodes()),
+            : reader(owner.job_.limits.memory, owner.net_.nodes()),
               writer(owner.format_, owner.width_, owner.ranks_, number),
               step(owner.job_, owner.steps_, owner.plan_, owner.format_, writer),
               by_start(owner.net_.starts(), infinite<Cost>) {}
@@ -88,11 +88,13 @@ private:
     layer seed() {
         layer first(pool_, formats_.of(size_), 1, 0);
         std::vector<word> key(format_.key_words);
+        std::vector<word> record(first.format().words);
         const auto put = [&](node_id start, node_id x, Cost value, double estimate) {
             if (format_.tagged) key.back() = start;
             const word hash = first.format().hash_of_whole(key.data());
             if (is_finite(value) && is_finite(estimate) && layer_writer::owner(hash, ranks_.size()) == ranks_.rank()) {
-                first.format().write(first.append(0, hash), key.data(), value, {x, 0}, estimate);
+                first.format().write(record.data(), key.data(), value, {x, 0}, estimate);
+                first.append(0, record);
             }
         };
         const lagrangian_bound* const bound = plan_.bound;

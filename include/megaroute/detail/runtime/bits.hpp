@@ -32,6 +32,13 @@ constexpr void flip_bit(word* set, std::size_t k) noexcept { set[k / 64] ^= word
     return mix(hash);
 }
 
+/// A hash whose high bits are good, and to which setting a given bit always adds the same amount.
+[[nodiscard]] constexpr word linear_hash(const word* words, std::size_t count) noexcept {
+    word hash = words[0] * 0x9e3779b97f4a7c15U;
+    for (std::size_t w = 1; w < count; ++w) hash = (hash + words[w]) * 0x9e3779b97f4a7c15U;
+    return hash;
+}
+
 /// Maps doubles or 64-bit integers to words of the same order, and back.
 template <class Number>
 [[nodiscard]] constexpr word to_ordered(Number value) noexcept {

@@ -143,9 +143,9 @@ private:
             });
             pool_.give_back(w.reader.blocks());
         };
-        // A round ends when the outboxes hold a chunk. On one rank they stay empty, so one round does it all.
+        // A round ends when the outboxes are full. On one rank they stay empty, so one round does it all.
         std::atomic<std::size_t> unread{0};
-        const std::size_t share = ranks_.chunk_words() / workers_.size();
+        const std::size_t share = round_words() / workers_.size();
         do {
             parallel_for(std::min(workers_.size(), source.shards()), [&](std::size_t number, std::size_t) {
                 worker& w = worker_at(number);
@@ -165,6 +165,12 @@ private:
         if (rim != nullptr) rim->close(ranks_, pending);
         if (links != nullptr) most_parents_ = ranks_.reduced(links->end(), team::reduction::max);
         account();
+    }
+
+    /// What a rank posts in a round. Ranks pool their bars only between rounds, so a beam takes several a layer.
+    [[nodiscard]] std::size_t round_words() const noexcept {
+        const std::size_t records = std::max<std::size_t>(plan_.width / (4 * ranks_.size()), 256);
+        return std::min(ranks_.chunk_words(), std::min(ranks_.chunk_words(), records) * format_.words);
     }
 
     void remember(perimeter& rim, std::size_t pending_count, const record_format& format,

@@ -43,7 +43,7 @@ public:
             pages_[page] = pool_.take();
             at = {page << page_bits_, (page + 1) << page_bits_};
         }
-        const word packed = word{origin.parent} << node_bits_ | origin.node;
+        const word packed = pack(origin, node_bits_);
         const auto narrow = static_cast<std::uint32_t>(packed);
         wide_ ? std::memcpy(address(at.next), &packed, 8) : std::memcpy(address(at.next), &narrow, 4);
         return static_cast<std::uint32_t>(std::exchange(at.next, at.next + wanted));
@@ -63,8 +63,7 @@ public:
         const record_format local = format;
         std::size_t used = 0;
         for (std::size_t s = 0; s < records.size(); ++s) {
-            const link origin = local.link_of(records[s]);
-            const auto packed = static_cast<std::uint32_t>(word{origin.parent} << node_bits | origin.node);
+            const auto packed = static_cast<std::uint32_t>(pack(local.link_of(records[s]), node_bits));
             std::memcpy(first + 4 * used, &packed, 4);
             used += std::exchange(indices[s], static_cast<std::uint32_t>(base + used)) == 0;
         }
@@ -81,6 +80,10 @@ public:
     }
 
 private:
+    [[nodiscard]] static word pack(link origin, std::size_t node_bits) noexcept {
+        return word{origin.parent} << node_bits | origin.node;
+    }
+
     [[nodiscard]] std::byte* address(std::size_t index) const noexcept {
         const std::size_t offset = index & ((std::size_t{1} << page_bits_) - 1);
         return reinterpret_cast<std::byte*>(pages_[index >> page_bits_]) + offset * (wide_ ? 8 : 4);

@@ -170,7 +170,8 @@ private:
     /// What a rank posts in a round. Ranks pool their bars only between rounds, so a beam takes several a layer.
     [[nodiscard]] std::size_t round_words() const noexcept {
         const std::size_t records = std::max<std::size_t>(plan_.width / (4 * ranks_.size()), 256);
-        return std::min(ranks_.chunk_words(), std::min(ranks_.chunk_words(), records) * format_.words);
+        const std::size_t chunk = ranks_.chunk_words();
+        return records > chunk / format_.words ? chunk : records * format_.words;
     }
 
     void remember(perimeter& rim, std::size_t pending_count, const record_format& format,

@@ -2,6 +2,7 @@
 // problems so small that the automatic method would simply enumerate them.
 #include <cstdint>
 #include <map>
+#include <megaroute/detail/schedule/run.hpp>
 #include <megaroute/megaroute.hpp>
 #include <numeric>
 
@@ -16,15 +17,16 @@ namespace {
 /// The parts of a solve, without its schedule.
 template <class Cost>
 struct workbench {
-    explicit workbench(const instance<Cost>& what) : job(what), tables(job), starts(job.net.starts()) {
+    explicit workbench(const priced_job<Cost>& what)
+        : job(what), tables(job, policy::table_patience), starts(job.net.starts()) {
         std::iota(starts.begin(), starts.end(), node_id{0});
         tables.prepare(alone);
         tables.table()->complete(alone);
     }
 
-    const instance<Cost>& job;
+    const priced_job<Cost>& job;
     team alone;
-    step_tables<Cost, true> tables;
+    step_tables<Cost> tables;
     std::vector<node_id> starts;
 };
 
@@ -34,8 +36,8 @@ void on_bench(std::uint64_t seed, job_size size, function_ref<void(workbench<Cos
     const job small = random_job(seed, size);
     with_additive_model<Cost>(seed, [&]<class Model>(const Model& model) {
         const options how;
-        session call(small, checked_costs<Model, int>(model, small.task_count()), how, no_time_limit,
-                     std::size_t{1} << 30);
+        const erased_call erased(small, checked_costs<Model, int>(model, small.task_count()), how);
+        run<Cost> call(erased.get(), false);
         workbench<Cost> bench(call.job);
         check(bench, oracle<Cost>::least(oracle<Cost>(small, model, objective::sum).by_recurrence()));
     });
@@ -52,7 +54,7 @@ std::unique_ptr<lagrangian_bound> random_bound(workbench<Cost>& bench, std::uint
     potentials at(bench.job, m);
     priced_arcs priced(bench.job, bench.starts, m.columns());
     priced.price(bench.job, *bench.tables.table(), at, infinite<double>, bench.alone);
-    return std::make_unique<lagrangian_bound>(bench.job, std::move(at), priced, bench.tables.steps().negative_reach(),
+    return std::make_unique<lagrangian_bound>(bench.job, std::move(at), priced, bench.job.errors(bench.alone),
                                               infinite<double>);
 }
 
@@ -66,7 +68,7 @@ std::unique_ptr<lagrangian_bound> tuned_bound(workbench<Cost>& bench, std::optio
 /// Walks every route from one start, pricing steps with the model's own functions.
 template <class Cost>
 struct route_walker {
-    const instance<Cost>& job;
+    const priced_job<Cost>& job;
     const lagrangian_bound& bound;
     node_id start;
     std::size_t states = 0;
@@ -89,7 +91,7 @@ struct route_walker {
         // What a forward sweep would estimate here, and a backward one after the best way on.
         const double forward = behind + bound.ahead(true, pending.size())[x];
         const double backward = total - behind + bound.ahead(false, pending.size())[x];
-        if (!(std::max(forward, backward) <= total + bound.slack(total)))
+        if (!(std::max(forward, backward) <= total + bound.margin(total)))
             FAIL(forward << " or " << backward << " exceeds " << total);
         return total;
     }
@@ -108,7 +110,7 @@ TEMPLATE_TEST_CASE("the bound never exceeds the cost to go, at any state", "", s
                 const auto bound = tuned ? tuned_bound(bench, optimum) : random_bound(bench, seed);
                 if (!optimum) continue;
                 const auto best = static_cast<double>(*optimum);
-                REQUIRE(bound->root() <= best);
+                REQUIRE(bound->template conclude<TestType>(bound->root()).value() <= *optimum);
                 tight += tuned && bound->root() > best - 0.01 * std::abs(best) ? 1 : 0;
                 for (const node_id start : bench.starts) {
                     route_walker<TestType> walker{bench.job, *bound, start};
@@ -133,17 +135,17 @@ TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter i
             const auto& job = bench.job;
             const auto bound = seed % 4 == 0 ? random_bound(bench, seed) : tuned_bound(bench, optimum);
             // The least margin by which the optimum still counts as better, so that pruning is as hard as it can be.
-            const TestType to_beat = *optimum + (std::integral<TestType> ? 1 : 2 * tolerance(*optimum));
+            const TestType to_beat = *optimum + (std::integral<TestType> ? 1 : tolerance(*optimum));
             sweep_plan<TestType> plan{.order = &job.order,
                                       .starts = bench.starts,
                                       .estimate = true,
                                       .to_beat = to_beat,
                                       .bound = bound.get()};
             const auto states_of = [&](const sweep_plan<TestType>& exact) {
-                const auto before = job.limits.counts.states;
+                const auto before = job.control.counts.states;
                 const auto found = sweep<TestType>(job, bench.tables.steps(), bench.alone, exact).run();
                 require_same(is_finite(found.value) ? std::optional(found.value) : std::nullopt, optimum);
-                return job.limits.counts.states - before;
+                return job.control.counts.states - before;
             };
             std::unique_ptr<perimeter> last;
             for (const std::size_t width : {1, 2, 3, 5, 9, 20}) {
@@ -158,8 +160,7 @@ TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter i
                 beam.width = width;
                 beam.leave = rim.get();
                 const auto found = sweep<TestType>(job, bench.tables.steps(), bench.alone, beam).run();
-                REQUIRE(std::min(found.dropped_bound, to_real(found.value)) <=
-                        static_cast<double>(*optimum + tolerance(*optimum)));
+                REQUIRE(found.bound.value() <= *optimum + tolerance(*optimum));
                 last = std::move(rim);
             }
         });
@@ -172,8 +173,7 @@ TEMPLATE_TEST_CASE("the schedule ends in a true proof", "", std::int64_t, double
         CAPTURE(seed);
         on_bench<TestType>(seed, {2 + seed / 7 % 8, 2}, [&](auto& bench, auto optimum) {
             incumbent<TestType> best(bench.job);
-            automatic<TestType, true>(bench.job, bench.tables, bench.alone, bench.starts, seed, best)
-                .run(infinite<double>);
+            automatic<TestType>(bench.job, bench.tables, bench.alone, bench.starts, seed, best).run(infinite<double>);
             require_proof(best.to_result(stop_reason::time_limit), optimum);
         });
     }
@@ -183,7 +183,7 @@ TEST_CASE("the work bound holds for nonnegative additive costs") {
     for (std::uint64_t seed = 5; seed < 1400; seed += 7) {
         CAPTURE(seed);
         on_bench<double>(seed, {1 + seed % 6, 3}, [&](auto& bench, auto optimum) {
-            if (optimum) REQUIRE(work_bound(bench.job) <= *optimum);
+            if (optimum) REQUIRE(work_bound(bench.job).value() <= *optimum);
         });
     }
 }
@@ -192,7 +192,7 @@ TEMPLATE_TEST_CASE("the arc bound holds for static costs", "", std::int64_t, dou
     for (std::uint64_t seed = 0; seed < 3500; seed += seed % 7 == 0 ? 1 : 6) {
         CAPTURE(seed);
         on_bench<TestType>(seed, {1 + seed % 5, 2}, [&](auto& bench, auto optimum) {
-            if (optimum) REQUIRE(arc_bound(bench.job, *bench.tables.matrix()) <= static_cast<double>(*optimum));
+            if (optimum) REQUIRE(arc_bound(bench.job, *bench.tables.matrix()).value() <= *optimum);
         });
     }
 }

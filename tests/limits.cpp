@@ -1,8 +1,7 @@
 // Limits, warm starts, re-planning and bad costs. No test here measures speed: times have wide margins.
 #include <atomic>
 #include <chrono>
-#include <filesystem>
-#include <fstream>
+
 #include <megaroute/megaroute.hpp>
 #include <megaroute/models/radiation.hpp>
 #include <megaroute/models/radiation_generator.hpp>
@@ -56,7 +55,7 @@ TEST_CASE("a time limit returns the best solution so far, whatever the phase") {
 
 TEST_CASE("progress is reported on the calling thread, and can ask to stop") {
     const site large;
-    std::stop_source stop;
+    stop_source stop;
     std::vector<progress> reports;
     bool elsewhere = false;
     const auto found = solve(large.job, large.costs,
@@ -102,25 +101,80 @@ TEST_CASE("tables that do not fit leave the answer as it is") {
     require_proof<double>(tight, whole.value);
 }
 
-TEST_CASE("the default memory limit respects the cgroup") {
-    const auto root = std::filesystem::temp_directory_path() / ("megaroute-" + std::to_string(std::random_device()()));
-    const auto write = [&](const std::string& path, const std::string& text) {
-        std::filesystem::create_directories((root / path).parent_path());
-        std::ofstream(root / path) << text;
-    };
-    write("proc/meminfo", "MemTotal: 900 kB\nMemAvailable: 800 kB\n");
-    CHECK(detail::free_memory(root) == 800 * 1024);
-    write("proc/self/cgroup", "0::/jobs/one\n");
-    write("sys/fs/cgroup/jobs/one/memory.max", "max\n");
-    write("sys/fs/cgroup/jobs/memory.max", "5000\n");
-    write("sys/fs/cgroup/jobs/memory.current", "3000\n");
-    write("sys/fs/cgroup/jobs/memory.stat", "anon 2000\ninactive_file 1000\n");
-    CHECK(detail::free_memory(root) == 3000);
-    write("proc/self/cgroup", "5:cpu:/memory\n4:memory:/one\n");
-    write("sys/fs/cgroup/memory/one/memory.limit_in_bytes", "700\n");
-    write("sys/fs/cgroup/memory/one/memory.usage_in_bytes", "100\n");
-    CHECK(detail::free_memory(root) == 600);
-    std::filesystem::remove_all(root);
+TEST_CASE("a work limit bounds every phase") {
+    std::vector<megalopolis<int>> cities;
+    for (int j = 1; j <= 2000; ++j) cities.push_back({j});
+    const job large({0}, cities);
+    for (const method which : {method::automatic, method::beam, method::greedy}) {
+        CAPTURE(which);
+        std::atomic<std::size_t> calls = 0;
+        const auto counted = [&](int a, int b) {
+            ++calls;
+            return scattered(a, b);
+        };
+        const auto found = solve(large, counted, {.method = which, .work_limit = 5});
+        CHECK(found.status == status::feasible);
+        CHECK(found.stop_reason == stop_reason::work_limit);
+        CHECK(found.statistics.work <= 25);
+        CHECK(calls < 1'500'000);  // of four million arcs
+    }
+    const auto swept = solve(random_job(2, {24, 1, 0}), scattered, {.method = method::full, .work_limit = 5});
+    CHECK(swept.stop_reason == stop_reason::work_limit);
+    CHECK(swept.statistics.work <= 10);
+}
+
+TEST_CASE("a huge job keeps its limits, or is refused at once") {
+    constexpr int tasks = 100'000;
+    std::vector<megalopolis<int>> cities;
+    std::vector<precedence_pair> pairs;
+    for (int j = 0; j < tasks; ++j) cities.push_back({j + 1});
+    for (task j = 0; j + 7 < tasks; j += 2) pairs.push_back({j + 7, j});
+    const job huge({0}, cities, pairs);
+    const auto apart = [](int a, int b) { return std::abs(a - b); };
+    const std::size_t limit = 200U << 20;
+    for (const method which : {method::automatic, method::beam}) {
+        const auto found = solve(huge, apart, {.method = which, .time_limit = seconds(0.5), .memory_limit = limit});
+        CHECK(found.status == status::feasible);
+        CHECK(found.statistics.peak_memory <= limit);
+        CHECK(evaluate(huge, apart, found.solution()).value == found.value);
+    }
+    CHECK_THROWS_AS(solve(huge, apart, {.method = method::full, .memory_limit = limit}), insufficient_memory);
+    CHECK_THROWS_AS(estimate_size(huge, apart, {.memory_limit = limit}), insufficient_memory);
+    CHECK_THROWS_WITH(solve(huge, apart, {.memory_limit = 1U << 20}), ContainsSubstring("100000 tasks needs about"));
+}
+
+TEST_CASE("each better solution is handed over as it is found") {
+    const site large;
+    std::vector<double> values;
+    const auto save = [&](const solution& plan) { values.push_back(evaluate(large.job, large.costs, plan).value); };
+    const auto found = solve(large.job, large.costs, {.work_limit = 100, .on_solution = save});
+    REQUIRE(values.size() > 2);
+    CHECK(std::ranges::adjacent_find(values, std::less_equal()) == values.end());
+    CHECK(values.back() == found.value);
+
+    solution last;
+    const job three({0}, {{1}, {2}, {3}});
+    const auto rest = replan(three, scattered, {{0}, 1}, {.on_solution = [&](const solution& plan) { last = plan; }});
+    CHECK(last == rest.solution());
+}
+
+TEST_CASE("an infeasible job says why") {
+    const auto closed_door = [](int a, int b) { return b == 3 ? forbidden<double> : scattered(a, b); };
+    for (const std::size_t tasks : {4, 60}) {
+        std::vector<megalopolis<int>> cities;
+        for (std::size_t j = 1; j <= tasks; ++j) cities.push_back({static_cast<int>(j)});
+        const auto found = solve(job({0}, cities), closed_door);
+        CHECK(found.status == status::infeasible);
+        CHECK(found.blocked_task == 2);
+        CHECK_THAT(found.explanation, ContainsSubstring("nothing may enter task 2"));
+    }
+    const job three({0}, {{1}, {2}, {3}}, {{1, 2}});
+    CHECK_THAT(replan(three, closed_door, {{0}, 1}).explanation, ContainsSubstring("nothing may enter task 2"));
+    CHECK_THAT(solve(three, [](int a, int) { return a == 2 ? forbidden<int> : 1; }).explanation,
+               ContainsSubstring("nothing may follow task 1"));
+    CHECK_THAT(solve(three, [](int, int, task_set_view k) { return k.size() == 2 ? forbidden<int> : 1; }).explanation,
+               !Catch::Matchers::Equals(""));
+    CHECK(solve(three, scattered).explanation.empty());
 }
 
 TEST_CASE("a work limit gives the same improved route on any number of threads") {

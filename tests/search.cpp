@@ -1,6 +1,7 @@
 // The incumbent re-prices whatever a search offers, so a fault here gives no wrong answer, only poor routes. These
 // tests look at the searches themselves.
 #include <cstdint>
+#include <megaroute/detail/schedule/run.hpp>
 #include <megaroute/megaroute.hpp>
 #include <numeric>
 
@@ -13,9 +14,10 @@ using namespace testing;
 namespace {
 
 template <class Model, class Check>
-void in_session(const job& what, const Model& model, objective goal, Check check) {
+void in_run(const job& what, const Model& model, objective goal, Check check) {
     const options how{.objective = goal};
-    session call(what, checked_costs<Model, int>(model, what.task_count()), how, no_time_limit, std::size_t{1} << 30);
+    const erased_call erased(what, checked_costs<Model, int>(model, what.task_count()), how);
+    run<cost_t<Model, int>> call(erased.get(), false);
     check(call.job);
 }
 
@@ -27,11 +29,11 @@ dice<double> gentle(std::uint64_t seed) { return dice<double>(seed, dice<double>
 TEST_CASE("a move costs what the route costs after it") {
     for (std::uint64_t seed = 0; seed < 20; ++seed) {
         CAPTURE(seed);
-        in_session(
+        in_run(
             random_job(seed, {25, 3, 0}), additive_separable<double>{{gentle(seed)}}, objective::sum,
-            [&](const instance<double>& job) {
+            [&](const priced_job<double>& job) {
                 const direct_steps<double> steps(job);
-                arc_cache<float> cache(job.limits.memory, job.net.nodes(), 1 << 28);
+                arc_cache<float> cache(job.control.memory, job.net.nodes(), 1 << 28);
                 float_lines<double> lines(job, nullptr, cache);
                 const auto find = [&](node_id x, node_id y) { return lines.find(x, y); };
                 const priced_route<double>::line_source by_lines(find);
@@ -60,14 +62,14 @@ TEST_CASE("local search alone finds the optimum of nearly all small problems") {
             const job small = random_job(seed, {7, 1 + seed % 2});
             const auto model = make_model(seed);
             const auto optimum = oracle<double>::least(oracle<double>(small, model, goal).by_recurrence());
-            in_session(small, model, goal, [&](const instance<double>& job) {
+            in_run(small, model, goal, [&](const priced_job<double>& job) {
                 team alone;
-                step_tables<double, true> tables(job);
+                step_tables<double> tables(job, policy::table_patience);
                 if (job.offers.is_static) tables.prepare(alone);
                 std::vector<node_id> starts(job.net.starts());
                 std::iota(starts.begin(), starts.end(), 0);
                 incumbent<double> best(job);
-                local_search<double, true> search(job, tables, alone, starts, seed);
+                local_search<double> search(job, tables, alone, starts, seed);
                 for (int round = 0; round < 3; ++round) search.run(best, 4e6);
                 found += best.value() <= *optimum * 1.02 ? 1 : 0;
             });
@@ -83,15 +85,15 @@ TEST_CASE("beams on the rough table find good routes and claim nothing") {
     const job large = random_job(4, {12, 6});
     const additive_separable<double> model{{gentle(1)}};
     const auto optimum = solve(large, model, {.method = method::full}).value;
-    in_session(large, model, objective::sum, [&](const instance<double>& job) {
+    in_run(large, model, objective::sum, [&](const priced_job<double>& job) {
         team alone;
-        step_tables<double, true> tables(job);
-        tables.prepare(alone, 0);
+        step_tables<double> tables(job, 0);
+        tables.prepare(alone);
         REQUIRE(tables.rough() != nullptr);
         std::vector<node_id> starts(job.net.starts());
         std::iota(starts.begin(), starts.end(), 0);
         incumbent<double> best(job);
-        beam_series<double, true> beams(job, tables, fidelity::rough, alone, starts, best);
+        guide<double> beams(job, *tables.rough_table(), alone, starts, best);
         beams.tune();
         while (beams.can_widen()) beams.widen();
         CHECK(best.value() <= optimum * 1.05);

@@ -138,7 +138,8 @@ private:
             for (const task u : pending_) {
                 if (base.contains(u)) continue;
                 const real term = call<Term>(args..., u);
-                if (term == infinite<real>) report(law::numeric, Term::label, " is forbidden for pending task ", u);
+                if (kind(term) == number_kind::plus_infinity)
+                    report(law::numeric, Term::label, " is forbidden for pending task ", u);
                 sum += term;
                 size += std::abs(term);
             }
@@ -152,7 +153,7 @@ private:
     void check_bound(real rest) {
         if constexpr (traits::lower_bound::present) {
             const real bound = as_real(traits::lower_bound::call(*model_, here(), pending_));
-            if (std::isnan(bound)) report(law::numeric, "lower_bound gives NaN");
+            if (kind(bound) == number_kind::not_a_number) report(law::numeric, "lower_bound gives NaN");
             require_repeat("lower_bound", bound, as_real(traits::lower_bound::call(*model_, here(), pending_)));
             if (bound > rest && differ(bound, rest, 0)) {
                 report(law::lower_bound, "lower_bound gives ", bound, ", but one completion costs ", rest);
@@ -163,23 +164,27 @@ private:
     template <class Member, class... Args>
     real call(const Args&... args) {
         const real value = as_real(Member::call(*model_, args...));
-        if (!(value > -infinite<real>)) report(law::numeric, Member::label, " gives ", value);
+        if (kind(value) >= number_kind::minus_infinity) report(law::numeric, Member::label, " gives ", value);
         if (traits::nonnegative && value < 0) report(law::nonnegative, Member::label, " gives ", value);
         require_repeat(Member::label, value, as_real(Member::call(*model_, args...)));
         return value;
     }
 
+    [[nodiscard]] static number_kind kind(real value) noexcept { return kind_of(static_cast<double>(value)); }
+
     template <class Raw>
     real as_real(Raw raw) noexcept {
         if constexpr (std::floating_point<Raw>) {
             tolerance_ = std::max(tolerance_, std::same_as<Raw, float> ? 1e-4L : 1e-9L);
+            return static_cast<real>(raw);
+        } else {
+            return raw == forbidden<Raw> ? infinite<real> : static_cast<real>(raw);
         }
-        return raw == forbidden<Raw> ? infinite<real> : static_cast<real>(raw);
     }
 
     /// `size` is the magnitude of the numbers that were added to get b.
     [[nodiscard]] bool differ(real a, real b, real size) const noexcept {
-        if (std::isinf(a) || std::isinf(b)) return a != b;
+        if (kind(a) != number_kind::ordinary || kind(b) != number_kind::ordinary) return kind(a) != kind(b);
         return std::abs(a - b) > tolerance_ * (std::abs(a) + size);
     }
 

@@ -29,27 +29,31 @@ struct distribution {
 
 namespace megaroute::detail {
 
-/// Sets up a session on every rank, checks that they agree, and returns run(session, ranks) with shared statistics.
-template <class Result, class Point, class Model, class Run>
-Result on_all_ranks(MPI_Comm communicator, const problem<Point>& job, const Model& costs, options settings,
-                    const mpi::distribution& spread, bool default_time_limit, Run run) {
+/// Starts a run on every rank, checks that they agree, and returns body(run, ranks, deal) with shared statistics.
+template <class Result, class Point, class Model, class Body>
+Result on_all_ranks(MPI_Comm communicator, const problem<Point>& job, const Model& costs, options opts,
+                    const mpi::distribution& spread, bool has_default_time_limit, Body body) {
     mpi_team ranks(communicator, spread.chunk_bytes);
-    if (ranks.rank() != 0) settings.on_progress = nullptr;
+    if (ranks.rank() != 0) {
+        opts.on_progress = nullptr;
+        opts.on_solution = nullptr;
+    }
     const std::size_t sharers = ranks.ranks_on_this_machine();
-    if (settings.threads == 0) {
-        settings.threads = std::clamp<std::size_t>(std::thread::hardware_concurrency() / sharers, 1, worker_count());
+    if (opts.threads == 0) {
+        opts.threads = std::clamp<std::size_t>(std::thread::hardware_concurrency() / sharers, 1, worker_count());
     }
     Result out;
     ranks.together([&] {
-        session call(job, checked_costs<Model, Point>(costs, job.task_count()), settings,
-                     time_limit_of(settings, default_time_limit), memory_limit_of(settings, sharers));
-        ranks.fit_chunks_into(ranks.reduced(call.limits.memory.limit(), team::reduction::min));
-        require_same_input(call.job, settings,
-                           {static_cast<word>(spread.scheme), spread.chunk_bytes, default_time_limit}, ranks);
+        const erased_call erased(job, checked_costs<Model, Point>(costs, job.task_count()), opts);
+        run<cost_t<Model, Point>> call(erased.get(), has_default_time_limit, sharers);
+        ranks.fit_chunks_into(
+            static_cast<std::size_t>(ranks.reduced(call.control.memory.limit(), team::reduction::min)));
+        require_same_input(call.job, opts,
+                           {static_cast<word>(spread.scheme), spread.chunk_bytes, has_default_time_limit}, ranks);
         // The greedy rule and an empty job have no subproblems.
         const bool deal =
-            spread.scheme == mpi::scheme::independent && settings.method != method::greedy && job.task_count() > 0;
-        out = run(call, ranks, deal);
+            spread.scheme == mpi::scheme::independent && opts.method != method::greedy && job.task_count() > 0;
+        out = body(call, ranks, deal);
         out.statistics.peak_memory = ranks.reduced(out.statistics.peak_memory, team::reduction::max);
         ranks.broadcast(std::span(&out.statistics, 1), 0);
     });
@@ -63,12 +67,12 @@ namespace megaroute::mpi {
 /// megaroute::solve, called by every rank with the same problem, costs and options. Every rank returns the same
 /// result or throws the same error; an exception of the caller's own type is a remote_error on the ranks that did not
 /// throw it. Threads, the memory limit, the time limit and the stop token are each rank's own, and only rank 0 reports
-/// progress. The caller starts MPI, with at least MPI_THREAD_FUNNELED, and ends it.
+/// progress and solutions. The caller starts MPI, with at least MPI_THREAD_FUNNELED, and ends it.
 template <class Point, class Model>
 [[nodiscard]] result<cost_t<Model, Point>> solve(MPI_Comm communicator, const problem<Point>& job, const Model& costs,
-                                                 const options& settings = {}, const distribution& spread = {}) {
+                                                 const options& opts = {}, const distribution& spread = {}) {
     return detail::on_all_ranks<result<cost_t<Model, Point>>>(
-        communicator, job, costs, settings, spread, true, [](auto& call, detail::team& ranks, bool deal) {
+        communicator, job, costs, opts, spread, true, [](auto& call, detail::team& ranks, bool deal) {
             return deal ? detail::independent_computations(call, ranks).solve() : detail::solve_in(call, ranks);
         });
 }
@@ -76,10 +80,10 @@ template <class Point, class Model>
 /// megaroute::start_values, under the same rules.
 template <class Point, class Model>
 [[nodiscard]] start_value_function<cost_t<Model, Point>> start_values(MPI_Comm communicator, const problem<Point>& job,
-                                                                      const Model& costs, const options& settings = {},
+                                                                      const Model& costs, const options& opts = {},
                                                                       const distribution& spread = {}) {
     return detail::on_all_ranks<start_value_function<cost_t<Model, Point>>>(
-        communicator, job, costs, settings, spread, false, [](auto& call, detail::team& ranks, bool deal) {
+        communicator, job, costs, opts, spread, false, [](auto& call, detail::team& ranks, bool deal) {
             return deal ? detail::independent_computations(call, ranks).start_values()
                         : detail::start_values_in(call, ranks);
         });

@@ -1,14 +1,15 @@
 #pragma once
 
 #include <chrono>
+
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <limits>
 #include <megaroute/problem/cost_arithmetic.hpp>
 #include <megaroute/problem/solution.hpp>
+#include <megaroute/stop_token.hpp>
 #include <optional>
-#include <stop_token>
 #include <string_view>
 
 namespace megaroute {
@@ -48,9 +49,11 @@ struct options {
     std::uint64_t seed = 0;
     /// A warm start. The result is never worse; an infeasible one throws invalid_solution.
     std::optional<solution> initial{};
-    std::stop_token stop{};
+    megaroute::stop_token stop{};
     /// Called on the thread that called solve, at each change of phase or incumbent and up to ten times a second.
     std::function<void(const progress&)> on_progress{};
+    /// Called on the same thread with each solution that is better than all before it, so that it can be saved.
+    std::function<void(const solution&)> on_solution{};
 };
 
 }  // namespace megaroute

@@ -5,6 +5,7 @@
 #include <megaroute/detail/costs/remaining_costs.hpp>
 #include <megaroute/solve.hpp>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace megaroute {
@@ -31,7 +32,7 @@ template <class Point>
         pending.erase(j);
     }
     for (const task j : state.done) {
-        for (const task earlier : job.precedence().predecessors(j)) {
+        for (const task earlier : job.precedence().direct_predecessors(j)) {
             if (!pending.contains(earlier)) continue;
             throw invalid_solution("task " + std::to_string(j) + " is done, but task " + std::to_string(earlier) +
                                    " must precede it and is not");
@@ -52,12 +53,12 @@ inline void check_rest(const precedence_graph& order, task_set pending, const so
 
 }  // namespace detail
 
-/// Solves what is left of a job. The result, and `settings.initial` if given, list the remaining tasks only, under
+/// Solves what is left of a job. The result, and `opts.initial` if given, list the remaining tasks only, under
 /// their original numbers, and the value is the cost from `state.position` on. Throws invalid_solution when the done
 /// tasks break precedence, and otherwise as solve() does.
 template <class Point, class Model>
 [[nodiscard]] result<cost_t<Model, Point>> replan(const problem<Point>& job, const Model& costs,
-                                                  const job_state<Point>& state, options settings = {}) {
+                                                  const job_state<Point>& state, options opts = {}) {
     const task_set pending = detail::pending_after(job, state);
     const std::vector<task> original(pending.begin(), pending.end());
     const auto renumbered = [&](task j) -> task { return std::ranges::lower_bound(original, j) - original.begin(); };
@@ -66,18 +67,18 @@ template <class Point, class Model>
     cities.reserve(original.size());
     for (const task j : original) cities.push_back(job.megalopolises()[j]);
     std::vector<precedence_pair> pairs;
-    for (const auto [before, after] : job.precedence().reduction()) {
-        if (pending.contains(before)) pairs.push_back({renumbered(before), renumbered(after)});
+    for (const task before : original) {
+        for (const task after : job.precedence().direct_successors(before))
+            pairs.push_back({renumbered(before), renumbered(after)});
     }
     const problem<Point> rest({state.position}, std::move(cities), pairs, job.closed() ? tour::closed : tour::open);
     const detail::remaining_costs<Model, Point> model(costs, job.task_count(), original, job.starts()[state.start]);
 
-    if (settings.initial) {
-        detail::check_rest(job.precedence(), pending, *settings.initial);
-        settings.initial->start = 0;
-        for (visit& step : settings.initial->visits) step.task = renumbered(step.task);
-        if (const auto broken =
-                detail::evaluate_checked(rest, model, *settings.initial, settings.objective).violation) {
+    if (opts.initial) {
+        detail::check_rest(job.precedence(), pending, *opts.initial);
+        opts.initial->start = 0;
+        for (visit& step : opts.initial->visits) step.task = renumbered(step.task);
+        if (const auto broken = detail::evaluate_checked(rest, model, *opts.initial, opts.objective).violation) {
             const bool at_a_task = broken->step < original.size();
             throw invalid_solution("the initial solution is infeasible: " +
                                    (at_a_task ? "task " + std::to_string(original[broken->task]) +
@@ -85,13 +86,28 @@ template <class Point, class Model>
                                               : broken->message));
         }
     }
-    detail::session call(rest, model, settings, detail::time_limit_of(settings, true),
-                         detail::memory_limit_of(settings));
-    detail::team alone;
-    auto out = detail::solve_in(call, alone);
+    if (opts.on_solution) {
+        opts.on_solution = [&, report = std::move(opts.on_solution)](solution plan) {
+            plan.start = state.start;
+            for (visit& step : plan.visits) step.task = original[step.task];
+            report(plan);
+        };
+    }
+    auto out = detail::engine<cost_t<Model, Point>>::solve(detail::erased_call(rest, model, opts).get());
     out.start = state.start;
     for (auto& step : out.visits) step.task = original[step.task];
+    if (out.blocked_task) {
+        const std::string number = std::to_string(std::exchange(*out.blocked_task, original[*out.blocked_task]));
+        out.explanation.replace(out.explanation.find(number), number.size(), std::to_string(*out.blocked_task));
+    }
     return out;
+}
+
+// This only explains `.time_limit = 5`.
+template <class Point, class Model>
+auto replan(const problem<Point>& job, const Model& costs, const job_state<Point>& state,
+            const detail::unitless_options& /*opts*/) {
+    return replan(job, costs, state, typename detail::time_needs_unit<Model>::options());
 }
 
 }  // namespace megaroute

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <megaroute/problem/solution.hpp>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -71,6 +72,10 @@ struct result : priced_solution<Cost> {
     std::optional<Cost> lower_bound{};
     megaroute::stop_reason stop_reason = stop_reason::completed;
     megaroute::statistics statistics{};
+    /// For people, and often empty: why there is no solution, or why a search that ran to its end proved nothing.
+    std::string explanation{};
+    /// The task that no route gets past, if the explanation names one.
+    std::optional<task> blocked_task{};
 
     [[nodiscard]] bool has_solution() const noexcept { return status == status::optimal || status == status::feasible; }
 };

@@ -39,7 +39,7 @@ public:
             if constexpr (requires { model.entry_work(j, a, k); }) {
                 return plus(allowed(model.entry_work(j, a, k)), allowed(model.exit_work(j, b, k)));
             }
-            return 0;
+            return Cost(0);
         };
         if constexpr (requires { model.finish(0); }) finish_ = [model](int a) { return allowed(model.finish(a)); };
     }
@@ -48,6 +48,15 @@ public:
     [[nodiscard]] std::vector<value> by_enumeration() { return from_each_start(false); }
     /// By the Bellman recurrence, for jobs too large to enumerate.
     [[nodiscard]] std::vector<value> by_recurrence() { return from_each_start(true); }
+
+    /// From any point, and home to whichever start is best.
+    [[nodiscard]] value least_to_go(int here, task_set_view pending) {
+        task_set tasks(job_.task_count());
+        for (const task j : pending) tasks.insert(j);
+        value best;
+        for (const int home : job_.starts()) best = lesser(best, to_go(here, home, tasks, true));
+        return best;
+    }
 
     [[nodiscard]] static value least(const std::vector<value>& values) {
         value best;
@@ -81,7 +90,10 @@ public:
     }
 
 private:
-    static value allowed(Cost cost) { return cost == megaroute::forbidden<Cost> ? value() : cost; }
+    template <class Raw>
+    static value allowed(Raw cost) {
+        return cost == megaroute::forbidden<Raw> ? value() : Cost(cost);
+    }
     static value plus(value a, value b) { return a && b ? *a + *b : value(); }
     static value lesser(value a, value b) { return !a || (b && *b < *a) ? b : a; }
     [[nodiscard]] value join(Cost step, value rest) const {
@@ -92,7 +104,7 @@ private:
         if (goal_ == objective::bottleneck && !finish_ && !job_.closed() && job_.task_count() > 0) {
             return std::numeric_limits<Cost>::lowest();
         }
-        return plus(finish_ ? finish_(last) : 0, job_.closed() ? travel_(last, home, {}) : 0);
+        return plus(finish_ ? finish_(last) : Cost(0), job_.closed() ? travel_(last, home, {}) : Cost(0));
     }
 
     void for_each_step(int here, const task_set& pending, const std::function<void(task, int, Cost)>& visit) const {
@@ -111,7 +123,6 @@ private:
     std::vector<value> from_each_start(bool remember) {
         std::vector<value> values;
         for (const int start : job_.starts()) {
-            known_.clear();
             values.push_back(to_go(start, start, task_set::all(job_.task_count()), remember));
         }
         return values;
@@ -119,7 +130,7 @@ private:
 
     value to_go(int here, int home, const task_set& pending, bool remember) {
         if (pending.empty()) return closing(here, home);
-        const std::pair key(here, std::vector(pending.view().words().begin(), pending.view().words().end()));
+        const std::tuple key(here, home, std::vector(pending.view().words().begin(), pending.view().words().end()));
         if (const auto found = known_.find(key); found != known_.end()) return found->second;
         value best;
         for_each_step(here, pending, [&](task j, int exit, Cost cost) {
@@ -136,7 +147,7 @@ private:
     std::function<value(int, int, task_set_view)> travel_;
     std::function<value(task, int, int, task_set_view)> work_;
     std::function<value(int)> finish_;
-    std::map<std::pair<int, std::vector<std::uint64_t>>, value> known_;
+    std::map<std::tuple<int, int, std::vector<std::uint64_t>>, value> known_;
 };
 
 /// Nothing for integers; for floating point the documented tolerance, and a little for sums that cancel.

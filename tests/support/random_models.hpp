@@ -89,6 +89,13 @@ public:
         return base;
     }
 
+    template <class... Parts>
+    [[nodiscard]] std::uint64_t hash(Parts... parts) const {
+        std::uint64_t h = seed_;
+        ((h = scramble(h * 31 + part(parts))), ...);
+        return h;
+    }
+
 private:
     static std::uint64_t scramble(std::uint64_t x) {
         for (int round = 0; round < 2; ++round) x = (x ^ (x >> 32) ^ 0x5bd1e995U) * 0xd6e8feb86659fd93U;
@@ -98,12 +105,6 @@ private:
     static std::uint64_t part(task_set_view pending) {
         std::uint64_t h = 0;
         for (const task u : pending) h += scramble(u);
-        return h;
-    }
-    template <class... Parts>
-    [[nodiscard]] std::uint64_t hash(Parts... parts) const {
-        std::uint64_t h = seed_;
-        ((h = scramble(h * 31 + part(parts))), ...);
         return h;
     }
 

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <megaroute/problem/cost_arithmetic.hpp>
 #include <megaroute/problem/cost_model.hpp>
+#include <megaroute/problem/detail/error_model.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <string>
 
@@ -47,7 +49,7 @@ public:
                   "is missing or takes no task_set_view");
 
     checked_costs(const Model& model, std::size_t task_count)
-        : model_(&model), limit_(cost_limit<cost_type>(task_count)) {}
+        : model_(&model), tasks_(static_cast<double>(task_count)), limit_(cost_limit<cost_type>(task_count)) {}
 
     [[nodiscard]] cost_type travel(const Point& from, const Point& to, task_set_view pending) const {
         return cost<typename traits::travel>(from, to, pending);
@@ -89,12 +91,27 @@ public:
         return term<typename traits::exit_work_term>(j, exit, u);
     }
 
-    /// The model's own bound: plus infinity where it says `forbidden`.
-    [[nodiscard]] double lower_bound(const Point& at, task_set_view pending) const {
-        const auto bound = traits::lower_bound::call(*model_, at, pending);
-        if (bound == forbidden<std::remove_const_t<decltype(bound)>>) return infinite<double>;
-        if (std::isnan(static_cast<double>(bound))) throw invalid_cost("lower_bound returned NaN");
-        return static_cast<double>(bound);
+    /// The model's own bound: infinite where it says `forbidden`. One in floating point is taken to be right up to the
+    /// rounding of a sum over the tasks.
+    [[nodiscard]] safe_bound<cost_type> lower_bound(const Point& at, task_set_view pending) const {
+        using bound = safe_bound<cost_type>;
+        using raw = typename traits::lower_bound::number;
+        const raw value = traits::lower_bound::call(*model_, at, pending);
+        if constexpr (std::floating_point<raw>) {
+            const number_kind kind = kind_of(static_cast<double>(value));
+            if (kind == number_kind::not_a_number) throw invalid_cost("lower_bound returned NaN");
+            if (kind == number_kind::minus_infinity) return {};
+            if (kind == number_kind::plus_infinity) return bound::exactly(infinite<cost_type>);
+            const double real = std::min(static_cast<double>(value), cost_limit<double>(0));
+            return bound::below(real, rounding_error(tasks_ + operations_per_call, std::abs(real),
+                                                     traits::lower_bound::single ? single_epsilon : double_epsilon));
+        } else {
+            if (value == forbidden<raw>) return bound::exactly(infinite<cost_type>);
+            constexpr std::int64_t range = infinite<std::int64_t> / 2 - 1;  // of finite totals
+            if (static_cast<double>(value) < -static_cast<double>(range)) return {};
+            const bool beyond = static_cast<double>(value) >= static_cast<double>(range);
+            return bound::below(beyond ? range : static_cast<std::int64_t>(value), 0);
+        }
     }
 
 private:
@@ -103,30 +120,36 @@ private:
         return checked(Member::call(*model_, args...), Member::label, true);
     }
     template <class Member, class... Args>
-    [[nodiscard, gnu::always_inline]] cost_type term(const Args&... args) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_INLINE cost_type term(const Args&... args) const {
         return checked(Member::call(*model_, args...), Member::label, false);
     }
 
     template <class Raw>
-    [[nodiscard, gnu::always_inline]] cost_type checked(Raw raw, const char* name, bool may_forbid) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_INLINE cost_type checked(Raw raw, const char* name, bool may_forbid) const {
         const auto value = static_cast<cost_type>(raw);
         const cost_type least = traits::nonnegative || std::unsigned_integral<Raw> ? cost_type{0} : -limit_;
-        if (value >= least && value <= limit_ && (std::floating_point<Raw> || raw != forbidden<Raw>)) [[likely]] {
+        number_kind kind = number_kind::ordinary;
+        if constexpr (std::floating_point<Raw>) {
+            kind = kind_of(value);
+        } else if (raw == forbidden<Raw>) {
+            kind = number_kind::plus_infinity;
+        }
+        if (kind == number_kind::ordinary && value >= least && value <= limit_) [[likely]] {
             return value;
         }
-        if (raw == forbidden<Raw> && may_forbid) return infinite<cost_type>;
-        reject(raw == forbidden<Raw> ? infinite<double> : static_cast<double>(raw), name);
+        if (kind == number_kind::plus_infinity && may_forbid) return infinite<cost_type>;
+        reject(kind, static_cast<double>(raw), name);
     }
 
-    [[noreturn, gnu::noinline, gnu::cold]] void reject(double value, const char* function) const {
+    [[noreturn]] MEGAROUTE_DETAIL_COLD void reject(number_kind kind, double value, const char* function) const {
         const std::string name = function;
-        if (value == infinite<double>) {
+        if (kind == number_kind::plus_infinity) {
             throw invalid_cost(name +
                                " returned `forbidden`, but a term must be finite; a model whose pending tasks "
                                "forbid moves is not additive");
         }
-        if (std::isnan(value)) throw invalid_cost(name + " returned NaN");
-        if (value == -infinite<double>) throw invalid_cost(name + " returned minus infinity");
+        if (kind == number_kind::not_a_number) throw invalid_cost(name + " returned NaN");
+        if (kind == number_kind::minus_infinity) throw invalid_cost(name + " returned minus infinity");
         if (value < 0 && traits::nonnegative) {
             throw invalid_cost(name + " returned a negative cost, but the model declares itself nonnegative");
         }
@@ -136,6 +159,7 @@ private:
     }
 
     const Model* model_;
+    double tasks_;
     cost_type limit_;
 };
 

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <megaroute/detail/platform.hpp>
 
 namespace megaroute {
 
@@ -22,9 +24,27 @@ inline constexpr Cost infinite = std::numeric_limits<Cost>::infinity();
 template <>
 inline constexpr std::int64_t infinite<std::int64_t> = std::int64_t{1} << 62;
 
+/// Above every finite total. Tests compare with it, since -ffast-math may fold a comparison with infinity.
+inline constexpr double largest_real = 0x1p1023;
+
 template <class Cost>
 [[nodiscard]] constexpr bool is_finite(Cost cost) noexcept {
-    return cost < infinite<Cost> / 2;
+    if constexpr (std::integral<Cost>) {
+        return cost < infinite<Cost> / 2;
+    } else {
+        return cost < largest_real;
+    }
+}
+
+/// What a caller's number is. It is read from the bits, so that -ffast-math cannot assume the answer.
+enum class number_kind { ordinary, plus_infinity, minus_infinity, not_a_number };
+
+[[nodiscard]] MEGAROUTE_DETAIL_INLINE number_kind kind_of(double value) noexcept {
+    constexpr std::uint64_t infinity = std::uint64_t{0x7ff} << 53;
+    const std::uint64_t bits = opaque(std::bit_cast<std::uint64_t>(value));
+    if (bits << 1 < infinity) return number_kind::ordinary;
+    if (bits << 1 > infinity) return number_kind::not_a_number;
+    return bits >> 63 == 0 ? number_kind::plus_infinity : number_kind::minus_infinity;
 }
 
 /// The largest magnitude that one cost may have.

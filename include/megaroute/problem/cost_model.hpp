@@ -117,8 +117,9 @@ struct member {
             return 0;
         }
     }
-    static constexpr bool floating =
-        std::floating_point<decltype(call(std::declval<const Model&>(), std::declval<const Args&>()...))>;
+    using number = decltype(call(std::declval<const Model&>(), std::declval<const Args&>()...));
+    static constexpr bool floating = std::floating_point<number>;
+    static constexpr bool single = floating && sizeof(number) < sizeof(double);
 };
 
 template <class Model>
@@ -154,6 +155,10 @@ struct model_traits {
     static constexpr bool floating = travel::floating || work::floating || entry_work::floating ||
                                      exit_work::floating || finish::floating || travel_term::floating ||
                                      work_term::floating || entry_work_term::floating || exit_work_term::floating;
+
+    static constexpr bool single = travel::single || work::single || entry_work::single || exit_work::single ||
+                                   travel_term::single || work_term::single || entry_work_term::single ||
+                                   exit_work_term::single;
 
     static constexpr bool flag_well_formed = has_nonnegative_flag<Model> || !hook::nonnegative::declared<Model>();
     static constexpr bool terms_have_functions =

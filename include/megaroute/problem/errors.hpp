@@ -61,7 +61,7 @@ public:
     using error::error;
 };
 
-/// A full solve was refused because its layers would not fit.
+/// A solve was refused at once: the layers of a full solve would not fit, or not even one route of a huge problem.
 class insufficient_memory : public error {
 public:
     insufficient_memory(const std::string& message, double needed, double limit)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <megaroute/problem/checked_costs.hpp>
 #include <megaroute/problem/problem.hpp>
@@ -7,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 namespace megaroute {
 
@@ -37,10 +39,21 @@ inline std::optional<violation> order_violation(const precedence_graph& order, t
     const auto name = [](task which) { return "task " + std::to_string(which); };
     if (j >= order.task_count()) return violation{rule::unknown_task, step, j, "there is no " + name(j)};
     if (!pending.contains(j)) return violation{rule::repeated_task, step, j, name(j) + " is visited twice"};
-    if (!order.predecessors(j).intersects(pending)) return std::nullopt;
-    auto earlier = order.predecessors(j).begin();
-    while (!pending.contains(*earlier)) ++earlier;
-    return violation{rule::precedence, step, *earlier, name(*earlier) + " must precede " + name(j)};
+    const auto is_pending = [&](task u) { return pending.contains(u); };
+    if (std::ranges::none_of(order.direct_predecessors(j), is_pending)) return std::nullopt;
+    // Names the lowest of all pending predecessors, without the closure that a large problem may not have built.
+    task_set waiting(order.task_count());
+    for (std::vector<task> open{j}; !open.empty();) {
+        const task later = open.back();
+        open.pop_back();
+        for (const task u : order.direct_predecessors(later)) {
+            if (!is_pending(u) || waiting.contains(u)) continue;
+            waiting.insert(u);
+            open.push_back(u);
+        }
+    }
+    const task earlier = *waiting.begin();
+    return violation{rule::precedence, step, earlier, name(earlier) + " must precede " + name(j)};
 }
 
 template <class Point, class Costs>
@@ -56,6 +69,7 @@ auto evaluate_checked(const problem<Point>& job, const Costs& costs, const solut
     if (route.start >= job.starts().size())
         return fail(rule::start, 0, "there is no start " + std::to_string(route.start));
 
+    out.visits.reserve(route.visits.size());
     auto pending = task_set::all(job.task_count());
     const Point* const home = &job.starts()[route.start];
     const Point* here = home;

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <cstdint>
+#include <megaroute/problem/detail/order_closure.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <megaroute/problem/task_set.hpp>
+#include <memory>
 #include <span>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace megaroute {
@@ -18,44 +20,55 @@ struct precedence_pair {
     friend bool operator==(const precedence_pair&, const precedence_pair&) = default;
 };
 
-/// An acyclic order on tasks, held as its transitive closure: N * N / 4 bytes, built in O(pairs * N / 64).
+/// An acyclic order on tasks. It holds the pairs, and their transitive closure: N * N / 4 bytes, built in
+/// O(pairs * N / 64). Past 4,096 tasks the closure is built by the first call of a member marked "closure".
 class precedence_graph {
 public:
     precedence_graph() = default;
 
     /// Throws invalid_problem for a task out of range and precedence_cycle for a cycle.
-    explicit precedence_graph(std::size_t task_count, const std::vector<precedence_pair>& pairs = {})
-        : words_((task_count + 63) / 64), successors_(task_count * words_), predecessors_(task_count * words_) {
-        std::vector<std::vector<task>> later(task_count);
-        std::vector<std::vector<task>> earlier(task_count);
+    explicit precedence_graph(std::size_t task_count, const std::vector<precedence_pair>& pairs = {}) {
         for (const auto [before, after] : pairs) {
             if (before >= task_count || after >= task_count) {
                 throw invalid_problem("precedence pair (" + std::to_string(before) + ", " + std::to_string(after) +
                                       ") is out of range: there are " + std::to_string(task_count) + " tasks");
             }
-            later[before].push_back(after);
-            earlier[after].push_back(before);
         }
-        sort_topologically(later, earlier);
-        for (const task j : order_) close(predecessors_, j, earlier[j]);
-        for (std::size_t k = task_count; k-- > 0;) close(successors_, order_[k], later[order_[k]]);
+        link(task_count, pairs);
+        sort_topologically();
+        closure_ = std::make_shared<detail::order_closure>();
+        if (task_count == 0 || task_count > closed_at_once) return;
+        std::ignore = closure();
+        link(task_count, reduction());
     }
 
     [[nodiscard]] std::size_t task_count() const noexcept { return order_.size(); }
-    /// Every task that must come after j, directly or not. Requires j < task_count().
-    [[nodiscard]] task_set_view successors(task j) const noexcept { return row(successors_, j); }
-    /// Every task that must come before j, directly or not. Requires j < task_count().
-    [[nodiscard]] task_set_view predecessors(task j) const noexcept { return row(predecessors_, j); }
+    /// Every task that must come after j, directly or not. Requires j < task_count(). Closure.
+    [[nodiscard]] task_set_view successors(task j) const noexcept { return closure().successors(j); }
+    /// Every task that must come before j, directly or not. Requires j < task_count(). Closure.
+    [[nodiscard]] task_set_view predecessors(task j) const noexcept { return closure().predecessors(j); }
+    /// Closure.
     [[nodiscard]] bool precedes(task before, task after) const noexcept { return successors(before).contains(after); }
+
+    /// Successors of j from which all its others follow. Requires j < task_count().
+    [[nodiscard]] std::span<const task> direct_successors(task j) const noexcept { return later_[j]; }
+    /// Predecessors of j from which all its others follow. Requires j < task_count().
+    [[nodiscard]] std::span<const task> direct_predecessors(task j) const noexcept { return earlier_[j]; }
     /// One route that respects the order.
     [[nodiscard]] const std::vector<task>& topological_order() const noexcept { return order_; }
 
-    /// The fewest pairs that give the same order.
+    /// The fewest pairs that give the same order. Closure, if a task has several successors.
     [[nodiscard]] std::vector<precedence_pair> reduction() const {
         std::vector<precedence_pair> pairs;
         for (task before = 0; before < task_count(); ++before) {
-            if (successors(before).empty()) continue;
-            for (const task after : ready(successors(before))) pairs.push_back({before, after});
+            if (later_[before].size() == 1) pairs.push_back({before, later_[before].front()});
+            if (later_[before].size() <= 1) continue;
+            task_set direct(task_count());
+            for (const task after : later_[before]) direct.insert(after);
+            for (const task after : later_[before]) {
+                if (direct.contains(after)) direct.erase(successors(after));
+            }
+            for (const task after : direct) pairs.push_back({before, after});
         }
         return pairs;
     }
@@ -64,51 +77,48 @@ public:
     [[nodiscard]] task_set ready(task_set_view pending) const {
         task_set tasks(task_count());
         for (const task j : pending) tasks.insert(j);
+        task_set blocked(task_count());
         for (const task j : order_) {
-            if (tasks.contains(j)) tasks.erase(successors(j));
+            if (!pending.contains(j) && !blocked.contains(j)) continue;
+            for (const task after : later_[j]) blocked.insert(after);
         }
+        tasks.erase(blocked);
         return tasks;
     }
 
     /// Whether `pending` holds all successors of each of its members.
     [[nodiscard]] bool is_feasible(task_set_view pending) const noexcept {
-        for (task j = 0; j < task_count(); ++j) {
-            if (!pending.contains(j) && predecessors(j).intersects(pending)) return false;
-        }
-        return true;
+        const auto is_pending = [&](task j) { return pending.contains(j); };
+        return std::ranges::all_of(
+            order_, [&](task j) { return !is_pending(j) || std::ranges::all_of(later_[j], is_pending); });
     }
 
 private:
-    using adjacency = std::vector<std::vector<task>>;
+    static constexpr std::size_t closed_at_once = 4096;
 
-    [[nodiscard]] task_set_view row(const std::vector<std::uint64_t>& rows, task j) const noexcept {
-        return task_set_view({rows.data() + j * words_, words_});
+    [[nodiscard]] const detail::order_closure& closure() const { return closure_->of(order_, later_, earlier_); }
+
+    void link(std::size_t task_count, const std::vector<precedence_pair>& pairs) {
+        later_ = detail::task_lists(task_count, pairs, &precedence_pair::before, &precedence_pair::after);
+        earlier_ = detail::task_lists(task_count, pairs, &precedence_pair::after, &precedence_pair::before);
     }
 
-    void close(std::vector<std::uint64_t>& rows, task j, const std::vector<task>& neighbours) const {
-        for (const task other : neighbours) {
-            if (row(rows, j).contains(other)) continue;
-            rows[j * words_ + other / 64] |= std::uint64_t{1} << (other % 64);
-            for (std::size_t w = 0; w < words_; ++w) rows[j * words_ + w] |= rows[other * words_ + w];
-        }
-    }
-
-    void sort_topologically(const adjacency& later, const adjacency& earlier) {
-        std::vector<std::size_t> waiting(later.size());
-        for (task j = 0; j < later.size(); ++j) {
-            waiting[j] = earlier[j].size();
+    void sort_topologically() {
+        std::vector<std::size_t> waiting(later_.size());
+        for (task j = 0; j < later_.size(); ++j) {
+            waiting[j] = earlier_[j].size();
             if (waiting[j] == 0) order_.push_back(j);
         }
         for (std::size_t k = 0; k < order_.size(); ++k) {
-            for (const task after : later[order_[k]]) {
+            for (const task after : later_[order_[k]]) {
                 if (--waiting[after] == 0) order_.push_back(after);
             }
         }
-        if (order_.size() < later.size()) throw precedence_cycle(find_cycle(earlier, waiting));
+        if (order_.size() < later_.size()) throw precedence_cycle(find_cycle(waiting));
     }
 
     // Every task still waiting has a waiting predecessor, so a walk backwards must meet itself.
-    static std::vector<task> find_cycle(const adjacency& earlier, const std::vector<std::size_t>& waiting) {
+    [[nodiscard]] std::vector<task> find_cycle(const std::vector<std::size_t>& waiting) const {
         std::vector<task> walk;
         std::vector<bool> seen(waiting.size());
         task j = 0;
@@ -116,7 +126,8 @@ private:
         while (!seen[j]) {
             seen[j] = true;
             walk.push_back(j);
-            j = *std::find_if(earlier[j].begin(), earlier[j].end(), [&](task u) { return waiting[u] > 0; });
+            const std::span<const task> earlier = earlier_[j];
+            j = *std::ranges::find_if(earlier, [&](task u) { return waiting[u] > 0; });
         }
         walk.erase(walk.begin(), std::find(walk.begin(), walk.end(), j));
         std::reverse(walk.begin(), walk.end());
@@ -124,10 +135,10 @@ private:
         return walk;
     }
 
-    std::size_t words_ = 0;
-    std::vector<std::uint64_t> successors_;
-    std::vector<std::uint64_t> predecessors_;
+    detail::task_lists later_;
+    detail::task_lists earlier_;
     std::vector<task> order_;
+    std::shared_ptr<detail::order_closure> closure_;  ///< copies of a graph share it
 };
 
 }  // namespace megaroute

@@ -20,7 +20,7 @@ public:
         std::uint32_t line = 0;
     };
 
-    arc_pricer(const setting& job, const potentials& at, const pending_rules<std::int32_t>& rules)
+    arc_pricer(const job_outline& job, const potentials& at, const pending_rules<std::int32_t>& rules)
         : net_(job.net),
           at_(at),
           rules_(rules),
@@ -53,10 +53,8 @@ public:
         const double moved = balance(arc, before.line);
         price best{before.cost + moved, before.line};
         if (arc.count == 1 || moved == 0) return best;
-        for (task u = 0; u < tasks_; ++u) {
-            shifted_[u] =
-                weights_[u] + (signs_[u] == 0 ? undecided_[u] - (weights_[u] + term(arc, before.line, u)) : 0);
-        }
+        shifted_ = weights_;
+        closure_.shift(shifted_.data());
         for (std::uint32_t p = 0; p < arc.count; ++p) {
             if (p == before.line || line_cost(arc, p, shifted_) >= best.cost) continue;
             const double cost = line_cost(arc, p, weights_) + balance(arc, p);

@@ -18,14 +18,15 @@ template <class Cost>
 class bound_tuner {
 public:
     /// Mu and sigma make pricing N times dearer. Past this size the bound does without them, unless costs have terms.
-    [[nodiscard]] static std::size_t columns_for(const setting& job) {
+    [[nodiscard]] static std::size_t columns_for(const job_outline& job) {
         const auto nodes = static_cast<double>(job.net.nodes());
-        const bool affordable = nodes * nodes * static_cast<double>(job.net.tasks()) < 2e9;
+        const bool affordable = nodes * nodes * static_cast<double>(job.net.tasks()) < most_cells;
         return affordable || !job.offers.is_static ? term_width(job.net) : 0;
     }
 
     /// Requires a complete table.
-    bound_tuner(const instance<Cost>& job, const step_table<Cost>& table, team& ranks, std::span<const node_id> starts)
+    bound_tuner(const priced_job<Cost>& job, const step_table<Cost>& table, team& ranks,
+                std::span<const node_id> starts)
         : job_(job),
           table_(table),
           ranks_(ranks),
@@ -34,13 +35,15 @@ public:
           best_(job, columns_),
           priced_(job, starts, columns_),
           ascent_(job, columns_),
-          core_memory_(job.limits.memory, 12 * job.net.nodes() * (sizeof(core_line) + 4 * columns_ * sizeof(float))) {}
+          core_memory_(job.control.memory, 12 * job.net.nodes() * (sizeof(core_line) + 4 * columns_ * sizeof(float))) {}
 
-    /// The work of one step with its share of the pricing, as far as it can be told beforehand.
-    [[nodiscard]] static double work_per_step(const setting& job) { return 1.5 * step_work(job); }
+    /// The work of building a tuner and of `steps` steps with their pricing, as far as it can be told beforehand.
+    [[nodiscard]] static double work_for(const job_outline& job, std::size_t steps) {
+        return std::max(1.5 * step_work(job) * static_cast<double>(steps), least_pricings * pricing_work(job, 1));
+    }
 
-    [[nodiscard]] static double step_work(const setting& job) {
-        return static_cast<double>(job.net.nodes()) * (1000 + 30 * static_cast<double>(columns_for(job)));
+    [[nodiscard]] static double step_work(const job_outline& job) {
+        return work::ascent_step(static_cast<double>(job.net.nodes()), static_cast<double>(columns_for(job)));
     }
 
     /// Takes about `steps` steps from the best multipliers so far. `target` is the value of a good route, if any;
@@ -60,7 +63,7 @@ public:
                 copy(current_, best_);
             }
             if (k == pricings || ranks_.any(best_bound_ >= target || best_bound_ > enough) ||
-                job_.limits.work_left() <= 0)
+                !job_.control.affords(static_cast<double>(between) * step_work(job_) + 3 * pricing_work()))
                 return;
             renew_core();
             const double gap = (target - best_bound_) / static_cast<double>(job_.net.tasks()) / current_.scale;
@@ -69,7 +72,7 @@ public:
                 ascent_.step(current_,
                              static_cast<float>(std::max(1e-7, gap * hottest * std::pow(coldest / hottest, done))));
             }
-            job_.limits.spend(static_cast<double>(between) * step_work(job_));
+            job_.control.spend(static_cast<double>(between) * step_work(job_));
         }
     }
 
@@ -81,20 +84,23 @@ public:
         potentials at(job_, best_);
         priced_.price(job_, table_, at,
                       ranks_.least(std::max(0.0, is_finite(best_bound_) ? cutoff - best_bound_ : 0)) / 2, ranks_);
-        job_.limits.spend(2 * pricing_work());
-        return std::make_unique<lagrangian_bound>(job_, std::move(at), priced_, table_.negative_reach(), cutoff);
+        job_.control.spend(2 * pricing_work());
+        return std::make_unique<lagrangian_bound>(job_, std::move(at), priced_, job_.errors(ranks_), cutoff);
     }
 
 private:
+    static constexpr double most_cells = 2e9;  ///< arcs times tasks
     // Temperatures, as shares of the gap per task.
     static constexpr double hottest = 0.5;
     static constexpr double coldest = 0.01;
 
-    [[nodiscard]] double pricing_work() const noexcept {
-        const auto nodes = static_cast<double>(job_.net.nodes());
-        const double per_column = job_.offers.is_static ? 0.3 : 1 + table_.lines_per_arc() * 0.7;
-        return nodes * nodes * (40 + per_column * static_cast<double>(columns_));
+    static constexpr double least_pricings = 3;
+
+    [[nodiscard]] static double pricing_work(const job_outline& job, double lines_per_arc) noexcept {
+        return work::arc_pricing(static_cast<double>(job.net.nodes()), static_cast<double>(columns_for(job)),
+                                 job.offers.is_static ? 0 : lines_per_arc);
     }
+    [[nodiscard]] double pricing_work() const noexcept { return pricing_work(job_, table_.lines_per_arc()); }
 
     static void copy(const multipliers& from, multipliers& to) {
         std::ranges::copy(from.mu.cells(), to.mu.cells().begin());
@@ -104,7 +110,7 @@ private:
 
     void price(const multipliers& m, double room) {
         priced_.price(job_, table_, potentials(job_, m), room, ranks_);
-        job_.limits.spend(pricing_work());
+        job_.control.spend(pricing_work());
     }
 
     /// Sets the scale, and the offsets that keep single precision for the differences between costs.
@@ -149,7 +155,7 @@ private:
             best[k] = {cost, other};
         };
         for (node_id x = 0; x < nodes; ++x) {
-            job_.limits.check();
+            job_.control.check();
             for (node_id y = 0; y < nodes; ++y) {
                 const double cost = priced_.cost[x][y];
                 consider(&out[x * few], cost, y);
@@ -178,7 +184,7 @@ private:
         ascent_.add(std::move(line));
     }
 
-    const instance<Cost>& job_;
+    const priced_job<Cost>& job_;
     const step_table<Cost>& table_;
     team& ranks_;
     std::size_t columns_;

@@ -65,6 +65,15 @@ public:
         return moved;
     }
 
+    /// Adds the last flow to other weights. It reads the amounts themselves: a difference of weights would lose them
+    /// beside a huge one.
+    void shift(double* weights) const noexcept {
+        for (const edge& e : edges_) {
+            weights[e.from] += e.flow;
+            weights[e.to] -= e.flow;
+        }
+    }
+
 private:
     static constexpr std::uint32_t none = ~std::uint32_t{0};
     struct edge {

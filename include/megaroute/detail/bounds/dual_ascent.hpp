@@ -39,7 +39,7 @@ struct core_line {
 /// Nothing here needs to be accurate: the bound is priced afresh from the multipliers.
 class dual_ascent {
 public:
-    dual_ascent(const setting& job, std::size_t columns)
+    dual_ascent(const job_outline& job, std::size_t columns)
         : lines(job.net.tasks()),
           closing(job.net.nodes()),
           job_(job),
@@ -48,9 +48,9 @@ public:
           gradient_(job, columns),
           velocity_(job, columns),
           size_(job, columns),
-          head_(job.limits.memory, job.net.nodes(), columns),
-          tail_(job.limits.memory, job.net.nodes(), columns),
-          later_(job.limits.memory, job.net.tasks(), columns),
+          head_(job.control.memory, job.net.nodes(), columns),
+          tail_(job.control.memory, job.net.nodes(), columns),
+          later_(job.control.memory, job.net.tasks(), columns),
           zeros_(columns),
           pairs_(columns > 0 ? job.order.reduction() : std::vector<precedence_pair>()) {}
 
@@ -111,7 +111,7 @@ private:
         const std::size_t runs =
             std::clamp<std::size_t>(job_.net.nodes() * (columns_ + 32) / 1000, 1, 4 * worker_count());
         parallel_for(runs, [&](std::size_t run, std::size_t) {
-            job_.limits.check();
+            job_.control.check();
             for (task j = tasks * run / runs; j < tasks * (run + 1) / runs; ++j) body(j);
         });
     }
@@ -205,7 +205,7 @@ private:
         load(j, m);
     }
 
-    const setting& job_;
+    const job_outline& job_;
     std::size_t columns_;
     pending_rules<float> rules_;
     multipliers gradient_;

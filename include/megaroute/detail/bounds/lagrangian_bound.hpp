@@ -26,15 +26,13 @@ public:
     };
 
     /// Arcs that no route below `cutoff` can use are left out.
-    lagrangian_bound(const setting& job, potentials at, const priced_arcs& priced, double negative_reach, double cutoff)
-        : net_(job.net), at_(std::move(at)), lambda_(priced.lambda) {
-        magnitude_ = at_.magnitude + 2 * negative_reach * static_cast<double>(net_.tasks());
+    lagrangian_bound(const job_outline& job, potentials at, const priced_arcs& priced, const error_model& errors,
+                     double cutoff)
+        : net_(job.net), at_(std::move(at)), lambda_(priced.lambda), errors_(errors), cutoff_(cutoff) {
+        magnitude_ = at_.magnitude;
         for (const double value : lambda_) magnitude_ += is_finite(value) ? std::abs(value) : 0;
-        double least_closing = 0;
-        for (const double value : priced.closing) least_closing = std::min(least_closing, value);
-        magnitude_ -= 2 * least_closing;
 
-        const double room = is_finite(priced.bound) ? cutoff + slack(cutoff) - priced.bound : 0;
+        const double room = is_finite(priced.bound) ? cutoff + margin(cutoff) - priced.bound : 0;
         parallel_for(2, [&](std::size_t forward, std::size_t) {
             list_arcs(job, priced, forward != 0, room);
             walk(job, priced, forward != 0);
@@ -42,13 +40,21 @@ public:
         for (const node_id start : priced.starts) root_ = std::min(root_, through(net_.tasks(), start));
     }
 
-    /// No route costs less than both this and the cutoff.
-    [[nodiscard]] double root() const noexcept { return is_finite(root_) ? root_ - slack(root_) : root_; }
+    /// The bound on all routes as it was computed, for steering.
+    [[nodiscard]] double root() const noexcept { return root_; }
 
-    /// More than the rounding error of any estimate near `value`. Each step of a route adds a few roundings of at most
-    /// 2^-53 times the magnitude, and a priced arc one per task, on that arc's share of the magnitude.
-    [[nodiscard]] double slack(double value) const noexcept {
-        return 4e-15 * static_cast<double>(net_.tasks() + 8) * (std::abs(value) + magnitude_);
+    /// What follows when no route that is left has an estimate below `least`.
+    template <class Cost>
+    [[nodiscard]] safe_bound<Cost> conclude(double least) const noexcept {
+        return std::min(safe_bound<Cost>::below(least, margin(least)), safe_bound<Cost>::below(cutoff_, 0));
+    }
+
+    /// More than the error of any comparison of estimates near `value`, with each other or with a true cost.
+    [[nodiscard]] double margin(double value) const noexcept {
+        if (!is_finite(value)) return 0;
+        const double operations = operations_per_step * (errors_.tasks + operations_per_call);
+        return estimates_compared *
+               (rounding_error(operations, errors_.magnitude(value) + magnitude_) + errors_.of_terms(value));
     }
 
     /// The arcs that a sweep can take from `node`, cheapest first.
@@ -78,6 +84,12 @@ public:
     [[nodiscard]] double reduced_closing(double cost, node_id x) const noexcept { return cost - at_.pi[x]; }
 
 private:
+    /// A step reduces a cost and joins it to an estimate and to a walk. Pricing an arc takes a sum and a flow, a few
+    /// operations per task, but those are on that arc's own share of the magnitude.
+    static constexpr double operations_per_step = 18;
+    /// The test against a perimeter has the most: the state's estimate, the reach, and the cheapest walk.
+    static constexpr double estimates_compared = 3;
+
     struct side {
         buffer<arc> arcs;
         std::vector<std::size_t> first_arc;
@@ -85,13 +97,13 @@ private:
         std::vector<double> least_walk;
     };
 
-    void list_arcs(const setting& job, const priced_arcs& priced, bool forward, double room) {
+    void list_arcs(const job_outline& job, const priced_arcs& priced, bool forward, double room) {
         side& s = sides_[forward];
-        s.arcs = buffer<arc>(job.limits.memory,
+        s.arcs = buffer<arc>(job.control.memory,
                              std::ranges::count_if(priced.cost.cells(), [&](double c) { return c < room; }));
         s.first_arc.assign(1, 0);
         for (node_id node = 0; node < net_.nodes(); ++node) {
-            job.limits.check();
+            job.control.check();
             arc* const first = s.arcs.data() + s.first_arc.back();
             arc* last = first;
             for (node_id other = 0; other < net_.nodes(); ++other) {
@@ -99,14 +111,14 @@ private:
                 if (cost < room) *last++ = {cost, other, net_.task_of(other)};
             }
             std::sort(first, last, [](const arc& a, const arc& b) { return a.cost < b.cost; });
-            s.first_arc.push_back(last - s.arcs.data());
+            s.first_arc.push_back(static_cast<std::size_t>(last - s.arcs.data()));
         }
     }
 
-    void walk(const setting& job, const priced_arcs& priced, bool forward) {
+    void walk(const job_outline& job, const priced_arcs& priced, bool forward) {
         const std::size_t tasks = net_.tasks();
         side& s = sides_[forward];
-        s.walks = grid<double>(job.limits.memory, tasks + 1, net_.nodes());
+        s.walks = grid<double>(job.control.memory, tasks + 1, net_.nodes());
         s.least_walk.resize(tasks + 1);
         std::ranges::fill(s.walks.cells(), infinite<double>);
         // The fewest and the most tasks that can come after each task, and after a start.
@@ -115,7 +127,7 @@ private:
             span[j] = {job.order.successors(j).size(), tasks - 1 - job.order.predecessors(j).size()};
         }
         for (std::size_t steps = 0; steps <= tasks; ++steps) {
-            job.limits.check();
+            job.control.check();
             const std::size_t pending = forward ? steps : tasks - steps;
             const std::size_t onward = forward ? pending - 1 : pending + 1;
             double* const best = s.walks[pending];
@@ -137,8 +149,10 @@ private:
     const network& net_;
     potentials at_;
     std::vector<double> lambda_;
+    error_model errors_;
+    double cutoff_;
     std::array<side, 2> sides_;
-    double magnitude_ = 0;
+    double magnitude_ = 0;  ///< of the potentials
     double root_ = infinite<double>;
 };
 

@@ -26,10 +26,10 @@ namespace megaroute::detail {
 /// Multipliers as they are tuned, in units of `scale`. Any values give a valid bound. The rows may have no columns,
 /// which leaves the bound that lambda and pi alone give.
 struct multipliers {
-    multipliers(const setting& job, std::size_t columns)
-        : mu(job.limits.memory, job.net.nodes(), columns),
-          sigma(job.limits.memory, job.net.tasks(), columns),
-          pi(job.limits.memory, round_up(job.net.nodes(), simd::padding<float>)) {}
+    multipliers(const job_outline& job, std::size_t columns)
+        : mu(job.control.memory, job.net.nodes(), columns),
+          sigma(job.control.memory, job.net.tasks(), columns),
+          pi(job.control.memory, round_up(job.net.nodes(), simd::padding<float>)) {}
 
     [[nodiscard]] std::size_t columns() const noexcept { return mu.columns(); }
 
@@ -41,9 +41,9 @@ struct multipliers {
 
 /// Multipliers rounded to whole multiples of a power of two, so that sums over sets are exact 32-bit arithmetic.
 struct potentials {
-    potentials(const setting& job, const multipliers& tuned)
-        : head(job.limits.memory, job.net.nodes(), tuned.columns()),
-          tail(job.limits.memory, job.net.nodes(), tuned.columns()),
+    potentials(const job_outline& job, const multipliers& tuned)
+        : head(job.control.memory, job.net.nodes(), tuned.columns()),
+          tail(job.control.memory, job.net.nodes(), tuned.columns()),
           pi(job.net.nodes()) {
         const network& net = job.net;
         const auto real = [&](float value) {
@@ -64,7 +64,7 @@ struct potentials {
         const auto snap = [&](float value) { return static_cast<std::int32_t>(real(value) / unit); };
 
         for (task j = 0; j < net.tasks(); ++j) {
-            job.limits.check();
+            job.control.check();
             for (task u = 0; u < net.tasks(); ++u) {
                 const std::int32_t sigma = u == j ? 0 : snap(tuned.sigma[std::min(j, u)][std::max(j, u)]);
                 if (u > j) all_pairs += unit * sigma;
@@ -91,8 +91,8 @@ struct potentials {
 /// positive when u must be pending, negative when it cannot be, and zero when it is undecided.
 template <class T>
 struct pending_rules {
-    pending_rules(const setting& job, std::size_t columns, T strength)
-        : tail(job.limits.memory, job.net.tasks() + 1, columns), head(job.limits.memory, job.net.tasks(), columns) {
+    pending_rules(const job_outline& job, std::size_t columns, T strength)
+        : tail(job.control.memory, job.net.tasks() + 1, columns), head(job.control.memory, job.net.tasks(), columns) {
         const std::size_t tasks = columns == 0 ? 0 : job.net.tasks();
         for (task j = 0; j < tasks; ++j) {
             for (const task u : job.order.successors(j)) tail[j][u] = head[j][u] = strength;

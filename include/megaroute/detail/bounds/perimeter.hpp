@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstddef>
 #include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <vector>
 
@@ -39,7 +40,7 @@ public:
         levels_[pending] = {buffer<word>(budget, states / 4 + 1), reach};
     }
     void insert(std::size_t pending, word print) noexcept {
-        __atomic_fetch_or(&levels_[pending].cell(print), pattern(print), __ATOMIC_RELAXED);
+        set_bits_atomically(levels_[pending].cell(print), pattern(print));
     }
     void close(team& ranks, std::size_t pending) {
         ranks.reduce({levels_[pending].cells.data(), levels_[pending].cells.size()}, team::reduction::bit_or);

@@ -14,9 +14,9 @@ namespace megaroute::detail {
 class priced_arcs {
 public:
     template <class Cost>
-    priced_arcs(const instance<Cost>& job, std::span<const node_id> from_starts, std::size_t columns)
-        : cost(job.limits.memory, job.net.nodes(), job.net.nodes()),
-          line(job.limits.memory, job.net.nodes(), job.net.nodes()),
+    priced_arcs(const priced_job<Cost>& job, std::span<const node_id> from_starts, std::size_t columns)
+        : cost(job.control.memory, job.net.nodes(), job.net.nodes()),
+          line(job.control.memory, job.net.nodes(), job.net.nodes()),
           lambda(job.net.tasks()),
           closing(job.net.nodes(), infinite<double>),
           starts(from_starts.begin(), from_starts.end()),
@@ -26,14 +26,14 @@ public:
         const auto homes = from_starts.first(job.net.closed() ? from_starts.size() : 1);
         for (auto x = static_cast<node_id>(job.net.starts()); x < job.net.nodes(); ++x) {
             if (!job.order.successors(job.net.task_of(x)).empty()) continue;
-            job.limits.check();
+            job.control.check();
             for (const node_id home : homes) closing[x] = std::min(closing[x], to_real(job.best_closing(x, home).cost));
         }
     }
 
     /// Arcs within `room` of the cheapest into their task get the slower price that respects precedence in full.
     template <class Cost>
-    void price(const setting& job, const step_table<Cost>& table, const potentials& at, double room, team& ranks) {
+    void price(const job_outline& job, const step_table<Cost>& table, const potentials& at, double room, team& ranks) {
         const network& net = job.net;
         std::vector<arc_pricer<Cost>> pricers(worker_count(), arc_pricer<Cost>(job, at, rules_));
         // Sending a static arc would take about as long as pricing it.
@@ -84,7 +84,7 @@ private:
     }
 
     template <class Cost>
-    std::vector<priced> price_into(task j, const setting& job, const step_table<Cost>& table, const potentials& at,
+    std::vector<priced> price_into(task j, const job_outline& job, const step_table<Cost>& table, const potentials& at,
                                    arc_pricer<Cost>& pricer, double room) const {
         const network& net = job.net;
         const node_id first = net.first_node(j);
@@ -92,7 +92,7 @@ private:
         std::vector<priced> arcs;
         arcs.reserve(net.nodes() * (last - first));
         for (node_id x = 0; x < net.nodes(); ++x) {
-            job.limits.check();
+            job.control.check();
             if (!can_follow(job.order, net.task_of(x), j)) continue;
             if (net.is_start(x) && !std::ranges::binary_search(starts, x)) continue;
             for (node_id y = first; y < last; ++y) {
@@ -106,7 +106,7 @@ private:
         if (!arcs.empty()) std::swap(arcs.front(), *std::ranges::min_element(arcs, {}, &priced::reduced));
         for (auto& [reduced, quick, x, y, which] : arcs) {
             if (pricer.can_refine() && reduced < least + room) {
-                job.limits.check();
+                job.control.check();
                 const auto found = pricer.refined(x, y, table.lines(x, y), {quick, static_cast<std::uint32_t>(which)});
                 which = found.line;
                 reduced = found.cost - at.pi[x] + at.pi[y];

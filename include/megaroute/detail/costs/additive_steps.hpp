@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <atomic>
+
 #include <cstddef>
 #include <megaroute/detail/costs/arc_cache.hpp>
 #include <megaroute/detail/costs/arc_packer.hpp>
@@ -18,13 +18,14 @@ class additive_steps final : public step_table<Cost> {
     using step_costs<Cost>::job_;
 
 public:
-    additive_steps(const instance<Cost>& job, fidelity kind, std::size_t capacity)
-        : step_table<Cost>(job), kind_(kind), direct_(job), cache_(job.limits.memory, job.net.nodes(), capacity) {
+    additive_steps(const priced_job<Cost>& job, fidelity kind, std::size_t capacity)
+        : step_table<Cost>(job), kind_(kind), direct_(job), cache_(job.control.memory, job.net.nodes(), capacity) {
         sample();
     }
 
     [[nodiscard]] double work_to_complete() const noexcept override {
-        return bytes_needed_ < 0.9 * static_cast<double>(cache_.capacity()) ? work_needed_ : infinite<double>;
+        constexpr double fill = 0.9;  // the size is only an estimate
+        return bytes_needed_ < fill * static_cast<double>(cache_.capacity()) ? work_needed_ : infinite<double>;
     }
 
     /// The lines of an arc, built now if need be. Valid until `packer` is used again.
@@ -45,9 +46,9 @@ public:
     }
 
     [[nodiscard]] double pair_work() const noexcept override {
-        return 20 + (1 + lines_per_arc_ / 20) * static_cast<double>(job_.net.tasks());
+        return work::packed_pair(static_cast<double>(job_.net.tasks()), lines_per_arc_);
     }
-    [[nodiscard]] double negative_reach() const noexcept override { return negative_reach_; }
+    [[nodiscard]] bool from_terms() const noexcept override { return true; }
     [[nodiscard]] double lines_per_arc() const noexcept override { return lines_per_arc_; }
     [[nodiscard]] arc_lines<Cost> lines(node_id x, node_id y) const override { return stored(x, y).lines(); }
 
@@ -64,13 +65,13 @@ public:
         parallel_for((nodes + ranks.size() - 1) / ranks.size(), [&](std::size_t turn, std::size_t worker) {
             if (!packers[worker]) packers[worker].emplace(job_, kind_);
             for_arcs_from(turn * ranks.size() + ranks.rank(), [&](node_id x, node_id y) {
-                job_.limits.check();
+                job_.control.check();
                 if (cache_.find(x, y) == nullptr) require(x, y, packers[worker]->pack(x, y));
             });
         });
         std::vector<Cost> parcel;
         for (std::size_t tail = 0; tail < nodes && ranks.size() > 1; ++tail) {
-            job_.limits.check();
+            job_.control.check();
             const std::size_t owner = tail % ranks.size();
             parcel.clear();
             if (owner == ranks.rank()) {
@@ -94,10 +95,7 @@ private:
     [[nodiscard]] packed_arc<Cost> stored(node_id x, node_id y) const noexcept { return {job_.net, cache_.find(x, y)}; }
 
     /// Null when the cache is full.
-    const Cost* keep(node_id x, node_id y, packed_arc<Cost> arc) const {
-        raise(negative_reach_, arc.negative_reach());
-        return cache_.store(x, y, arc.data());
-    }
+    const Cost* keep(node_id x, node_id y, packed_arc<Cost> arc) const { return cache_.store(x, y, arc.data()); }
     void require(node_id x, node_id y, packed_arc<Cost> arc) {
         if (keep(x, y, arc) == nullptr) throw interrupted{stop_reason::memory_limit};
     }
@@ -108,6 +106,9 @@ private:
 
     /// Packs a few arcs, the same ones on every run, to foresee the size of the whole table.
     void sample() {
+        constexpr double sampled_arcs = 12;
+        constexpr double most_tries = 2000;  // under much precedence, few pairs of nodes are arcs
+        constexpr double most_work = 20 * work::millisecond;
         const network& net = job_.net;
         const std::size_t heads = net.nodes() - net.starts();
         random_source random(0);
@@ -115,7 +116,7 @@ private:
         double tried = 0;
         double arcs = 0;
         double lines = 0;
-        for (; heads > 0 && tried < 2000 && arcs < 12 && work_needed_ < 2e7; ++tried) {
+        for (; heads > 0 && tried < most_tries && arcs < sampled_arcs && work_needed_ < most_work; ++tried) {
             const auto x = static_cast<node_id>(random.below(net.nodes()));
             const auto y = static_cast<node_id>(net.starts() + random.below(heads));
             if (!is_arc(x, y)) continue;
@@ -135,7 +136,7 @@ private:
     fidelity kind_;
     direct_steps<Cost> direct_;
     mutable arc_cache<Cost> cache_;
-    mutable std::atomic<double> negative_reach_{0};
+
     double lines_per_arc_ = 1;
     double bytes_needed_ = 0;
     double work_needed_ = 0;

@@ -19,7 +19,7 @@ enum class fidelity {
 template <class Cost>
 class arc_packer {
 public:
-    arc_packer(const instance<Cost>& job, fidelity kind) : job_(job), kind_(kind), builder_(job) {}
+    arc_packer(const priced_job<Cost>& job, fidelity kind) : job_(job), kind_(kind), builder_(job) {}
 
     /// Valid until the next call.
     [[nodiscard]] packed_arc<Cost> pack(node_id x, node_id y) {
@@ -27,7 +27,7 @@ public:
         const std::size_t entries = job_.net.entries(y).size();
         builder_.select(x, y);
         const std::size_t size = (kind_ == fidelity::exact ? exits * entries : 2) * builder_.line_size();
-        if (size > lines_.size()) lines_ = buffer<Cost>(job_.limits.memory, size);
+        if (size > lines_.size()) lines_ = buffer<Cost>(job_.control.memory, size);
         kept_.clear();
         built_ = 0;
         kind_ == fidelity::exact ? keep_unbeaten(exits, entries) : keep_typical(exits, entries);
@@ -37,15 +37,16 @@ public:
 
     /// The work of the last call.
     [[nodiscard]] double work() const noexcept {
-        const double per_term = kind_ == fidelity::exact ? 10 + static_cast<double>(kept_.size()) / 12 : 18;
-        return 200 + static_cast<double>(built_ * job_.net.tasks()) * per_term;
+        const auto terms = static_cast<double>(built_ * job_.net.tasks());
+        return kind_ == fidelity::exact ? work::exact_arc(terms, static_cast<double>(kept_.size()))
+                                        : work::rough_arc(terms);
     }
 
 private:
     void keep_unbeaten(std::size_t exits, std::size_t entries) {
         order_.clear();
         for (std::size_t exit = 0; exit < exits; ++exit) {
-            job_.limits.check();
+            job_.control.check();
             for (std::size_t entry = 0; entry < entries; ++entry, ++built_) {
                 Cost* const line = lines_.data() + order_.size() * builder_.line_size();
                 if (builder_.build(exit, entry, line)) order_.emplace_back(builder_.midpoint(line), line);
@@ -53,7 +54,7 @@ private:
         }
         std::sort(order_.begin(), order_.end());
         for (const auto& [midpoint, line] : order_) {
-            job_.limits.check();
+            job_.control.check();
             if (!simd::call<simd::any_dominates>(kept_.data(), kept_.size(), line, builder_.width()))
                 kept_.push_back(line);
         }
@@ -62,7 +63,7 @@ private:
     /// Improves the exit and the entry in turn, first over a coarse sample and then near the best: doors that are
     /// close in the list tend to be close in space.
     void keep_typical(std::size_t exits, std::size_t entries) {
-        job_.limits.check_overdue();
+        job_.control.check_overdue();
         const std::size_t counts[2] = {exits, entries};
         std::size_t doors[2] = {0, 0};
         double least = infinite<double>;
@@ -96,7 +97,7 @@ private:
         if (is_finite(least)) kept_.push_back(best);
     }
 
-    const instance<Cost>& job_;
+    const priced_job<Cost>& job_;
     fidelity kind_;
     line_builder<Cost> builder_;
     buffer<Cost> lines_;

@@ -61,7 +61,7 @@ private:
         const reached* of_task = arrivals.data();
         for (const auto j : at.ready_tasks()) {
             for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
-                job_.limits.check();
+                job_.control.check();
                 at.best[y] = infinite<Cost>;
                 for (const point_id entry : net.entries(y)) {
                     const auto [value, source] = of_task[entry - net.first_point(j)];
@@ -78,7 +78,7 @@ private:
         list<point_id> entries;
         list<reached> onward;
         for (std::size_t s = 0, first = 0; s < at.sources; ++s) {
-            job_.limits.check();
+            job_.control.check();
             const node_id y = at.nodes[s];
             const task j = net.task_of(y);
             if (s == 0 || j != net.task_of(at.nodes[s - 1])) {
@@ -120,7 +120,7 @@ private:
     void travel_row(point_id from, const list<point_id>& to, task_set_view pending, Cost* out) const {
         constexpr std::size_t piece = 32;
         for (std::size_t k = 0; k < to.size(); k += piece) {
-            job_.limits.check();
+            job_.control.check();
             job_.costs.travel(from, {to.data() + k, std::min(piece, to.size() - k)}, pending, out + k);
         }
     }

@@ -15,7 +15,7 @@ namespace megaroute::detail {
 template <class Cost>
 class line_builder {
 public:
-    explicit line_builder(const instance<Cost>& job) : job_(job), width_(term_width(job.net)) {}
+    explicit line_builder(const priced_job<Cost>& job) : job_(job), width_(term_width(job.net)) {}
 
     [[nodiscard]] std::size_t width() const noexcept { return width_; }
     /// The base is followed by padding, so that lines can lie side by side.
@@ -44,11 +44,11 @@ public:
     }
 
     /// Writes the line of the given positions among the exits of x and the entries of y. False when it is forbidden.
-    bool build(std::size_t exit, std::size_t entry, Cost* __restrict line) {
+    bool build(std::size_t exit, std::size_t entry, Cost* MEGAROUTE_DETAIL_RESTRICT line) {
         const point_id from = job_.net.exits(x_)[exit];
         const point_id to = job_.net.entries(y_)[entry];
-        const Cost* __restrict const leaving = door(exit);
-        const Cost* __restrict const arriving = door(exits_ + entry);
+        const Cost* MEGAROUTE_DETAIL_RESTRICT const leaving = door(exit);
+        const Cost* MEGAROUTE_DETAIL_RESTRICT const arriving = door(exits_ + entry);
         Cost base = add(leaving[width_], add(job_.costs.leg(from, to, {}), arriving[width_]));
         if (!is_finite(base)) return false;
         std::fill_n(line, width_, Cost{0});
@@ -93,7 +93,7 @@ private:
         return line;
     }
 
-    const instance<Cost>& job_;
+    const priced_job<Cost>& job_;
     std::size_t width_;
     node_id x_ = 0;
     node_id y_ = 0;

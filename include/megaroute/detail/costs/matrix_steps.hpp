@@ -16,7 +16,7 @@ class matrix_steps final : public step_table<Cost> {
     using step_costs<Cost>::job_;
 
 public:
-    [[nodiscard]] static bool serves(const setting& job) {
+    [[nodiscard]] static bool serves(const job_outline& job) {
         return job.offers.is_static || (job.offers.additive && job.offers.static_travel && job.goal == objective::sum &&
                                         job.net.single_doors());
     }
@@ -24,10 +24,10 @@ public:
         return 2.0 * sizeof(Cost) * static_cast<double>(net.nodes()) * static_cast<double>(row_length(net));
     }
 
-    explicit matrix_steps(const instance<Cost>& job)
+    explicit matrix_steps(const priced_job<Cost>& job)
         : step_table<Cost>(job),
-          rows_(job.limits.memory, job.net.nodes(), row_length(job.net)),
-          columns_(job.limits.memory, job.net.nodes(), row_length(job.net)) {
+          rows_(job.control.memory, job.net.nodes(), row_length(job.net)),
+          columns_(job.control.memory, job.net.nodes(), row_length(job.net)) {
         const std::size_t nodes = job.net.nodes();
         if (!job.offers.is_static) fill_terms();
         const direct_steps<Cost> direct(job);
@@ -38,14 +38,11 @@ public:
         });
         constexpr std::size_t tile = 16;
         parallel_for((nodes + tile - 1) / tile, [&](std::size_t t, std::size_t) {
-            job.limits.check();
+            job.control.check();
             for (std::size_t x = 0; x < nodes; ++x) {
                 for (std::size_t y = t * tile; y < std::min(nodes, (t + 1) * tile); ++y) columns_[y][x] = rows_[x][y];
             }
         });
-        Cost least = 0;
-        for (const Cost cost : rows_.cells()) least = std::min(least, cost);
-        negative_reach_ -= static_cast<double>(least);
     }
 
     [[nodiscard]] bool has_terms() const noexcept { return !terms_.empty(); }
@@ -55,8 +52,8 @@ public:
     [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double /*give_up*/) const override {
         return has_terms() ? add(rows_[x][y], terms_of(y, pending)) : rows_[x][y];
     }
-    [[nodiscard]] double pair_work() const noexcept override { return 0.7; }
-    [[nodiscard]] double negative_reach() const noexcept override { return negative_reach_; }
+    [[nodiscard]] double pair_work() const noexcept override { return work::matrix_pair; }
+    [[nodiscard]] bool from_terms() const noexcept override { return has_terms(); }
 
     void relax(front<Cost>& at) const override {
         const network& net = job_.net;
@@ -104,7 +101,7 @@ private:
 
     void fill_terms() {
         const network& net = job_.net;
-        terms_ = grid<Cost>(job_.limits.memory, net.nodes(), term_width(net));
+        terms_ = grid<Cost>(job_.control.memory, net.nodes(), term_width(net));
         bases_.resize(net.nodes());
         const Cost limit = cost_limit<Cost>(net.tasks());  // what travel may add
         for (task j = 0; j < net.tasks(); ++j) {
@@ -113,12 +110,11 @@ private:
                 if (u != j) others.push_back(static_cast<std::uint32_t>(u));
             }
             for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
-                job_.limits.check();
+                job_.control.check();
                 bases_[y] = job_.arrive(y, net.entries(y).front(), task_set(net.tasks(), {j}));
                 if (!is_finite(bases_[y])) continue;
                 job_.arrive_terms(y, net.entries(y).front(), others, terms_[y]);
                 check_term_range(terms_[y], net.tasks(), bases_[y] + (bases_[y] < 0 ? -limit : limit));
-                negative_reach_ = std::max(negative_reach_, negative_part(terms_[y], net.tasks()));
             }
         }
     }
@@ -135,7 +131,7 @@ private:
         at.values[0] = neutral<Cost>(job_.goal);
         if (!has_terms()) direct.relax(at);
         for (const auto j : at.ready_tasks()) {
-            job_.limits.check();
+            job_.control.check();
             for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
                 rows_[x][y] = has_terms()
                                   ? add(job_.costs.leg(net.exits(x).front(), net.entries(y).front(), {}), bases_[y])
@@ -148,7 +144,7 @@ private:
     grid<Cost> columns_;
     grid<Cost> terms_;
     std::vector<Cost> bases_;
-    double negative_reach_ = 0;
+
     /// Tasks of few nodes leave most lanes of the widest vectors idle, and those vectors lower the clock.
     simd::path widest_ =
         job_.net.nodes() < 4 * job_.net.tasks() + job_.net.starts() ? simd::path::avx2 : simd::path::avx512;

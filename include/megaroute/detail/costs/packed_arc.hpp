@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <boost/container/small_vector.hpp>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -15,7 +16,7 @@ namespace megaroute::detail {
 
 /// The lines of one arc of an additive model that no other line beats for every pending set, in one array:
 ///
-///     header     the count of lines, their negative reach, the unit of the sketch
+///     header     the count of lines, the sum of the envelope's negative parts, the unit of the sketch
 ///     envelope   a line with the least base and the least term of each task
 ///     sketch     what each line adds to the envelope, rounded down to 16 bits: a row for the bases, then one per task
 ///     lines      in full precision
@@ -26,10 +27,13 @@ template <class Cost>
 class packed_arc {
 public:
     packed_arc(const network& net, const Cost* data) noexcept
-        : data_(data), count_(std::bit_cast<word>(data[0])), width_(term_width(net)), tasks_(net.tasks()) {}
+        : data_(data),
+          count_(static_cast<std::size_t>(std::bit_cast<word>(data[0]))),
+          width_(term_width(net)),
+          tasks_(net.tasks()) {}
 
     [[nodiscard]] std::span<const Cost> data() const noexcept { return {data_, lines_at() + count_ * stride()}; }
-    [[nodiscard]] double negative_reach() const noexcept { return std::bit_cast<double>(data_[1]); }
+
     [[nodiscard]] arc_lines<Cost> lines() const noexcept {
         return {data_ + lines_at() + width_, data_ + lines_at(), count_, stride()};
     }
@@ -37,7 +41,10 @@ public:
     /// May return infinity for a cost of `give_up` or more.
     [[nodiscard]] Cost cost(task_list pending, double give_up) const {
         if (count_ <= 1) return count_ == 0 ? infinite<Cost> : sum(data_ + header, pending);
-        const double room = is_finite(give_up) ? give_up - static_cast<double>(sum(data_ + header, pending)) : give_up;
+        const double magnitude = std::abs(give_up) + 2 * std::bit_cast<double>(data_[1]);
+        const double room = is_finite(give_up) ? give_up - static_cast<double>(sum(data_ + header, pending)) +
+                                                     rounding_error(static_cast<double>(tasks_ + 4), magnitude)
+                                               : give_up;
         if (room <= 0) return infinite<Cost>;
         boost::container::small_vector<std::uint16_t, 512> totals(columns(), boost::container::default_init);
         const int least = simd::call<simd::sketch_totals>(static_cast<const void*>(data_ + header + stride()),
@@ -63,12 +70,11 @@ public:
         const std::size_t size = shape.width_ + 1;
         out.assign(shape.data().size(), Cost{0});
         out[0] = count;
-        double reach = 0;
+
         for (std::size_t p = 0; p < lines.size(); ++p) {
             std::copy_n(lines[p], size, out.data() + shape.lines_at() + p * shape.stride());
-            reach = std::max(reach, negative_part(lines[p], size));
         }
-        out[1] = std::bit_cast<Cost>(reach);
+
         if (lines.size() > 1) shape.sketch(lines, out.data());
     }
 
@@ -98,6 +104,7 @@ private:
         for (const Cost* const line : lines) {
             for (std::size_t u = 0; u <= width_; ++u) envelope[u] = std::min(envelope[u], line[u]);
         }
+        out[1] = std::bit_cast<Cost>(negative_part(envelope, width_ + 1));
         double unit = 1e-300;
         for (const Cost* const line : lines) {
             double excess = 0;

@@ -35,7 +35,7 @@ public:
     [[nodiscard]] cost_type closing(const Point& last, const Point* home) const {
         return costs_.closing(last, home != nullptr ? home_ : nullptr);
     }
-    [[nodiscard]] double lower_bound(const Point& point, task_set_view pending) const {
+    [[nodiscard]] safe_bound<cost_type> lower_bound(const Point& point, task_set_view pending) const {
         return costs_.lower_bound(point, whole_set<true>(pending));
     }
 

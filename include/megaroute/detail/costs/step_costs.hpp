@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/detail/costs/instance.hpp>
+#include <megaroute/detail/costs/job.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <megaroute/detail/simd/dispatch.hpp>
 #include <vector>
@@ -110,7 +110,7 @@ void check_term_range(const Cost* terms, std::size_t tasks, Cost base) {
 template <class Cost>
 class step_costs {
 public:
-    explicit step_costs(const instance<Cost>& job) : job_(job) {}
+    explicit step_costs(const priced_job<Cost>& job) : job_(job) {}
     step_costs(const step_costs&) = delete;
     step_costs& operator=(const step_costs&) = delete;
     virtual ~step_costs() = default;
@@ -125,7 +125,7 @@ public:
         const network& net = job_.net;
         for (const auto j : at.ready_tasks()) {
             for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
-                job_.limits.check();
+                job_.control.check();
                 at.best[y] = infinite<Cost>;
                 for (std::size_t s = 0; s < at.sources; ++s) {
                     const node_id x = at.nodes[s];
@@ -137,15 +137,15 @@ public:
         }
     }
 
-    /// The largest sum of negative parts in any step priced so far. Rounding errors scale with it.
-    [[nodiscard]] virtual double negative_reach() const noexcept { return 0; }
+    /// Whether steps come from terms, and so carry the error of the law that the model declared.
+    [[nodiscard]] virtual bool from_terms() const noexcept { return false; }
 
 protected:
     /// A step that costs this much cannot take `value` below `best`, whatever the rounding.
     [[nodiscard]] double useless_from(Cost best, Cost value) const noexcept {
         const double target = to_real(best);
         const double spent = job_.goal == objective::sum ? static_cast<double>(value) : 0;
-        return target - spent + 1e-11 * (std::abs(target) + std::abs(spent) + negative_reach());
+        return target - spent + rounding_error(4, std::abs(target) + std::abs(spent));
     }
 
     static void offer(front<Cost>& at, node_id y, Cost value, std::size_t source) noexcept {
@@ -155,7 +155,7 @@ protected:
         }
     }
 
-    const instance<Cost>& job_;
+    const priced_job<Cost>& job_;
 };
 
 /// Steps of a static or additive model, which the Lagrangian bound can take apart.

@@ -16,7 +16,7 @@ namespace megaroute::detail {
 template <class Cost>
 class expander {
 public:
-    expander(const instance<Cost>& job, const step_costs<Cost>& steps, const sweep_plan<Cost>& plan,
+    expander(const priced_job<Cost>& job, const step_costs<Cost>& steps, const sweep_plan<Cost>& plan,
              const record_format& format, layer_writer& out)
         : job_(job),
           net_(job.net),
@@ -33,14 +33,15 @@ public:
           limits_(plan.bound != nullptr ? net_.nodes() : 0, unset),
           estimates_(net_.nodes()),
           children_(net_.nodes()),
-          cutoff_(estimates_are_bounds(job, plan) ? cutoff_for(plan.to_beat) : infinite<double>),
-          monotone_(plan.estimate && (job.goal == objective::bottleneck || job.offers.nonnegative)),
+          cutoff_(estimates_are_bounds(job, plan) ? real_cutoff_for(plan.to_beat) : infinite<double>),
+          plain_cutoff_(estimates_are_bounds(job, plan) ? cutoff_for(plan.to_beat) : infinite<Cost>),
+
           own_bound_(plan.estimate && job.offers.own_bound && job.goal == objective::sum && at_.forward) {
         std::ranges::copy(task_set::all(net_.tasks()).view().words(), all_.begin());
         for (task j = 0; j < net_.tasks(); ++j) {
             if (!beyond(j).empty()) flip_bit(blocking_.data(), j);
         }
-        if (plan.bound != nullptr && is_finite(cutoff_)) cutoff_ += 3 * plan.bound->slack(cutoff_);
+        if (plan.bound != nullptr) cutoff_ += plan.bound->margin(cutoff_);
     }
 
     /// Turns to the layer of the sets of `size` tasks, whose links go to `links` unless that is null.
@@ -101,8 +102,8 @@ private:
     void find_ready() {
         const std::size_t words = format_.set_words;
         const bool forward = at_.forward;
-        word* __restrict const ready = ready_.data();
-        const word* __restrict const rows = beyond(0).words().data();
+        word* MEGAROUTE_DETAIL_RESTRICT const ready = ready_.data();
+        const word* MEGAROUTE_DETAIL_RESTRICT const rows = beyond(0).words().data();
         for (std::size_t k = 0; k < words; ++k) {
             const std::size_t w = forward ? k : words - 1 - k;
             word own = ready[w];
@@ -152,8 +153,9 @@ private:
     }
 
     bool passes_plain_estimate(node_id y) {
-        estimates_[y] = plain_estimate(y, at_.best[y]);
-        return estimates_[y] < std::min(cutoff_, out_.ceiling()) && !(monotone_ && at_.best[y] >= plan_.to_beat);
+        const Cost estimate = plain_estimate(y);
+        estimates_[y] = real_below(estimate);
+        return is_finite(estimate) && estimate < plain_cutoff_ && estimates_[y] < out_.ceiling();
     }
 
     /// Writes the first `count` children, and enters their parents in the history.
@@ -172,22 +174,18 @@ private:
         });
     }
 
-    /// The value, plus the caller's bound if there is one, rounded down.
-    double plain_estimate(node_id y, Cost value) {
-        const double rest = own_bound_ ? own_bound(y) : 0;
-        const auto so_far = static_cast<double>(value);
-        return is_finite(rest) ? so_far + rest - 1e-12 * (std::abs(so_far) + std::abs(rest)) : infinite<double>;
-    }
-
-    double own_bound(node_id y) {
-        double least = infinite<double>;
+    /// The value of a new state, plus the caller's bound if there is one.
+    Cost plain_estimate(node_id y) {
+        if (!own_bound_) return at_.best[y];
+        constexpr Cost lowest = -4 * cost_limit<Cost>(0);  // below every total, yet safe to add to one
+        Cost least = infinite<Cost>;
         for (const point_id exit : net_.exits(y)) {
-            job_.limits.check();
-            const double departure = to_real(job_.leave(y, exit, at_.pending.view()));
+            job_.control.check();
+            const Cost so_far = add(at_.best[y], job_.leave(y, exit, at_.pending.view()));
             flip_bit(at_.pending.change(), net_.task_of(y));
-            const double rest = std::max(-1e300, job_.costs.lower_bound(exit, at_.pending.view()));
+            const Cost rest = job_.costs.lower_bound(exit, at_.pending.view()).value();
             flip_bit(at_.pending.change(), net_.task_of(y));
-            least = std::min(least, departure + rest);
+            least = std::min(least, add(so_far, std::max(lowest, rest)));
         }
         return least;
     }
@@ -202,7 +200,7 @@ private:
         const double* const ahead = bound.ahead(forward, pending);
         const double least_ahead = bound.least_ahead(forward, pending);
         const double ceiling = out_.ceiling();
-        const double limit = std::min(cutoff_, ceiling + 2 * bound.slack(ceiling));
+        const double limit = std::min(cutoff_, ceiling + bound.margin(ceiling));
         const double reach = plan_.opposite != nullptr ? plan_.opposite->reach(pending) : -infinite<double>;
         const auto limit_for = [&](node_id y) {
             const double unless_held = std::max(cutoff_ - reach + bound.through(pending, y), -1e305);
@@ -228,7 +226,7 @@ private:
                 }
                 // With a margin, so that rounding cannot make the choice of a parent depend on the limit.
                 const double to_beat = std::min(limits_[y], estimates_[y]);
-                const double allowance = to_beat + 2 * bound.slack(to_beat) - behind - ahead[y];
+                const double allowance = to_beat + bound.margin(to_beat) - behind - ahead[y];
                 if (arc.cost >= allowance) continue;
                 const node_id tail = forward ? x : y;
                 const node_id head = forward ? y : x;
@@ -244,7 +242,7 @@ private:
         std::size_t children = 0;
         for (const node_id y : touched_) {
             if (estimates_[y] >= std::exchange(limits_[y], unset)) continue;
-            if (own_bound_ && plain_estimate(y, at_.best[y]) >= cutoff_) continue;
+            if (own_bound_ && plain_estimate(y) >= plain_cutoff_) continue;
             children_[children++] = {y, static_cast<std::uint32_t>(net_.task_of(y)),
                                      static_cast<std::uint32_t>(at_.from[y])};
         }
@@ -252,7 +250,7 @@ private:
         for (const node_id y : touched_) at_.best[y] = infinite<Cost>;
     }
 
-    const instance<Cost>& job_;
+    const priced_job<Cost>& job_;
     const network& net_;
     const step_costs<Cost>& steps_;
     const sweep_plan<Cost>& plan_;
@@ -271,8 +269,9 @@ private:
     std::vector<double> estimates_;  ///< by node
     std::vector<child> children_;
     std::vector<node_id> touched_;
-    double cutoff_;
-    bool monotone_;
+    double cutoff_;  ///< for estimates under a Lagrangian bound
+    Cost plain_cutoff_;
+
     bool own_bound_;
 };
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <megaroute/detail/costs/instance.hpp>
+#include <megaroute/detail/costs/job.hpp>
 #include <megaroute/detail/layers/record_format.hpp>
 #include <megaroute/problem/feasible_sets.hpp>
 #include <megaroute/result.hpp>
@@ -39,7 +39,9 @@ public:
     [[nodiscard]] double bytes(bool keep_route) const noexcept {
         return 1.1 * layer_bytes_ + (keep_route ? 0.4 * size_.states * link_bytes_ : 0);
     }
-    [[nodiscard]] double work(double pair_work) const noexcept { return 70 * size_.states + pairs_ * pair_work; }
+    [[nodiscard]] double work_for(double pair_work) const noexcept {
+        return work::plain_state * size_.states + pairs_ * pair_work;
+    }
 
 private:
     size_estimate size_;

@@ -27,6 +27,7 @@
 #include <cstddef>
 #include <cstring>
 #include <megaroute/detail/layers/record_format.hpp>
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
 #include <span>
@@ -124,7 +125,7 @@ public:
             const chain& c = chains_[worker * stride() + shard];
             for (word* block = c.block; block != nullptr; block = block_pool::next(block)) {
                 if (const word* const ahead = block_pool::next(block)) {
-                    for (std::size_t w = 0; w < 64; w += 8) __builtin_prefetch(ahead + w);
+                    for (std::size_t w = 0; w < 64; w += 8) prefetch<false>(ahead + w);
                 }
                 blocks.push_back(block);
                 const word* const end = block == c.block ? c.cursor : block + 1 + block_fill_;
@@ -168,13 +169,13 @@ private:
             if (c.cursor == c.end) [[unlikely]] {
                 grow(c);
             }
-            __builtin_prefetch(c.cursor + 12, 1);
+            prefetch<true>(c.cursor + 12);
             slots[k] = std::exchange(c.cursor, c.cursor + words);
         }
         for (std::size_t k = 0; k < count; ++k) std::memcpy(slots[k], records + k * words, words * sizeof(word));
     }
 
-    [[gnu::noinline]] void grow(chain& c) {
+    MEGAROUTE_DETAIL_NOINLINE void grow(chain& c) {
         word* const block = pool_->take();
         block_pool::chain(block, c.block);
         c = {block + 1, block + 1 + block_fill_, block, c.blocks + 1};

@@ -19,7 +19,7 @@ namespace megaroute::detail {
 template <class Cost>
 class sweep {
 public:
-    sweep(const instance<Cost>& job, const step_costs<Cost>& steps, team& ranks, const sweep_plan<Cost>& plan)
+    sweep(const priced_job<Cost>& job, const step_costs<Cost>& steps, team& ranks, const sweep_plan<Cost>& plan)
         : job_(job),
           net_(job.net),
           steps_(steps),
@@ -28,10 +28,10 @@ public:
           forward_(plan.way == direction::forward),
           format_(net_, plan.starts.size(), plan.estimate),
           formats_(format_, *plan.order, forward_),
-          pool_(job.limits.memory, format_.words),
-          width_(job.limits.memory, plan.width),
+          pool_(job.control.memory, format_.words),
+          width_(job.control.memory, plan.width),
           workers_(worker_count()),
-          exchange_buffers_(job.limits.memory, 3 * ranks.chunk_words() * sizeof(word)) {}
+          exchange_buffers_(job.control.memory, 3 * ranks.chunk_words() * sizeof(word)) {}
 
     [[nodiscard]] sweep_outcome<Cost> run() {
         size_ = forward_ ? 0 : 1;
@@ -49,6 +49,7 @@ public:
         }
         read(current, width_.bar(), nullptr);
         collect();
+        conclude();
         return std::move(outcome_);
     }
 
@@ -65,7 +66,7 @@ private:
 
     struct alignas(64) worker {
         worker(sweep& owner, std::size_t number)
-            : reader(owner.job_.limits.memory, owner.net_.nodes()),
+            : reader(owner.job_.control.memory, owner.net_.nodes()),
               writer(owner.format_, owner.width_, owner.ranks_, number),
               step(owner.job_, owner.steps_, owner.plan_, owner.format_, writer),
               by_start(owner.net_.starts(), infinite<Cost>) {}
@@ -104,7 +105,7 @@ private:
                 if (!plan_.order->successors(j).empty()) continue;
                 flip_bit(key.data(), j);
                 for (node_id x = net_.first_node(j); x < net_.first_node(j + 1); ++x) {
-                    job_.limits.check();
+                    job_.control.check();
                     const Cost cost = job_.best_closing(x, start).cost;
                     put(start, x, cost,
                         bound ? bound->reduced_closing(to_real(cost), x) + bound->ahead(false, 0)[x] : 0);
@@ -118,21 +119,21 @@ private:
     /// Consumes a layer: records its history and its perimeter, and expands each set into `next`, or finishes it when
     /// there is no next.
     void read(layer& source, word bar, layer* next) {
-        job_.limits.check_work();
         const std::size_t records = source.size();
+        const auto kept = static_cast<std::size_t>(std::min<word>(ranks_.sum(records), plan_.width));
+        job_.control.require(state_work_ * static_cast<double>(kept));
         history* const links =
             plan_.keep_route ? &histories_.emplace_back(pool_, records, most_parents_, net_.nodes(), workers_.size())
                              : nullptr;
         const std::size_t pending = forward_ ? net_.tasks() - size_ : size_ - 1;
         perimeter* const rim = size_ > 0 ? plan_.leave : nullptr;
-        if (rim != nullptr)
-            rim->open(job_.limits.memory, pending, std::min<word>(ranks_.sum(records), plan_.width), reach_);
+        if (rim != nullptr) rim->open(job_.control.memory, pending, kept, reach_);
 
         const auto read_shard = [&](worker& w, std::size_t shard) {
             w.states += w.reader.load(source, shard, bar);
             w.step.open(formats_, size_, links);
             w.reader.for_each_set([&](std::span<const word* const> states) {
-                job_.limits.check();
+                job_.control.check();
                 pending_set& tasks = w.step.load(states);
                 if (rim != nullptr) remember(*rim, pending, source.format(), states, tasks, w.step.tag());
                 if (next != nullptr) {
@@ -176,7 +177,7 @@ private:
 
     void remember(perimeter& rim, std::size_t pending_count, const record_format& format,
                   std::span<const word* const> states, const pending_set& pending, word tag) const {
-        const double reach = rim.reach(pending_count) + 2 * plan_.bound->slack(rim.reach(pending_count));
+        const double reach = rim.reach(pending_count) + plan_.bound->margin(rim.reach(pending_count));
         for (const word* const state : states) {
             if (format.estimate(state) > reach) continue;
             rim.insert(pending_count, perimeter::fingerprint(net_, pending.words(), format.link_of(state).node, tag));
@@ -215,22 +216,37 @@ private:
         ranks_.reduce(sums, team::reduction::sum);
         const auto states = static_cast<double>(sums[0]);
         const auto pairs = static_cast<double>(sums[1]);
-        control& limits = job_.limits;
-        limits.spend(2000 + (plan_.bound != nullptr
-                                 ? states * (300 + 10 * steps_.pair_work() + 3 * static_cast<double>(net_.nodes()))
-                                 : states * (plan_.estimate ? 300 : 70) + pairs * steps_.pair_work()));
-        limits.counts.states += sums[0];
-        limits.counts.largest_layer = std::max(limits.counts.largest_layer, sums[0]);
-        limits.state.layer = size_;
-        limits.state.states = sums[0];
+        run_control& control = job_.control;
+        const double spent =
+            plan_.bound != nullptr
+                ? states * work::bounded_state(static_cast<double>(net_.nodes()), steps_.pair_work())
+                : states * (plan_.estimate ? work::ranked_state : work::plain_state) + pairs * steps_.pair_work();
+        state_work_ = spent / std::max(1.0, states);
+        control.spend(work::layer + spent);
+        control.counts.states += sums[0];
+        control.counts.largest_layer = std::max(control.counts.largest_layer, sums[0]);
+        control.state.layer = size_;
+        control.state.states = sums[0];
     }
 
     void note_dropped(double least) {
         reach_ = std::min(reach_, least);
         outcome_.complete = false;
-        outcome_.dropped_bound = !estimates_are_bounds(job_, plan_)
-                                     ? -infinite<double>
-                                     : reach_ - (plan_.bound ? 3 * plan_.bound->slack(reach_) : 0);
+    }
+
+    /// A route was found, or pruned as no better than `to_beat`, or dropped by the width.
+    void conclude() {
+        const error_model errors = job_.errors(ranks_);
+        const auto less_error = [&](auto value) {
+            return safe_bound<Cost>::below(value, errors.of_total(to_real(value), steps_.from_terms()));
+        };
+        outcome_.bound = less_error(outcome_.value);
+        if (!estimates_are_bounds(job_, plan_)) {
+            if (!outcome_.complete) outcome_.bound = {};
+            return;
+        }
+        const auto dropped = plan_.bound != nullptr ? plan_.bound->template conclude<Cost>(reach_) : less_error(reach_);
+        outcome_.bound = std::min({outcome_.bound, less_error(cutoff_for(plan_.to_beat)), dropped});
     }
 
     /// Adds the step that is still missing: closing, or the one from a start.
@@ -241,7 +257,7 @@ private:
             const word* const state = states[s];
             const node_id x = format.link_of(state).node;
             for (const node_id start : starts) {
-                job_.limits.check();
+                job_.control.check();
                 const Cost last =
                     forward_ ? job_.best_closing(x, start).cost : steps_.step(start, x, tasks, infinite<double>);
                 const Cost total = combine(job_.goal, format.value<Cost>(state), last);
@@ -265,7 +281,7 @@ private:
             ranks_.rank_of_least(std::array<word, 3>{to_ordered(best.value), best.start, best.node});
         ranks_.broadcast(std::span(&best, 1), holder);
         outcome_.value = best.value;
-        ++job_.limits.counts.sweeps;
+        ++job_.control.counts.sweeps;
         if (plan_.keep_route && is_finite(best.value)) trace(best);
     }
 
@@ -288,7 +304,7 @@ private:
         if (forward_) std::ranges::reverse(route);
     }
 
-    const instance<Cost>& job_;
+    const priced_job<Cost>& job_;
     const network& net_;
     const step_costs<Cost>& steps_;
     team& ranks_;
@@ -303,6 +319,7 @@ private:
     std::deque<history> histories_;
     std::size_t size_ = 0;  ///< of the sets in the layer being read
     std::size_t most_parents_ = 0;
+    double state_work_ = 0;            ///< in the layer before, from which the work of the next is foreseen
     double reach_ = infinite<double>;  ///< the lowest bar so far
     sweep_outcome<Cost> outcome_;
 };

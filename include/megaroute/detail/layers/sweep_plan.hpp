@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 #include <megaroute/detail/bounds/lagrangian_bound.hpp>
 #include <megaroute/detail/bounds/perimeter.hpp>
@@ -9,18 +8,6 @@
 #include <vector>
 
 namespace megaroute::detail {
-
-/// A floating-point proof shows that no solution is better by more than this share of the value.
-inline constexpr double relative_tolerance = 1e-9;
-
-/// A route whose cost is at least this does not count as better than `value`.
-template <class Cost>
-[[nodiscard]] double cutoff_for(Cost value) noexcept {
-    if (!is_finite(value)) return infinite<double>;
-    const auto real = static_cast<double>(value);
-    if constexpr (std::integral<Cost>) return real - 1 + (1e-6 + 1e-15 * std::abs(real));
-    return real - relative_tolerance * std::abs(real);
-}
 
 /// Everything in which the uses of the layer builder differ.
 template <class Cost>
@@ -44,7 +31,7 @@ struct sweep_plan {
 
 /// Whether the estimates of a sweep are lower bounds, and not merely an order for the beam.
 template <class Cost>
-[[nodiscard]] bool estimates_are_bounds(const setting& job, const sweep_plan<Cost>& plan) noexcept {
+[[nodiscard]] bool estimates_are_bounds(const job_outline& job, const sweep_plan<Cost>& plan) noexcept {
     return plan.bound != nullptr || job.goal == objective::bottleneck || job.offers.nonnegative ||
            (job.offers.own_bound && plan.way == direction::forward);
 }
@@ -57,8 +44,8 @@ struct sweep_outcome {
     std::vector<Cost> by_start;
     /// Whether the width dropped nothing, so that no route beats both `value` and `to_beat`.
     bool complete = true;
-    /// No route through a state that the width dropped costs less.
-    double dropped_bound = infinite<double>;
+    /// No route that the plan allows costs less. It is a statement about the steps that the sweep was given.
+    safe_bound<Cost> bound;
 };
 
 }  // namespace megaroute::detail

@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstddef>
 #include <initializer_list>
-#include <megaroute/detail/costs/instance.hpp>
+#include <megaroute/detail/costs/job.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <string>
 #include <vector>
@@ -26,11 +26,12 @@ private:
 
 /// Covers the costs of every possible move where that is quick, and otherwise a few moves out of every point.
 template <class Cost>
-[[nodiscard]] digest digest_of_costs(const instance<Cost>& job) {
+[[nodiscard]] digest digest_of_costs(const priced_job<Cost>& job) {
     const network& net = job.net;
+    constexpr double most_work = 50 * work::millisecond;
     const auto points = static_cast<double>(net.points());
     const auto stride = static_cast<std::size_t>(
-        std::clamp(points * points * job.call_work() / 5e7, 1.0, 1 + static_cast<double>(net.tasks()) / 2));
+        std::clamp(points * points * job.call_work() / most_work, 1.0, 1 + static_cast<double>(net.tasks()) / 2));
     digest costs;
     const auto add = [&](Cost cost) { costs.add({std::bit_cast<word>(cost)}); };
     for (node_id x = 0; x < net.nodes(); ++x) {
@@ -41,7 +42,7 @@ template <class Cost>
             const point_id first = net.first_point(j);
             const point_id count = net.first_point(j + 1) - first;
             for (const point_id exit : net.exits(x)) {
-                job.limits.check();
+                job.control.check();
                 for (std::size_t k = exit % std::min<std::size_t>(stride, count); k < count; k += stride) {
                     add(job.costs.leg(exit, first + static_cast<point_id>(k), pending));
                 }
@@ -58,23 +59,22 @@ template <class Cost>
 
 /// Throws on all ranks unless they were given the same problem, costs and options.
 template <class Cost>
-void require_same_input(const instance<Cost>& job, const options& settings, std::initializer_list<word> more,
+void require_same_input(const priced_job<Cost>& job, const options& opts, std::initializer_list<word> more,
                         team& ranks) {
     const network& net = job.net;
     digest shape;
     shape.add(
         {net.tasks(), net.starts(), net.points(), net.closed(), std::integral<Cost>, std::bit_cast<word>(job.offers)});
     for (task j = 0; j < net.tasks(); ++j) {
-        for (const word bits : job.order.successors(j).words()) shape.add({bits});
+        for (const task after : job.order.direct_successors(j)) shape.add({j, after});
     }
     digest choices;
     choices.add(more);
-    choices.add({static_cast<word>(settings.method), static_cast<word>(settings.objective), settings.width,
-                 settings.seed, settings.work_limit.has_value(), settings.work_limit.value_or(0),
-                 settings.initial.has_value()});
-    if (settings.initial) {
-        choices.add({settings.initial->start});
-        for (const visit& step : settings.initial->visits) choices.add({step.task, step.entry, step.exit});
+    choices.add({static_cast<word>(opts.method), static_cast<word>(opts.objective), opts.width, opts.seed,
+                 opts.work_limit.has_value(), opts.work_limit.value_or(0), opts.initial.has_value()});
+    if (opts.initial) {
+        choices.add({opts.initial->start});
+        for (const visit& step : opts.initial->visits) choices.add({step.task, step.entry, step.exit});
     }
     if (!choices.same_on_all(ranks)) throw invalid_options("the ranks were given different options");
 

@@ -6,8 +6,8 @@
 #include <chrono>
 #include <cstddef>
 #include <future>
-#include <megaroute/detail/session.hpp>
-#include <stop_token>
+#include <megaroute/detail/schedule/run.hpp>
+#include <mutex>
 #include <thread>
 #include <vector>
 
@@ -15,68 +15,67 @@ namespace megaroute::detail {
 
 /// The paper's scheme: one subproblem for each task that can come first, dealt to the ranks in turn and solved without
 /// exchanging states. They run on a second thread, while the calling thread keeps a heartbeat with the other ranks that
-/// carries the best value, a limit that was reached, and failures.
-template <class Session>
+/// carries the best solution, a limit that was reached, and failures.
+template <class Cost>
 class independent_computations {
-    using cost = typename Session::cost;
-    using solver_type = typename Session::solver_type;
+    using solver_type = solver<Cost>;
 
 public:
-    independent_computations(Session& call, team& ranks) : call_(call), ranks_(ranks) {
+    independent_computations(run<Cost>& call, team& ranks) : call_(call), ranks_(ranks) {
         std::size_t dealt = 0;
-        for (task j = 0; j < call.net.tasks(); ++j) {
-            if (call.job.order.predecessors(j).empty() && dealt++ % ranks.size() == ranks.rank()) firsts_.push_back(j);
+        for (task j = 0; j < call.job.net.tasks(); ++j) {
+            if (call.job.order.direct_predecessors(j).empty() && dealt++ % ranks.size() == ranks.rank())
+                firsts_.push_back(j);
         }
     }
 
-    [[nodiscard]] result<cost> solve() {
-        incumbent<cost> best(call_.job);
-        take_warm_start(call_.settings, best);
-        ceiling_ = best.value();
-        std::vector<solution> found;
-        double bound = infinite<double>;
+    [[nodiscard]] result<Cost> solve() {
+        keeps_routes_ = true;
+        take_warm_start(call_.opts, best_);
+        ceiling_ = best_.value();
+        auto bound = safe_bound<Cost>::exactly(infinite<Cost>);
         std::size_t bounded = 0;
-        const stop_reason reason = run(true, [&](const instance<cost>& part, solver_type& solver) {
-            incumbent<cost> own(part, &ceiling_);
+        const stop_reason reason = run_all(true, [&](const priced_job<Cost>& part, solver_type& solver) {
+            incumbent<Cost> own(part, &ceiling_);
             const stop_reason why = solver.solve(own);
-            if (own.exists()) found.push_back(own.plan());
             bound = std::min(bound, own.lower_bound());
             ++bounded;
-            return own.proven() ? stop_reason::completed : why;
+            return own.settled() ? stop_reason::completed : why;
         });
-        for (const solution& plan : found) best.offer(plan);
-        best.raise_bound(ranks_.least(bounded == firsts_.size() ? bound : -infinite<double>));
-        best.share(ranks_);
-        return best.to_result(reason);
+        best_.raise_bound(best_.least_of_all(bounded == firsts_.size() ? bound : safe_bound<Cost>(), ranks_));
+        best_.share(ranks_);
+        result<Cost> found = best_.to_result(reason);
+        solver_type(call_.job, call_.opts, ranks_).explain(found);
+        return found;
     }
 
-    [[nodiscard]] start_value_function<cost> start_values() {
-        require_exact_method(call_.settings);
-        std::vector<word> least(call_.net.starts(), to_ordered(infinite<cost>));
-        const stop_reason reason = run(false, [&](const instance<cost>&, solver_type& solver) {
-            std::vector<cost> values;
+    [[nodiscard]] start_value_function<Cost> start_values() {
+        require_exact_method(call_.opts);
+        std::vector<word> least(call_.job.net.starts(), to_ordered(infinite<Cost>));
+        const stop_reason reason = run_all(false, [&](const priced_job<Cost>&, solver_type& solver) {
+            std::vector<Cost> values;
             const stop_reason why = solver.start_values(values);
             for (std::size_t s = 0; s < values.size(); ++s) least[s] = std::min(least[s], to_ordered(values[s]));
             return why;
         });
         ranks_.reduce(least, team::reduction::min);
-        std::vector<cost> values(least.size());
-        std::ranges::transform(least, values.begin(), from_ordered<cost>);
-        return to_start_values(values, reason, call_.limits);
+        std::vector<Cost> values(least.size());
+        std::ranges::transform(least, values.begin(), from_ordered<Cost>);
+        return to_start_values(values, reason, call_.control);
     }
 
 private:
-    using subproblem = function_ref<stop_reason(const instance<cost>&, solver_type&)>;
+    using subproblem = function_ref<stop_reason(const priced_job<Cost>&, solver_type&)>;
 
     /// With `ration`, each subproblem gets an equal part of what is left of the time and the work.
-    stop_reason run(bool ration, subproblem solve_one) {
-        control& limits = call_.limits;
-        limits.enter("independent");
+    stop_reason run_all(bool ration, subproblem solve_one) {
+        run_control& control = call_.control;
+        control.enter("independent");
         stop_reason reason = stop_reason::completed;
         auto worker = std::async(std::launch::async, [&] {
-            with_threads(call_.settings.threads, [&] {
+            with_threads(call_.opts.threads, [&] {
                 for (std::size_t k = 0; k < firsts_.size() && (k == 0 || !halt_.stop_requested()); ++k) {
-                    const bool anytime = ration && call_.settings.method != method::full;
+                    const bool anytime = ration && call_.opts.method != method::full;
                     const stop_reason why = run_one(firsts_[k], anytime ? firsts_.size() - k : 1, solve_one);
                     if (why == stop_reason::memory_limit) out_of_memory_ = true;
                     reason = std::max(reason, why);
@@ -94,17 +93,17 @@ private:
         if (reason == stop_reason::cancelled || attempted_ < firsts_.size()) reason = halted;
         std::array<word, 3> sums{totals_.states, totals_.sweeps, totals_.work};
         ranks_.reduce(sums, team::reduction::sum);
-        limits.counts = {.states = sums[0],
-                         .largest_layer = ranks_.reduced(totals_.largest_layer, team::reduction::max),
-                         .sweeps = sums[1]};
-        limits.spend(1e6 * static_cast<double>(sums[2]));
-        const reservation peak(limits.memory, totals_.peak_memory);
+        control.counts = {.states = sums[0],
+                          .largest_layer = ranks_.reduced(totals_.largest_layer, team::reduction::max),
+                          .sweeps = sums[1]};
+        control.spend(work::millisecond * static_cast<double>(sums[2]));
+        const reservation peak(control.memory, totals_.peak_memory);
         return static_cast<stop_reason>(ranks_.reduced(static_cast<word>(reason), team::reduction::max));
     }
 
     /// Returns why the subproblems were told to stop, if they were.
     stop_reason beat_until_done(std::future<void>& worker) {
-        control& limits = call_.limits;
+        run_control& control = call_.control;
         stop_reason halted = stop_reason::completed;
         auto pause = std::chrono::microseconds(200);
         for (bool busy = true; busy;
@@ -112,37 +111,55 @@ private:
             if (!worker.valid()) std::this_thread::sleep_for(pause);
             if (worker.valid() && worker.wait_for(pause) == std::future_status::ready) worker.get();
             const stop_reason own =
-                out_of_memory_ ? stop_reason::memory_limit : team().attempt([&] { limits.check(); });
-            std::array<word, 3> news{worker.valid(), static_cast<word>(own), ~to_ordered(ceiling_.load())};
+                out_of_memory_ ? stop_reason::memory_limit : team().attempt([&] { control.check(); });
+            const bool improved = collect();
+            std::array<word, 3> news{worker.valid(), static_cast<word>(own), improved};
             ranks_.reduce(news, team::reduction::max);
             busy = news[0] != 0;
             if (halted == stop_reason::completed) halted = static_cast<stop_reason>(news[1]);
             if (halted != stop_reason::completed) halt_.request_stop();
-            const auto best = from_ordered<cost>(~news[2]);
+            if (news[2] != 0) best_.share(ranks_);
             // When another rank's value arrives is a matter of timing, which a repeatable run must not depend on.
-            if (!call_.settings.work_limit) lower(ceiling_, best);
-            if (is_finite(best)) limits.state.incumbent = static_cast<double>(best);
+            if (!call_.opts.work_limit) lower(ceiling_, best_.value());
         }
         return halted;
     }
 
+    /// Takes over what the subproblems have found since the last beat, and tells whether that was better.
+    bool collect() {
+        std::vector<solution> plans;
+        {
+            const std::scoped_lock lock(mutex_);
+            plans.swap(found_);
+        }
+        const Cost before = best_.value();
+        for (const solution& plan : plans) best_.offer(plan);
+        return best_.value() < before;
+    }
+
     stop_reason run_one(task first, std::size_t parts, subproblem solve_one) {
         std::vector<precedence_pair> pairs = call_.job.order.reduction();
-        for (task j = 0; j < call_.net.tasks(); ++j) {
+        for (task j = 0; j < call_.job.net.tasks(); ++j) {
             if (j != first) pairs.push_back({first, j});
         }
-        const precedence_graph order(call_.net.tasks(), pairs);
-        options settings = call_.settings;
-        settings.stop = halt_.get_token();
-        settings.on_progress = nullptr;
-        if (settings.work_limit) *settings.work_limit /= firsts_.size();
-        control limits(settings, seconds(call_.limits.time_left() / static_cast<double>(parts)),
-                       call_.limits.memory.limit());
-        const instance<cost> part{{call_.net, order, call_.job.offers, call_.job.goal, limits}, call_.source};
+        const precedence_graph order(call_.job.net.tasks(), pairs);
+        options opts = call_.opts;
+        opts.stop = halt_.get_token();
+        opts.on_progress = nullptr;
+        opts.on_solution = nullptr;
+        if (keeps_routes_)
+            opts.on_solution = [this](const solution& plan) {
+                const std::scoped_lock lock(mutex_);
+                found_.push_back(plan);
+            };
+        if (opts.work_limit) *opts.work_limit /= firsts_.size();
+        run_control control(opts, seconds(call_.control.time_left() / static_cast<double>(parts)),
+                            call_.control.memory.limit());
+        const priced_job<Cost> part{{call_.job.net, order, call_.job.offers, call_.job.goal, control}, call_.job.costs};
         team alone;
-        solver_type solver(part, settings, alone);
+        solver_type solver(part, opts, alone);
         const stop_reason reason = solve_one(part, solver);
-        const statistics used = limits.totals();
+        const statistics used = control.totals();
         totals_.states += used.states;
         totals_.sweeps += used.sweeps;
         totals_.work += used.work;
@@ -151,13 +168,17 @@ private:
         return reason;
     }
 
-    Session& call_;
+    run<Cost>& call_;
     team& ranks_;
+    incumbent<Cost> best_{call_.job};
+    bool keeps_routes_ = false;
+    std::mutex mutex_;
+    std::vector<solution> found_;  ///< not yet collected
     std::vector<task> firsts_;
     std::size_t attempted_ = 0;
-    std::atomic<cost> ceiling_{infinite<cost>};
+    std::atomic<Cost> ceiling_{infinite<Cost>};
     std::atomic<bool> out_of_memory_{false};
-    std::stop_source halt_;
+    stop_source halt_;
     statistics totals_;
 };
 

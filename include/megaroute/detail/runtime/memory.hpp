@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdlib>
+#include <limits>
 #include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/result.hpp>
 #include <type_traits>
@@ -19,14 +20,22 @@ struct interrupted {
     stop_reason reason;
 };
 
+/// A product that does not fit in a size_t is more than any memory.
+[[nodiscard]] inline std::size_t checked_size(std::size_t count, std::size_t each) {
+    if (each != 0 && count > std::numeric_limits<std::size_t>::max() / each)
+        throw interrupted{stop_reason::memory_limit};
+    return count * each;
+}
+
 /// Counts the large allocations of one solve against its limit.
 class memory_budget {
 public:
     explicit memory_budget(std::size_t limit) noexcept : limit_(limit) {}
 
     void take(std::size_t bytes) {
+        if (bytes > limit_) throw interrupted{stop_reason::memory_limit};
         const std::size_t now = used_ += bytes;
-        if (now > limit_) {
+        if (now > limit_ || now < bytes) {
             used_ -= bytes;
             throw interrupted{stop_reason::memory_limit};
         }
@@ -100,7 +109,9 @@ class buffer {
 public:
     buffer() = default;
     buffer(memory_budget& budget, std::size_t size)
-        : charge_(budget, size * sizeof(T)), size_(size), data_(static_cast<T*>(allocate_zeroed(size * sizeof(T)))) {}
+        : charge_(budget, checked_size(size, sizeof(T))),
+          size_(size),
+          data_(static_cast<T*>(allocate_zeroed(size * sizeof(T)))) {}
     buffer(buffer&& other) noexcept { *this = std::move(other); }
     buffer& operator=(buffer&& other) noexcept {
         std::swap(charge_, other.charge_);
@@ -129,7 +140,7 @@ class grid {
 public:
     grid() = default;
     grid(memory_budget& budget, std::size_t rows, std::size_t columns)
-        : cells_(budget, rows * columns), columns_(columns) {}
+        : cells_(budget, checked_size(rows, columns)), columns_(columns) {}
 
     T* operator[](std::size_t row) const noexcept { return cells_.data() + row * columns_; }
     [[nodiscard]] std::size_t columns() const noexcept { return columns_; }

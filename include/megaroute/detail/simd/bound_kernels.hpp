@@ -22,19 +22,19 @@ struct arc_rows {
 /// The sum of the weights that lie below their rule: all that must count, and the negative ones among the undecided.
 struct least_weight {
     template <std::size_t Bytes>
-    [[gnu::always_inline]] static std::int32_t run(const arc_rows<std::int32_t>* arc) {
+    MEGAROUTE_DETAIL_INLINE static std::int32_t run(const arc_rows<std::int32_t>* arc) {
         using ints = const vector<std::int32_t, Bytes>;
-        constexpr std::size_t lanes = Bytes / sizeof(std::int32_t);
+        constexpr std::size_t lanes = lanes_of<std::int32_t, Bytes>;
         vector<std::int32_t, Bytes> sum{};
         for (std::size_t u = 0; u < arc->width; u += lanes) {
             ints weight = MEGAROUTE_DETAIL_LANES(ints, arc->head + u) + MEGAROUTE_DETAIL_LANES(ints, arc->tail + u);
             ints rule =
                 MEGAROUTE_DETAIL_LANES(ints, arc->head_rule + u) + MEGAROUTE_DETAIL_LANES(ints, arc->tail_rule + u);
-            sum += weight & (weight < rule);
+            sum += weight < rule ? weight : ints{};
         }
         std::int32_t total = 0;
-#pragma GCC unroll 16
-        for (std::size_t lane = 0; lane < lanes; ++lane) total += sum[lane];
+        MEGAROUTE_DETAIL_UNROLL(16)
+        for (std::size_t lane = 0; lane < lanes; ++lane) total += MEGAROUTE_DETAIL_LANE(sum, lane);
         return total;
     }
 };
@@ -43,24 +43,25 @@ struct least_weight {
 /// on every path, so that all ranks get the same bound.
 struct least_weight_of_line {
     template <std::size_t Bytes, class Cost>
-    [[gnu::always_inline]] static double run(const Cost* terms, const double* weights, const double* rules,
-                                             std::size_t width) {
+    MEGAROUTE_DETAIL_INLINE static double run(const Cost* terms, const double* weights, const double* rules,
+                                              std::size_t width) {
         using reals = vector<double, Bytes>;
         using costs = const vector<Cost, Bytes>;
-        constexpr std::size_t lanes = Bytes / sizeof(double);
+        constexpr std::size_t lanes = lanes_of<double, Bytes>;
         reals sums[padding<double> / lanes] = {};
         for (std::size_t first = 0; first < width; first += padding<double>) {
-#pragma GCC unroll 4
+            MEGAROUTE_DETAIL_UNROLL(4)
             for (std::size_t v = 0; v < padding<double> / lanes; ++v) {
                 const std::size_t u = first + v * lanes;
-                const reals weight = __builtin_convertvector(MEGAROUTE_DETAIL_LANES(costs, terms + u), reals) +
+                const reals weight = MEGAROUTE_DETAIL_CONVERT(MEGAROUTE_DETAIL_LANES(costs, terms + u), reals) +
                                      MEGAROUTE_DETAIL_LANES(const reals, weights + u);
                 sums[v] += weight < MEGAROUTE_DETAIL_LANES(const reals, rules + u) ? weight : reals{};
             }
         }
         double total = 0;
-#pragma GCC unroll 8
-        for (std::size_t lane = 0; lane < padding<double>; ++lane) total += sums[lane / lanes][lane % lanes];
+        MEGAROUTE_DETAIL_UNROLL(8)
+        for (std::size_t lane = 0; lane < padding<double>; ++lane)
+            total += MEGAROUTE_DETAIL_LANE(sums[lane / lanes], lane % lanes);
         return total;
     }
 };
@@ -69,10 +70,10 @@ struct least_weight_of_line {
 /// -softness to softness. Writes the shares and returns the value. `terms` may be null.
 struct soft_weight {
     template <std::size_t Bytes>
-    [[gnu::always_inline]] static float run(const arc_rows<float>* arc, const float* terms, float softness,
-                                            float* shares) {
+    MEGAROUTE_DETAIL_INLINE static float run(const arc_rows<float>* arc, const float* terms, float softness,
+                                             float* shares) {
         using reals = vector<float, Bytes>;
-        constexpr std::size_t lanes = Bytes / sizeof(float);
+        constexpr std::size_t lanes = lanes_of<float, Bytes>;
         const arc_rows<float> rows = *arc;
         const reals one = reals{} + 1.0F;
         const float slope = 0.5F / softness;
@@ -89,8 +90,8 @@ struct soft_weight {
             sum += share * (weight + softness * (share - one));
         }
         float total = 0;
-#pragma GCC unroll 16
-        for (std::size_t lane = 0; lane < lanes; ++lane) total += sum[lane];
+        MEGAROUTE_DETAIL_UNROLL(16)
+        for (std::size_t lane = 0; lane < lanes; ++lane) total += MEGAROUTE_DETAIL_LANE(sum, lane);
         return total;
     }
 };
@@ -98,10 +99,10 @@ struct soft_weight {
 /// out[u] = a[u] * factor + b[u]; `out` may be either input.
 struct scale_and_add {
     template <std::size_t Bytes>
-    [[gnu::always_inline]] static void run(const float* a, float factor, const float* b, std::size_t width,
-                                           float* out) {
+    MEGAROUTE_DETAIL_INLINE static void run(const float* a, float factor, const float* b, std::size_t width,
+                                            float* out) {
         using reals = vector<float, Bytes>;
-        for (std::size_t u = 0; u < width; u += Bytes / sizeof(float)) {
+        for (std::size_t u = 0; u < width; u += lanes_of<float, Bytes>) {
             MEGAROUTE_DETAIL_LANES(reals, out + u) =
                 MEGAROUTE_DETAIL_LANES(const reals, a + u) * factor + MEGAROUTE_DETAIL_LANES(const reals, b + u);
         }
@@ -121,9 +122,9 @@ struct ascent_row {
 /// usual size of that coordinate's gradient. Returns the sum of the changes.
 struct ascend {
     template <std::size_t Bytes>
-    [[gnu::always_inline]] static float run(ascent_row row, float offset, float stride) {
+    MEGAROUTE_DETAIL_INLINE static float run(ascent_row row, float offset, float stride) {
         using reals = vector<float, Bytes>;
-        constexpr std::size_t lanes = Bytes / sizeof(float);
+        constexpr std::size_t lanes = lanes_of<float, Bytes>;
         constexpr float momentum = 0.85F;
         constexpr float memory = 0.98F;
         constexpr float negligible = 1e-3F;  // of a unit of flow
@@ -145,8 +146,8 @@ struct ascend {
             changes += change;
         }
         float total = 0;
-#pragma GCC unroll 16
-        for (std::size_t lane = 0; lane < lanes; ++lane) total += changes[lane];
+        MEGAROUTE_DETAIL_UNROLL(16)
+        for (std::size_t lane = 0; lane < lanes; ++lane) total += MEGAROUTE_DETAIL_LANE(changes, lane);
         return total;
     }
 };

@@ -3,10 +3,17 @@
 // Vector code without -march flags. A kernel is a struct with one always-inline `run<Bytes>` written on GNU vector
 // types; call() compiles it once per instruction set and picks one at run time. Only pointers and scalars cross that
 // boundary, because the calling convention for vectors depends on the instruction set.
+//
+// In standard C++ a vector is a plain number, so that the same kernels run one lane at a time.
 
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
+#include <megaroute/detail/platform.hpp>
+
+#if defined(MEGAROUTE_DETAIL_GNU) && defined(__x86_64__)
+#define MEGAROUTE_DETAIL_X86_PATHS
+#endif
 
 namespace megaroute::detail::simd {
 
@@ -18,7 +25,7 @@ template <class T>
 inline constexpr std::size_t padding = widest / sizeof(T);
 
 [[nodiscard]] inline path best_path() noexcept {
-#if defined(__x86_64__)
+#ifdef MEGAROUTE_DETAIL_X86_PATHS
     __builtin_cpu_init();
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) return path::avx512;
     if (__builtin_cpu_supports("avx2")) return path::avx2;
@@ -31,6 +38,8 @@ inline std::atomic<path> chosen_path{best_path()};
 /// For tests and benchmarks. A path that the processor lacks gives the best one that it has.
 inline void force(path wanted) noexcept { chosen_path = std::min(wanted, best_path()); }
 
+#ifdef MEGAROUTE_DETAIL_GNU
+
 template <class T, std::size_t Bytes>
 struct vector_of {
     // NOLINTNEXTLINE(modernize-use-using): GCC drops the attributes of a dependent alias.
@@ -41,11 +50,28 @@ struct vector_of {
 template <class T, std::size_t Bytes>
 using vector = typename vector_of<T, Bytes>::type;
 
-/// The vector that begins at `address`. A macro, because a function would return a vector.
-// NOLINTNEXTLINE(bugprone-macro-parentheses): a type cannot stand in parentheses.
-#define MEGAROUTE_DETAIL_LANES(type, address) (*reinterpret_cast<type*>(address))
+// NOLINTBEGIN(bugprone-macro-parentheses): a type cannot stand in parentheses.
+#define MEGAROUTE_DETAIL_LANE(values, index) (values)[index]
+#define MEGAROUTE_DETAIL_CONVERT(values, type) __builtin_convertvector(values, type)
 
-#if defined(__x86_64__)
+#else
+
+template <class T, std::size_t Bytes>
+using vector = T;
+
+#define MEGAROUTE_DETAIL_LANE(values, index) (values)
+#define MEGAROUTE_DETAIL_CONVERT(values, type) static_cast<type>(values)
+
+#endif
+
+/// The vector that begins at `address`. A macro, because a function would return a vector.
+#define MEGAROUTE_DETAIL_LANES(type, address) (*reinterpret_cast<type*>(address))
+// NOLINTEND(bugprone-macro-parentheses)
+
+template <class T, std::size_t Bytes>
+inline constexpr std::size_t lanes_of = sizeof(vector<T, Bytes>) / sizeof(T);
+
+#ifdef MEGAROUTE_DETAIL_X86_PATHS
 template <class Kernel, class... Args>
 [[gnu::target("avx2")]] auto run_avx2(Args... args) {
     return Kernel::template run<32>(args...);
@@ -57,14 +83,14 @@ template <class Kernel, class... Args>
 #endif
 
 template <class Kernel, class... Args>
-[[gnu::noinline]] auto run_portable(Args... args) {
+MEGAROUTE_DETAIL_NOINLINE auto run_portable(Args... args) {
     return Kernel::template run<16>(args...);
 }
 
 /// Runs a kernel on the chosen path, or on `most` if that is narrower.
 template <class Kernel, class... Args>
 auto call_within([[maybe_unused]] path most, Args... args) {
-#if defined(__x86_64__)
+#ifdef MEGAROUTE_DETAIL_X86_PATHS
     const path chosen = std::min(most, chosen_path.load(std::memory_order_relaxed));
     if (chosen == path::avx2) return run_avx2<Kernel>(args...);
     if (chosen == path::avx512) return run_avx512<Kernel>(args...);

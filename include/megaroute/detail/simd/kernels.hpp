@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/simd/dispatch.hpp>
 #include <megaroute/problem/cost_arithmetic.hpp>
@@ -17,11 +18,11 @@ namespace megaroute::detail::simd {
 template <bool Bottleneck>
 struct min_plus {
     template <std::size_t Bytes, class Cost>
-    [[gnu::always_inline]] static void run(const Cost* const* rows, const Cost* values, std::size_t sources,
-                                           std::size_t first, std::size_t last, Cost* best, std::int64_t* from) {
+    MEGAROUTE_DETAIL_INLINE static void run(const Cost* const* rows, const Cost* values, std::size_t sources,
+                                            std::size_t first, std::size_t last, Cost* best, std::int64_t* from) {
         using costs = vector<Cost, Bytes>;
         using indices = vector<std::int64_t, Bytes>;
-        constexpr std::size_t lanes = Bytes / sizeof(Cost);
+        constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
         // Two vectors at a time: compare and select form a chain, and one chain leaves the processor idle.
         for (std::size_t c = first; c < last; c += 2 * lanes) {
             costs least[2] = {costs{} + infinite<Cost>, costs{} + infinite<Cost>};
@@ -29,7 +30,7 @@ struct min_plus {
             indices index{};
             for (std::size_t s = 0; s < sources; ++s, index += 1) {
                 const costs value = costs{} + values[s];
-#pragma GCC unroll 2
+                MEGAROUTE_DETAIL_UNROLL(2)
                 for (std::size_t half = 0; half < 2; ++half) {
                     const costs step = MEGAROUTE_DETAIL_LANES(const costs, rows[s] + c + half * lanes);
                     const costs total = Bottleneck ? (step < value ? value : step) : step + value;
@@ -38,7 +39,7 @@ struct min_plus {
                     origin[half] = better ? index : origin[half];
                 }
             }
-#pragma GCC unroll 2
+            MEGAROUTE_DETAIL_UNROLL(2)
             for (std::size_t half = 0; half < 2; ++half) {
                 MEGAROUTE_DETAIL_LANES(costs, best + c + half * lanes) = least[half];
                 MEGAROUTE_DETAIL_LANES(indices, from + c + half * lanes) = origin[half];
@@ -51,32 +52,37 @@ struct min_plus {
 /// `columns` is a multiple of padding<std::uint16_t>.
 struct sketch_totals {
     template <std::size_t Bytes>
-    [[gnu::always_inline]] static std::uint16_t run(const void* sketch, std::size_t columns, const std::uint32_t* tasks,
-                                                    std::size_t task_count, std::uint16_t* totals) {
+    MEGAROUTE_DETAIL_INLINE static std::uint16_t run(const void* sketch, std::size_t columns,
+                                                     const std::uint32_t* tasks, std::size_t task_count,
+                                                     std::uint16_t* totals) {
         using shorts = vector<std::uint16_t, Bytes>;
-        constexpr std::size_t lanes = Bytes / sizeof(std::uint16_t);
+        constexpr std::size_t lanes = lanes_of<std::uint16_t, Bytes>;
         constexpr std::size_t group = padding<std::uint16_t> / lanes;
-        shorts least = ~shorts{};
+        shorts least = shorts{} + std::uint16_t{0xffff};
         for (std::size_t p = 0; p < columns; p += padding<std::uint16_t>) {
             const std::uint16_t* const first = static_cast<const std::uint16_t*>(sketch) + p;
             shorts sums[group];
-#pragma GCC unroll 4
-            for (std::size_t v = 0; v < group; ++v) sums[v] = MEGAROUTE_DETAIL_LANES(const shorts, first + v * lanes);
+            MEGAROUTE_DETAIL_UNROLL(4)
+            for (std::size_t v = 0; v < group; ++v) std::memcpy(&sums[v], first + v * lanes, sizeof(shorts));
             for (std::size_t k = 0; k < task_count; ++k) {
                 const std::uint16_t* const row = first + (tasks[k] + 1) * columns;
-#pragma GCC unroll 4
-                for (std::size_t v = 0; v < group; ++v)
-                    sums[v] += MEGAROUTE_DETAIL_LANES(const shorts, row + v * lanes);
+                MEGAROUTE_DETAIL_UNROLL(4)
+                for (std::size_t v = 0; v < group; ++v) {
+                    shorts item;
+                    std::memcpy(&item, row + v * lanes, sizeof(item));
+                    sums[v] += item;
+                }
             }
-#pragma GCC unroll 4
+            MEGAROUTE_DETAIL_UNROLL(4)
             for (std::size_t v = 0; v < group; ++v) {
                 MEGAROUTE_DETAIL_LANES(shorts, totals + p + v * lanes) = sums[v];
                 least = sums[v] < least ? sums[v] : least;
             }
         }
-        std::uint16_t lowest = least[0];
-#pragma GCC unroll 32
-        for (std::size_t lane = 1; lane < lanes; ++lane) lowest = least[lane] < lowest ? least[lane] : lowest;
+        std::uint16_t lowest = MEGAROUTE_DETAIL_LANE(least, 0);
+        MEGAROUTE_DETAIL_UNROLL(32)
+        for (std::size_t lane = 1; lane < lanes; ++lane)
+            lowest = MEGAROUTE_DETAIL_LANE(least, lane) < lowest ? MEGAROUTE_DETAIL_LANE(least, lane) : lowest;
         return lowest;
     }
 };
@@ -85,15 +91,15 @@ struct sketch_totals {
 /// then its base.
 struct any_dominates {
     template <std::size_t Bytes, class Cost>
-    [[gnu::always_inline]] static bool run(const Cost* const* others, std::size_t count, const Cost* line,
-                                           std::size_t width) {
+    MEGAROUTE_DETAIL_INLINE static bool run(const Cost* const* others, std::size_t count, const Cost* line,
+                                            std::size_t width) {
         using costs = vector<Cost, Bytes>;
-        constexpr std::size_t lanes = Bytes / sizeof(Cost);
+        constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
         for (std::size_t k = count; k-- > 0;) {
             const Cost* const other = others[k];
             costs excess[padding<Cost> / lanes] = {};
             for (std::size_t u = 0; u < width; u += padding<Cost>) {
-#pragma GCC unroll 4
+                MEGAROUTE_DETAIL_UNROLL(4)
                 for (std::size_t v = 0; v < padding<Cost> / lanes; ++v) {
                     const costs difference = MEGAROUTE_DETAIL_LANES(const costs, other + u + v * lanes) -
                                              MEGAROUTE_DETAIL_LANES(const costs, line + u + v * lanes);
@@ -101,8 +107,9 @@ struct any_dominates {
                 }
             }
             Cost total = 0;
-#pragma GCC unroll 8
-            for (std::size_t lane = 0; lane < padding<Cost>; ++lane) total += excess[lane / lanes][lane % lanes];
+            MEGAROUTE_DETAIL_UNROLL(8)
+            for (std::size_t lane = 0; lane < padding<Cost>; ++lane)
+                total += MEGAROUTE_DETAIL_LANE(excess[lane / lanes], lane % lanes);
             if (other[width] + total <= line[width]) return true;
         }
         return false;
@@ -114,17 +121,17 @@ struct any_dominates {
 template <bool Pair>
 struct masked_sum {
     template <std::size_t Bytes, class T>
-    [[gnu::always_inline]] static T run(const T* a, const T* b, const word* set, std::size_t width) {
+    MEGAROUTE_DETAIL_INLINE static T run(const T* a, const T* b, const word* set, std::size_t width) {
         static_assert(sizeof(T) == sizeof(std::int32_t));
         using values = vector<T, Bytes>;
         using masks = vector<std::int32_t, Bytes>;
-        constexpr std::size_t lanes = Bytes / sizeof(T);
+        constexpr std::size_t lanes = lanes_of<T, Bytes>;
         static constexpr std::int32_t bits[16] = {1,   2,   4,    8,    16,   32,   64,    128,
                                                   256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
         values sums[16 / lanes] = {};
         for (std::size_t u = 0; u < width; u += 16) {
             const masks members = masks{} + static_cast<std::int32_t>((set[u / 64] >> (u % 64)) & 0xffffU);
-#pragma GCC unroll 4
+            MEGAROUTE_DETAIL_UNROLL(4)
             for (std::size_t v = 0; v < 16 / lanes; ++v) {
                 values item = MEGAROUTE_DETAIL_LANES(const values, a + u + v * lanes);
                 if constexpr (Pair) item += MEGAROUTE_DETAIL_LANES(const values, b + u + v * lanes);
@@ -132,11 +139,11 @@ struct masked_sum {
                 sums[v] += (members & bit) == bit ? item : values{};
             }
         }
-#pragma GCC unroll 4
+        MEGAROUTE_DETAIL_UNROLL(4)
         for (std::size_t v = 1; v < 16 / lanes; ++v) sums[0] += sums[v];
         T total = 0;
-#pragma GCC unroll 16
-        for (std::size_t lane = 0; lane < lanes; ++lane) total += sums[0][lane];
+        MEGAROUTE_DETAIL_UNROLL(16)
+        for (std::size_t lane = 0; lane < lanes; ++lane) total += MEGAROUTE_DETAIL_LANE(sums[0], lane);
         return total;
     }
 };

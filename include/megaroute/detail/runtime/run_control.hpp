@@ -6,30 +6,32 @@
 #include <condition_variable>
 #include <limits>
 #include <megaroute/detail/runtime/memory.hpp>
+#include <megaroute/detail/runtime/work.hpp>
 #include <megaroute/options.hpp>
 #include <megaroute/result.hpp>
 #include <mutex>
 #include <thread>
+#include <utility>
 
 namespace megaroute::detail {
 
 /// The limits, the progress reports and the statistics of one solve.
-///
-/// Work is counted in estimated nanoseconds of one core, from sizes alone. Every choice that is made by work is
-/// therefore the same on every run and for any number of threads.
-class control {
+
+class run_control {
 public:
-    control(const options& settings, seconds time_limit, std::size_t memory_limit)
+    run_control(const options& opts, seconds time_limit, std::size_t memory_limit,
+                std::chrono::steady_clock::time_point began = std::chrono::steady_clock::now())
         : memory(memory_limit),
-          settings_(settings),
+          opts_(opts),
+          began_(began),
           time_limit_(time_limit.count()),
-          work_limit_(settings.work_limit ? 1e6 * static_cast<double>(*settings.work_limit) : infinite<double>),
+          work_limit_(opts.work_limit ? work::millisecond * static_cast<double>(*opts.work_limit) : infinite<double>),
           expired_(time_limit_ <= 0) {
-        if (is_finite(time_limit_) || settings.on_progress) watchdog_ = std::thread([this] { watch(); });
+        if (is_finite(time_limit_) || opts.on_progress) watchdog_ = std::thread([this] { watch(); });
     }
-    control(const control&) = delete;
-    control& operator=(const control&) = delete;
-    ~control() {
+    run_control(const run_control&) = delete;
+    run_control& operator=(const run_control&) = delete;
+    ~run_control() {
         if (!watchdog_.joinable()) return;
         {
             const std::scoped_lock lock(mutex_);
@@ -44,12 +46,12 @@ public:
         if (report_due_.load(std::memory_order_relaxed)) [[unlikely]] {
             if (std::this_thread::get_id() == owner_) report();
         }
-        return expired_.load(std::memory_order_relaxed) || settings_.stop.stop_requested();
+        return expired_.load(std::memory_order_relaxed) || opts_.stop.stop_requested();
     }
 
     void check() {
         if (stopping()) [[unlikely]] {
-            throw interrupted{settings_.stop.stop_requested() ? stop_reason::cancelled : stop_reason::time_limit};
+            throw interrupted{opts_.stop.stop_requested() ? stop_reason::cancelled : stop_reason::time_limit};
         }
     }
 
@@ -58,17 +60,19 @@ public:
         if (!stopping()) return;
         double first = infinite<double>;
         stopped_at_.compare_exchange_strong(first, elapsed());
-        if (elapsed() > std::min(first, time_limit_) + 0.2) check();
+        if (elapsed() > std::min(first, time_limit_) + grace_seconds) check();
     }
 
     void spend(double work) noexcept { work_ += work; }
-    void check_work() const {
-        if (work_left() <= 0) throw interrupted{stop_reason::work_limit};
+    /// Whether a phase of about this much work may begin.
+    [[nodiscard]] bool affords(double work) const noexcept { return work < work_left(); }
+    void require(double work) const {
+        if (!affords(work)) throw interrupted{stop_reason::work_limit};
     }
 
     [[nodiscard]] double elapsed() const { return seconds(std::chrono::steady_clock::now() - began_).count(); }
     [[nodiscard]] double time_left() const { return time_limit_ - elapsed(); }
-    [[nodiscard]] double work() const noexcept { return work_; }
+    [[nodiscard]] double work_done() const noexcept { return work_; }
     [[nodiscard]] double work_left() const noexcept { return work_limit_ - work_; }
 
     void enter(std::string_view phase) {
@@ -80,15 +84,21 @@ public:
 
     void report() {
         report_due_ = false;
-        if (!settings_.on_progress) return;
+        if (!opts_.on_progress) return;
         state.seconds = elapsed();
-        settings_.on_progress(state);
+        opts_.on_progress(state);
     }
+
+    /// Requires wants_solutions().
+    void report(const solution& best) const { opts_.on_solution(best); }
+    [[nodiscard]] bool wants_solutions() const noexcept { return wants_solutions_; }
+    /// For a run whose solutions are those of subproblems.
+    void withhold_solutions() noexcept { wants_solutions_ = false; }
 
     [[nodiscard]] megaroute::statistics totals() const {
         auto all = counts;
         all.seconds = elapsed();
-        all.work = static_cast<std::uint64_t>(work_ / 1e6);
+        all.work = static_cast<std::uint64_t>(work_ / work::millisecond);
         all.peak_memory = memory.peak();
         return all;
     }
@@ -98,6 +108,8 @@ public:
     megaroute::statistics counts;  ///< likewise
 
 private:
+    static constexpr double grace_seconds = 0.2;
+
     void watch() {
         std::unique_lock lock(mutex_);
         while (!wake_.wait_for(lock, seconds(std::clamp(time_left(), 1e-3, 0.1)), [this] { return finished_; })) {
@@ -105,16 +117,17 @@ private:
                 expired_ = true;
                 return;
             }
-            report_due_ = static_cast<bool>(settings_.on_progress);
+            report_due_ = static_cast<bool>(opts_.on_progress);
         }
     }
 
-    const options& settings_;
-    std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+    const options& opts_;
+    std::chrono::steady_clock::time_point began_;
     std::thread::id owner_ = std::this_thread::get_id();
     double time_limit_;
     double work_limit_;
     double work_ = 0;
+    bool wants_solutions_ = static_cast<bool>(opts_.on_solution);
     std::atomic<bool> expired_;
     std::atomic<bool> report_due_{false};
     std::atomic<double> stopped_at_{infinite<double>};

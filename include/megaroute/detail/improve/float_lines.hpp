@@ -13,7 +13,7 @@ template <class Cost>
 class float_lines {
 public:
     /// Lines are shared with `rough` too, unless it is null.
-    float_lines(const instance<Cost>& job, const additive_steps<Cost>* rough, arc_cache<float>& cache)
+    float_lines(const priced_job<Cost>& job, const additive_steps<Cost>* rough, arc_cache<float>& cache)
         : rough_(rough), cache_(cache), packer_(job, fidelity::rough), line_(term_width(job.net) + 1) {}
 
     /// The terms and then the base, which is infinite for a forbidden step. Null when the cache is full.

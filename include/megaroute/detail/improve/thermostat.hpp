@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <megaroute/detail/costs/network.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
-#include <megaroute/detail/runtime/control.hpp>
+#include <megaroute/detail/runtime/run_control.hpp>
 
 namespace megaroute::detail {
 
@@ -17,12 +17,12 @@ struct chain_plan {
 };
 
 /// Simulated annealing without a scale: the temperature follows a falling target for the share of uphill moves that
-/// are accepted, so the same settings serve any costs.
+/// are accepted, so the same opts serve any costs.
 class thermostat {
 public:
     /// `hottest_rate` is where a plan of full heat begins.
-    thermostat(control& limits, const chain_plan& plan, double hottest_rate, double last_rate)
-        : limits_(limits),
+    thermostat(run_control& control, const chain_plan& plan, double hottest_rate, double last_rate)
+        : control_(control),
           plan_(plan),
           first_rate_(last_rate * std::pow(hottest_rate / last_rate, plan.heat)),
           last_rate_(last_rate),
@@ -33,9 +33,9 @@ public:
         if (work >= next_look_) {
             next_look_ = work + std::min(1e5, plan_.work / 100);
             rate_ = first_rate_ * std::pow(last_rate_ / first_rate_, work / plan_.work);
-            if (work >= plan_.work || limits_.time_left() < plan_.reserve) return false;
+            if (work >= plan_.work || control_.time_left() < plan_.reserve) return false;
         }
-        return !limits_.stopping();
+        return !control_.stopping();
     }
 
     /// Rises below `noise` count as level.
@@ -52,7 +52,7 @@ public:
 private:
     static constexpr double gain = 0.02;
 
-    control& limits_;
+    run_control& control_;
     chain_plan plan_;
     double first_rate_;
     double last_rate_;

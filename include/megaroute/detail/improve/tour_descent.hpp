@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <megaroute/detail/search/tour_tables.hpp>
+#include <megaroute/detail/improve/tour_tables.hpp>
 #include <vector>
 
 namespace megaroute::detail {
@@ -43,11 +43,11 @@ public:
         }
     }
 
-    void descend(control& limits) {
+    void descend(run_control& control) {
         for (std::size_t next = 0; next < queue_.size();) {  // it grows meanwhile
             const auto j = queue_[next++];
             awake_[j] = 0;
-            if (!limits.stopping() && !change_node(position_[j])) improve_after(position_[j]);
+            if (!control.stopping() && !change_node(position_[j])) improve_after(position_[j]);
         }
         queue_.clear();
     }

@@ -3,22 +3,24 @@
 #include <cstddef>
 #include <megaroute/detail/costs/cost_source.hpp>
 #include <megaroute/detail/costs/network.hpp>
-#include <megaroute/detail/runtime/control.hpp>
+#include <megaroute/detail/runtime/run_control.hpp>
+#include <megaroute/detail/runtime/team.hpp>
+#include <megaroute/detail/runtime/work.hpp>
 #include <megaroute/problem/precedence.hpp>
 
 namespace megaroute::detail {
 
 /// What every part of the engine works on, whatever the cost type.
-struct setting {
+struct job_outline {
     const network& net;
     const precedence_graph& order;
     capabilities offers;
     objective goal;
-    control& limits;
+    run_control& control;
 
     /// The work of one call of a cost function.
     [[nodiscard]] double call_work() const noexcept {
-        return offers.is_static ? 5 : 10 + 2 * static_cast<double>(net.tasks());
+        return offers.is_static ? work::static_call : work::pending_call(static_cast<double>(net.tasks()));
     }
     /// Whether closing counts as a step. It matters only to a bottleneck of negative costs.
     [[nodiscard]] bool has_last_step() const noexcept { return net.closed() || offers.has_finish || net.tasks() == 0; }
@@ -32,10 +34,16 @@ struct passage {
     point_id entry = 0;
 };
 
-/// A setting with its costs, and the definition of a step in terms of the caller's functions.
+/// A job with its costs, and the definition of a step in terms of the caller's functions.
 template <class Cost>
-struct instance : setting {
+struct priced_job : job_outline {
     const cost_source<Cost>& costs;
+
+    /// Covers every value that any of the ranks has seen so far.
+    [[nodiscard]] error_model errors(team& ranks) const {
+        return {static_cast<double>(net.tasks()), goal == objective::sum, ranks.most(costs.epsilon()),
+                ranks.most(costs.deepest_cost()), ranks.most(costs.deepest_terms())};
+    }
 
     /// What a step out of x pays for its exit. `pending` is the set that x's own work saw.
     [[nodiscard]] Cost leave(node_id x, point_id exit, task_set_view pending) const {
@@ -75,7 +83,7 @@ struct instance : setting {
         const task_set before = pending_at(x, pending);
         passage<Cost> best{infinite<Cost>, net.exits(x).front(), entries.front()};
         for (const point_id exit : net.exits(x)) {
-            limits.check_overdue();
+            control.check_overdue();
             const Cost departure = leave(x, exit, before);
             costs.travel(exit, entries, pending, row.data());
             for (std::size_t k = 0; k < entries.size(); ++k) {

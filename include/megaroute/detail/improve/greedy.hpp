@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/costs/instance.hpp>
+#include <megaroute/detail/costs/job.hpp>
+#include <megaroute/detail/improve/best_route.hpp>
 #include <optional>
 #include <tuple>
 #include <vector>
@@ -16,7 +17,7 @@ namespace megaroute::detail {
 template <class Cost>
 class greedy_walk {
 public:
-    greedy_walk(const instance<Cost>& job, node_id start)
+    greedy_walk(const priced_job<Cost>& job, node_id start)
         : job_(job),
           net_(job.net),
           start_(start),
@@ -27,19 +28,21 @@ public:
           priced_(net_.tasks()),
           listed_(pending_.begin(), pending_.end()),
           waiting_(net_.tasks()) {
-        for (task j = 0; j < net_.tasks(); ++j) waiting_[j] = job.order.predecessors(j).size();
+        for (task j = 0; j < net_.tasks(); ++j) waiting_[j] = job.order.direct_predecessors(j).size();
     }
 
-    /// Nothing when the walk meets a dead end, or when the time left falls below `reserve` seconds.
-    [[nodiscard]] std::optional<solution> run(double reserve) {
+    /// Nothing when the walk meets a dead end, or when the time left falls below `reserve` seconds. After `allowance`
+    /// of work it takes the remaining tasks in any order.
+    [[nodiscard]] std::optional<solution> run(double reserve, double allowance) {
         solution plan{start_, {}};
         for (point_id here = start_; plan.visits.size() < net_.tasks();) {
+            if (work_done() >= allowance) return finished_anyhow(std::move(plan));
             options_.clear();
             for (const auto j : listed_) {
                 if (waiting_[j] == 0) list_options(j);
             }
             const option best = cheapest(here);
-            if (!is_finite(best.cost) || job_.limits.time_left() < reserve) return std::nullopt;
+            if (!is_finite(best.cost) || job_.control.time_left() < reserve) return std::nullopt;
             const point_id first = net_.first_point(best.j);
             plan.visits.push_back({best.j, best.entry - first, best.exit - first});
             here = best.exit;
@@ -48,7 +51,7 @@ public:
         return plan;
     }
 
-    [[nodiscard]] double work() const noexcept { return calls_ * job_.call_work() + 10 * updates_; }
+    [[nodiscard]] double work_done() const noexcept { return calls_ * job_.call_work() + work::term * updates_; }
 
 private:
     struct option {
@@ -60,9 +63,16 @@ private:
         auto operator<=>(const option&) const = default;
     };
 
+    [[nodiscard]] solution finished_anyhow(solution plan) const {
+        for (const visit& step : first_plan(job_, start_).visits) {
+            if (pending_.contains(step.task)) plan.visits.push_back(step);
+        }
+        return plan;
+    }
+
     /// One option per entry of j, with its cheapest work.
     void list_options(task j) {
-        job_.limits.check();
+        job_.control.check();
         const node_id x = net_.first_node(j);
         const point_id first = net_.first_point(j);
         const std::size_t begin = options_.size();
@@ -75,7 +85,7 @@ private:
         };
         if (!net_.merged(x)) {
             for (node_id y = x; y < net_.first_node(j + 1); ++y) {
-                job_.limits.check();
+                job_.control.check();
                 calls_ += static_cast<double>(net_.entries(y).size());
                 for (const point_id a : net_.entries(y))
                     consider(a, net_.exits(y).front(), job_.arrive(y, a, pending_));
@@ -101,7 +111,7 @@ private:
         option best;
         const auto consider = [&](option candidate) {
             if (!is_finite(candidate.cost) || (job_.offers.nonnegative && candidate.cost > best.cost)) return;
-            job_.limits.check();
+            job_.control.check();
             if (travel_exceeds(here, candidate.entry, to_real(best.cost) - static_cast<double>(candidate.cost),
                                best.cost))
                 return;
@@ -119,7 +129,8 @@ private:
         constexpr std::size_t piece = 8;
         if (!job_.offers.nonnegative || !job_.offers.additive || job_.offers.static_travel || !is_finite(room))
             return false;
-        room += 1e-6 * static_cast<double>(scale);
+        room += rounding_error(static_cast<double>(net_.tasks()) + operations_per_call, static_cast<double>(scale),
+                               job_.costs.epsilon() + double_epsilon);
         for (std::size_t k = 0; k + piece <= listed_.size() / 2 && room >= 0; k += piece) {
             const task_list tasks(listed_.data() + k, piece);
             job_.costs.travel_terms(from, to, tasks, terms_.data());
@@ -132,7 +143,7 @@ private:
     void finish(std::uint32_t done) {
         pending_.erase(done);
         std::erase(listed_, done);
-        for (const task j : job_.order.successors(done)) --waiting_[j];
+        for (const task j : job_.order.direct_successors(done)) --waiting_[j];
         if (!job_.offers.additive || job_.offers.is_static) return;
         for (const task j : pending_) {
             for (point_id p = net_.first_point(j); p < net_.first_point(j + 1) && priced_[j]; ++p) {
@@ -151,7 +162,7 @@ private:
         return std::integral<Cost> || std::abs(term) <= 4 * std::abs(sum);
     }
 
-    const instance<Cost>& job_;
+    const priced_job<Cost>& job_;
     const network& net_;
     node_id start_;
     task_set pending_;
@@ -160,7 +171,7 @@ private:
     std::vector<Cost> terms_;
     std::vector<bool> priced_;           ///< by task
     std::vector<std::uint32_t> listed_;  ///< the pending tasks
-    std::vector<std::size_t> waiting_;   ///< by task: its pending predecessors
+    std::vector<std::size_t> waiting_;   ///< by task: its pending direct predecessors
     std::vector<option> options_;
     double calls_ = 0;
     double updates_ = 0;

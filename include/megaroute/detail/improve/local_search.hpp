@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <megaroute/detail/costs/step_tables.hpp>
-#include <megaroute/detail/search/annealing.hpp>
-#include <megaroute/detail/search/float_lines.hpp>
-#include <megaroute/detail/search/incumbent.hpp>
-#include <megaroute/detail/search/tour_search.hpp>
+#include <megaroute/detail/improve/annealing.hpp>
+#include <megaroute/detail/improve/best_route.hpp>
+#include <megaroute/detail/improve/float_lines.hpp>
+#include <megaroute/detail/improve/tour_search.hpp>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -17,12 +17,12 @@ namespace megaroute::detail {
 ///
 /// Only the first two chains feed the incumbent, so that the course of a solve does not depend on how many threads
 /// there are. What the others find waits in spare() for a run that a limit cuts short.
-template <class Cost, bool Tables>
+template <class Cost>
 class local_search {
 public:
     static constexpr std::size_t main_chains = 2;
 
-    local_search(const instance<Cost>& job, const step_tables<Cost, Tables>& tables, team& ranks,
+    local_search(const priced_job<Cost>& job, const step_tables<Cost>& tables, team& ranks,
                  std::span<const node_id> starts, word seed)
         : job_(job), tables_(tables), ranks_(ranks), starts_(starts), seed_(seed) {}
 
@@ -32,15 +32,15 @@ public:
     [[nodiscard]] bool is_specialised() const noexcept { return tours_.has_value(); }
 
     /// Spends about `work`, or less when time is short. Without an incumbent it tries to repair an infeasible route.
-    void run(incumbent<Cost>& best, double work) {
-        job_.limits.enter("search");
+    void run(best_route<Cost>& best, double work) {
+        job_.control.enter("search");
         const double reserve = 1.1 * main_chains * best.realise_seconds();
-        if (ranks_.any(job_.limits.time_left() < reserve)) throw interrupted{stop_reason::time_limit};
+        if (ranks_.any(job_.control.time_left() < reserve)) throw interrupted{stop_reason::time_limit};
         prepare();
         const node_route from = job_.net.route_of(best.exists() ? best.plan() : first_plan(job_, starts_.front()));
-        const bool repeatable = is_finite(job_.limits.work_left());
-        work = std::min(work, job_.limits.work_left());
-        work = ranks_.least(std::min(work, std::max(1e6, 0.97 * pace_ * (job_.limits.time_left() - reserve))));
+        const bool repeatable = is_finite(job_.control.work_left());
+        work = std::min(work, job_.control.work_left());
+        work = ranks_.least(std::min(work, std::max(1e6, 0.97 * pace_ * (job_.control.time_left() - reserve))));
 
         // A run that is too short to freeze again must not melt the route.
         const auto tasks = static_cast<double>(job_.net.tasks());
@@ -50,16 +50,16 @@ public:
         const std::size_t turns =
             std::max(repeatable ? 1 : worker_count(), (main_chains + ranks_.size() - 1) / ranks_.size());
         std::vector<node_route> found(turns);
-        const double began = job_.limits.elapsed();
+        const double began = job_.control.elapsed();
         parallel_for(turns, [&](std::size_t turn, std::size_t) {
             const std::size_t chain = turn * ranks_.size() + ranks_.rank();
             if (repeatable && chain >= main_chains) return;
             const double heat = hottest * (chain % 2 == 0 ? 0.6 : 1);
             found[turn] = improve(from, {mix(seed_) + (round_ << 24) + chain, work / main_chains, heat, reserve});
         });
-        pace_ = work / std::max(1e-6, job_.limits.elapsed() - began);
+        pace_ = work / std::max(1e-6, job_.control.elapsed() - began);
         ++round_;
-        job_.limits.spend(work);
+        job_.control.spend(work);
 
         for (std::size_t chain = 0; chain < main_chains; ++chain) {
             node_route route = chain % ranks_.size() == ranks_.rank() ? found[chain / ranks_.size()] : node_route();
@@ -78,32 +78,29 @@ public:
 private:
     void prepare() {
         if (tours_ || around_) return;
-        if constexpr (Tables) {
-            const auto nodes = static_cast<double>(job_.net.nodes());
-            if (job_.goal == objective::sum && job_.offers.is_static && tables_.matrix() != nullptr) {
-                if (ranks_.fits([&] { tours_.emplace(job_, *tables_.matrix()); }))
-                    return job_.limits.spend(30 * nodes * nodes);
-                tours_.reset();
-            }
-            if (job_.goal == objective::sum && !job_.offers.is_static) {
-                lines_.emplace(
-                    job_.limits.memory, job_.net.nodes(),
-                    job_.limits.memory.limit() / (tables_.table(fidelity::rough) || tables_.tabulated() ? 6 : 2));
-            }
+        const auto nodes = static_cast<double>(job_.net.nodes());
+        if (job_.goal == objective::sum && job_.offers.is_static && tables_.matrix() != nullptr) {
+            job_.control.require(30 * nodes * nodes);
+            if (ranks_.fits([&] { tours_.emplace(job_, *tables_.matrix()); }))
+                return job_.control.spend(30 * nodes * nodes);
+            tours_.reset();
         }
+        if (job_.goal == objective::sum && job_.offers.additive && !job_.offers.is_static) {
+            lines_.emplace(job_.control.memory, job_.net.nodes(),
+                           job_.control.memory.limit() / (tables_.rough_table() || tables_.tabulated() ? 6 : 2));
+        }
+        job_.control.require(neighbourhood::work_needed(job_));
         around_.emplace(job_);
-        job_.limits.spend(neighbourhood::work_needed(job_));
+        job_.control.spend(neighbourhood::work_needed(job_));
     }
 
     node_route improve(const node_route& from, const chain_plan& plan) {
-        if constexpr (Tables) {
-            if (tours_) return tour_search(*tours_, job_.limits, starts_, plan).improve(from);
-            if (lines_) {
-                float_lines<Cost> lines(job_, tables_.rough(), *lines_);
-                const auto find = [&](node_id x, node_id y) { return lines.find(x, y); };
-                const typename priced_route<Cost>::line_source source(find);
-                return anneal(from, plan, tables_.direct(), &source);
-            }
+        if (tours_) return tour_search(*tours_, job_.control, starts_, plan).improve(from);
+        if (lines_) {
+            float_lines<Cost> lines(job_, tables_.rough(), *lines_);
+            const auto find = [&](node_id x, node_id y) { return lines.find(x, y); };
+            const typename priced_route<Cost>::line_source source(find);
+            return anneal(from, plan, tables_.direct(), &source);
         }
         return anneal(from, plan, tables_.steps(), nullptr);
     }
@@ -114,8 +111,8 @@ private:
         return annealing<Cost>(job_, *around_, starts_, plan, route).run();
     }
 
-    const instance<Cost>& job_;
-    const step_tables<Cost, Tables>& tables_;
+    const priced_job<Cost>& job_;
+    const step_tables<Cost>& tables_;
     team& ranks_;
     std::span<const node_id> starts_;
     word seed_;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <megaroute/detail/costs/instance.hpp>
-#include <megaroute/detail/search/thermostat.hpp>
+#include <megaroute/detail/costs/job.hpp>
+#include <megaroute/detail/improve/thermostat.hpp>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -15,19 +15,19 @@ namespace megaroute::detail {
 struct neighbourhood {
     static constexpr std::size_t size = 10;
 
-    [[nodiscard]] static double work_needed(const setting& job) noexcept {
+    [[nodiscard]] static double work_needed(const job_outline& job) noexcept {
         const auto tasks = static_cast<double>(job.net.tasks());
         return 2 * tasks * (can_sample(job) ? shortlisted : tasks) * job.call_work();
     }
 
     template <class Cost>
-    explicit neighbourhood(const instance<Cost>& job)
+    explicit neighbourhood(const priced_job<Cost>& job)
         : near(job.net.tasks()), successors(direct_successors(job.order)) {
         const network& net = job.net;
         parallel_for(net.tasks(), [&](task i, std::size_t) {
             std::vector<std::pair<Cost, std::uint32_t>> all;
             for (const auto j : shortlist(job, i)) {
-                job.limits.check();
+                job.control.check();
                 const bool onward = can_follow(job.order, i, j);
                 if (onward || can_follow(job.order, j, i))
                     all.emplace_back(onward ? travel(job, i, j) : travel(job, j, i), j);
@@ -43,13 +43,13 @@ struct neighbourhood {
 private:
     static constexpr std::size_t shortlisted = 50;
 
-    [[nodiscard]] static bool can_sample(const setting& job) noexcept {
+    [[nodiscard]] static bool can_sample(const job_outline& job) noexcept {
         return job.offers.additive && job.net.tasks() > 2 * shortlisted;
     }
 
     /// An additive model prices any set, so a few pending tasks can sort out the far ones.
     template <class Cost>
-    static std::vector<std::uint32_t> shortlist(const instance<Cost>& job, task i) {
+    static std::vector<std::uint32_t> shortlist(const priced_job<Cost>& job, task i) {
         const std::size_t tasks = job.net.tasks();
         std::vector<std::uint32_t> list(tasks);
         std::iota(list.begin(), list.end(), 0);
@@ -61,7 +61,7 @@ private:
         std::erase_if(list, [&](task j) { return !can_follow(job.order, i, j) && !can_follow(job.order, j, i); });
         std::vector<std::pair<Cost, std::uint32_t>> ranked;
         for (const auto j : list) {
-            job.limits.check();
+            job.control.check();
             const bool onward = can_follow(job.order, i, j);
             task_set pending = sample;
             pending.erase(j);
@@ -76,7 +76,7 @@ private:
 
     /// The cheaper of two pairs of points, since one may be unlucky.
     template <class Cost>
-    static Cost travel(const instance<Cost>& job, task i, task j) {
+    static Cost travel(const priced_job<Cost>& job, task i, task j) {
         const task_set pending = possibly_pending(job.order, i, j);
         const point_id a = job.net.first_point(i);
         const point_id b = job.net.first_point(j);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/search/tour_descent.hpp>
+#include <megaroute/detail/improve/tour_descent.hpp>
 #include <span>
 #include <vector>
 
@@ -13,10 +13,11 @@ namespace megaroute::detail {
 /// acceptance as in simulated annealing.
 class tour_search {
 public:
-    tour_search(const tour_tables& tables, control& limits, std::span<const node_id> starts, const chain_plan& plan)
+    tour_search(const tour_tables& tables, run_control& control, std::span<const node_id> starts,
+                const chain_plan& plan)
         : d_(tables),
           net_(tables.net),
-          limits_(limits),
+          control_(control),
           starts_(starts),
           plan_(plan),
           random_(plan.seed),
@@ -34,12 +35,12 @@ public:
         for (std::size_t k = 0; k <= net_.tasks(); ++k) tour_.wake(k);
 
         const double spread = static_cast<double>(net_.nodes()) / static_cast<double>(net_.tasks() + 1);
-        thermostat heat(limits_, plan_, 0.8, 0.05);
+        thermostat heat(control_, plan_, 0.8, 0.05);
         while (heat.running(4 * static_cast<double>(tour_.effort += 100))) {
-            tour_.descend(limits_);
+            tour_.descend(control_);
             if (spread > 1 && (random_.chance(20 / (spread * spread)) || tour_.cost() < cost)) {
                 choose_nodes();
-                tour_.descend(limits_);
+                tour_.descend(control_);
             }
             const double candidate = tour_.cost();
             if (candidate < least) std::tie(least, best) = std::tie(candidate, tour_.nodes);
@@ -145,7 +146,7 @@ private:
 
     const tour_tables& d_;
     const network& net_;
-    control& limits_;
+    run_control& control_;
     std::span<const node_id> starts_;
     chain_plan plan_;
     random_source random_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <megaroute/detail/costs/matrix_steps.hpp>
-#include <megaroute/detail/search/thermostat.hpp>
+#include <megaroute/detail/improve/thermostat.hpp>
 #include <span>
 #include <vector>
 
@@ -20,30 +20,30 @@ public:
     };
 
     template <class Cost>
-    tour_tables(const instance<Cost>& job, const matrix_steps<Cost>& matrix)
+    tour_tables(const priced_job<Cost>& job, const matrix_steps<Cost>& matrix)
         : net(job.net),
           order(job.order),
           successors(direct_successors(job.order)),
           neighbours(net.tasks() + 1),
-          costs_(job.limits.memory, net.nodes(), net.nodes() + (net.closed() ? net.starts() : 1)) {
+          costs_(job.control.memory, net.nodes(), net.nodes() + (net.closed() ? net.starts() : 1)) {
         const std::size_t columns = costs_.columns();
         for (node_id x = 0; x < columns; ++x) {
             task_of_.push_back(x < net.nodes() ? net.task_of(x) : static_cast<std::uint32_t>(net.tasks() + 1));
         }
-        const grid<double> closing(job.limits.memory, net.nodes(), columns - net.nodes());
+        const grid<double> closing(job.control.memory, net.nodes(), columns - net.nodes());
         for (node_id x = 0; x < net.nodes(); ++x) {
-            job.limits.check();
+            job.control.check();
             for (node_id home = 0; home < closing.columns(); ++home) {
                 closing[x][home] =
                     is_arc(task_of(x), net.tasks() + 1) ? to_real(job.best_closing(x, home).cost) : infinite<double>;
             }
         }
-        reduce(job.limits, [&](node_id x, double* row) {
+        reduce(job.control, [&](node_id x, double* row) {
             for (node_id y = 0; y < net.nodes(); ++y) row[y] = to_real(matrix.at(x, y));
             std::copy_n(closing[x], closing.columns(), row + net.nodes());
         });
         parallel_for(net.tasks() + 1, [&](task i, std::size_t) {
-            job.limits.check();
+            job.control.check();
             finish_rows(i);
         });
     }
@@ -66,13 +66,13 @@ private:
         return i < net.tasks() && order.successors(i).empty();
     }
 
-    void reduce(control& limits, function_ref<void(node_id, double*)> read_row) {
+    void reduce(run_control& control, function_ref<void(node_id, double*)> read_row) {
         std::vector<double> row(costs_.columns());
         std::vector<double> out(net.tasks() + 2, infinite<double>);
         std::vector<double> in = out;
         const auto for_each_arc = [&](auto visit) {
             for (node_id x = 0; x < net.nodes(); ++x) {
-                limits.check();
+                control.check();
                 read_row(x, row.data());
                 for (node_id y = 0; y < row.size(); ++y) {
                     if (is_finite(row[y])) visit(x, y, row[y], out[task_of(x)], in[task_of(y)]);
@@ -105,7 +105,7 @@ private:
         }
         std::erase_if(all, [](const neighbour& n) { return n.least < 0; });
         // Ties go a different way for each task, so that every task is on some list.
-        std::ranges::sort(all, {}, [&](const neighbour& n) { return std::pair(n.least, mix(i << 32 | n.task)); });
+        std::ranges::sort(all, {}, [&](const neighbour& n) { return std::pair(n.least, mix(word{i} << 32 | n.task)); });
         neighbours[i].assign(all.begin(), all.begin() + std::min<std::ptrdiff_t>(std::ssize(all), 24));
     }
 

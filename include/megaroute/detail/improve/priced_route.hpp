@@ -38,7 +38,7 @@ class priced_route {
 public:
     using line_source = function_ref<const float*(node_id, node_id)>;
 
-    priced_route(const instance<Cost>& job, const step_costs<Cost>& steps, const line_source* lines, node_route route)
+    priced_route(const priced_job<Cost>& job, const step_costs<Cost>& steps, const line_source* lines, node_route route)
         : job_(job),
           steps_(steps),
           source_(lines),
@@ -48,7 +48,7 @@ public:
           position_(tasks_ + 1),
           costs_(tasks_ + 2),
           lines_(tasks_ + 2),
-          sets_(job.limits.memory, tasks_ + 2, job.net.set_words()),
+          sets_(job.control.memory, tasks_ + 2, job.net.set_words()),
           pending_(job.net) {
         std::ranges::copy(task_set::all(tasks_).view().words(), sets_[1]);
         apply({1, 1, tasks_ + 1});
@@ -148,7 +148,7 @@ private:
         return line[width_] + simd::call<simd::masked_sum<false>>(line, line, pending_.words(), width_);
     }
 
-    const instance<Cost>& job_;
+    const priced_job<Cost>& job_;
     const step_costs<Cost>& steps_;
     const line_source* source_;
     std::size_t tasks_;

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/search/neighbourhood.hpp>
-#include <megaroute/detail/search/priced_route.hpp>
+#include <megaroute/detail/improve/neighbourhood.hpp>
+#include <megaroute/detail/improve/priced_route.hpp>
 #include <span>
 #include <vector>
 
@@ -15,7 +15,7 @@ namespace megaroute::detail {
 template <class Cost>
 class annealing {
 public:
-    annealing(const instance<Cost>& job, const neighbourhood& around, std::span<const node_id> starts,
+    annealing(const priced_job<Cost>& job, const neighbourhood& around, std::span<const node_id> starts,
               const chain_plan& plan, priced_route<Cost>& route)
         : job_(job),
           around_(around),
@@ -29,7 +29,7 @@ public:
     [[nodiscard]] node_route run() {
         node_route best = route_.nodes();
         double least = route_.value();
-        thermostat heat(job_.limits, plan_, 0.3, 0.0005);
+        thermostat heat(job_.control, plan_, 0.3, 0.0005);
         while (heat.running(route_.effort += 120)) {
             route_move move = propose();
             if (!allowed(move)) continue;
@@ -121,7 +121,7 @@ private:
         }
     }
 
-    const instance<Cost>& job_;
+    const priced_job<Cost>& job_;
     const neighbourhood& around_;
     std::span<const node_id> starts_;
     chain_plan plan_;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <megaroute/detail/search/incumbent.hpp>
+#include <megaroute/detail/improve/best_route.hpp>
 #include <vector>
 
 namespace megaroute::detail {
@@ -9,18 +9,18 @@ namespace megaroute::detail {
 /// A route for an additive job that is too large to wait for the greedy rule: always to the nearest ready task, by its
 /// first doors, and with only a few of the pending tasks counted.
 template <class Cost>
-[[nodiscard]] solution nearest_first(const instance<Cost>& job, node_id start) {
+[[nodiscard]] solution nearest_first(const priced_job<Cost>& job, node_id start) {
     const network& net = job.net;
     solution plan = first_plan(job, start);
     std::vector<std::size_t> waiting(net.tasks());
-    for (task j = 0; j < net.tasks(); ++j) waiting[j] = job.order.predecessors(j).size();
+    for (task j = 0; j < net.tasks(); ++j) waiting[j] = job.order.direct_predecessors(j).size();
     std::vector<std::size_t> ready;
     std::vector<point_id> entries;
     std::vector<Cost> costs(net.tasks());
     random_source random(0);
     point_id here = start;
     for (std::size_t k = 0; k < net.tasks(); ++k) {
-        job.limits.check();
+        job.control.check();
         ready.clear();
         entries.clear();
         for (std::size_t later = k; later < net.tasks(); ++later) {
@@ -35,7 +35,7 @@ template <class Cost>
         std::swap(plan.visits[k],
                   plan.visits[ready[std::min_element(costs.data(), costs.data() + ready.size()) - costs.data()]]);
         here = net.first_point(plan.visits[k].task) + static_cast<point_id>(plan.visits[k].exit);
-        for (const task j : job.order.successors(plan.visits[k].task)) --waiting[j];
+        for (const task j : job.order.direct_successors(plan.visits[k].task)) --waiting[j];
     }
     return plan;
 }

@@ -1,0 +1,62 @@
+#pragma once
+
+// The door between a caller's types and the engine. Behind it everything depends on the cost type alone. With
+// MEGAROUTE_EXTERN_ENGINE, nothing behind it is even read.
+
+#include <chrono>
+#include <cstdint>
+#include <megaroute/detail/costs/cost_source.hpp>
+#include <megaroute/detail/costs/network.hpp>
+#include <megaroute/options.hpp>
+#include <megaroute/result.hpp>
+
+namespace megaroute::detail {
+
+/// One call of the library, with the caller's types erased.
+template <class Cost>
+struct request {
+    const network& net;
+    const precedence_graph& order;
+    const cost_source<Cost>& costs;
+    const options& opts;
+    std::chrono::steady_clock::time_point began;
+};
+
+/// Owns what a request refers to, apart from the caller's own objects. `Costs` has the interface of checked_costs.
+template <class Point, class Costs>
+class erased_call {
+public:
+    using cost = typename Costs::cost_type;
+
+    erased_call(const problem<Point>& job, const Costs& costs, const options& opts)
+        : source_(job, costs), net_(job, source_.offers, opts.objective), order_(job.precedence()), opts_(opts) {}
+
+    [[nodiscard]] request<cost> get() const noexcept { return {net_, order_, source_, opts_, began_}; }
+
+private:
+    std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+    model_source<Point, Costs> source_;
+    network net_;
+    const precedence_graph& order_;
+    const options& opts_;
+};
+
+template <class Cost>
+struct engine {
+    [[nodiscard]] static result<Cost> solve(const request<Cost>& call);
+    [[nodiscard]] static start_value_function<Cost> start_values(const request<Cost>& call);
+    [[nodiscard]] static size_estimate estimate_size(const request<Cost>& call);
+};
+
+}  // namespace megaroute::detail
+
+// Every model uses one of two engines. A program may compile them once, together or each in a file of its own.
+#ifdef MEGAROUTE_DEFINE_ENGINE
+#define MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE
+#define MEGAROUTE_DETAIL_DEFINE_INTEGER_ENGINE
+#endif
+
+#if !defined(MEGAROUTE_EXTERN_ENGINE) || defined(MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE) || \
+    defined(MEGAROUTE_DETAIL_DEFINE_INTEGER_ENGINE)
+#define MEGAROUTE_DETAIL_READ_ENGINE
+#endif

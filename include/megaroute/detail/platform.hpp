@@ -1,0 +1,59 @@
+#pragma once
+
+// All that the library takes from a compiler beyond standard C++, each with a standard stand-in. Only simd/ has more.
+// Defining MEGAROUTE_STANDARD_CXX takes the standard path under any compiler.
+
+#include <atomic>
+#include <cstdint>
+
+#if defined(__GNUC__) && !defined(MEGAROUTE_STANDARD_CXX)
+#define MEGAROUTE_DETAIL_GNU
+#endif
+
+#ifdef MEGAROUTE_DETAIL_GNU
+#define MEGAROUTE_DETAIL_PRAGMA(text) _Pragma(#text)
+#define MEGAROUTE_DETAIL_INLINE __attribute__((always_inline)) inline
+#define MEGAROUTE_DETAIL_NOINLINE __attribute__((noinline))
+#define MEGAROUTE_DETAIL_COLD __attribute__((noinline, cold))
+#define MEGAROUTE_DETAIL_FLATTEN __attribute__((flatten))
+#define MEGAROUTE_DETAIL_RESTRICT __restrict
+#define MEGAROUTE_DETAIL_UNROLL(count) MEGAROUTE_DETAIL_PRAGMA(GCC unroll count)
+#else
+#define MEGAROUTE_DETAIL_INLINE inline
+#define MEGAROUTE_DETAIL_NOINLINE
+#define MEGAROUTE_DETAIL_COLD
+#define MEGAROUTE_DETAIL_FLATTEN
+#define MEGAROUTE_DETAIL_RESTRICT
+#define MEGAROUTE_DETAIL_UNROLL(count)
+#endif
+
+namespace megaroute::detail {
+
+template <bool ForWriting>
+MEGAROUTE_DETAIL_INLINE void prefetch([[maybe_unused]] const void* address) noexcept {
+#ifdef MEGAROUTE_DETAIL_GNU
+    __builtin_prefetch(address, ForWriting ? 1 : 0);
+#endif
+}
+
+/// Sets bits in a plain word that other threads may be setting bits in.
+inline void set_bits_atomically(std::uint64_t& target, std::uint64_t bits) noexcept {
+#ifdef MEGAROUTE_DETAIL_GNU
+    __atomic_fetch_or(&target, bits, __ATOMIC_RELAXED);  // libc++ has std::atomic_ref only from version 19
+#else
+    std::atomic_ref(target).fetch_or(bits, std::memory_order_relaxed);
+#endif
+}
+
+/// Hides where a value came from. Under -ffast-math a compiler may otherwise conclude that the bits of a computed
+/// number cannot be those of a NaN or an infinity.
+[[nodiscard]] MEGAROUTE_DETAIL_INLINE std::uint64_t opaque(std::uint64_t bits) noexcept {
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+    const volatile std::uint64_t copy = bits;
+    return copy;
+#else
+    return bits;
+#endif
+}
+
+}  // namespace megaroute::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+// What things cost, in estimated nanoseconds of one core. Work is told from sizes alone, so every choice that is made
+// by work is the same on every run and for any number of threads. The figures are rounded from profiles; being off by
+// a factor of two only shifts time between activities. schedule/policy.hpp has the choices that are made with them.
+
+namespace megaroute::detail::work {
+
+inline constexpr double millisecond = 1e6;
+inline constexpr double second = 1e9;
+
+/// One call of a cost function that takes no pending set, and of one that is assumed to loop over it.
+inline constexpr double static_call = 5;
+[[nodiscard]] constexpr double pending_call(double tasks) noexcept { return 10 + 2 * tasks; }
+/// One call of a term function.
+inline constexpr double term = 10;
+
+/// Filling the matrix: one pair of points.
+inline constexpr double matrix_cell = 15;
+/// Building an arc from this many terms. An exact one compares each line with those that it keeps.
+[[nodiscard]] constexpr double exact_arc(double terms, double kept) noexcept {
+    return 200 + terms * (term + kept / 12);
+}
+[[nodiscard]] constexpr double rough_arc(double terms) noexcept { return 200 + terms * 18; }
+
+/// Pricing the step between two nodes in a sweep.
+inline constexpr double matrix_pair = 0.7;
+[[nodiscard]] constexpr double packed_pair(double tasks, double lines) noexcept {
+    return 20 + (1 + lines / 20) * tasks;
+}
+
+/// A layer of a sweep, and each of its states besides pricing: in a full sweep, in a beam, and under a bound.
+inline constexpr double layer = 2000;
+inline constexpr double plain_state = 70;
+inline constexpr double ranked_state = 300;
+[[nodiscard]] constexpr double bounded_state(double nodes, double pair) noexcept {
+    return ranked_state + 10 * pair + 3 * nodes;
+}
+
+/// Tuning the bound: one step of the ascent, and pricing all arcs. Static arcs have no lines.
+[[nodiscard]] constexpr double ascent_step(double nodes, double columns) noexcept {
+    return nodes * (1000 + 30 * columns);
+}
+[[nodiscard]] constexpr double arc_pricing(double nodes, double columns, double lines) noexcept {
+    return nodes * nodes * (40 + (lines == 0 ? 0.3 : 1 + 0.7 * lines) * columns);
+}
+
+/// Counting the feasible sets, at most.
+[[nodiscard]] constexpr double set_count(double tasks) noexcept { return tasks * tasks * 10; }
+
+}  // namespace megaroute::detail::work

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstddef>
+#include <megaroute/detail/improve/best_route.hpp>
+#include <megaroute/detail/schedule/beams.hpp>
+
+namespace megaroute::detail {
+
+/// Beams on a table that stands in for the true costs, and may be wrong. Its routes are good candidates, but its values
+/// and bounds say nothing about the real problem. All that it can do with a best_route is to offer them.
+template <class Cost>
+class guide {
+public:
+    guide(const priced_job<Cost>& job, step_table<Cost>& table, team& ranks, std::span<const node_id> starts,
+          best_route<Cost>& best)
+        : job_(job), table_(table), ranks_(ranks), best_(best), beams_(job, &table, ranks, starts) {}
+
+    [[nodiscard]] const beam_series<Cost>& beams() const noexcept { return beams_; }
+    [[nodiscard]] bool can_widen() const noexcept { return !beams_.out_of_memory() && !exhausted_; }
+
+    void tune() {
+        catch_up();
+        beams_.tune(to_beat_);
+    }
+
+    void widen() { run(beams_.next_width()); }
+
+    void run(std::size_t width) {
+        catch_up();
+        const auto found = beams_.beam(table_, width, to_beat_);
+        if (!found) return;
+        take(*found);
+        hand_over();
+        exhausted_ = found->complete;
+    }
+
+    void sweep_windows(double effort, random_source& random) {
+        catch_up();
+        beams_.sweep_windows(table_, route_, to_beat_, effort, random,
+                             [&](const sweep_outcome<Cost>& found) { take(found); });
+        hand_over();
+        best_.share(ranks_);
+    }
+
+private:
+    /// Adopts the best route, if it is better by this table's prices.
+    void catch_up() {
+        if (!best_.exists()) return;
+        node_route route = best_.route();
+        pending_set pending(job_.net);
+        Cost value = job_.best_closing(route.back(), route.front()).cost;
+        for (std::size_t k = job_.net.tasks(); k > 0; --k) {
+            flip_bit(pending.change(), job_.net.task_of(route[k]));
+            value = add(value, table_.step(route[k - 1], route[k], pending, infinite<double>));
+        }
+        if (value > to_beat_) return;
+        to_beat_ = value;
+        route_ = std::move(route);
+    }
+
+    void take(const sweep_outcome<Cost>& found) {
+        if (found.value >= to_beat_) return;
+        to_beat_ = found.value;
+        route_ = found.route;
+        unoffered_ = true;
+    }
+
+    /// Pricing a route in full is slow where a guide is needed, so it happens once a turn.
+    void hand_over() {
+        if (std::exchange(unoffered_, false)) best_.offer(best_.realise(route_));
+    }
+
+    const priced_job<Cost>& job_;
+    const step_table<Cost>& table_;
+    team& ranks_;
+    best_route<Cost>& best_;
+    beam_series<Cost> beams_;
+    node_route route_;
+    Cost to_beat_ = infinite<Cost>;
+    bool unoffered_ = false;
+    bool exhausted_ = false;
+};
+
+}  // namespace megaroute::detail

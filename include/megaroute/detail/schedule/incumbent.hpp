@@ -1,0 +1,134 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <megaroute/detail/improve/best_route.hpp>
+#include <megaroute/detail/layers/sweep_plan.hpp>
+#include <megaroute/result.hpp>
+#include <optional>
+
+namespace megaroute::detail {
+
+/// The best solution and the best lower bound so far. Whether the two make a proof is decided here and nowhere else.
+template <class Cost>
+class incumbent : public best_route<Cost> {
+public:
+    explicit incumbent(const priced_job<Cost>& job, std::atomic<Cost>* ceiling = nullptr)
+        : best_route<Cost>(job, ceiling), job_(job) {}
+
+    [[nodiscard]] safe_bound<Cost> lower_bound() const noexcept { return bound_; }
+    [[nodiscard]] bool proven() const noexcept {
+        const double bearable = bearable_error();
+        return bound_.value() >= cutoff_for(this->to_beat()) - static_cast<Cost>(bearable) && value_error() <= bearable;
+    }
+    /// Whether there is a proof, or can never be one.
+    [[nodiscard]] bool settled() const noexcept { return exhausted_ || proven(); }
+
+    /// How far rounding may leave a bound short of a proof.
+    [[nodiscard]] double bearable_error() const noexcept {
+        if (!is_finite(this->to_beat())) return 0;
+        Cost largest = 0;
+        if (this->exists()) {
+            largest = std::abs(this->priced().finish_cost);
+            for (const auto& step : this->priced().visits)
+                largest = std::max({largest, std::abs(step.cost), std::abs(step.travel)});
+        }
+        return detail::bearable_error(this->to_beat(), largest);
+    }
+
+    void raise_bound(safe_bound<Cost> bound) {
+        if (bound > bound_) set_bound(bound);
+    }
+
+    /// Takes the route of a sweep whose plan left some routes out.
+    void take_route(const sweep_outcome<Cost>& found, team& ranks) { std::ignore = agrees_with(found, ranks); }
+
+    /// Takes the route and the bound of a sweep of the whole problem. One that dropped nothing and priced steps by
+    /// the model's functions is the last word, proof or not.
+    void take(const sweep_outcome<Cost>& found, bool from_terms, team& ranks) {
+        raise_bound(agrees_with(found, ranks) ? found.bound : less_doubt(found.bound, ranks));
+        exhausted_ = exhausted_ || (found.complete && !from_terms);
+    }
+
+    /// Leaves every rank with the best solution of any, and with the weakest bound of any.
+    void share(team& ranks) {
+        best_route<Cost>::share(ranks);
+        bound_ = least_of_all(bound_, ranks);
+    }
+    [[nodiscard]] static safe_bound<Cost> least_of_all(safe_bound<Cost> own, team& ranks) {
+        return safe_bound<Cost>::exactly(
+            from_ordered<Cost>(ranks.reduced(to_ordered(own.value()), team::reduction::min)));
+    }
+
+    [[nodiscard]] result<Cost> to_result(stop_reason reason) const {
+        result<Cost> out;
+        const bool solved = this->exists();
+        if (solved) static_cast<priced_solution<Cost>&>(out) = this->priced();
+        out.status =
+            proven() ? (solved ? status::optimal : status::infeasible) : (solved ? status::feasible : status::unknown);
+        out.lower_bound = reported_bound();
+        out.stop_reason = settled() ? stop_reason::completed : reason;
+        out.statistics = job_.control.totals();
+        if (exhausted_ && !proven()) {
+            out.explanation =
+                "every route was tried, but rounding hides differences as small as the tolerance of a "
+                "proof: large costs of both signs cancel, or the model computes in single precision";
+        }
+        return out;
+    }
+
+private:
+    /// A model that is further than this share of a route's costs from its laws is not just imprecise.
+    static constexpr double broken_law = 1e-5;
+
+    /// The sum of the magnitudes of a solution's costs.
+    [[nodiscard]] static double size_of(const priced_solution<Cost>& priced) noexcept {
+        double size = std::abs(to_real(priced.finish_cost));
+        for (const auto& step : priced.visits) size += std::abs(to_real(step.cost)) + std::abs(to_real(step.travel));
+        return size;
+    }
+
+    /// A value that rounding has lowered could meet a true bound.
+    [[nodiscard]] double value_error() const noexcept {
+        if (std::integral<Cost> || job_.goal != objective::sum || !this->exists()) return 0;
+        return rounding_error(static_cast<double>(job_.net.tasks() + 2), size_of(this->priced()));
+    }
+
+    /// Offers the sweep's route, and tells whether the caller's functions price it as the error model expects. If not,
+    /// the model computes in less precision than it returns, or has broken a law, and no proof would mean anything.
+    [[nodiscard]] bool agrees_with(const sweep_outcome<Cost>& found, team& ranks) {
+        if (found.route.empty() || found.value >= this->value()) return true;
+        const evaluation<Cost> priced = this->offer(this->realise(found.route));
+        const double difference = std::abs(static_cast<double>(priced.value - found.value));
+        const auto expected = [&] { return job_.errors(ranks).of_terms(to_real(found.value)); };
+        if (priced.feasible() && difference <= std::max(expected(), bearable_error() / 2)) return true;
+        if (priced.feasible() && std::floating_point<Cost>) {
+            job_.costs.doubt_precision();
+            set_bound(less_doubt(bound_, ranks));
+            if (difference <= expected() + broken_law * size_of(priced)) return false;
+        }
+        throw invalid_cost(
+            "the model prices a route differently from what its declared capabilities imply, or "
+            "differently from one call to the next; check_laws() can show where");
+    }
+
+    [[nodiscard]] safe_bound<Cost> less_doubt(safe_bound<Cost> bound, team& ranks) const {
+        return safe_bound<Cost>::below(bound.value(), job_.errors(ranks).of_terms(to_real(bound.value())));
+    }
+
+    void set_bound(safe_bound<Cost> bound) {
+        bound_ = bound;
+        if (const auto known = reported_bound()) job_.control.state.lower_bound = static_cast<double>(*known);
+    }
+
+    [[nodiscard]] std::optional<Cost> reported_bound() const noexcept {
+        if (proven()) return is_finite(this->to_beat()) ? std::optional(this->to_beat()) : std::nullopt;
+        return bound_.known() ? std::optional(std::min(bound_.value(), this->to_beat())) : std::nullopt;
+    }
+
+    const priced_job<Cost>& job_;
+    safe_bound<Cost> bound_;
+    bool exhausted_ = false;
+};
+
+}  // namespace megaroute::detail

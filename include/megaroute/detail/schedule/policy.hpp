@@ -1,0 +1,103 @@
+#pragma once
+
+// The numbers that steer the schedule. They decide how soon a result comes, never whether it is right. Amounts of work
+// are in the units of runtime/work.hpp.
+
+#include <cstddef>
+#include <megaroute/detail/runtime/work.hpp>
+
+namespace megaroute::detail::policy {
+
+// Memory.
+
+/// The share of the limit that the estimate of a full sweep may take before it counts as too large to try.
+inline constexpr double full_memory_share = 0.7;
+/// What a solve needs to hold and price a few routes.
+inline constexpr double bytes_per_task = 250;
+inline constexpr double bytes_per_point = 50;
+/// Up to this much of that goes uncounted, like the rest of the process.
+inline constexpr double uncounted_bytes = 16 << 20;
+
+// The full sweep.
+
+/// Under this many states, the tables are cheap enough to build before the sweep's work is judged.
+inline constexpr double few_states = 1e6;
+/// A full sweep of less work runs at once: nothing else would be noticeably quicker.
+inline constexpr double instant_full = 20 * work::millisecond;
+/// One of less work than this is the sure way, and the other activities get only a share of its work to beat it.
+inline constexpr double sure_full = 20 * work::second;
+inline constexpr double share_before_full = 0.25;
+/// What one start's proof is expected to take with a bound, and without one.
+inline constexpr double bounded_proof = 200 * work::millisecond;
+inline constexpr double blind_proof = 100 * work::second;
+
+// First routes.
+
+/// The share of the time or work that the greedy walks leave to the rest. The first two walks leave less.
+inline constexpr double greedy_reserve = 0.92;
+inline constexpr double first_walks_reserve = 0.55;
+/// Past this many tasks, an additive job gets a quicker route before the greedy one.
+inline constexpr std::size_t slow_greedy_tasks = 200;
+
+// Tables.
+
+/// An exact table that takes more work gets a rough one to guide the search meanwhile.
+inline constexpr double table_patience = 8 * work::second;
+/// The share of the time left that completing a table may take.
+inline constexpr double table_time_share = 0.25;
+
+// Turns. Each activity has a share, and the one that has had the least work for its share goes next.
+
+/// The first turn grows with the number of arcs, up to a cap for static costs and one for others.
+inline constexpr double least_turn = work::millisecond;
+inline constexpr double turn_per_arc = 2000;
+inline constexpr double longest_static_first_turn = 300 * work::millisecond;
+inline constexpr double longest_first_turn = 3 * work::second;
+
+/// A proof needs the beams to close about half of the gap. Once they have closed this much and the search has had
+/// barren turns, all other shares shrink by the factor below.
+inline constexpr double near_proof_gain = 0.25;
+inline constexpr double near_proof_barren_turns = 2;
+inline constexpr double near_proof_share = 0.15;
+
+/// The search does far less for an additive model than beams with a bound do.
+inline constexpr double search_share_beside_bound = 0.25;
+inline constexpr double window_share = 0.3;
+inline constexpr double blind_beam_share = 0.3;
+/// Sweeps without a bound wait for this many times the work of the narrowest, and longer beside a guide.
+inline constexpr double blind_wait = 10;
+inline constexpr double blind_wait_beside_guide = 100;
+
+/// The shares of a first tuning: of a guide, of the true bound beside a guide, and of the true bound alone.
+inline constexpr double first_guide_tuning_share = 50;
+inline constexpr double first_guided_tuning_share = 4;
+inline constexpr double first_tuning_share = 16;
+/// Later tunings get a share in proportion to the part of the gap that the last one closed.
+inline constexpr double tuning_share_per_gain = 8;
+inline constexpr double least_tuning_share = 0.05;
+inline constexpr double most_tuning_share = 4;
+/// That part is a guess until the second tuning. Static costs have the larger gaps and converge more slowly.
+inline constexpr double guessed_static_gain = 0.15;
+inline constexpr double guessed_gain = 0.04;
+
+// The sizes of turns.
+
+inline constexpr std::size_t first_steps_per_node = 10;
+inline constexpr std::size_t fewest_steps = 30;
+inline constexpr std::size_t most_first_steps = 600;
+inline constexpr std::size_t step_growth = 3;
+inline constexpr std::size_t most_steps = 20'000;
+
+/// Beams grow fourfold up to this width, and then twofold.
+inline constexpr std::size_t first_width = 16;
+inline constexpr std::size_t narrow_width = 1000;
+
+/// Without a bound, windows are small enough to be solved exactly. With one, a narrow beam makes more of a large one.
+struct window_sizes {
+    std::size_t least;
+    std::size_t choices;
+};
+inline constexpr window_sizes blind_windows{4, 5};
+inline constexpr window_sizes bounded_windows{8, 40};
+
+}  // namespace megaroute::detail::policy

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <cstddef>
+#include <megaroute/detail/costs/step_tables.hpp>
+#include <megaroute/detail/schedule/beams.hpp>
+#include <megaroute/detail/schedule/incumbent.hpp>
+
+namespace megaroute::detail {
+
+/// Sweeps over the true costs, which alone may raise the lower bound.
+template <class Cost>
+class prover {
+public:
+    prover(const priced_job<Cost>& job, const step_tables<Cost>& tables, team& ranks, std::span<const node_id> starts,
+           incumbent<Cost>& best)
+        : job_(job),
+          tables_(tables),
+          ranks_(ranks),
+          starts_(starts),
+          best_(best),
+          beams_(job, tables.table(), ranks, starts) {}
+
+    [[nodiscard]] const beam_series<Cost>& beams() const noexcept { return beams_; }
+    [[nodiscard]] bool can_widen() const noexcept { return !beams_.out_of_memory(); }
+    /// The share of the gap that beams have closed since the last tuning.
+    [[nodiscard]] double beam_gain() const noexcept {
+        return beams_.gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
+    }
+    /// The work of the narrowest beam without a bound.
+    [[nodiscard]] double least_work() const noexcept {
+        return static_cast<double>(job_.net.tasks()) * static_cast<double>(job_.net.nodes()) *
+               (tables_.matrix() != nullptr ? tables_.steps() : tables_.direct()).pair_work();
+    }
+
+    void tune() {
+        beams_.tune(best_.to_beat());
+        if (const lagrangian_bound* const bound = beams_.bound())
+            best_.raise_bound(bound->conclude<Cost>(bound->root()));
+    }
+
+    void widen() { run(beams_.next_width()); }
+
+    /// A beam that dropped nothing and still proved nothing is run again, on the model's own functions.
+    void run(std::size_t width) {
+        for (bool again = true; again;) {
+            const step_costs<Cost>& steps = precise(tables_.steps());
+            const auto found = beams_.beam(steps, width, best_.to_beat());
+            again = found && take(*found, steps);
+        }
+    }
+
+    /// Every state, without pruning.
+    void sweep_fully() {
+        job_.control.enter("full");
+        const sweep_plan<Cost> plan{.order = &job_.order, .starts = starts_};
+        for (bool again = true; again;) {
+            const step_costs<Cost>& steps = precise(tables_.eager_steps());
+            again = take(sweep<Cost>(job_, steps, ranks_, plan).run(), steps);
+        }
+    }
+
+    /// Requires a route.
+    void sweep_windows(double effort, random_source& random) {
+        team alone;
+        beams_.sweep_windows(precise(tables_.steps()), best_.route(), best_.to_beat(), effort, random,
+                             [&](const sweep_outcome<Cost>& found) { best_.take_route(found, alone); });
+        best_.share(ranks_);
+    }
+
+private:
+    /// `fastest`, unless its terms are too inexact for a proof of the value in hand.
+    [[nodiscard]] const step_costs<Cost>& precise(const step_costs<Cost>& fastest) {
+        if (!fastest.from_terms()) return fastest;
+        const error_model errors = job_.errors(ranks_);
+        if (errors.epsilon > epsilon_) beams_.forget_bound();
+        epsilon_ = errors.epsilon;
+        const bool inexact = ranks_.any(is_finite(best_.to_beat()) &&
+                                        errors.of_terms(to_real(best_.to_beat())) > best_.bearable_error());
+        return terms_failed_ || inexact ? tables_.direct() : fastest;
+    }
+
+    /// Returns whether the sweep must be repeated without terms.
+    [[nodiscard]] bool take(const sweep_outcome<Cost>& found, const step_costs<Cost>& steps) {
+        best_.take(found, steps.from_terms(), ranks_);
+        const bool failed = found.complete && ranks_.any(!best_.settled());
+        terms_failed_ = terms_failed_ || failed;
+        return failed;
+    }
+
+    const priced_job<Cost>& job_;
+    const step_tables<Cost>& tables_;
+    team& ranks_;
+    std::span<const node_id> starts_;
+    incumbent<Cost>& best_;
+    beam_series<Cost> beams_;
+    double epsilon_ = job_.costs.epsilon();
+    bool terms_failed_ = false;
+};
+
+}  // namespace megaroute::detail

@@ -1,0 +1,144 @@
+#pragma once
+
+// The definition of the engine's entry points, and the parts of them that MPI uses too.
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <cstddef>
+#include <megaroute/detail/engine.hpp>
+#include <megaroute/detail/runtime/free_memory.hpp>
+#include <megaroute/detail/schedule/solver.hpp>
+#include <optional>
+#include <vector>
+
+namespace megaroute::detail {
+
+inline constexpr seconds default_time_limit{60};
+
+/// Throws invalid_options.
+[[nodiscard]] inline seconds time_limit_of(const options& opts, bool has_default) {
+    if (opts.time_limit &&
+        (kind_of(opts.time_limit->count()) == number_kind::not_a_number || opts.time_limit->count() < 0)) {
+        throw invalid_options("the time limit must be zero or more seconds");
+    }
+    if (opts.method == method::beam && opts.width == 0) throw invalid_options("the beam width must be at least 1");
+    const bool open_ended = has_default && opts.method == method::automatic && !opts.work_limit;
+    return opts.time_limit.value_or(open_ended ? default_time_limit : no_time_limit);
+}
+
+/// `sharers` processes on this machine divide the default between them.
+[[nodiscard]] inline std::size_t memory_limit_of(const options& opts, std::size_t sharers) {
+    return opts.memory_limit ? *opts.memory_limit : free_memory() / 5 * 4 / sharers;
+}
+
+/// Runs `body` on the calling thread, with at most `threads` threads for its loops; 0 means all that the caller has.
+inline void with_threads(std::size_t threads, function_ref<void()> body) {
+    const std::size_t allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+    tbb::task_arena(static_cast<int>(std::min(threads == 0 ? worker_count() : threads, allowed))).execute(body);
+}
+
+/// A request under way: its job, with the clock running.
+template <class Cost>
+struct run {
+    run(const request<Cost>& call, bool has_default_time_limit, std::size_t sharers = 1)
+        : opts(call.opts),
+          control(opts, time_limit_of(opts, has_default_time_limit), memory_limit_of(opts, sharers), call.began),
+          job{{call.net, call.order, call.costs.offers, opts.objective, control}, call.costs} {
+        control.state.layers = call.net.tasks();
+    }
+
+    const options& opts;
+    run_control control;
+    priced_job<Cost> job;
+};
+
+template <class Cost>
+void take_warm_start(const options& opts, best_route<Cost>& best) {
+    if (!opts.initial) return;
+    if (const auto priced = best.offer(*opts.initial); !priced.feasible()) {
+        throw invalid_solution("the initial solution is infeasible: " + priced.violation->message);
+    }
+}
+
+template <class Cost>
+[[nodiscard]] result<Cost> solve_in(run<Cost>& call, team& ranks) {
+    result<Cost> found;
+    with_threads(call.opts.threads, [&] {
+        solver<Cost> method(call.job, call.opts, ranks);
+        incumbent<Cost> best(call.job);
+        ranks.together([&] { take_warm_start(call.opts, best); });
+        const stop_reason reason = method.solve(best);
+        found = best.to_result(reason);
+        method.explain(found);
+    });
+    return found;
+}
+
+template <class Cost>
+[[nodiscard]] start_value_function<Cost> to_start_values(const std::vector<Cost>& values, stop_reason reason,
+                                                         const run_control& control) {
+    start_value_function<Cost> out{.stop_reason = reason, .statistics = control.totals()};
+    for (std::size_t start = 0; start < values.size() && reason == stop_reason::completed; ++start) {
+        out.values.push_back(is_finite(values[start]) ? std::optional(values[start]) : std::nullopt);
+        if (is_finite(values[start]) && (!out.best || values[start] < values[*out.best])) out.best = start;
+    }
+    return out;
+}
+
+inline void require_exact_method(const options& opts) {
+    if (opts.method == method::automatic || opts.method == method::full) return;
+    throw invalid_options("start values are exact, so their method must be automatic or full");
+}
+
+template <class Cost>
+[[nodiscard]] start_value_function<Cost> start_values_in(run<Cost>& call, team& ranks) {
+    require_exact_method(call.opts);
+    call.control.withhold_solutions();
+    std::vector<Cost> values;
+    stop_reason reason = stop_reason::completed;
+    with_threads(call.opts.threads, [&] { reason = solver<Cost>(call.job, call.opts, ranks).start_values(values); });
+    return to_start_values(values, reason, call.control);
+}
+
+template <class Cost>
+result<Cost> engine<Cost>::solve(const request<Cost>& call) {
+    run<Cost> started(call, true);
+    team alone;
+    return solve_in(started, alone);
+}
+
+template <class Cost>
+start_value_function<Cost> engine<Cost>::start_values(const request<Cost>& call) {
+    run<Cost> started(call, false);
+    team alone;
+    return start_values_in(started, alone);
+}
+
+template <class Cost>
+size_estimate engine<Cost>::estimate_size(const request<Cost>& call) {
+    const double needed = order_closure::bytes_for(call.net.tasks());
+    if (needed > policy::uncounted_bytes) {
+        const auto limit = static_cast<double>(memory_limit_of(call.opts, 1));
+        if (needed > limit) refuse_for_memory("counting the sets", needed, limit, "");
+    }
+    return full_size(call.net, call.order, call.net.starts()).estimate();
+}
+
+#if defined(MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE)
+template class solver<double>;
+template struct engine<double>;
+#elif defined(MEGAROUTE_EXTERN_ENGINE)
+extern template class solver<double>;
+extern template struct engine<double>;
+#endif
+
+#if defined(MEGAROUTE_DETAIL_DEFINE_INTEGER_ENGINE)
+template class solver<std::int64_t>;
+template struct engine<std::int64_t>;
+#elif defined(MEGAROUTE_EXTERN_ENGINE)
+extern template class solver<std::int64_t>;
+extern template struct engine<std::int64_t>;
+#endif
+
+}  // namespace megaroute::detail

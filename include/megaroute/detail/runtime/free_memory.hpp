@@ -2,58 +2,85 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <fstream>
+#include <cstdint>
 #include <limits>
+#include <megaroute/detail/runtime/cgroup.hpp>
 #include <optional>
 #include <string>
 
-#if __has_include(<unistd.h>)
+#ifdef _WIN32
+// As <windows.h> declares them. Including it would give the caller its macros, min and max among them.
+struct _MEMORYSTATUSEX;
+extern "C" __declspec(dllimport) int __stdcall GlobalMemoryStatusEx(_MEMORYSTATUSEX*);
+#elif defined(__APPLE__)
+#include <mach/mach.h>
+#elif __has_include(<unistd.h>)
 #include <unistd.h>
 #endif
 
 namespace megaroute::detail {
 
-/// The number after `key` in a file of keys and numbers, or the first number when `key` is empty.
-inline std::optional<std::size_t> number_in(const std::string& path, const std::string& key = {}) {
-    std::ifstream file(path);
-    for (std::string token; token != key && file >> token;) {
-    }
-    std::size_t number = 0;
-    return file >> number ? std::optional(number) : std::nullopt;
+#ifdef _WIN32
+
+/// The layout of MEMORYSTATUSEX.
+struct windows_memory_status {
+    std::uint32_t length = sizeof(windows_memory_status);
+    std::uint32_t load = 0;
+    std::uint64_t total_physical = 0;
+    std::uint64_t free_physical = 0;
+    std::uint64_t total_commit = 0;
+    std::uint64_t free_commit = 0;
+    std::uint64_t total_addresses = 0;
+    std::uint64_t free_addresses = 0;
+    std::uint64_t reserved = 0;
+};
+
+inline std::optional<std::uint64_t> system_free_bytes() {
+    windows_memory_status status;
+    if (::GlobalMemoryStatusEx(reinterpret_cast<::_MEMORYSTATUSEX*>(&status)) == 0) return std::nullopt;
+    return std::min({status.free_physical, status.free_commit, status.free_addresses});
 }
 
-/// The least headroom of this process's memory cgroup and its ancestors, in either cgroup version. `root` is
-/// prefixed to every path.
-inline std::size_t cgroup_headroom(const std::string& root) {
-    std::size_t least = std::numeric_limits<std::size_t>::max();
-    std::ifstream groups(root + "/proc/self/cgroup");
-    for (std::string line; std::getline(groups, line);) {
-        const bool unified = line.starts_with("0::");
-        if (!unified && line.find("memory") > line.rfind(':')) continue;
-        const std::string mount = root + (unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory");
-        for (std::string path = line.substr(line.rfind(':') + 1);; path.resize(path.rfind('/'))) {
-            const std::string files = mount + path + "/memory.";
-            if (const auto limit = number_in(files + (unified ? "max" : "limit_in_bytes"))) {
-                const auto used = number_in(files + (unified ? "current" : "usage_in_bytes")).value_or(0);
-                const auto cache = number_in(files + "stat", unified ? "inactive_file" : "total_inactive_file");
-                least = std::min(least, *limit - std::min(*limit, used - std::min(used, cache.value_or(0))));
-            }
-            if (path.find('/') == std::string::npos) break;
-        }
-    }
-    return least;
+#elif defined(__APPLE__)
+
+/// Free pages, and the inactive ones that the system hands over on demand.
+inline std::optional<std::uint64_t> system_free_bytes() {
+    const mach_port_t host = mach_host_self();
+    vm_size_t page_bytes = 0;
+    vm_statistics64_data_t pages{};
+    mach_msg_type_number_t count = HOST_VM_INFO64_COUNT;
+    const bool known =
+        host_page_size(host, &page_bytes) == KERN_SUCCESS &&
+        host_statistics64(host, HOST_VM_INFO64, reinterpret_cast<host_info64_t>(&pages), &count) == KERN_SUCCESS;
+    mach_port_deallocate(mach_task_self(), host);
+    if (!known) return std::nullopt;
+    return (std::uint64_t{pages.free_count} + pages.inactive_count) * page_bytes;
 }
 
-/// Bytes that this process can take without being killed, as far as the system tells.
-inline std::size_t free_memory(const std::string& root = {}) {
-    if (const auto kilobytes = number_in(root + "/proc/meminfo", "MemAvailable:")) {
-        return std::min(*kilobytes * 1024, cgroup_headroom(root));
-    }
-#ifdef _SC_PHYS_PAGES
-    return static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<std::size_t>(sysconf(_SC_PAGESIZE)) / 2;
 #else
-    return std::size_t{1} << 31;
+
+/// A guess for a system that does not tell: half of its memory.
+inline std::optional<std::uint64_t> system_free_bytes() {
+#ifdef _SC_PHYS_PAGES
+    const long pages = sysconf(_SC_PHYS_PAGES);
+    const long page_bytes = sysconf(_SC_PAGESIZE);
+    if (pages > 0 && page_bytes > 0)
+        return static_cast<std::uint64_t>(pages) * static_cast<std::uint64_t>(page_bytes) / 2;
 #endif
+    return std::nullopt;
+}
+
+#endif
+
+/// Bytes that this process can take without being killed, as far as the system tells. `root` is prefixed to the paths
+/// of Linux's files.
+inline std::size_t free_memory(const std::string& root = {}) {
+    constexpr std::uint64_t last_resort = std::uint64_t{1} << 31;
+    constexpr std::uint64_t addressable = std::numeric_limits<std::size_t>::max();
+    const auto kilobytes = number_in(root + "/proc/meminfo", "MemAvailable:");
+    const std::uint64_t bytes =
+        kilobytes ? std::min(*kilobytes, unlimited_bytes / 1024) * 1024 : system_free_bytes().value_or(last_resort);
+    return static_cast<std::size_t>(std::min({bytes, cgroup_headroom(root), addressable}));
 }
 
 }  // namespace megaroute::detail

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <cstddef>
 #include <cstdint>
-#include <map>
 #include <megaroute/problem/precedence.hpp>
+#include <memory>
 #include <optional>
 #include <span>
 #include <utility>
@@ -62,7 +63,8 @@ private:
         const std::size_t pass = size * (group.size() + 4);
         spend(pass);
         const auto [entry, is_new] = memo_.try_emplace(group);
-        layer_counts& counts = entry->second;
+        if (is_new) entry->second = std::make_unique<layer_counts>();
+        layer_counts& counts = *entry->second;
         if (!is_new || budget_ == 0) return counts;
 
         spend(2 * pass);
@@ -148,7 +150,7 @@ private:
     const precedence_graph* order_;
     std::span<const double> weights_;
     std::size_t budget_;
-    std::map<bits, layer_counts> memo_;
+    boost::unordered_flat_map<bits, std::unique_ptr<layer_counts>> memo_;  ///< counts stay put as the table grows
     std::vector<task> reached_;
 };
 

@@ -9,7 +9,7 @@
 // with very many descendants is usually missed, so a typical estimate is too low.
 
 #include <algorithm>
-#include <bit>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/problem/detail/portable_random.hpp>
@@ -118,9 +118,9 @@ private:
         for (std::size_t k = 0; k < population_; ++k) moves += members_[k].ready.size();
         const std::size_t stride = (moves - 1) / (children_per_member * capacity_) + 1;
         children_.clear();
-        slots_.assign(std::bit_ceil(2 * (moves / stride + population_)), 0);
+        child_with_key_.clear();
         for (std::size_t k = 0; k < population_; ++k) {
-            const std::size_t first = stride == 1 ? 0 : random_.below(stride);
+            const std::size_t first = stride == 1 ? 0 : static_cast<std::size_t>(random_.below(stride));
             for (std::size_t choice = first; choice < members_[k].ready.size(); choice += stride) {
                 add_child(static_cast<index>(k), static_cast<index>(choice), static_cast<double>(stride));
             }
@@ -132,9 +132,8 @@ private:
         const member& from = members_[parent];
         const task j = from.ready[choice];
         const std::uint64_t key = from.key ^ tasks_[j].key;
-        std::size_t slot = key & (slots_.size() - 1);
-        while (slots_[slot] != 0 && children_[slots_[slot] - 1].key != key) slot = (slot + 1) & (slots_.size() - 1);
-        if (slots_[slot] == 0) {
+        const auto [entry, is_new] = child_with_key_.try_emplace(key, static_cast<index>(children_.size()));
+        if (is_new) {
             child set{{key, 0, from.last_weight, from.last_count + 1}, parent, choice};
             for (const task u : tasks_[j].earlier) {
                 const bool was_last = from.last.contains(u);
@@ -143,9 +142,8 @@ private:
             }
             set.last_weight = std::max(set.last_weight, 0.0) + weights_[j];
             children_.push_back(set);
-            slots_[slot] = static_cast<index>(children_.size());
         }
-        child& set = children_[slots_[slot] - 1];
+        child& set = children_[entry->second];
         set.mass += multiplicity * from.mass / set.last_count;
     }
 
@@ -188,7 +186,7 @@ private:
     std::vector<member> members_;  ///< the first `population_` are the population; the rest keep their memory
     std::vector<member> next_;
     std::vector<child> children_;
-    std::vector<index> slots_;  ///< an open hash table of positions in `children_`, plus one
+    boost::unordered_flat_map<std::uint64_t, index> child_with_key_;  ///< positions in `children_`
     std::size_t population_ = 1;
     std::size_t capacity_ = 0;
     portable_random random_{0};

@@ -5,12 +5,16 @@
 #include <cstdint>
 #include <limits>
 #include <list>
+#include <map>
 #include <megaroute/problem/detail/portable_random.hpp>
 #include <megaroute/problem/evaluate.hpp>
 #include <megaroute/problem/feasible_sets.hpp>
+#include <megaroute/problem/point2d.hpp>
 #include <ranges>
 #include <span>
 #include <stdexcept>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "support/catch.hpp"
@@ -223,6 +227,62 @@ TEST_CASE("a problem takes any range of ranges, and refuses what has no solution
     CHECK_THROWS_WITH(problem<int>({0}, points{{1}, {}}), ContainsSubstring("task 1 is empty"));
     CHECK_THROWS_WITH(problem<int>({0}, {megalopolis<int>({1}, std::vector<point_pair>{})}),
                       ContainsSubstring("allows no"));
+}
+
+TEST_CASE("a flat range of points is one task for each") {
+    const auto check = [](const auto& job, const auto& second) {
+        REQUIRE(job.task_count() == 2);
+        CHECK(job.megalopolises()[1].points() == std::vector<std::decay_t<decltype(second)>>{second});
+    };
+    const std::vector<point2d> plane{{1, 2}, {3, 4}};
+    check(problem<point2d>({{0, 0}}, plane), plane[1]);
+    check(problem(plane, plane, {{0, 1}}, tour::closed), plane[1]);
+    check(problem<point2d>({{0, 0}}, {{1, 2}, {3, 4}}), plane[1]);
+    check(problem<int>({0}, {7, 8}), 8);
+    check(problem<int>({0}, std::list{7, 8}), 8);
+
+    using xy = std::array<double, 2>;
+    check(problem<xy>({{0, 0}}, std::vector<xy>{{1, 2}, {3, 4}}), xy{3, 4});
+    check(problem<xy>({{0, 0}}, {{1, 2}, {3, 4}}), xy{3, 4});
+    check(problem<xy>({{0, 0}}, std::vector<std::vector<xy>>{{{1, 2}, {5, 6}}, {{3, 4}}}), xy{3, 4});
+    check(problem<std::vector<int>>({{0}}, std::vector<std::vector<int>>{{1}, {2, 3}}), std::vector{2, 3});
+    check(problem<std::string>({"home"}, std::vector<std::string>{"ab", "cd"}), std::string("cd"));
+}
+
+TEST_CASE("a braced list that can be megalopolises is never taken for points") {
+    const std::vector<std::pair<int, int>> none;
+    CHECK(problem<std::string>({"home"}, {{"a", "b"}}).megalopolises()[0].size() == 2);
+    CHECK(problem<std::string>({"home"}, {{"a", "b"}}, none).megalopolises()[0].size() == 2);
+    CHECK(problem<int>({0}, {{1, 2}, {3}}).megalopolises()[0].size() == 2);
+    CHECK(problem<int>({0}, {{1}, {3}}, {}).task_count() == 2);
+    CHECK(problem<int>({0}, {}, {}, tour::closed).task_count() == 0);
+}
+
+TEST_CASE("precedence may be any range of pairs of integers, with any form of tasks") {
+    const std::vector<precedence_pair> expected{{1, 0}};
+    const auto check = [&](const auto& pairs) {
+        const std::vector<megalopolis<int>> cities{{1, 2}, {3}};
+        for (const auto& job : {problem<int>({0}, cities, pairs), problem<int>({0}, {{1, 2}, {3}}, pairs),
+                                problem<int>({0}, {{1}, {3}}, pairs), problem<int>({0}, {1, 3}, pairs),
+                                problem<int>({0}, std::vector<std::vector<int>>{{1, 2}, {3}}, pairs),
+                                problem(std::vector{0}, std::vector{1, 3}, pairs)}) {
+            CHECK(job.precedence().reduction() == expected);
+        }
+        CHECK(problem<int>({0}, cities, pairs, tour::closed).closed());
+        CHECK(problem<int>({0}, {1, 3}, pairs, tour::closed).closed());
+    };
+    check(expected);
+    check(std::array{expected[0]});
+    check(std::vector<std::pair<int, int>>{{1, 0}});
+    check(std::list<std::pair<std::uint64_t, std::int8_t>>{{1, 0}});
+    check(std::map<short, unsigned>{{1, 0}});
+    CHECK(problem<int>({0}, {1, 3}, {{1, 0}}).precedence().reduction() == expected);
+    CHECK(problem<int>({0}, {1, 3}, {std::pair{1, 0}}).precedence().reduction() == expected);
+
+    using pairs = std::vector<std::pair<std::int64_t, int>>;
+    CHECK_THROWS_AS(problem<int>({0}, {1, 3}, pairs{{-1, 0}}), invalid_problem);
+    CHECK_THROWS_WITH(problem<int>({0}, {1, 3}, pairs{{0, -2}}), ContainsSubstring("(0, -2) is out of range"));
+    CHECK_THROWS_WITH(problem<int>({0}, {1, 3}, pairs{{std::int64_t{1} << 32, 1}}), ContainsSubstring("out of range"));
 }
 
 TEST_CASE("evaluate prices each step with the tasks then pending") {

@@ -85,4 +85,8 @@ concept megalopolis_set =
     std::ranges::input_range<Range> && (std::same_as<std::ranges::range_value_t<Range>, megalopolis<Point>> ||
                                         point_range<std::ranges::range_reference_t<Range>, Point>);
 
+/// What a problem takes for its tasks: a megalopolis_set, or else a flat range of points, each a task of its own.
+template <class Range, class Point>
+concept task_range = megalopolis_set<Range, Point> || point_range<Range, Point>;
+
 }  // namespace megaroute

@@ -4,10 +4,12 @@
 #include <concepts>
 #include <cstddef>
 #include <iterator>
+#include <megaroute/problem/detail/pair_list.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <megaroute/problem/megalopolis.hpp>
 #include <megaroute/problem/precedence.hpp>
 #include <string>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -15,6 +17,16 @@ namespace megaroute {
 
 /// A closed tour travels back to the start that it left, with nothing pending.
 enum class tour { open, closed };
+
+namespace detail {
+
+/// Whether tasks must be gathered one by one, and not taken as the vector of megalopolises that they are or make.
+template <class Tasks, class Point>
+concept needs_collecting =
+    !std::same_as<std::remove_cvref_t<Tasks>, std::vector<megalopolis<Point>>> &&
+    (megalopolis_set<Tasks, Point> || !std::is_convertible_v<Tasks, std::vector<megalopolis<Point>>>);
+
+}  // namespace detail
 
 /// Starts, one megalopolis per task, and precedence. The constructors throw invalid_problem, so a problem that
 /// exists is valid.
@@ -37,11 +49,23 @@ public:
         }
     }
 
-    template <megalopolis_set<Point> Set>
-    problem(std::vector<Point> starts, Set&& megalopolises, const std::vector<precedence_pair>& precedence = {},
+    /// Takes any range of megalopolises, of ranges of points, or of points. A braced list is one of points only if it
+    /// cannot be one of megalopolises.
+    template <task_range<Point> Tasks = std::vector<Point>>
+    problem(std::vector<Point> starts, Tasks&& tasks, const std::vector<precedence_pair>& precedence = {},
             tour kind = tour::open)
-        requires(!std::same_as<std::remove_cvref_t<Set>, std::vector<megalopolis<Point>>>)
-        : problem(std::move(starts), collect(megalopolises), precedence, kind) {}
+        requires detail::needs_collecting<Tasks, Point>
+        : problem(std::move(starts), collect(tasks), precedence, kind) {}
+
+    /// The same two, with precedence as any range of std::pair of integers, or of precedence_pair.
+    problem(std::vector<Point> starts, std::vector<megalopolis<Point>> megalopolises,
+            const detail::pair_list& precedence, tour kind = tour::open)
+        : problem(std::move(starts), std::move(megalopolises), precedence.pairs(), kind) {}
+
+    template <task_range<Point> Tasks = std::vector<Point>>
+    problem(std::vector<Point> starts, Tasks&& tasks, const detail::pair_list& precedence, tour kind = tour::open)
+        requires detail::needs_collecting<Tasks, Point>
+        : problem(std::move(starts), collect(tasks), precedence.pairs(), kind) {}
 
     [[nodiscard]] std::size_t task_count() const noexcept { return megalopolises_.size(); }
     [[nodiscard]] const std::vector<Point>& starts() const noexcept { return starts_; }
@@ -54,7 +78,11 @@ private:
     static std::vector<megalopolis<Point>> collect(Set& set) {
         std::vector<megalopolis<Point>> all;
         for (auto&& element : set) {
-            if constexpr (point_range<decltype(element), Point>) {
+            if constexpr (!megalopolis_set<Set&, Point>) {
+                std::vector<Point> alone;
+                alone.push_back(std::forward<decltype(element)>(element));
+                all.emplace_back(std::move(alone));
+            } else if constexpr (point_range<decltype(element), Point>) {
                 std::vector<Point> points;
                 std::ranges::copy(element, std::back_inserter(points));
                 all.emplace_back(std::move(points));

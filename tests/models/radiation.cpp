@@ -5,6 +5,7 @@
 #include <megaroute/check_laws.hpp>
 #include <megaroute/models/radiation.hpp>
 #include <megaroute/models/radiation_generator.hpp>
+#include <numbers>
 #include <set>
 #include <string>
 #include <utility>
@@ -54,7 +55,28 @@ TEST_CASE("the angle matches atan2 to rounding") {
     CHECK(worst < 6 * std::numeric_limits<double>::epsilon());
     CHECK(detail::upper_angle(1, 0.0) == std::atan2(1, 0.0));
     CHECK(detail::upper_angle(1, -0.0) == std::atan2(1, -0.0));
+    CHECK(detail::upper_angle(0, 1) == 0);
     CHECK(std::isnan(detail::upper_angle(std::nan("0xffff"), 1)));
+}
+
+TEST_CASE("points on a circle are correctly rounded, whatever the machine's sine is") {
+    // The expected values are exact rational sums of the series, rounded once.
+    CHECK(detail::on_unit_circle(0) == point2d{1, 0});
+    CHECK(detail::on_unit_circle(0x1.921fb54442d18p+0) == point2d{0x1.1a62633145c07p-54, 0x1.0000000000000p+0});
+    CHECK(detail::on_unit_circle(0x1.921fb54442d18p+1) == point2d{-0x1.0000000000000p+0, 0x1.1a62633145c07p-53});
+    CHECK(detail::on_unit_circle(0x1.2d97c7f3321d2p+2) == point2d{-0x1.a79394c9e8a0ap-53, -0x1.0000000000000p+0});
+    CHECK(detail::on_unit_circle(0x1.d19dfa4f0a000p+1) == point2d{-0x1.c24a622e3e9fbp-1, -0x1.e75ec0ded7be5p-2});
+    CHECK(detail::on_unit_circle(0x1.833afa67a8a3ep+1) == point2d{-0x1.fc89bcef44cf4p-1, 0x1.db843e5771747p-4});
+    CHECK(detail::on_unit_circle(0x1.49f2a1dc1c91ap-3) == point2d{0x1.f95ea6eb137adp-1, 0x1.4885b5a98c647p-3});
+    double worst = 0;
+    for (int count = 1; count <= 200; ++count) {
+        for (int k = 1; k < count; ++k) {
+            const double angle = 2 * std::numbers::pi * k / count;
+            const auto [x, y] = detail::on_unit_circle(angle);
+            worst = std::max({worst, std::abs(x / std::cos(angle) - 1), std::abs(y / std::sin(angle) - 1)});
+        }
+    }
+    CHECK(worst <= 2 * std::numeric_limits<double>::epsilon());
 }
 
 TEST_CASE("doses match numerical quadrature") {

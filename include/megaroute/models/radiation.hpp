@@ -98,7 +98,7 @@ private:
 
     [[nodiscard]] double own_dose(task j, point2d entry) const noexcept {
         const source& own = sources_[j];
-        const double approach = std::atan(detail::distance(entry, own.at) / softening_) * work_pace_;
+        const double approach = detail::upper_angle(detail::distance(entry, own.at), softening_) * work_pace_;
         return own.intensity * (approach + own.work_time / softening_) / softening_;
     }
 

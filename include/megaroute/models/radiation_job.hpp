@@ -1,7 +1,7 @@
 #pragma once
 
-#include <cmath>
 #include <cstddef>
+#include <megaroute/models/detail/circle.hpp>
 #include <megaroute/models/detail/field_checks.hpp>
 #include <megaroute/models/detail/plane.hpp>
 #include <megaroute/problem/point2d.hpp>
@@ -77,8 +77,8 @@ inline std::vector<point2d> points_of(const radiation_zone& zone) {
     auto points = zone.doors;
     for (std::size_t k = 0; k < zone.points; ++k) {
         const double angle = 2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(zone.points);
-        points.push_back(
-            {zone.center.x + zone.radius * std::cos(angle), zone.center.y + zone.radius * std::sin(angle)});
+        const auto [x, y] = on_unit_circle(angle);
+        points.push_back({zone.center.x + zone.radius * x, zone.center.y + zone.radius * y});
     }
     return points;
 }

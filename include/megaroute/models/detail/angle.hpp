@@ -55,7 +55,7 @@ alignas(64) inline constexpr auto angle_table = [] {
 inline constexpr std::array<double, 2> quadrant_origin{0, std::numbers::pi};
 inline constexpr std::array<double, 2> quadrant_sign{1, -1};
 
-/// std::atan2(y, x) for y > 0, within a few units in the last place.
+/// std::atan2(y, x) for y > 0, or for y = 0 < x, within a few units in the last place.
 [[nodiscard, gnu::always_inline]] inline double upper_angle(double y, double x) noexcept {
     const double t = y / (std::abs(x) + y);
     // Adding 2^52 steps leaves the nearest whole step in the low bits. The minimum keeps a NaN inside the table.

@@ -159,6 +159,22 @@ TEST_CASE("ranks with different input are detected") {
     REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, some, scattered(), {.seed = is_last() ? 1U : 0U}), invalid_options);
 }
 
+TEST_CASE("an intercommunicator is refused, and serves once it is merged") {
+    if (ranks() == 1) return;  // it takes two groups
+    const int side = rank() % 2;
+    MPI_Comm group = MPI_COMM_NULL;
+    MPI_Comm bridge = MPI_COMM_NULL;
+    MPI_Comm merged = MPI_COMM_NULL;
+    MPI_Comm_split(MPI_COMM_WORLD, side, 0, &group);
+    MPI_Intercomm_create(group, 0, MPI_COMM_WORLD, 1 - side, 0, &bridge);
+    const job some = random_job(1, {6, 2});
+    REQUIRE_THROWS_AS(mpi::solve(bridge, some, scattered()), invalid_options);
+    REQUIRE_THROWS_WITH(mpi::start_values(bridge, some, scattered()), ContainsSubstring("intercommunicator"));
+    MPI_Intercomm_merge(bridge, side, &merged);
+    REQUIRE(mpi::solve(merged, some, scattered()).value == solve(some, scattered()).value);
+    for (MPI_Comm* communicator : {&merged, &bridge, &group}) MPI_Comm_free(communicator);
+}
+
 TEST_CASE("only the first rank reports, and a caller's own messages are left alone") {
     int reports = 0;
     int unclaimed = 0;

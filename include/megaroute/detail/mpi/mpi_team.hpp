@@ -3,11 +3,13 @@
 #include <mpi.h>
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <exception>
 #include <megaroute/detail/mpi/failure.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <span>
+#include <tuple>
 #include <vector>
 
 namespace megaroute::detail {
@@ -27,6 +29,13 @@ public:
         MPI_Finalized(&ended);
         if (started == 0 || ended != 0) throw invalid_options("MPI is not running: call MPI_Init_thread first");
         if (communicator == MPI_COMM_NULL) throw invalid_options("the communicator is MPI_COMM_NULL");
+        int joins_two_groups = 0;
+        MPI_Comm_test_inter(communicator, &joins_two_groups);
+        if (joins_two_groups != 0) {
+            throw invalid_options(
+                "the communicator is an intercommunicator: pass one of its groups, or join them with "
+                "MPI_Intercomm_merge");
+        }
         int level = 0;
         int on_main_thread = 0;
         MPI_Query_thread(&level);
@@ -115,8 +124,10 @@ public:
         MPI_Alltoall(outgoing.data(), 1, MPI_UINT64_T, incoming.data(), 1, MPI_UINT64_T, ranks_);
 
         const std::size_t piece = std::max<std::size_t>(1, chunk_words_ / size() / record_words) * record_words;
-        for (std::size_t at = 0; at < longest; at += piece) {
-            const auto part = [&](word total) { return std::min(piece, total - std::min(total, at)); };
+        for (word at = 0; at < longest; at += piece) {
+            const auto part = [&](word total) {
+                return static_cast<std::size_t>(std::min<word>(piece, total - std::min(total, at)));
+            };
             inbox_.resize(std::max(inbox_.size(), size() * part(longest)));
             roll_call();
             std::size_t filled = 0;
@@ -128,8 +139,8 @@ public:
                     filled += words;
                 }
                 if (const std::size_t words = part(outgoing[peer]); words > 0) {
-                    MPI_Isend(&outboxes[peer][at], static_cast<int>(words), MPI_UINT64_T, peer, 0, ranks_,
-                              &requests.emplace_back());
+                    MPI_Isend(&outboxes[peer][static_cast<std::size_t>(at)], static_cast<int>(words), MPI_UINT64_T,
+                              peer, 0, ranks_, &requests.emplace_back());
                 }
             }
             MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);

@@ -9,13 +9,11 @@
 #include <atomic>
 #include <cerrno>
 #include <chrono>
-#include <condition_variable>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
-#include <mutex>
 #include <system_error>
 
 namespace cli {
@@ -102,19 +100,6 @@ void handle_signals(void (*handler)(int)) {
     for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) std::signal(signal, handler);
 }
 
-// A handler may do little more than set a flag, so a thread passes the request on. The default action comes back
-// only after a pause, because `timeout` and mpirun can deliver one request twice.
-void watch_signals(const std::stop_token& finished, const std::stop_source& source) {
-    std::mutex mutex;
-    std::unique_lock lock(mutex);
-    std::condition_variable_any sleeper;
-    const auto sleep = [&](auto time) { sleeper.wait_for(lock, finished, time, [] { return false; }); };
-    while (!signalled && !finished.stop_requested()) sleep(20ms);
-    if (signalled) std::stop_source(source).request_stop();
-    sleep(1s);
-    handle_signals(SIG_DFL);
-}
-
 }  // namespace
 
 void check_writable(const std::string& path) {
@@ -150,7 +135,27 @@ double resident_bytes() {
 
 stop_on_signal::stop_on_signal() {
     handle_signals(note_signal);
-    watcher_ = std::jthread(watch_signals, source_);
+    watcher_ = std::thread([this] { watch(); });
+}
+
+stop_on_signal::~stop_on_signal() {
+    {
+        const std::lock_guard lock(mutex_);
+        finished_ = true;
+    }
+    wake_.notify_one();
+    watcher_.join();
+}
+
+// A handler may do little more than set a flag, so a thread passes the request on. The default action comes back
+// only after a pause, because `timeout` and mpirun can deliver one request twice.
+void stop_on_signal::watch() {
+    std::unique_lock lock(mutex_);
+    const auto sleep = [&](auto time) { wake_.wait_for(lock, time, [&] { return finished_; }); };
+    while (!signalled && !finished_) sleep(20ms);
+    if (signalled) source_.request_stop();
+    sleep(1s);
+    handle_signals(SIG_DFL);
 }
 
 status_line::~status_line() {

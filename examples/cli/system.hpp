@@ -1,6 +1,8 @@
 // What the program needs from POSIX.
 #pragma once
 
+#include <condition_variable>
+#include <mutex>
 #include <stop_token>
 #include <string>
 #include <string_view>
@@ -23,12 +25,20 @@ void print(std::string_view text);
 class stop_on_signal {
 public:
     stop_on_signal();
+    stop_on_signal(const stop_on_signal&) = delete;
+    stop_on_signal& operator=(const stop_on_signal&) = delete;
+    ~stop_on_signal();
 
     [[nodiscard]] std::stop_token token() const { return source_.get_token(); }
 
 private:
+    void watch();
+
     std::stop_source source_;
-    std::jthread watcher_;
+    std::mutex mutex_;
+    std::condition_variable wake_;
+    bool finished_ = false;
+    std::thread watcher_;
 };
 
 /// One line on standard error that is rewritten in place, and erased at the end.

@@ -1,5 +1,5 @@
-// An instance is refused with a parse_error, or else a route in precedence order is feasible and survives the trip
-// through a tour.
+// An instance is refused with a parse_error, or else a route in precedence order survives the trip through a tour,
+// and is feasible unless a SOP fixes edges.
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/io/tsplib_tour.hpp>
@@ -13,10 +13,14 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     try {
         const tsplib_instance instance = read_tsplib(fuzz::decode(data, size));
         solution route;
-        for (const task j : instance.problem.precedence().topological_order()) route.visits.push_back({j, 0, 0});
+        for (const task j : instance.problem.precedence().topological_order()) {
+            const auto [entry, exit] = instance.problem.megalopolises()[j].pair(0);
+            route.visits.push_back({j, entry, exit});
+        }
         fuzz::require(from_tour(instance, to_tour(instance, route)) == route);
-        std::visit([&](const auto& costs) { fuzz::require(evaluate(instance.problem, costs, route).feasible()); },
-                   instance.costs);
+        const bool may_forbid = instance.edge_costs != nullptr && !instance.problem.closed();
+        const auto feasible = [&](const auto& costs) { return evaluate(instance.problem, costs, route).feasible(); };
+        fuzz::require(std::visit(feasible, instance.costs) || may_forbid);
     } catch (const parse_error&) {
         return 0;
     } catch (const cost_overflow&) {

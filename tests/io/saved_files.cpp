@@ -105,52 +105,60 @@ TEST_CASE("spelling and layout do not change a file's meaning") {
 
 TEST_CASE("a broken header or matrix is refused") {
     check_refusals(
-        sop, {{sop, " \n", "file: the file is empty"},
-              {"NAME", "// NAME", "file:1: the format is unknown: the file begins with \"//\""},
-              {"TYPE: SOP\n", "", "file: TYPE is missing"},
-              {"SOP", "CVRP", "file:2: TYPE: \"CVRP\" is not supported"},
-              {"DIMENSION", "DIMENSON", "file:3: \"DIMENSON:\" is not supported"},
-              {"EOF", "FIXED_EDGES_SECTION\n1 2\n-1", "file:11: \"FIXED_EDGES_SECTION\" is not supported"},
-              {"EOF", "DIMENSION: 4", "file:11: DIMENSION is given twice"},
-              {"EOF", "GTSP_SETS: 2", "file:11: GTSP_SETS: TYPE SOP has no groups"},
-              {"EDGE_WEIGHT_SECTION\n", "", "file:6: expected a keyword, found \"0\""},
-              {": 4", ": 4.5", "file:3: DIMENSION: the value must be a whole number from 1 to 20000, not \"4.5\""},
-              {": 4", ": 4 000", "file:3: DIMENSION: expected one number, but \"000\" follows"},
-              {": 4", ": 10001", "file:3: DIMENSION: the limit for an explicit matrix is 10000"},
-              {": 4", ": 10000", "file:10: EDGE_WEIGHT_SECTION: it ends after 16 of 100000000 numbers"},
-              {"-1 -1 -1 0\n", "", "file:9: EDGE_WEIGHT_SECTION: it ends after 12 of 16 numbers"},
-              {"0 1 200 9", "4\n0 1 200", "file:11: EDGE_WEIGHT_SECTION: it ends after 15 of 16 numbers"},
-              {"EOF", "8", "file:11: EDGE_WEIGHT_SECTION: expected 16 numbers, but \"8\" follows"},
-              {"30", "30,5", "file:8: EDGE_WEIGHT_SECTION: \"30,5\" is not a number; write a decimal point"},
-              {"30", "nan", "file:8: EDGE_WEIGHT_SECTION: \"nan\" is not a number"},
-              {"30", "3\x1B[0", "file:8: EDGE_WEIGHT_SECTION: \"3 [0\" is not a number"},
-              {"30", "1e999", "file:8: EDGE_WEIGHT_SECTION: \"1e999\" is out of range"},
-              {"30", "9223372036854775807", "file:8: EDGE_WEIGHT_SECTION: \"9223372036854775807\" is too large"},
-              {"EXPLICIT", "EUC_2D", "file:6: EDGE_WEIGHT_SECTION: EDGE_WEIGHT_TYPE is not EXPLICIT"},
-              {"SOP", "ATSP", "file:6: EDGE_WEIGHT_SECTION: the -1 in row 2, column 1 would mark precedence"},
-              {"-1 5", "-1 -1", "file: precedence has a cycle: node 2 -> node 3 -> node 2"},
-              {"200", "-1", "file: node 3 must precede node 1, which is the start"},
-              {sop, "0 1 2\n-1 0 3\n-1 -1", "file:3: matrix without a header: it ends after 8 of 9 numbers"},
-              {sop, "0 1 2\n-1", "file:2: matrix without a header: the diagonal is not zero at node 2"},
-              {sop, "0", "file: a SOP needs a first node and a last node"}});
+        sop,
+        {{sop, " \n", "file: the file is empty"},
+         {"NAME", "// NAME", "file:1: the format is unknown: the file begins with \"//\""},
+         {"TYPE: SOP\n", "", "file: TYPE is missing"},
+         {"SOP", "CVRP", "file:2: TYPE: \"CVRP\" is not supported"},
+         {"DIMENSION", "DIMENSON", "file:3: \"DIMENSON:\" is not supported"},
+         {"EOF", "DEMAND_SECTION\n1 2", "file:11: \"DEMAND_SECTION\" is not supported"},
+         {"EOF", "NODE_AGENT_SECTION\n1 1 2 1", "file:11: NODE_AGENT_SECTION: nodes 1 and 3 have different agents"},
+         {"EOF", "NODE_AGENT_SECTION\n1 1 1", "file:12: NODE_AGENT_SECTION: it ends after 3 of 4 numbers"},
+         {": 4", ": 4294967300", "file:3: DIMENSION: the value must be a whole number from 1 to 20000"},
+         {"EOF", "DIMENSION: 4", "file:11: DIMENSION is given twice"},
+         {"EOF", "GTSP_SETS: 2", "file:11: GTSP_SETS: TYPE SOP has no groups"},
+         {"EDGE_WEIGHT_SECTION\n", "", "file:6: expected a keyword, found \"0\""},
+         {": 4", ": 4.5", "file:3: DIMENSION: the value must be a whole number from 1 to 20000, not \"4.5\""},
+         {": 4", ": 4 000", "file:3: DIMENSION: expected one number, but \"000\" follows"},
+         {": 4", ": 10001", "file:3: DIMENSION: the limit for an explicit matrix is 10000"},
+         {": 4", ": 10000", "file:10: EDGE_WEIGHT_SECTION: it ends after 16 of 100000000 numbers"},
+         {"-1 -1 -1 0\n", "", "file:9: EDGE_WEIGHT_SECTION: it ends after 12 of 16 numbers"},
+         {"0 1 200 9", "4\n0 1 200", "file:11: EDGE_WEIGHT_SECTION: it ends after 15 of 16 numbers"},
+         {"EOF", "8", "file:11: EDGE_WEIGHT_SECTION: expected 16 numbers, but \"8\" follows"},
+         {"30", "30,5", "file:8: EDGE_WEIGHT_SECTION: \"30,5\" is not a number; write a decimal point"},
+         {"30", "nan", "file:8: EDGE_WEIGHT_SECTION: \"nan\" is not a number"},
+         {"30", "3\x1B[0", "file:8: EDGE_WEIGHT_SECTION: \"3 [0\" is not a number"},
+         {"30", "1e999", "file:8: EDGE_WEIGHT_SECTION: \"1e999\" is out of range"},
+         {"30", "9223372036854775807", "file:8: EDGE_WEIGHT_SECTION: \"9223372036854775807\" is too large"},
+         {"EXPLICIT", "EUC_2D", "file:6: EDGE_WEIGHT_SECTION: EDGE_WEIGHT_TYPE is not EXPLICIT"},
+         {"SOP", "ATSP", "file:6: EDGE_WEIGHT_SECTION: the -1 in row 2, column 1 would mark precedence"},
+         {"-1 5", "-1 -1", "file: precedence has a cycle: node 2 -> node 3 -> node 2"},
+         {"200", "-1", "file: node 3 must precede node 1, which is the start"},
+         {sop, "0 1 2\n-1 0 3\n-1 -1", "file:3: matrix without a header: it ends after 8 of 9 numbers"},
+         {sop, "0 1 2\n-1", "file:2: matrix without a header: the diagonal is not zero at node 2"},
+         {sop, "0", "file: a SOP needs a first node and a last node"}});
 }
 
 TEST_CASE("broken coordinates or groups are refused") {
-    check_refusals(gtsp,
-                   {{"5 90 90\n", "", "file:10: NODE_COORD_SECTION: it ends after 4 of 5 nodes"},
-                    {"5 90", "4 90", "file:11: NODE_COORD_SECTION: node 4 is listed twice"},
-                    {"90 90", "90 90 90", "file:11: NODE_COORD_SECTION: expected 5 nodes with 2 coordinates each"},
-                    {"90 90", "90 2e15", "file:11: NODE_COORD_SECTION: the limit for a coordinate is 1e15"},
-                    {"2 3 -1", "2 3 1 -1", "file:14: GTSP_SET_SECTION: node 1 is in group 1 and again in group 2"},
-                    {"2 3 -1", "2 6 -1", "file:14: GTSP_SET_SECTION: a node must be a whole number from 1 to 5"},
-                    {"2 3 -1", "2 -1", "file:14: GTSP_SET_SECTION: group 2 is empty"},
-                    {"2 3 -1", "1 3 -1", "file:14: GTSP_SET_SECTION: group 1 is listed twice"},
-                    {"2 3 -1\n", "", "file:14: GTSP_SET_SECTION: group 2 is missing"},
-                    {"4 5 -1", "4 -1", "file:15: GTSP_SET_SECTION: node 5 is in no group"},
-                    {"4 5 -1", "4 5", "file:15: GTSP_SET_SECTION: the last list does not end with -1"},
-                    {"EOF", "GROUPS: 3", "file:16: GROUPS: it repeats GTSP_SETS"},
-                    {"EOF", "START_GROUP_SECTION\n1 2", "file:17: START_GROUP_SECTION: only one group"},
-                    {"EOF", "GTSP_SET_ORDERING\n1 2 -1", "file: START_GROUP_SECTION is missing"}});
+    check_refusals(
+        gtsp,
+        {{"5 90 90\n", "", "file:10: NODE_COORD_SECTION: it ends after 4 of 5 nodes"},
+         {"5 90", "4 90", "file:11: NODE_COORD_SECTION: node 4 is listed twice"},
+         {"90 90", "90 90 90", "file:11: NODE_COORD_SECTION: expected 5 nodes with 2 coordinates each"},
+         {"90 90", "90 2e15", "file:11: NODE_COORD_SECTION: the limit for a coordinate is 1e15"},
+         {"2 3 -1", "2 3 1 -1", "file:14: GTSP_SET_SECTION: node 1 is in group 1 and again in group 2"},
+         {"2 3 -1", "2 6 -1", "file:14: GTSP_SET_SECTION: a node must be a whole number from 1 to 5"},
+         {"2 3 -1", "2 -1", "file:14: GTSP_SET_SECTION: group 2 is empty"},
+         {"2 3 -1", "1 3 -1", "file:14: GTSP_SET_SECTION: group 1 is listed twice"},
+         {"2 3 -1\n", "", "file:14: GTSP_SET_SECTION: group 2 is missing"},
+         {"4 5 -1", "4 -1", "file:15: GTSP_SET_SECTION: node 5 is in no group"},
+         {"4 5 -1", "4 5", "file:15: GTSP_SET_SECTION: the last list does not end with -1"},
+         {"GTSP\nDIMENSION: 5\nGTSP_SETS: 3", "TSP\nDIMENSION: 5", "file:11: GTSP_SET_SECTION: GTSP_SETS is missing"},
+         {"EOF", "FIXED_EDGES_SECTION\n1 3 -1",
+          "file:16: FIXED_EDGES_SECTION: fixed edges are not supported in a file with groups"},
+         {"EOF", "GROUPS: 3", "file:16: GROUPS: it repeats GTSP_SETS"},
+         {"EOF", "START_GROUP_SECTION\n1 2", "file:17: START_GROUP_SECTION: only one group"},
+         {"EOF", "GTSP_SET_ORDERING\n1 2 -1", "file: START_GROUP_SECTION is missing"}});
 }
 
 TEST_CASE("a broken tour is refused") {
@@ -161,5 +169,8 @@ TEST_CASE("a broken tour is refused") {
     CHECK(refusal_of("TYPE: TOUR") == "file: TOUR_SECTION is missing");
     CHECK(refusal_of("TOUR_SECTION\n-1") == "file:2: TOUR_SECTION: there is no node");
     CHECK(refusal_of("1 2 -1\n2 1 -1") == "file:2: tour: a second tour begins; give one tour per file");
+    CHECK(refusal_of("[1,\n2") == "file:2: tour: the list does not end with ]");
+    CHECK(refusal_of("[ ]") == "file:1: tour: there is no node");
+    CHECK(refusal_of("[1,\n[2]]") == "file:2: tour: \"[2]\" is not a number");
     CHECK(refusal_of("0 1 2") == "file:1: tour: a node must be a whole number from 1 to 1000000, not \"0\"");
 }

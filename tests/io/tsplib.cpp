@@ -52,14 +52,23 @@ TEST_CASE("every metric rounds as TSPLIB defines") {
     const std::vector<std::tuple<std::string, std::string, std::int64_t>> cases{
         {"EUC_2D", "1 1 1  2 2 2", 1},     // 1.41
         {"EUC_2D", "1 0 0  2 1.5 -2", 3},  // 2.5 goes up
-        {"EUC_3D", "1 0 0 0  2 2 3 6", 7},    {"CEIL_2D", "1 1 1  2 2 2", 2},
-        {"CEIL_2D", "1 0 0  2 3 4", 5},       {"MAN_2D", "1 0 0  2 1.4 -2.4", 4},  // the sum is rounded, not its parts
-        {"MAN_3D", "1 0 0 0  2 1 -2 3.4", 6}, {"MAX_2D", "1 0 0  2 1.4 -2.6", 3},
-        {"MAX_3D", "1 0 0 0  2 1 2 -9.4", 9}, {"ATT", "1 0 0  2 10 0", 4},  // 3.16 goes up
-        {"ATT", "1 0 0  2 30 10", 10},                                      // exactly 10
-        {"GEO", "1 0 0  2 0 1", 112},                                       // a degree of the equator is 111.3 km
-        {"GEO", "1 -0.45 7  2 0.45 7", 167},                                // 45 minutes to either side: 166.99 km
-        {"GEO", "1 60 0  2 60 180", 6680},                                  // over the pole: 6679.4 km
+        {"EUC_3D", "1 0 0 0  2 2 3 6", 7},
+        {"CEIL_2D", "1 1 1  2 2 2", 2},
+        {"CEIL_2D", "1 0 0  2 3 4", 5},
+        {"MAN_2D", "1 0 0  2 1.4 -2.4", 4},  // the sum is rounded, not its parts
+        {"MAN_3D", "1 0 0 0  2 1 -2 3.4", 6},
+        {"MAX_2D", "1 0 0  2 1.4 -2.6", 3},
+        {"MAX_3D", "1 0 0 0  2 1 2 -9.4", 9},
+        {"ATT", "1 0 0  2 10 0", 4},               // 3.16 goes up
+        {"ATT", "1 0 0  2 30 10", 10},             // exactly 10
+        {"GEO", "1 0 0  2 0 1", 112},              // a degree of the equator is 111.3 km
+        {"GEO", "1 -0.45 7  2 0.45 7", 167},       // 45 minutes to either side: 166.99 km
+        {"GEO", "1 60 0  2 60 180", 6680},         // over the pole: 6679.4 km
+        {"GEOM", "1 0 0  2 0 1", 111'324},         // 111,323.87 m
+        {"GEOM", "1 -0.45 7  2 0.45 7", 100'192},  // 0.9 degrees: 100,191.48 m
+        {"GEOM", "1 0 0  2 45 90", 10'019'149},    // a right angle: 10,019,148.44 m
+        {"GEOM", "1 60 0  2 60 180", 6'679'433},   // over the pole: 6,679,432.29 m
+        {"GEOM", "1 60 5  2 60 5", 1},
     };
     for (const auto& [name, points, distance] : cases) {
         INFO(name << ' ' << points);
@@ -105,6 +114,33 @@ TEST_CASE("a GTSP starts in its smallest group, and its tours may begin anywhere
     CHECK(to_tour(instance, from_tour(instance, {1, 3, 4})) == nodes{3, 4, 1});
 }
 
+TEST_CASE("a TSP or ATSP with sets is a tour through one node of each") {
+    for (const char* type : {"TYPE: TSP", "TYPE: ATSP"}) {
+        CHECK(price(parse(replaced(gtsp, "TYPE: GTSP", type)), {1, 3, 4}) == 120);
+    }
+}
+
+TEST_CASE("one agent for all nodes changes nothing") {
+    CHECK(price<double>(parse(pcgtsp + "NODE_AGENT_SECTION:\n2 2 2 2 2\n"), {1, 5, 4}) == 117.5);
+}
+
+TEST_CASE("a bare matrix is a path unless a tour is asked for") {
+    const text_file square("file", "4\n0 3 5 4\n3 0 4 5\n5 4 0 3\n4 5 3 0");
+    const text_file lopsided("file", "0 1 2 0");
+    CHECK(price(read_tsplib(square), {1, 2, 3, 4}) == 10);
+    CHECK(read_tsplib(square).may_be_tour);
+    CHECK_FALSE(read_tsplib(square, {.bare_matrix = tour::open}).may_be_tour);
+    CHECK_FALSE(read_tsplib(lopsided).may_be_tour);
+
+    const tsplib_options closed{.bare_matrix = tour::closed};
+    CHECK(price(read_tsplib(square, closed), {3, 4, 1, 2}) == 14);
+    CHECK(read_tsplib(square, closed).type == "TSP");
+    CHECK(read_tsplib(lopsided, closed).type == "ATSP");
+    CHECK(read_tsplib({"file", sop}, closed).type == "SOP");
+    CHECK(refusal([&] { return read_tsplib({"file", "0 1 -1 0"}, closed); }) ==
+          "file: the matrix marks precedence with -1, so it is a SOP path and cannot be read as a tour");
+}
+
 TEST_CASE("a PCGTSP pays every node's weight, and nothing for a -1 on the way home") {
     const auto instance = parse(pcgtsp);
     CHECK(instance.problem.starts() == nodes{0, 1});
@@ -124,6 +160,7 @@ TEST_CASE("coordinates for drawing are display data, or longitude then latitude"
     const auto shown = parse(replaced(sop, "EOF", "DISPLAY_DATA_SECTION\n4 7 8\n1 1 2\n2 3 4\n3 5 6"));
     CHECK(shown.coordinates[3] == std::array{7.0, 8.0});
     CHECK(parse(replaced(gtsp, "EUC_2D", "GEO")).coordinates[3] == std::array{40.0, 30.0});
+    CHECK(parse(replaced(gtsp, "EUC_2D", "GEOM")).coordinates[3] == std::array{40.0, 30.0});
 }
 
 TEST_CASE("a coordinate file may be far larger than any matrix") {
@@ -139,7 +176,8 @@ TEST_CASE("tours are written and read") {
     std::ostringstream text;
     write_tour(text, {1, 3, 2}, "two\nlines");
     CHECK(text.str() == "NAME : two lines\nTYPE : TOUR\nDIMENSION : 3\nTOUR_SECTION\n1\n3\n2\n-1\nEOF\n");
-    for (const auto& form : std::vector<std::string>{text.str(), "1 3 2", "tour_section: 1 3\r\n2 -1 -1 eof"}) {
+    for (const auto& form : std::vector<std::string>{text.str(), "1 3 2", "[1, 3, 2]", " [1,3,\n2]\n", "[1 3 2]",
+                                                     "tour_section: 1 3\r\n2 -1 -1 eof"}) {
         CHECK(read_tour({"file", form}) == nodes{1, 3, 2});
     }
 }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <megaroute/io/detail/tour_chains.hpp>
 #include <megaroute/io/detail/tsplib_document.hpp>
 #include <megaroute/io/text.hpp>
 #include <megaroute/io/tsplib.hpp>
@@ -12,14 +13,32 @@
 #include <ostream>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace megaroute {
 
-/// Reads a file of TYPE TOUR, or a bare list of nodes. Throws parse_error.
+namespace detail::io {
+
+/// Makes "[1, 5, 3]" a bare list, with every node on the line where it was.
+[[nodiscard]] inline text_file without_brackets(const text_file& file) {
+    const std::string_view list = trim(file.text());
+    if (!list.starts_with('[')) return file;
+    if (!list.ends_with(']')) fail_at(file, list.substr(list.size()), "tour: the list does not end with ]");
+    if (list.find_first_not_of("[], \t\n") == std::string_view::npos) fail_at(file, list, "tour: there is no node");
+    std::string text = file.text();
+    text[text.find('[')] = text[text.rfind(']')] = ' ';
+    std::ranges::replace(text, ',', ' ');
+    return {file.name(), std::move(text)};
+}
+
+}  // namespace detail::io
+
+/// Reads a file of TYPE TOUR, or a list of nodes as "1 5 3" or "[1, 5, 3]". Throws parse_error.
 [[nodiscard]] inline std::vector<std::size_t> read_tour(const text_file& file) {
+    const text_file plain = detail::io::without_brackets(file);
     static constexpr auto keywords = std::to_array<std::string_view>({"NAME", "TYPE", "DIMENSION", "TOUR_SECTION"});
-    const detail::io::tsplib_document document(file, keywords);
+    const detail::io::tsplib_document document(plain, keywords);
     if (document.has("TYPE") && document.word("TYPE") != "TOUR") document.fail("TYPE", "expected TOUR");
     auto section = document.is_bare() ? document.bare_numbers("tour") : document.numbers("TOUR_SECTION");
     std::vector<std::size_t> nodes;
@@ -42,7 +61,8 @@ inline void write_tour(std::ostream& output, const std::vector<std::size_t>& nod
     output << "-1\nEOF\n";
 }
 
-/// The start, then the node of each visit. Throws invalid_solution for an index out of range.
+/// The start, then the node of each visit. With fixed chains it is all their nodes too, from node 1 on. Throws
+/// invalid_solution for an index out of range.
 [[nodiscard]] inline std::vector<std::size_t> to_tour(const tsplib_instance& instance, const solution& route) {
     const auto& starts = instance.problem.starts();
     const auto& groups = instance.problem.megalopolises();
@@ -54,21 +74,28 @@ inline void write_tour(std::ostream& output, const std::vector<std::size_t>& nod
         }
         nodes.push_back(groups[j][entry] + 1);
     }
-    return nodes;
+    return instance.fixed_chains.empty() ? nodes : detail::io::unfold_chains(nodes, instance.fixed_chains);
 }
 
 /// The solution that visits `nodes` in order; a tour that may begin anywhere is turned to begin at its start. Throws
-/// invalid_solution for an unknown node or a misplaced start, and leaves every other rule to evaluate().
+/// invalid_solution for an unknown node, a misplaced start or a broken fixed chain, and leaves every other rule to
+/// evaluate().
 [[nodiscard]] inline solution from_tour(const tsplib_instance& instance, std::vector<std::size_t> nodes) {
     const auto& starts = instance.problem.starts();
     const auto& groups = instance.problem.megalopolises();
     const std::size_t count = std::visit([](const auto& costs) { return costs.node_count(); }, instance.costs);
     std::vector<std::optional<visit>> visit_to(count + 1);  // unset for a start
     for (task j = 0; j < groups.size(); ++j) {
-        for (std::size_t k = 0; k < groups[j].size(); ++k) visit_to.at(groups[j][k] + 1) = visit{j, k, k};
+        for (std::size_t k = 0; k < groups[j].size(); ++k) {
+            const bool is_chain = !instance.fixed_chains.empty() && groups[j].size() == 2;
+            visit_to.at(groups[j][k] + 1) = visit{j, k, is_chain ? 1 - k : k};
+        }
     }
     for (const std::size_t node : nodes) {
         if (node < 1 || node > count) throw invalid_solution("there is no node " + std::to_string(node));
+    }
+    if (!instance.fixed_chains.empty()) {
+        nodes = detail::io::fold_chains(std::move(nodes), instance.fixed_chains, starts, count, instance.type != "TSP");
     }
 
     const auto is_start = [&](std::size_t node) { return !visit_to[node]; };

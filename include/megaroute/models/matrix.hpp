@@ -23,7 +23,9 @@ public:
     /// `arcs` is the square matrix, row by row. Throws invalid_problem when a size does not fit `node_count`.
     matrix_costs(std::size_t node_count, std::vector<Cost> arcs, std::vector<Cost> node_weights = {})
         : node_count_(node_count), arcs_(std::move(arcs)), node_weights_(std::move(node_weights)) {
-        if (node_count > arcs_.size() || arcs_.size() != node_count * node_count) {
+        // By division, because the square can overflow.
+        if (node_count == 0 ? !arcs_.empty()
+                            : arcs_.size() / node_count != node_count || arcs_.size() % node_count != 0) {
             throw invalid_problem("a matrix of " + std::to_string(arcs_.size()) + " weights is not square over " +
                                   std::to_string(node_count) + " nodes");
         }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/io/detail/real_number.hpp>
 #include <megaroute/io/text.hpp>
 #include <optional>
 #include <string>
@@ -93,10 +94,9 @@ public:
             return {static_cast<double>(whole), whole};
         }
 
-        double real = 0;
-        const auto floating = std::from_chars(first, last, real);
-        if (floating.ptr != last || floating.ec == std::errc::invalid_argument || !std::isfinite(real)) reject_word();
-        if (floating.ec != std::errc{} || std::abs(real) > 1e100) fail(excerpt(word_) + " is out of range");
+        const auto [real, error] = parse_real(digits);
+        if (error == std::errc::invalid_argument || !std::isfinite(real)) reject_word();
+        if (error != std::errc{} || std::abs(real) > 1e100) fail(excerpt(word_) + " is out of range");
         if (real != std::trunc(real) || std::abs(real) >= 0x1p53) return {real};
         return {real, static_cast<std::int64_t>(real)};
     }
@@ -140,7 +140,7 @@ private:
     static constexpr std::int64_t largest_whole = std::int64_t{1} << 59;
 
     [[nodiscard]] std::size_t in_range(const number& value, std::size_t most, std::string_view noun) const {
-        if (!value.whole || *value.whole < 1 || static_cast<std::size_t>(*value.whole) > most) {
+        if (!value.whole || *value.whole < 1 || static_cast<std::uint64_t>(*value.whole) > most) {
             fail(std::string(noun) + " must be a whole number from 1 to " + std::to_string(most) + ", not " +
                  excerpt(word_));
         }

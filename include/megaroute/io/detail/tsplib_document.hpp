@@ -2,9 +2,8 @@
 #pragma once
 
 #include <algorithm>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <cstddef>
-#include <functional>
-#include <map>
 #include <megaroute/io/detail/numbers.hpp>
 #include <megaroute/io/text.hpp>
 #include <span>
@@ -25,7 +24,7 @@ inline constexpr std::size_t most_groups = 20'000;
     return upper;
 }
 
-/// A file cut at its keywords. It refers to the file's text, and reads no number until asked.
+/// A file cut at its keywords. It refers to the file's text and to the known keywords, and reads no number until asked.
 class tsplib_document {
 public:
     /// Refuses a keyword that is repeated or is not in `known`. COMMENT and EOF are always allowed.
@@ -40,13 +39,14 @@ public:
             const std::string_view start = rest;
             const std::string keyword = take_keyword(rest);
             if (keyword == "EOF") break;
-            if (keyword != "COMMENT" && std::find(known.begin(), known.end(), keyword) == known.end()) {
+            const auto listed = std::find(known.begin(), known.end(), keyword);
+            if (keyword != "COMMENT" && listed == known.end()) {
                 fail_at(file, start,
                         excerpt(first_word(start)) + " is not supported here, and ignoring it could change the answer");
             }
             if (!bare_.empty()) fail_at(file, bare_, "expected a keyword, found " + excerpt(first_word(bare_)));
             const std::string_view value = is_section(keyword) ? take_numbers(rest) : take_value(rest);
-            if (keyword != "COMMENT" && !values_.emplace(keyword, value).second) {
+            if (keyword != "COMMENT" && !values_.emplace(*listed, value).second) {
                 fail_at(file, start, keyword + " is given twice");
             }
         }
@@ -135,7 +135,7 @@ private:
 
     const text_file* file_;
     std::string_view bare_;
-    std::map<std::string, std::string_view, std::less<>> values_;
+    boost::unordered_flat_map<std::string_view, std::string_view> values_;
 };
 
 }  // namespace megaroute::detail::io

@@ -1,14 +1,17 @@
 // What each TYPE of file means: which sections it has, and how they become a problem and its costs.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/io/detail/tsplib_document.hpp>
+#include <megaroute/io/detail/tsplib_fixed_edges.hpp>
 #include <megaroute/io/detail/tsplib_groups.hpp>
 #include <megaroute/io/detail/tsplib_weights.hpp>
 #include <megaroute/models/matrix.hpp>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -20,7 +23,8 @@ namespace megaroute::detail::io {
 inline constexpr auto instance_keywords = std::to_array<std::string_view>(
     {"NAME", "TYPE", "DIMENSION", "GTSP_SETS", "GROUPS", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE",
      "DISPLAY_DATA_TYPE", "EDGE_WEIGHT_SECTION", "NODE_WEIGHT_SECTION", "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION",
-     "GTSP_SET_SECTION", "NODE_GROUP_SECTION", "GTSP_SET_ORDERING", "START_GROUP_SECTION"});
+     "GTSP_SET_SECTION", "NODE_GROUP_SECTION", "GTSP_SET_ORDERING", "START_GROUP_SECTION", "NODE_AGENT_SECTION",
+     "FIXED_EDGES_SECTION"});
 
 inline constexpr auto group_keywords = std::to_array<std::string_view>(
     {"GTSP_SETS", "GROUPS", "GTSP_SET_SECTION", "NODE_GROUP_SECTION", "GTSP_SET_ORDERING", "START_GROUP_SECTION"});
@@ -33,10 +37,12 @@ struct file_type {
 };
 
 inline constexpr file_type sop{"SOP", tour::open, false, true};
+inline constexpr file_type tsp{"TSP", tour::closed, false, false};
+inline constexpr file_type atsp{"ATSP", tour::closed, false, false};
 inline constexpr std::array<file_type, 7> file_types{{
     sop,
-    {"TSP", tour::closed, false, false},
-    {"ATSP", tour::closed, false, false},
+    tsp,
+    atsp,
     {"GTSP", tour::closed, true, false},
     {"AGTSP", tour::closed, true, false},
     {"PCGTSP", tour::closed, true, true},
@@ -47,9 +53,10 @@ class tsplib_reader {
 public:
     using any_costs = std::variant<matrix_costs<std::int64_t>, matrix_costs<double>>;
 
-    explicit tsplib_reader(const text_file& file) : document_(file, instance_keywords) {
+    /// `bare_kind` is what a matrix without a header describes.
+    tsplib_reader(const text_file& file, tour bare_kind) : document_(file, instance_keywords) {
         if (document_.is_bare()) {
-            read_bare_matrix();
+            read_bare_matrix(bare_kind);
         } else {
             read_sections();
         }
@@ -69,14 +76,18 @@ public:
         return make_costs(std::move(make_real(arcs_)), std::move(make_real(node_weights_)));
     }
 
-    [[nodiscard]] problem<std::size_t> make_problem() const { return order_.make_problem(type_.kind); }
+    [[nodiscard]] problem<std::size_t> make_problem() const {
+        return fixed_ && type_.kind == tour::closed ? fixed_->make_tour() : order_.make_problem(type_.kind);
+    }
+    [[nodiscard]] const std::optional<fixed_edges>& fixed() const noexcept { return fixed_; }
+    [[nodiscard]] bool is_bare_and_symmetric() const noexcept { return bare_and_symmetric_; }
     [[nodiscard]] std::string name() const { return std::string(document_.has("NAME") ? document_.text("NAME") : ""); }
     [[nodiscard]] std::string type() const { return std::string(type_.name); }
     [[nodiscard]] bool start_is_given() const { return type_.ordered || document_.has("START_GROUP_SECTION"); }
 
     [[nodiscard]] std::vector<std::array<double, 2>> coordinates() const {
         const bool display = document_.has("DISPLAY_DATA_SECTION");
-        const bool latitude_first = !display && metric_.name == "GEO";
+        const bool latitude_first = !display && metric_.name.starts_with("GEO");
         std::vector<std::array<double, 2>> points;
         for (const auto& [x, y, z] :
              display ? read_positions(document_.numbers("DISPLAY_DATA_SECTION"), node_count_, 2) : positions_) {
@@ -86,7 +97,7 @@ public:
     }
 
 private:
-    void read_bare_matrix() {
+    void read_bare_matrix(tour kind) {
         number_reader weights = document_.bare_numbers("matrix without a header");
         const number first = number_reader(weights).next();
         const bool sized = first.whole != 0;
@@ -101,14 +112,24 @@ private:
             if (std::visit([&](const auto& arcs) { return arcs[node * (node_count_ + 1)] == 0; }, arcs_)) continue;
             weights.fail("the diagonal is not zero at " + groups_.name(node) + "; are numbers missing?");
         }
+        bare_and_symmetric_ = std::visit([&](const auto& arcs) { return is_symmetric(arcs, node_count_); }, arcs_);
+        if (kind == tour::open) return;
+        type_ = bare_and_symmetric_ ? tsp : atsp;
+        if (std::visit([](const auto& arcs) { return std::find(arcs.begin(), arcs.end(), -1) != arcs.end(); }, arcs_)) {
+            document_.fail("the matrix marks precedence with -1, so it is a SOP path and cannot be read as a tour");
+        }
     }
 
     void read_sections() {
         type_ = look_up(document_, "TYPE", file_types);
+        if (type_.kind == tour::closed && (document_.has("GTSP_SETS") || document_.has("GROUPS"))) type_.grouped = true;
         node_count_ = document_.positive("DIMENSION", type_.grouped ? most_nodes : most_groups);
         read_weights();
         for (const std::string_view keyword : group_keywords) {
-            if (!type_.grouped && document_.has(keyword)) document_.fail(keyword, "TYPE " + type() + " has no groups");
+            if (!type_.grouped && document_.has(keyword)) {
+                document_.fail(keyword,
+                               type_.kind == tour::open ? "TYPE " + type() + " has no groups" : "GTSP_SETS is missing");
+            }
         }
         groups_ = type_.grouped ? read_groups(document_, node_count_) : one_group_per_node(node_count_);
         type_.ordered = type_.ordered || document_.has("GTSP_SET_ORDERING");
@@ -116,6 +137,28 @@ private:
             document_.fail("START_GROUP_SECTION is missing; precedence on a closed tour needs a start");
         }
         if (document_.has("GTSP_SET_ORDERING")) order_.read(document_.numbers("GTSP_SET_ORDERING"));
+        if (document_.has("NODE_AGENT_SECTION")) require_one_agent();
+        if (document_.has("FIXED_EDGES_SECTION")) read_fixed_edges();
+    }
+
+    void require_one_agent() const {
+        number_reader section = document_.numbers("NODE_AGENT_SECTION");
+        const auto first_other = [](const auto& agents) {
+            const auto differs = [&](auto agent) { return agent != agents.front(); };
+            return static_cast<std::size_t>(std::ranges::find_if(agents, differs) - agents.begin());
+        };
+        if (const std::size_t node = std::visit(first_other, section.exactly(node_count_)); node < node_count_) {
+            document_.fail("NODE_AGENT_SECTION",
+                           "nodes 1 and " + std::to_string(node + 1) +
+                               " have different agents, and megaroute plans the route of one agent only");
+        }
+    }
+
+    void read_fixed_edges() {
+        fixed_edges edges(document_, node_count_, type_.name != tsp.name);
+        if (edges.chains().size() == node_count_) return;
+        if (type_.grouped) document_.fail("FIXED_EDGES_SECTION", "fixed edges are not supported in a file with groups");
+        fixed_ = std::move(edges);
     }
 
     void read_weights() {
@@ -175,6 +218,8 @@ private:
     number_list arcs_;
     number_list node_weights_;
     std::vector<position> positions_;
+    bool bare_and_symmetric_ = false;
+    std::optional<fixed_edges> fixed_;
     node_groups groups_;
     group_order order_{document_, groups_};
 };

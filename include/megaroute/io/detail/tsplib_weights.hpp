@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/io/detail/tsplib_document.hpp>
+#include <numbers>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -62,6 +63,16 @@ template <class Cost>
         }
     }
     return square;
+}
+
+template <class Cost>
+[[nodiscard]] bool is_symmetric(const std::vector<Cost>& square, std::size_t n) {
+    for (std::size_t i = 0; i < n; ++i) {
+        for (std::size_t j = 0; j < i; ++j) {
+            if (square[i * n + j] != square[j * n + i]) return false;
+        }
+    }
+    return true;
 }
 
 /// Passes over the size that may stand in front of a full matrix. In a SOP, whose diagonal is zero, it cannot be
@@ -130,6 +141,21 @@ inline double geographical(const position& a, const position& b) {
     return std::floor(earth_radius * std::acos(std::clamp(cosine, -1.0, 1.0)) + 1);
 }
 
+/// Latitude and longitude are decimal degrees, and the result is in metres. Unlike an arc cosine, this form keeps its
+/// precision between near points.
+inline double great_circle(const position& a, const position& b) {
+    constexpr double earth_radius = 6'378'388;
+    const auto radians = [](double degrees) { return std::numbers::pi * degrees / 180; };
+    const double from = radians(a[0]);
+    const double to = radians(b[0]);
+    const double across = radians(a[1] - b[1]);
+    const double east = std::cos(to) * std::sin(across);
+    const double bend = 2 * std::cos(to) * std::pow(std::sin(across / 2), 2);
+    const double north = std::sin(to - from) + std::sin(from) * bend;
+    const double up = std::cos(to - from) - std::cos(from) * bend;
+    return std::floor(earth_radius * std::atan2(std::hypot(east, north), up)) + 1;
+}
+
 }  // namespace distance
 
 struct metric {
@@ -138,7 +164,7 @@ struct metric {
     double (*measure)(const position&, const position&);  ///< gives a whole number; null for EXPLICIT
 };
 
-inline constexpr std::array<metric, 10> metrics{{
+inline constexpr std::array<metric, 11> metrics{{
     {"EXPLICIT", 2, nullptr},
     {"EUC_2D", 2, distance::euclidean},
     {"EUC_3D", 3, distance::euclidean},
@@ -149,6 +175,7 @@ inline constexpr std::array<metric, 10> metrics{{
     {"MAX_3D", 3, distance::maximum},
     {"ATT", 2, distance::pseudo_euclidean},
     {"GEO", 2, distance::geographical},
+    {"GEOM", 2, distance::great_circle},
 }};
 
 /// A section that gives each node's number and then its coordinates.

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <megaroute/io/detail/real_number.hpp>
 #include <megaroute/version.hpp>
 #include <optional>
 #include <sstream>
@@ -21,15 +22,24 @@ namespace {
 
 // Values are converted here, since CLI11 reads "010" as octal and lets "-1" wrap around.
 
-template <class Number>
-std::optional<Number> to_number(std::string_view text) {
-    Number value{};
+std::optional<std::uint64_t> to_whole(std::string_view text) {
+    std::uint64_t value = 0;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
     return error == std::errc{} && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
 }
 
+std::optional<double> to_real(std::string_view text) {
+    const auto [value, error] = megaroute::detail::io::parse_real(text);
+    return error == std::errc{} ? std::optional(value) : std::nullopt;
+}
+
+std::optional<megaroute::tour> to_matrix_kind(std::string_view text) {
+    if (text == "path") return megaroute::tour::open;
+    return text == "tour" ? std::optional(megaroute::tour::closed) : std::nullopt;
+}
+
 std::optional<megaroute::seconds> to_time_limit(std::string_view text) {
-    const auto seconds = to_number<double>(text);
+    const auto seconds = to_real(text);
     if (!seconds || !(*seconds >= 0)) return std::nullopt;
     return *seconds == 0 ? megaroute::no_time_limit : megaroute::seconds(*seconds);
 }
@@ -40,8 +50,10 @@ std::optional<std::size_t> to_bytes(std::string text) {
     const std::size_t unit = text.empty() ? std::string::npos : std::string_view("KMGT").find(text.back());
     if (unit != std::string::npos) text.pop_back();
     const int shift = unit == std::string::npos ? 0 : 10 * static_cast<int>(unit + 1);
-    const double bytes = std::ldexp(to_number<double>(text).value_or(0), shift);
-    return bytes >= 1 && bytes < 0x1p63 ? std::optional(static_cast<std::size_t>(bytes)) : std::nullopt;
+    const double bytes = std::ldexp(to_real(text).value_or(0), shift);
+    if (!(bytes >= 1 && bytes < 0x1p63)) return std::nullopt;
+    constexpr std::uint64_t addressable = std::numeric_limits<std::size_t>::max();
+    return static_cast<std::size_t>(std::min(static_cast<std::uint64_t>(bytes), addressable));
 }
 
 /// Adds options to one subcommand.
@@ -63,7 +75,7 @@ public:
     CLI::Option* count(const std::string& name, Target& target, std::uint64_t least, std::uint64_t most,
                        const std::string& help) {
         const auto convert = [least, most](const std::string& text) {
-            const auto number = to_number<std::uint64_t>(text);
+            const auto number = to_whole(text);
             return number && *number >= least && *number <= most ? number : std::nullopt;
         };
         const std::string range = "a whole number from " + std::to_string(least) + " to " + std::to_string(most);
@@ -102,6 +114,9 @@ constexpr std::uint64_t any_count = std::numeric_limits<std::uint64_t>::max();
 
 void add_input(option_list& list, arguments& args) {
     list.path("file", args.file, "A JSON job or a TSPLIB-family file; - reads standard input")->required();
+    list.value("--matrix", args.bare_matrix, &to_matrix_kind, "path|tour",
+               "Read a matrix without a header as a SOP path (default) or as a closed tour")
+        ->type_name("path|tour");
     list.flag("--json", args.json, "Print one JSON object instead of the report");
 }
 

@@ -2,6 +2,7 @@
 
 #include <megaroute/models/radiation_generator.hpp>
 #include <megaroute/options.hpp>
+#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -25,6 +26,7 @@ struct arguments {
     std::string file;
     std::string solution;  ///< the one to check, or the warm start
     std::string pairs_from;
+    std::optional<megaroute::tour> bare_matrix;
 
     std::string output;
     std::string tour;

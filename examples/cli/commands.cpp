@@ -38,13 +38,13 @@ public:
         check_outputs();
         switch (args_.command) {
             case command::solve:
-                return solve(read_job(read(args_.file)));
+                return solve(load_job());
             case command::starts:
-                return starts(read_job(read(args_.file)));
+                return starts(load_job());
             case command::check:
-                return check(read_job(read(args_.file)));
+                return check(load_job());
             case command::info:
-                return info(read_job(read(args_.file)));
+                return info(load_job());
             case command::generate:
                 return generate();
             case command::help:
@@ -145,6 +145,18 @@ private:
         const verdict found = judge(input, file, args_.options.objective);
         if (found.violation) throw megaroute::invalid_solution(file.name() + ": infeasible: " + *found.violation);
         return std::visit([](const auto& priced) { return priced.solution(); }, found.priced);
+    }
+
+    [[nodiscard]] job load_job() const {
+        const megaroute::text_file file = read(args_.file);
+        job input = read_job(file, {.bare_matrix = args_.bare_matrix, .objective = args_.options.objective});
+        if (const auto* tsplib = input.tsplib(); tsplib != nullptr && tsplib->may_be_tour && solver_->is_leader()) {
+            std::cerr
+                << "megaroute: warning: " << file.name()
+                << ": this symmetric matrix has no header, and is read as a SOP path from its first node to its last; "
+                   "give --matrix tour for a closed tour, or --matrix path to confirm\n";
+        }
+        return input;
     }
 
     [[nodiscard]] megaroute::text_file read(const std::string& path) const {

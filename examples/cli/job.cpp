@@ -130,8 +130,8 @@ job read_json_job(const json_value& root) {
     root["model"].fail(R"(expected "radiation" or "sheet_cutting", found )" + megaroute::detail::io::excerpt(model));
 }
 
-job read_tsplib_job(const megaroute::text_file& file) {
-    auto instance = megaroute::read_tsplib(file);
+job read_tsplib_job(const megaroute::text_file& file, const megaroute::tsplib_options& settings) {
+    auto instance = megaroute::read_tsplib(file, settings);
     return {instance.name, instance.type, std::move(instance)};
 }
 
@@ -166,8 +166,8 @@ any_instance job::instance() const {
     return std::visit(of, content);
 }
 
-job read_job(const megaroute::text_file& file) {
-    job input = is_json(file) ? read_json_job(json_value::parse(file)) : read_tsplib_job(file);
+job read_job(const megaroute::text_file& file, const megaroute::tsplib_options& settings) {
+    job input = is_json(file) ? read_json_job(json_value::parse(file)) : read_tsplib_job(file, settings);
     if (input.name.empty()) input.name = std::filesystem::path(file.name()).filename().string();
     return input;
 }

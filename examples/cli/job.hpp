@@ -38,7 +38,7 @@ struct job {
 };
 
 /// Throws megaroute::parse_error.
-[[nodiscard]] job read_job(const megaroute::text_file& file);
+[[nodiscard]] job read_job(const megaroute::text_file& file, const megaroute::tsplib_options& settings = {});
 
 /// The pairs as a radiation job lists them. For another job, the fewest that give its order.
 [[nodiscard]] std::vector<megaroute::precedence_pair> precedence_pairs(const job& input);

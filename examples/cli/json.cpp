@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/unordered/unordered_flat_set.hpp>
 #include <charconv>
 #include <cmath>
 #include <megaroute/io/detail/numbers.hpp>
 #include <nlohmann/json.hpp>
-#include <set>
 #include <utility>
 
 namespace cli {
@@ -78,7 +78,7 @@ public:
 
 private:
     struct container {
-        std::set<std::string> keys;  ///< empty in a list
+        boost::unordered_flat_set<std::string> keys;  ///< empty in a list
         std::string key;
         std::size_t items = 0;
     };
@@ -127,8 +127,10 @@ json_value::json_value(std::shared_ptr<const document> owner, const json& value,
 json_value json_value::parse(const megaroute::text_file& file) {
     if (file.text().size() > most_bytes) throw megaroute::parse_error(file.name(), 0, "the limit for JSON is 64 MiB");
     gatekeeper gate(file);
-    json::sax_parse(file.text(), &gate);
-    const auto owner = std::make_shared<const document>(document{file.name(), json::parse(file.text())});
+    constexpr bool ignore_comments = true;
+    json::sax_parse(file.text(), &gate, json::input_format_t::json, true, ignore_comments);
+    const auto owner = std::make_shared<const document>(
+        document{file.name(), json::parse(file.text(), nullptr, true, ignore_comments)});
     return {owner, owner->root, ""};
 }
 
@@ -206,8 +208,14 @@ void json_value::require(bool holds, std::string_view expected) const {
 }
 
 bool is_json(const megaroute::text_file& file) {
-    const std::size_t first = file.text().find_first_not_of(" \t\n");
-    return first != std::string::npos && (file.text()[first] == '{' || file.text()[first] == '[');
+    std::string_view rest = io::trim(file.text());
+    while (rest.starts_with("//") || rest.starts_with("/*")) {
+        const std::string_view closer = rest[1] == '/' ? "\n" : "*/";
+        const std::size_t end = rest.find(closer, 2);
+        if (end == std::string_view::npos) return true;  // the parser says what is wrong
+        rest = io::trim(rest.substr(end + closer.size()));
+    }
+    return rest.starts_with('{') || rest.starts_with('[');
 }
 
 std::string json_string(const std::string& text) {

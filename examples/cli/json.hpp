@@ -1,4 +1,4 @@
-// Strict JSON input, whose errors name the key at fault, and the two things that output needs.
+// Strict JSON input with comments, whose errors name the key at fault, and the two things that output needs.
 #pragma once
 
 #include <cstddef>

@@ -14,8 +14,7 @@ constexpr std::size_t most_items = 1'000'000;
 constexpr std::size_t largest_index = 1'000'000'000;
 
 /// What `solve --json` says about its solution is allowed, and not believed.
-json_value parse_result(const megaroute::text_file& file) {
-    json_value root = json_value::parse(file);
+json_value as_result(json_value root) {
     root.allow_keys(
         {"start", "route", "tour", "name", "status", "value", "lower_bound", "stop_reason", "seconds", "statistics"});
     return root;
@@ -23,7 +22,7 @@ json_value parse_result(const megaroute::text_file& file) {
 
 megaroute::solution read_route(const megaroute::text_file& file) {
     if (!is_json(file)) throw megaroute::parse_error(file.name(), 0, "the solution of a JSON job must be JSON too");
-    const json_value root = parse_result(file);
+    const json_value root = as_result(json_value::parse(file));
     megaroute::solution route{root["start"].whole(largest_index)};
     for (const json_value& step : root["route"].items(most_items)) {
         step.allow_keys({"task", "entry", "exit"});
@@ -34,10 +33,13 @@ megaroute::solution read_route(const megaroute::text_file& file) {
 }
 
 std::vector<std::size_t> read_nodes(const megaroute::text_file& file) {
-    if (!is_json(file)) return megaroute::read_tour(file);
+    // Only a list with comments needs JSON, which would refuse one without commas.
+    const bool plain_list = file.text().find_first_of("{/") == std::string::npos;
+    if (plain_list || !is_json(file)) return megaroute::read_tour(file);
+    const json_value root = json_value::parse(file);
+    const json_value list = root.is_list() ? root : as_result(root)["tour"];
     std::vector<std::size_t> nodes;
-    for (const json_value& node : parse_result(file)["tour"].items(most_items))
-        nodes.push_back(node.whole(largest_index));
+    for (const json_value& node : list.items(most_items)) nodes.push_back(node.whole(largest_index));
     return nodes;
 }
 
@@ -55,6 +57,9 @@ std::string in_node_numbers(const megaroute::tsplib_instance& instance, const me
             return name(fault.task, 0) + " must precede " + name_of_step();
         case megaroute::violation::rule::missing_task:
             return name(fault.task, 0) + " is not visited";
+        case megaroute::violation::rule::forbidden_move:  // in a SOP, whose tour has one node for each step
+            return fmt::format("the step from node {} to {} displaces a fixed edge",
+                               to_tour(instance, route)[fault.step], name_of_step());
         default:  // a tour cannot break the other rules
             return fault.message;
     }

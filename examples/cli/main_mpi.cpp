@@ -71,7 +71,7 @@ public:
         }
         std::array<std::uint64_t, 2> header{failed, text.size()};
         MPI_Bcast(header.data(), 2, MPI_UINT64_T, 0, MPI_COMM_WORLD);
-        text.resize(header[1]);
+        text.resize(static_cast<std::size_t>(header[1]));
         constexpr std::size_t chunk = std::size_t{1} << 26;  // MPI's counts are ints
         for (std::size_t at = 0; at < text.size(); at += chunk) {
             MPI_Bcast(&text[at], static_cast<int>(std::min(chunk, text.size() - at)), MPI_CHAR, 0, MPI_COMM_WORLD);

@@ -16,6 +16,7 @@ std::string draw_tour(const job& input, const megaroute::priced_solution<Cost>& 
                                     .value = static_cast<double>(route.value)};
     for (const auto [x, y] : instance.coordinates) drawing.nodes.push_back({x, y});
     for (const auto& group : instance.problem.megalopolises()) drawing.groups.push_back(group.points());
+    if (!instance.fixed_chains.empty()) drawing.groups.clear();  // the ends of a chain are no choice of nodes
     for (std::size_t& node : drawing.tour) --node;
     return to_svg(drawing);
 }

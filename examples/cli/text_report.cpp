@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <cstdint>
 #include <megaroute/io/tsplib_tour.hpp>
 #include <string_view>
 #include <vector>
@@ -31,7 +32,7 @@ std::string table(const std::vector<row>& rows) {
 
 std::string fact(std::string_view label, std::string_view value) { return fmt::format("{:<15}{}\n", label, value); }
 
-std::string counted(std::size_t count, std::string_view noun) {
+std::string counted(std::uint64_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
@@ -96,7 +97,17 @@ std::string steps(const job& input, const megaroute::priced_solution<Cost>& rout
         rows.push_back(std::move(cells));
     };
     const auto text = [](std::size_t number) { return fmt::to_string(number); };
-    if (tsplib != nullptr) {
+    std::string start = start_text(input, route.start);
+    if (tsplib != nullptr && !tsplib->fixed_chains.empty()) {
+        // A visit may span several edges, and each gets a row.
+        const auto nodes = to_tour(*tsplib, route.solution());
+        const auto& edges = std::get<megaroute::matrix_costs<Cost>>(*tsplib->edge_costs);
+        for (std::size_t k = 1; k <= nodes.size(); ++k) {
+            const std::size_t node = nodes[k % nodes.size()];
+            add({k < nodes.size() ? text(k) : "home", text(node)}, edges.travel(nodes[k - 1] - 1, node - 1));
+        }
+        start = "node " + text(nodes.front());
+    } else if (tsplib != nullptr) {
         const auto nodes = to_tour(*tsplib, route.solution());
         for (std::size_t k = 1; k < nodes.size(); ++k) add({text(k), text(nodes[k])}, route.visits[k - 1].cost);
         if (tsplib->problem.closed()) add({"home", text(nodes.front())}, route.finish_cost);
@@ -106,8 +117,7 @@ std::string steps(const job& input, const megaroute::priced_solution<Cost>& rout
         }
         if (route.finish_cost != 0) add({"home", "", "", ""}, route.finish_cost);
     }
-    return table(rows) + fact("Start", start_text(input, route.start)) +
-           fact("Value", cost_text(route.value, route.value));
+    return table(rows) + fact("Start", start) + fact("Value", cost_text(route.value, route.value));
 }
 
 }  // namespace

@@ -23,6 +23,8 @@ target_compile_features(megaroute_library INTERFACE cxx_std_20)
 target_include_directories(megaroute_library INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
 target_link_libraries(megaroute_library INTERFACE Boost::headers TBB::tbb Threads::Threads)
 
+include(cmake/megaroute-engine.cmake)
+
 if(MEGAROUTE_WITH_MPI)
     if(PROJECT_IS_TOP_LEVEL)
         set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "Leave out MPI's obsolete C++ bindings")

@@ -11,5 +11,6 @@ install(EXPORT megaroute-targets NAMESPACE megaroute:: DESTINATION "${MEGAROUTE_
 
 # Before 1.0 a new minor version may break callers.
 write_basic_package_version_file(megaroute-config-version.cmake COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
-install(FILES cmake/megaroute-config.cmake "${PROJECT_BINARY_DIR}/megaroute-config-version.cmake"
+install(FILES cmake/megaroute-config.cmake cmake/megaroute-engine.cmake
+              "${PROJECT_BINARY_DIR}/megaroute-config-version.cmake"
         DESTINATION "${MEGAROUTE_INSTALL_CMAKEDIR}")

@@ -1,10 +1,11 @@
-# Provides megaroute::megaroute, and megaroute::mpi with the component "mpi".
+# Provides megaroute::megaroute and megaroute::engine, and megaroute::mpi with the component "mpi".
 include(CMakeFindDependencyMacro)
 find_dependency(Boost 1.81 CONFIG)
 find_dependency(TBB 2021 CONFIG)
 find_dependency(Threads)
 
 include("${CMAKE_CURRENT_LIST_DIR}/megaroute-targets.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/megaroute-engine.cmake")
 
 # Nothing is compiled into the package, so the MPI that counts is the consumer's, not the installer's.
 if("mpi" IN_LIST megaroute_FIND_COMPONENTS)

@@ -26,10 +26,9 @@ function(megaroute_unity target)
                           UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
 endfunction()
 
-add_library(megaroute_engine STATIC "${PROJECT_SOURCE_DIR}/examples/engine/engine.cpp")
-target_compile_definitions(megaroute_engine PUBLIC MEGAROUTE_EXTERN_ENGINE)
-target_link_libraries(megaroute_engine PUBLIC megaroute::megaroute)
-megaroute_warnings(megaroute_engine)
+get_target_property(megaroute_engine_target megaroute::engine ALIASED_TARGET)
+set_target_properties(${megaroute_engine_target} PROPERTIES CXX_EXTENSIONS OFF CXX_SCAN_FOR_MODULES OFF)
+megaroute_warnings(${megaroute_engine_target})
 
 # megaroute_add_mpi_test(NAME name RANKS n COMMAND program [argument...] [ENVIRONMENT name=value...])
 #

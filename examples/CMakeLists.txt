@@ -14,7 +14,7 @@ foreach(source IN LISTS sources)
     add_executable(${target} "${source}")
     set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name}
                           RUNTIME_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/examples")
-    target_link_libraries(${target} PRIVATE ${library} megaroute_engine)
+    target_link_libraries(${target} PRIVATE ${library} megaroute::engine)
     target_compile_options(${target} PRIVATE ${MEGAROUTE_SAMPLE_FLAGS})
     megaroute_warnings(${target})
 

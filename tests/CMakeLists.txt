@@ -9,7 +9,7 @@ string(REGEX MATCH "^[0-9]+" catch_major "${Catch2_VERSION}")
 add_library(megaroute_test_support INTERFACE)
 target_include_directories(megaroute_test_support INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_definitions(megaroute_test_support INTERFACE MEGAROUTE_CATCH_MAJOR=${catch_major})
-target_link_libraries(megaroute_test_support INTERFACE megaroute_engine Catch2::Catch2)
+target_link_libraries(megaroute_test_support INTERFACE megaroute::engine Catch2::Catch2)
 
 add_library(megaroute_test_main OBJECT support/main.cpp)
 target_link_libraries(megaroute_test_main PUBLIC megaroute_test_support)

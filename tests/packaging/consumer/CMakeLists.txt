@@ -26,8 +26,21 @@ foreach(option MEGAROUTE_BUILD_TESTS MEGAROUTE_BUILD_EXAMPLES MEGAROUTE_BUILD_BE
     endif()
 endforeach()
 
+# The obvious name is the consumer's to take, and megaroute's engine costs nothing unless it is linked.
+add_library(megaroute_engine INTERFACE)
+get_target_property(on_demand megaroute::engine EXCLUDE_FROM_ALL)
+get_target_property(definitions megaroute::engine INTERFACE_COMPILE_DEFINITIONS)
+if(NOT on_demand OR NOT definitions STREQUAL "MEGAROUTE_EXTERN_ENGINE")
+    message(FATAL_ERROR "megaroute::engine has EXCLUDE_FROM_ALL ${on_demand} and defines ${definitions}")
+endif()
+
 add_executable(quickstart quickstart.cpp)
-target_link_libraries(quickstart PRIVATE megaroute::megaroute)
+if(ROUTE STREQUAL "find_package")
+    find_package(megaroute CONFIG REQUIRED) # A second search must not add the engine again.
+    target_link_libraries(quickstart PRIVATE megaroute::engine)
+else()
+    target_link_libraries(quickstart PRIVATE megaroute::megaroute)
+endif()
 
 # Two translation units that include every public header: a definition that is not inline fails to link.
 if(ROUTE STREQUAL "find_package")

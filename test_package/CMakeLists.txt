@@ -5,7 +5,7 @@ find_package(megaroute CONFIG REQUIRED)
 
 if(WITH_MPI)
     add_executable(example ../examples/mpi.cpp)
-    target_link_libraries(example PRIVATE megaroute::mpi)
+    target_link_libraries(example PRIVATE megaroute::mpi megaroute::engine)
 else()
     add_executable(example ../examples/quickstart.cpp)
     target_link_libraries(example PRIVATE megaroute::megaroute)

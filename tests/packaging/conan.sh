@@ -17,6 +17,8 @@ create() {
         -c "tools.cmake.cmake_layout:test_folder=$CONAN_HOME/test"
 }
 
+tests/packaging/conan_graph.sh
+
 create False &
 without_mpi=$!
 create True &

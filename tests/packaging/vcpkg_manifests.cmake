@@ -10,6 +10,12 @@ if(NOT port_version STREQUAL VERSION)
     message(FATAL_ERROR "The port has version ${port_version}, and version.hpp has ${VERSION}")
 endif()
 
+string(JSON platforms GET "${manifest}" supports)
+string(JSON port_platforms GET "${port}" supports)
+if(NOT port_platforms STREQUAL platforms)
+    message(FATAL_ERROR "The port supports ${port_platforms}, and the checkout ${platforms}")
+endif()
+
 string(JSON count LENGTH "${manifest}" dependencies)
 string(JSON port_dependencies GET "${port}" dependencies)
 math(EXPR last "${count} - 1")

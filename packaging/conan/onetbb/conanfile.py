@@ -10,8 +10,9 @@ class SystemTbb(ConanFile):
 
     def package_info(self) -> None:
         self.cpp_info.set_property("cmake_file_name", "TBB")
-        self.cpp_info.set_property("cmake_target_name", "TBB::tbb")
-        self.cpp_info.includedirs = []
-        self.cpp_info.libdirs = []
-        self.cpp_info.bindirs = []
-        self.cpp_info.system_libs = ["tbb", "pthread"]
+        tbb = self.cpp_info.components["libtbb"]
+        tbb.set_property("cmake_target_name", "TBB::tbb")
+        tbb.includedirs = []
+        tbb.libdirs = []
+        tbb.bindirs = []
+        tbb.system_libs = ["tbb", "pthread"]

@@ -15,8 +15,10 @@ class SystemOpenMpi(ConanFile):
     package_type = "shared-library"
 
     def package_info(self) -> None:
-        self.cpp_info.includedirs = ask_mpicc("incdirs")
-        self.cpp_info.libdirs = ask_mpicc("libdirs")
-        self.cpp_info.bindirs = []
-        self.cpp_info.system_libs = ask_mpicc("libs")
-        self.cpp_info.defines = ["OMPI_SKIP_MPICXX"]
+        self.cpp_info.set_property("cmake_file_name", "MPI")
+        mpi = self.cpp_info.components["ompi-c"]
+        mpi.set_property("cmake_target_name", "MPI::MPI_C")
+        mpi.includedirs = ask_mpicc("incdirs")
+        mpi.libdirs = ask_mpicc("libdirs")
+        mpi.bindirs = []
+        mpi.system_libs = ask_mpicc("libs")

@@ -9,12 +9,14 @@
 #include <iostream>
 #include <megaroute/io/tsplib_tour.hpp>
 #include <new>
+#include <optional>
 #include <sstream>
 #include <utility>
 #include <vector>
 
 #include "arguments.hpp"
 #include "backend.hpp"
+#include "checkpoint.hpp"
 #include "job.hpp"
 #include "report.hpp"
 #include "system.hpp"
@@ -137,6 +139,9 @@ private:
         }
         status_line line;
         if (status_line::available()) options.on_progress = [&](const auto& now) { line.show(text_report(now)); };
+        std::optional<checkpoint> saver;
+        if (!args_.output.empty() && solver_->is_leader() && is_replaceable(args_.output))
+            saver.emplace(input, args_.output, options);
         return (solver_->*call)(input.instance(), options, args_.scheme);
     }
 

@@ -71,6 +71,7 @@ std::string json_report(const job& input, const any_result& result) {
         json_object object;
         object.add("name", json_string(input.name)).add("status", word(to_string(found.status)));
         object.add("value", solved ? number(found.value) : "null").add("lower_bound", number(found.lower_bound));
+        if (!found.explanation.empty()) object.add("explanation", json_string(explanation_of(input, result)));
         add_run(object, found.stop_reason, found.statistics);
         if (const auto* tsplib = input.tsplib()) {
             object.add("tour", solved ? list(to_tour(*tsplib, found.solution())) : "null");

@@ -15,8 +15,8 @@ constexpr std::size_t largest_index = 1'000'000'000;
 
 /// What `solve --json` says about its solution is allowed, and not believed.
 json_value as_result(json_value root) {
-    root.allow_keys(
-        {"start", "route", "tour", "name", "status", "value", "lower_bound", "stop_reason", "seconds", "statistics"});
+    root.allow_keys({"start", "route", "tour", "name", "status", "value", "lower_bound", "stop_reason", "seconds",
+                     "statistics", "explanation"});
     return root;
 }
 

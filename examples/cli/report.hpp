@@ -20,6 +20,8 @@ struct job_sizes {
 };
 
 [[nodiscard]] job_sizes sizes_of(const job& input);
+/// A result's explanation, in the numbering of the job's file.
+[[nodiscard]] std::string explanation_of(const job& input, const any_result& result);
 [[nodiscard]] std::string bytes_text(double bytes);
 
 [[nodiscard]] std::string text_report(const job& input, const any_result& result, megaroute::objective goal);

@@ -103,8 +103,10 @@ void handle_signals(void (*handler)(int)) {
 }  // namespace
 
 void check_writable(const std::string& path) {
-    if (!is_standard_output(path) && !is_stream(path)) const replacement trial(path);
+    if (is_replaceable(path)) const replacement trial(path);
 }
+
+bool is_replaceable(const std::string& path) { return !is_standard_output(path) && !is_stream(path); }
 
 void write_file(const std::string& path, std::string_view text) {
     if (is_standard_output(path)) {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <condition_variable>
+#include <megaroute/stop_token.hpp>
 #include <mutex>
-#include <stop_token>
 #include <string>
 #include <string_view>
 #include <thread>
@@ -15,6 +15,9 @@ void check_writable(const std::string& path);
 
 /// Replaces a file in one step, so that nobody sees half of it. A device or a pipe is written directly.
 void write_file(const std::string& path, std::string_view text);
+
+/// Whether write_file(path) replaces a file, and so can be called again and again.
+[[nodiscard]] bool is_replaceable(const std::string& path);
 
 /// Throws std::system_error when standard output does not take all of `text`.
 void print(std::string_view text);
@@ -29,12 +32,12 @@ public:
     stop_on_signal& operator=(const stop_on_signal&) = delete;
     ~stop_on_signal();
 
-    [[nodiscard]] std::stop_token token() const { return source_.get_token(); }
+    [[nodiscard]] megaroute::stop_token token() const { return source_.get_token(); }
 
 private:
     void watch();
 
-    std::stop_source source_;
+    megaroute::stop_source source_;
     std::mutex mutex_;
     std::condition_variable wake_;
     bool finished_ = false;

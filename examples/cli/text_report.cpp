@@ -133,6 +133,18 @@ job_sizes sizes_of(const job& input) {
     return std::visit(measure, input.instance());
 }
 
+std::string explanation_of(const job& input, const any_result& result) {
+    const auto reword = [&](const auto& found) {
+        std::string text = found.explanation;
+        if (!found.blocked_task || input.tsplib() == nullptr) return text;
+        const auto& nodes = input.tsplib()->problem.megalopolises()[*found.blocked_task];
+        const std::string task = fmt::format("task {}", *found.blocked_task);
+        return text.replace(text.find(task), task.size(),
+                            fmt::format("{}node {}", nodes.size() == 1 ? "" : "the group of ", nodes[0] + 1));
+    };
+    return std::visit(reword, result);
+}
+
 std::string bytes_text(double bytes) {
     double amount = bytes;
     for (const char* unit : {"bytes", "KiB", "MiB", "GiB", "TiB", "PiB"}) {
@@ -152,7 +164,9 @@ std::string text_report(const job& input, const any_result& result, megaroute::o
                 text += fact("Gap", gap_text(static_cast<double>(found.value), static_cast<double>(*bound)));
             }
         }
-        return text + fact("Status", to_string(found.status)) + run_facts(found.stop_reason, found.statistics);
+        text += fact("Status", to_string(found.status));
+        if (!found.explanation.empty()) text += fact("Because", explanation_of(input, result));
+        return text + run_facts(found.stop_reason, found.statistics);
     };
     return std::visit(write, result);
 }

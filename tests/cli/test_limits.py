@@ -5,6 +5,7 @@ import os
 import pty
 import signal
 import subprocess
+import time
 
 from harness import PROGRAM, ProgramTest
 
@@ -50,6 +51,18 @@ class Limits(ProgramTest):
             self.assertEqual((process.returncode, found["stop_reason"]), (0, "cancelled"))
             self.assertNotIn(b"\n", shown)
             self.assertAlmostEqual(self.result("check large.json best.json")["value"], found["value"])
+
+    def test_a_killed_run_leaves_its_best_solution(self) -> None:
+        greedy = self.result("solve large.json --method greedy")["value"]
+        command = [PROGRAM, "solve", "large.json", "--time-limit", "200", "--output", "best.json"]
+        with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.DEVNULL) as process:
+            while not (self.folder / "best.json").exists() or json.loads(self.read("best.json"))["value"] >= greedy:
+                self.assertIsNone(process.poll())
+                time.sleep(0.05)
+            process.kill()
+        saved = json.loads(self.read("best.json"))
+        self.assertEqual((process.returncode, saved["status"]), (-signal.SIGKILL, "feasible"))
+        self.assertAlmostEqual(self.result("check large.json best.json")["value"], saved["value"])
 
     def test_there_is_no_progress_line_without_a_terminal(self) -> None:
         self.assertEqual(self.execute("solve large.json --method greedy", 0)[1], "")

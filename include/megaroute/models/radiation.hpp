@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/models/detail/angle.hpp>
 #include <megaroute/models/detail/plane.hpp>
 #include <megaroute/models/radiation_job.hpp>
@@ -51,7 +52,7 @@ public:
         return total;
     }
 
-    [[nodiscard, gnu::always_inline]] double travel_term(point2d from, point2d to, task u) const noexcept {
+    [[nodiscard]] MEGAROUTE_DETAIL_INLINE double travel_term(point2d from, point2d to, task u) const noexcept {
         return dose(leg(from, to, travel_pace_), u);
     }
     [[nodiscard]] double entry_work_term(task j, point2d entry, task u) const noexcept {
@@ -80,7 +81,7 @@ private:
     static constexpr double collinear = 1e-12;
 
     /// The integral of intensity / distance^2 over the time of the walk.
-    [[nodiscard, gnu::always_inline]] double dose(const leg& walk, task u) const noexcept {
+    [[nodiscard]] MEGAROUTE_DETAIL_INLINE double dose(const leg& walk, task u) const noexcept {
         const point2d a = detail::offset(sources_[u].at, walk.from);
         const point2d b = detail::offset(sources_[u].at, walk.to);
         const double cross = std::abs(detail::cross(a, b));

@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/platform.hpp>
 #include <numbers>
 
 namespace megaroute::detail {
@@ -56,7 +57,7 @@ inline constexpr std::array<double, 2> quadrant_origin{0, std::numbers::pi};
 inline constexpr std::array<double, 2> quadrant_sign{1, -1};
 
 /// std::atan2(y, x) for y > 0, or for y = 0 < x, within a few units in the last place.
-[[nodiscard, gnu::always_inline]] inline double upper_angle(double y, double x) noexcept {
+[[nodiscard]] MEGAROUTE_DETAIL_INLINE double upper_angle(double y, double x) noexcept {
     const double t = y / (std::abs(x) + y);
     // Adding 2^52 steps leaves the nearest whole step in the low bits. The minimum keeps a NaN inside the table.
     const auto rounded = static_cast<std::uint32_t>(std::bit_cast<std::uint64_t>(t + 0x1p52 / angle_steps));

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <cmath>
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/problem/point2d.hpp>
 
-#ifdef __SSE2__
+#if defined(MEGAROUTE_DETAIL_GNU) && defined(__SSE2__)
 #include <emmintrin.h>
 #endif
 
@@ -23,7 +24,7 @@ namespace megaroute::detail {
 }
 
 [[nodiscard]] inline double distance(point2d a, point2d b) noexcept {
-#ifdef __SSE2__
+#if defined(MEGAROUTE_DETAIL_GNU) && defined(__SSE2__)
     // std::sqrt may set errno, which keeps the compiler from moving it out of a loop.
     return _mm_cvtsd_f64(_mm_sqrt_pd(_mm_set1_pd(squared_distance(a, b))));
 #else

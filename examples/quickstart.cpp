@@ -8,6 +8,8 @@ struct site {
 };
 
 struct hurry {
+    static constexpr bool additive = true;  // each waiting crate adds its own share: this brings bounds and proofs
+
     double travel(site from, site to, megaroute::task_set_view pending) const {
         return std::hypot(to.x - from.x, to.y - from.y) * static_cast<double>(1 + pending.size());
     }

@@ -32,14 +32,16 @@ struct workbench {
 
 /// Calls check(bench, optimum) for the problem and the additive model of a seed.
 template <class Cost>
-void on_bench(std::uint64_t seed, job_size size, function_ref<void(workbench<Cost>&, std::optional<Cost>)> check) {
+void on_bench(std::uint64_t seed, job_size size, function_ref<void(workbench<Cost>&, std::optional<Cost>)> check,
+              objective goal = objective::sum) {
     const job small = random_job(seed, size);
     with_additive_model<Cost>(seed, [&]<class Model>(const Model& model) {
-        const options how;
+        const options how{.objective = goal};
         const erased_call erased(small, checked_costs<Model, int>(model, small.task_count()), how);
-        run<Cost> call(erased.get(), false);
+        team alone;
+        run<Cost> call(erased.get(), alone, false);
         workbench<Cost> bench(call.job);
-        check(bench, oracle<Cost>::least(oracle<Cost>(small, model, objective::sum).by_recurrence()));
+        check(bench, oracle<Cost>::least(oracle<Cost>(small, model, goal).by_recurrence()));
     });
 }
 
@@ -60,7 +62,8 @@ std::unique_ptr<lagrangian_bound> random_bound(workbench<Cost>& bench, std::uint
 
 template <class Cost>
 std::unique_ptr<lagrangian_bound> tuned_bound(workbench<Cost>& bench, std::optional<Cost> optimum) {
-    bound_tuner<Cost> tuner(bench.job, *bench.tables.table(), bench.alone, bench.starts);
+    bound_tuner<Cost> tuner(bench.job, *bench.tables.table(), bench.alone, bench.starts,
+                            bound_tuner<Cost>::shape_for(bench.job, 1));
     tuner.tune(150, optimum ? static_cast<double>(*optimum) + 1 : infinite<double>, infinite<double>);
     return tuner.finish(infinite<double>);
 }
@@ -173,7 +176,12 @@ TEMPLATE_TEST_CASE("the schedule ends in a true proof", "", std::int64_t, double
         CAPTURE(seed);
         on_bench<TestType>(seed, {2 + seed / 7 % 8, 2}, [&](auto& bench, auto optimum) {
             incumbent<TestType> best(bench.job);
-            automatic<TestType>(bench.job, bench.tables, bench.alone, bench.starts, seed, best).run(infinite<double>);
+            admission gate(bench.job, bench.alone);
+            automatic<TestType> schedule(bench.job, bench.tables, bench.alone, gate, bench.starts, seed,
+                                         {false, false, false}, best);
+            schedule.begin();
+            schedule.consider_sweeps();
+            schedule.run(infinite<double>);
             require_proof(best.to_result(stop_reason::time_limit), optimum);
         });
     }
@@ -194,6 +202,35 @@ TEMPLATE_TEST_CASE("the arc bound holds for static costs", "", std::int64_t, dou
         on_bench<TestType>(seed, {1 + seed % 5, 2}, [&](auto& bench, auto optimum) {
             if (optimum) REQUIRE(arc_bound(bench.job, *bench.tables.matrix()).value() <= *optimum);
         });
+    }
+}
+
+TEMPLATE_TEST_CASE("the entry bound holds wherever there is one", "", std::int64_t, double) {
+    std::size_t bounds = 0;
+    for (std::uint64_t seed = 0; seed < 1400; ++seed) {
+        CAPTURE(seed);
+        on_bench<TestType>(seed, {1 + seed % 5, 3}, [&](auto& bench, auto optimum) {
+            entry_bound<TestType> bound(bench.job);
+            if (!optimum || !is_finite(bound.work())) return;
+            REQUIRE(bound.find().value() <= *optimum);
+            ++bounds;
+        });
+    }
+    CHECK(bounds > 400);
+}
+
+TEMPLATE_TEST_CASE("threshold questions bound a bottleneck, and settle a static one", "", std::int64_t, double) {
+    for (std::uint64_t seed = 0; seed < 420; ++seed) {
+        CAPTURE(seed);
+        const auto check = [&](auto& bench, auto optimum) {
+            incumbent<TestType> best(bench.job);
+            threshold_prover<TestType> prover(bench.job, bench.job, *bench.tables.table(), bench.alone, bench.starts,
+                                              best);
+            while (!best.proven() && prover.has_work()) prover.take_turn();
+            const auto found = best.to_result(stop_reason::time_limit);
+            bench.job.offers.is_static ? require_proof(found, optimum) : require_sound(found, optimum);
+        };
+        on_bench<TestType>(seed, {1 + seed / 7 % 7, 2}, check, objective::bottleneck);
     }
 }
 

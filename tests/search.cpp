@@ -1,11 +1,12 @@
-// The incumbent re-prices whatever a search offers, so a fault here gives no wrong answer, only poor routes. These
-// tests look at the searches themselves.
+// The best route is priced again whatever a search offers, so a fault here gives no wrong answer, only poor routes.
+// These tests look at the search itself.
 #include <cstdint>
 #include <megaroute/detail/schedule/run.hpp>
 #include <megaroute/megaroute.hpp>
 #include <numeric>
 
 #include "support/oracle.hpp"
+#include "support/plain_models.hpp"
 
 using namespace megaroute;
 using namespace megaroute::detail;
@@ -13,45 +14,105 @@ using namespace testing;
 
 namespace {
 
-template <class Model, class Check>
-void in_run(const job& what, const Model& model, objective goal, Check check) {
+/// The parts of a solve that a search needs.
+struct search_bench {
+    explicit search_bench(const request<double>& call) : started(call, alone, false), starts(call.net.starts()) {
+        std::iota(starts.begin(), starts.end(), 0);
+    }
+
+    team alone;
+    run<double> started;
+    const priced_job<double>& job = started.job;
+    step_tables<double> tables{job, policy::table_patience};
+    std::vector<node_id> starts;
+};
+
+template <class Model>
+void with_search_bench(const job& what, const Model& model, objective goal, function_ref<void(search_bench&)> check) {
     const options how{.objective = goal};
     const erased_call erased(what, checked_costs<Model, int>(model, what.task_count()), how);
-    run<cost_t<Model, int>> call(erased.get(), false);
-    check(call.job);
+    search_bench bench(erased.get());
+    check(bench);
 }
 
 /// Costs without forbidden moves or wide ranges, which single precision holds well.
 dice<double> gentle(std::uint64_t seed) { return dice<double>(seed, dice<double>::plain); }
 
+/// Work has a term for every fifth task only.
+struct few_terms : on_a_plane {
+    double work_term(task j, int a, int, task u) const { return (j + u) % 5 == 0 ? d.term(a, u) : 0; }
+    double work(task j, int a, int, task_set_view k) const {
+        return dice<double>::sum(d.cost(j, a), k, j, [&](task u) { return work_term(j, a, a, u); });
+    }
+};
+
+/// Tasks of three points, each left where it is entered, or strokes with two ends.
+job single_door_job(std::uint64_t seed, std::size_t tasks) {
+    std::vector<megalopolis<int>> cities;
+    for (int j = 1; j <= static_cast<int>(tasks); ++j) {
+        const std::vector points{3 * j, 3 * j + 1, 3 * j + 2};
+        seed % 2 == 0 ? cities.emplace_back(points, relation::same_point)
+                      : cities.emplace_back(points, std::vector<point_pair>{{0, 1}, {1, 0}});
+    }
+    const job shape = random_job(seed, {tasks, 1});
+    return {shape.starts(), cities, shape.precedence().reduction(), shape.closed() ? tour::closed : tour::open};
+}
+
+/// Runs chains on a stretch, and requires that the rises that they report are the true ones, in one unit throughout.
+void check_rises(search_bench& bench, std::uint64_t seed, pricing_kind expected) {
+    const priced_job<double>& job = bench.job;
+    survey<double> look(job, bench.tables, bench.starts);
+    REQUIRE(look.kind == expected);
+    look.refine(seed % 3 == 0 && look.kind != pricing_kind::flat ? 0 : 1e9, {}, bench.alone);
+    arc_lengths d(*look.ground);
+    node_route route = nearest_first(*look.ground, d).run(job.control);
+    const auto true_value = [&] {
+        const auto priced = job.costs.evaluate(realise(job, {route.begin(), route.end() - 1}), job.goal);
+        REQUIRE(priced.feasible());
+        return priced.value;
+    };
+    const auto node_cost = [&](node_id y) { return look.node_cost(y); };
+    double unit = 0;
+    for (word round = 0; round < 4; ++round) {
+        const std::size_t first = round % 2 == 0 ? 0 : 4;
+        stretch part(*look.ground, route, first, route.size() - 1 - first);
+        const auto search = [&](auto&& pricing) {
+            return run_chain(part, d, pricing, {.seed = seed + round, .work = 1e6, .first_heat = 3, .last_heat = 3}, {},
+                             job.control);
+        };
+        const chain_result found =
+            look.kind == pricing_kind::flat ? search(flat_pricing(part, d, look.terms))
+            : look.kind == pricing_kind::weighted
+                ? search(weighted_pricing(part, d, *look.weights, node_cost))
+                : search(walk_pricing<double>(part, job, look.lines ? &*look.lines : nullptr, {}));
+        const double before = true_value();
+        std::ranges::copy(found.current, route.begin() + static_cast<std::ptrdiff_t>(first));
+        const double rise = true_value() - before;
+        if (round == 0) unit = rise / found.current_rise;
+        REQUIRE(unit > 0);
+        REQUIRE(rise == Approx(unit * found.current_rise).margin(1e-3 * before));
+    }
+}
+
 }  // namespace
 
-TEST_CASE("a move costs what the route costs after it") {
-    for (std::uint64_t seed = 0; seed < 20; ++seed) {
+TEST_CASE("every pricing follows the true cost through all moves and kicks") {
+    for (std::uint64_t seed = 0; seed < 12; ++seed) {
         CAPTURE(seed);
-        in_run(
-            random_job(seed, {25, 3, 0}), additive_separable<double>{{gentle(seed)}}, objective::sum,
-            [&](const priced_job<double>& job) {
-                const direct_steps<double> steps(job);
-                arc_cache<float> cache(job.control.memory, job.net.nodes(), 1 << 28);
-                float_lines<double> lines(job, nullptr, cache);
-                const auto find = [&](node_id x, node_id y) { return lines.find(x, y); };
-                const priced_route<double>::line_source by_lines(find);
-                const auto* const source = seed % 2 == 0 ? &by_lines : nullptr;
-                priced_route<double> route(job, steps, source, job.net.route_of(first_plan(job, 0)));
-                random_source random(seed);
-                for (int moves = 0; moves < 100; ++moves) {
-                    std::array cuts{1 + random.below(26), 1 + random.below(26), 1 + random.below(26)};
-                    std::sort(cuts.begin(), cuts.end());
-                    route_move move{cuts[0], cuts[1], cuts[2], random.chance(0.3), random.chance(0.3)};
-                    if (move.first == move.last)
-                        move = {1, 1, 1, false, false, 0, static_cast<node_id>(random.below(job.net.starts()))};
-                    const double expected = route.value() + route.rise(move);
-                    route.apply(move);
-                    REQUIRE(route.value() == Approx(expected).epsilon(1e-5));
-                    REQUIRE(route.value() == Approx(priced_route<double>(job, steps, source, route.nodes()).value()));
-                }
-            });
+        const job some = single_door_job(seed, 30);
+        const on_a_plane plane{gentle(seed)};
+        const auto check = [&](const auto& model, pricing_kind kind) {
+            CAPTURE(kind);
+            with_search_bench(some, model, objective::sum,
+                              [&](search_bench& bench) { check_rises(bench, seed, kind); });
+        };
+        check(plane, pricing_kind::flat);
+        check(static_model<double>{{gentle(seed)}}, pricing_kind::flat);
+        check(few_terms{plane}, pricing_kind::flat);
+        check(as_additive([=](int a, int b, task_set_view k) { return plane.travel(a, b) * (2 + weight_of(k)); }),
+              pricing_kind::weighted);
+        check(additive_model<double>{{gentle(seed)}}, pricing_kind::lines);
+        check(general_model<double>{{gentle(seed)}}, pricing_kind::plain);
     }
 }
 
@@ -62,15 +123,11 @@ TEST_CASE("local search alone finds the optimum of nearly all small problems") {
             const job small = random_job(seed, {7, 1 + seed % 2});
             const auto model = make_model(seed);
             const auto optimum = oracle<double>::least(oracle<double>(small, model, goal).by_recurrence());
-            in_run(small, model, goal, [&](const priced_job<double>& job) {
-                team alone;
-                step_tables<double> tables(job, policy::table_patience);
-                if (job.offers.is_static) tables.prepare(alone);
-                std::vector<node_id> starts(job.net.starts());
-                std::iota(starts.begin(), starts.end(), 0);
-                incumbent<double> best(job);
-                local_search<double> search(job, tables, alone, starts, seed);
-                for (int round = 0; round < 3; ++round) search.run(best, 4e6);
+            with_search_bench(small, model, goal, [&](search_bench& bench) {
+                best_route<double> best(bench.job);
+                local_search<double> search(bench.job, bench.tables, bench.alone, bench.starts, seed, best);
+                search.begin(1e6);
+                for (int round = 0; round < 3; ++round) search.run(4e6);
                 found += best.value() <= *optimum * 1.02 ? 1 : 0;
             });
         }
@@ -78,26 +135,93 @@ TEST_CASE("local search alone finds the optimum of nearly all small problems") {
     };
     CHECK(optima_found([](auto seed) { return static_model<double>{{gentle(seed)}}; }, objective::sum) >= 9);
     CHECK(optima_found([](auto seed) { return additive_model<double>{{gentle(seed)}}; }, objective::sum) >= 8);
+    CHECK(optima_found([](auto seed) { return general_model<double>{{gentle(seed)}}; }, objective::sum) >= 8);
     CHECK(optima_found([](auto seed) { return static_model<double>{{gentle(seed)}}; }, objective::bottleneck) >= 7);
 }
 
-TEST_CASE("beams on the rough table find good routes and claim nothing") {
+TEST_CASE("beams on the rough table find good routes") {
     const job large = random_job(4, {12, 6});
     const additive_separable<double> model{{gentle(1)}};
     const auto optimum = solve(large, model, {.method = method::full}).value;
-    in_run(large, model, objective::sum, [&](const priced_job<double>& job) {
-        team alone;
-        step_tables<double> tables(job, 0);
-        tables.prepare(alone);
-        REQUIRE(tables.rough() != nullptr);
-        std::vector<node_id> starts(job.net.starts());
-        std::iota(starts.begin(), starts.end(), 0);
-        incumbent<double> best(job);
-        guide<double> beams(job, *tables.rough_table(), alone, starts, best);
+    with_search_bench(large, model, objective::sum, [&](search_bench& bench) {
+        step_tables<double> tables(bench.job, 0);
+        tables.prepare(bench.alone);
+        REQUIRE(tables.rough_table() != nullptr);
+        best_route<double> best(bench.job);
+        guide<double> beams(bench.job, *tables.rough_table(), bench.alone, bench.starts, best);
         beams.tune();
         while (beams.can_widen()) beams.widen();
         CHECK(best.value() <= optimum * 1.05);
-        CHECK(best.to_result(stop_reason::completed).status == status::feasible);
-        CHECK_FALSE(best.to_result(stop_reason::completed).lower_bound.has_value());
     });
+}
+
+TEST_CASE("a large job gets a good route from few calls, on any number of threads") {
+    constexpr int side = 100;  // of a grid, whose best route has one step of length 1 for each point
+    struct on_a_grid {
+        std::atomic<std::size_t>* calls;
+        static point2d place(int p) {
+            return {static_cast<double>(p * 7 % (side * side) % side),
+                    std::floor(p * 7 % (side * side) / double{side})};
+        }
+        double travel(int a, int b) const {
+            ++*calls;
+            return std::hypot(place(a).x - place(b).x, place(a).y - place(b).y);
+        }
+    };
+    struct located : on_a_grid {
+        static point2d coordinates(int p) { return place(p); }
+        static double least_travel(double distance) { return distance; }
+    };
+    std::vector<int> points(side * side - 1);
+    std::iota(points.begin(), points.end(), 1);
+    const job grid({0}, points);
+    const auto optimum = static_cast<double>(points.size());
+    std::atomic<std::size_t> calls = 0;
+
+    const auto opaque = solve(grid, on_a_grid{&calls}, {.work_limit = 150, .threads = 1});
+    CHECK(opaque.value < 1.1 * optimum);
+    CHECK(calls < 15'000'000);  // of a hundred million arcs
+    CHECK(solve(grid, on_a_grid{&calls}, {.work_limit = 150, .threads = 2}).visits == opaque.visits);
+
+    const auto placed = solve(grid, located{{&calls}}, {.work_limit = 300});
+    CHECK(placed.value < 1.1 * optimum);
+    REQUIRE(placed.lower_bound.has_value());
+    CHECK((*placed.lower_bound <= optimum && *placed.lower_bound > 0.999 * optimum));
+}
+
+TEST_CASE("the cheapest assignment is joined into a short cycle") {
+    constexpr std::size_t size = 7;
+    const options none;
+    run_control control(none, no_time_limit, 1U << 20);
+    std::size_t optimal = 0;
+    for (word seed = 0; seed < 50; ++seed) {
+        random_source random(seed);
+        const grid<float> costs(control.memory, size, size);
+        for (std::size_t k = 0; k < size * size; ++k)
+            costs.cells()[k] = k % (size + 1) == 0 ? assignment::never : static_cast<float>(random.below(100));
+        const std::vector<float> original(costs.cells().begin(), costs.cells().end());
+        std::vector<std::size_t> order(size);
+        std::iota(order.begin(), order.end(), 0);
+        const auto total = [&](auto tail, auto head) {
+            double sum = 0;
+            for (std::size_t k = 0; k < size; ++k) sum += original[tail(k) * size + head(k)];
+            return sum;
+        };
+        const auto at = [&](std::size_t k) { return order[k]; };
+        double cheapest = 1e9;
+        double shortest = 1e9;
+        do {
+            cheapest = std::min(cheapest, total(at, std::identity()));
+            shortest = std::min(shortest, total(at, [&](std::size_t k) { return order[(k + 1) % size]; }));
+        } while (std::ranges::next_permutation(order).found);
+
+        assignment found(costs);
+        found.complete(control);
+        REQUIRE(total([&](std::size_t j) { return found.row_of(j); }, std::identity()) == cheapest);
+        order = join_cycles(found, costs, 1e9, control);
+        REQUIRE(order.size() == size);
+        REQUIRE(total(at, std::identity()) >= shortest);
+        optimal += total(at, std::identity()) == shortest ? 1 : 0;
+    }
+    CHECK(optimal >= 40);
 }

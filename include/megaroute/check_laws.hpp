@@ -1,227 +1,48 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/problem/checked_costs.hpp>
-#include <megaroute/problem/detail/portable_random.hpp>
-#include <megaroute/problem/problem.hpp>
-#include <megaroute/problem/solution.hpp>
-#include <sstream>
-#include <string>
-#include <utility>
+#include <megaroute/detail/costs/law_probe.hpp>
+#include <megaroute/detail/costs/model_source.hpp>
+#include <megaroute/problem/detail/law_checker.hpp>
+#include <megaroute/problem/laws.hpp>
 #include <vector>
 
 namespace megaroute {
 
-/// The promises of a cost model, as problem/cost_model.hpp states them.
-enum class law {
-    numeric,     ///< no result is NaN or minus infinity, and no term is `forbidden`
-    repeatable,  ///< the same arguments give the same result
-    nonnegative,
-    additive,
-    separable,
-    lower_bound,
-};
-
-struct broken_law {
-    megaroute::law law = law::numeric;
-    std::string message{};  ///< the step at which it broke, and the numbers that disagree
-};
-
 struct law_check_options {
     std::size_t steps = 5000;  ///< whole routes are drawn until they have this many steps
     std::uint64_t seed = 0;
+    /// Whether to list too, as advice, the laws that the model seems to keep and does not declare.
+    bool advise = false;
 };
 
 namespace detail {
 
 template <class Point, class Model>
-class law_checker {
-public:
-    law_checker(const problem<Point>& job, const Model& model, std::uint64_t seed)
-        : job_(&job), model_(&model), random_(seed) {}
-
-    /// Walks one random route, on which each step is the cheapest of `choices`. Cheap routes test a bound harder.
-    void check_route(std::size_t choices) {
-        route_ = {random_.below(job_->starts().size()), {}};
-        pending_ = task_set::all(job_->task_count());
-        std::vector<real> paid;
-        while (!pending_.empty()) {
-            paid.push_back(choose_step(choices));
-            check_capabilities();
-            pending_.erase(route_.visits.back().task);
-        }
-
-        // Walking back gives the cost of each completion, and asks the same questions in another order.
-        at_step_ = false;
-        const Point& home = job_->starts()[route_.start];
-        real rest = call<typename traits::finish>(here());
-        if (job_->closed()) rest += call<typename traits::travel>(here(), home, task_set_view{});
-        check_bound(rest);
-        for (; !paid.empty(); paid.pop_back()) {
-            at_step_ = true;
-            pending_.insert(route_.visits.back().task);
-            require_repeat("travel + work", paid.back(), step_cost());
-            at_step_ = false;
-            route_.visits.pop_back();
-            check_bound(rest += paid.back());
-        }
+[[nodiscard]] std::vector<broken_law> find_breaches(const problem<Point>& job, const Model& costs,
+                                                    const law_check_options& opts) {
+    law_checker<Point, Model> checker(job, costs, opts.seed);
+    for (std::size_t routes = 0; routes * (job.task_count() + 1) < opts.steps; ++routes) {
+        checker.check_route(routes % 2 == 0 ? 1 : 16);
     }
+    return checker.broken();
+}
 
-    [[nodiscard]] const std::vector<broken_law>& broken() const noexcept { return broken_; }
-
-private:
-    using traits = typename checked_costs<Model, Point>::traits;
-    using real = long double;  // It holds 64-bit integers exactly on most platforms.
-
-    [[nodiscard]] const Point& point_of(const visit& step, std::size_t k) const {
-        return job_->megalopolises()[step.task][k];
+template <class Point, class Model>
+void add_advice(const problem<Point>& job, const Model& costs, const law_check_options& opts,
+                std::vector<broken_law>& list) {
+    const model_source source(job, checked_costs<Model, Point>(costs, job.task_count()));
+    const network net(job, source.offers, objective::sum);
+    law_probe probe(source, net, job.precedence(), opts.seed);
+    for (std::size_t k = 0; k < opts.steps && job.task_count() > 0; ++k) probe.sample();
+    const advised_lines lines(source.offers, source.relaxation != nullptr, probe.laws());
+    for (const auto& [which, line] : {std::pair(law::additive, lines.additive),
+                                      {law::submodular, lines.submodular},
+                                      {law::separable, lines.separable}}) {
+        if (!line.empty()) list.push_back({which, line, true});
     }
-    [[nodiscard]] const Point& entry() const { return point_of(route_.visits.back(), route_.visits.back().entry); }
-    [[nodiscard]] const Point& exit() const { return point_of(route_.visits.back(), route_.visits.back().exit); }
-    [[nodiscard]] std::size_t steps_done() const noexcept { return route_.visits.size() - (at_step_ ? 1 : 0); }
-    [[nodiscard]] const Point& here() const {
-        if (steps_done() == 0) return job_->starts()[route_.start];
-        return point_of(route_.visits[steps_done() - 1], route_.visits[steps_done() - 1].exit);
-    }
-
-    real choose_step(std::size_t choices) {
-        const task_set ready_set = job_->precedence().ready(pending_);
-        const std::vector<task> ready(ready_set.begin(), ready_set.end());
-        visit& step = route_.visits.emplace_back();
-        at_step_ = true;
-        std::pair<real, visit> best;
-        for (std::size_t k = 0; k < choices; ++k) {
-            const task j = ready[random_.below(ready.size())];
-            const auto& points = job_->megalopolises()[j];
-            const point_pair pair = points.pair(random_.below(points.pair_count()));
-            step = {j, pair.entry, pair.exit};
-            if (const real cost = step_cost(); k == 0 || cost < best.first) best = {cost, step};
-        }
-        step = best.second;
-        return best.first;
-    }
-
-    real step_cost() {
-        return call<typename traits::travel>(here(), entry(), pending_) + (traits::work::present ? work() : parts());
-    }
-    real work() { return call<typename traits::work>(route_.visits.back().task, entry(), exit(), pending_); }
-    real parts() {
-        const task j = route_.visits.back().task;
-        return call<typename traits::entry_work>(j, entry(), pending_) +
-               call<typename traits::exit_work>(j, exit(), pending_);
-    }
-
-    void check_capabilities() {
-        const task j = route_.visits.back().task;
-        const task_set own(job_->task_count(), {j});
-        check_terms<typename traits::travel, typename traits::travel_term>({}, here(), entry());
-        check_terms<typename traits::work, typename traits::work_term>(own, j, entry(), exit());
-        check_terms<typename traits::entry_work, typename traits::entry_work_term>(own, j, entry());
-        check_terms<typename traits::exit_work, typename traits::exit_work_term>(own, j, exit());
-        if constexpr (traits::split && traits::work::present) {
-            const real size = std::abs(call<typename traits::entry_work>(j, entry(), pending_));
-            if (const real whole = work(), sum = parts(); differ(whole, sum, size)) {
-                report(law::separable, "work gives ", whole, ", but entry_work + exit_work gives ", sum);
-            }
-        }
-    }
-
-    template <class Function, class Term, class... Args>
-    void check_terms(task_set_view base, const Args&... args) {
-        if constexpr (Term::present) {
-            real sum = call<Function>(args..., base);
-            real size = std::abs(sum);
-            for (const task u : pending_) {
-                if (base.contains(u)) continue;
-                const real term = call<Term>(args..., u);
-                if (kind(term) == number_kind::plus_infinity)
-                    report(law::numeric, Term::label, " is forbidden for pending task ", u);
-                sum += term;
-                size += std::abs(term);
-            }
-            if (const real whole = call<Function>(args..., pending_); differ(whole, sum, size)) {
-                report(law::additive, Function::label, " gives ", whole, ", but its base and ", Term::label,
-                       " add up to ", sum);
-            }
-        }
-    }
-
-    void check_bound(real rest) {
-        if constexpr (traits::lower_bound::present) {
-            const real bound = as_real(traits::lower_bound::call(*model_, here(), pending_));
-            if (kind(bound) == number_kind::not_a_number) report(law::numeric, "lower_bound gives NaN");
-            require_repeat("lower_bound", bound, as_real(traits::lower_bound::call(*model_, here(), pending_)));
-            if (bound > rest && differ(bound, rest, 0)) {
-                report(law::lower_bound, "lower_bound gives ", bound, ", but one completion costs ", rest);
-            }
-        }
-    }
-
-    template <class Member, class... Args>
-    real call(const Args&... args) {
-        const real value = as_real(Member::call(*model_, args...));
-        if (kind(value) >= number_kind::minus_infinity) report(law::numeric, Member::label, " gives ", value);
-        if (traits::nonnegative && value < 0) report(law::nonnegative, Member::label, " gives ", value);
-        require_repeat(Member::label, value, as_real(Member::call(*model_, args...)));
-        return value;
-    }
-
-    [[nodiscard]] static number_kind kind(real value) noexcept { return kind_of(static_cast<double>(value)); }
-
-    template <class Raw>
-    real as_real(Raw raw) noexcept {
-        if constexpr (std::floating_point<Raw>) {
-            tolerance_ = std::max(tolerance_, std::same_as<Raw, float> ? 1e-4L : 1e-9L);
-            return static_cast<real>(raw);
-        } else {
-            return raw == forbidden<Raw> ? infinite<real> : static_cast<real>(raw);
-        }
-    }
-
-    /// `size` is the magnitude of the numbers that were added to get b.
-    [[nodiscard]] bool differ(real a, real b, real size) const noexcept {
-        if (kind(a) != number_kind::ordinary || kind(b) != number_kind::ordinary) return kind(a) != kind(b);
-        return std::abs(a - b) > tolerance_ * (std::abs(a) + size);
-    }
-
-    void require_repeat(const char* name, real first, real second) {
-        if (first < second || second < first) report(law::repeatable, name, " gives ", first, " and then ", second);
-    }
-
-    template <class... Parts>
-    void report(law which, const Parts&... parts) {
-        if (std::any_of(broken_.begin(), broken_.end(), [&](const auto& known) { return known.law == which; })) return;
-        std::ostringstream text;
-        text.precision(12);
-        (text << ... << parts);
-        if (steps_done() == 0) {
-            text << " (from start " << route_.start;
-        } else {
-            const visit& last = route_.visits[steps_done() - 1];
-            text << " (from point " << last.exit << " of task " << last.task;
-        }
-        if (at_step_) {
-            const visit& step = route_.visits.back();
-            text << " to task " << step.task << ", entry " << step.entry << ", exit " << step.exit;
-        }
-        text << ", pending {";
-        for (const char* comma = ""; const task u : pending_) text << std::exchange(comma, ", ") << u;
-        broken_.push_back({which, text.str() + "})"});
-    }
-
-    const problem<Point>* job_;
-    const Model* model_;
-    portable_random random_;
-    solution route_;
-    task_set pending_;
-    bool at_step_ = false;  ///< whether the last visit of `route_` is being priced, rather than done
-    real tolerance_ = 0;    ///< relative; it stays zero while the model returns only integers
-    std::vector<broken_law> broken_;
-};
+}
 
 }  // namespace detail
 
@@ -229,12 +50,14 @@ private:
 /// An empty list is evidence, not proof. A step costs O(tasks) calls of the model, all on the calling thread.
 template <class Point, class Model>
 [[nodiscard]] std::vector<broken_law> check_laws(const problem<Point>& job, const Model& costs,
-                                                 const law_check_options& settings = {}) {
-    detail::law_checker<Point, Model> checker(job, costs, settings.seed);
-    for (std::size_t routes = 0; routes * (job.task_count() + 1) < settings.steps; ++routes) {
-        checker.check_route(routes % 2 == 0 ? 1 : 16);
+                                                 const law_check_options& opts = {}) {
+    std::vector<broken_law> broken = detail::find_breaches(job, costs, opts);
+    if constexpr (has_relaxation<Model, Point>) {
+        for (const broken_law& breach : detail::find_breaches(job, costs.relaxation(), opts))
+            broken.push_back({breach.law, "in the relaxation, " + breach.message});
     }
-    return checker.broken();
+    if (opts.advise && broken.empty()) detail::add_advice(job, costs, opts, broken);
+    return broken;
 }
 
 }  // namespace megaroute

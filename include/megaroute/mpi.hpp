@@ -45,7 +45,7 @@ Result on_all_ranks(MPI_Comm communicator, const problem<Point>& job, const Mode
     Result out;
     ranks.together([&] {
         const erased_call erased(job, checked_costs<Model, Point>(costs, job.task_count()), opts);
-        run<cost_t<Model, Point>> call(erased.get(), has_default_time_limit, sharers);
+        run<cost_t<Model, Point>> call(erased.get(), ranks, has_default_time_limit, sharers);
         ranks.fit_chunks_into(
             static_cast<std::size_t>(ranks.reduced(call.control.memory.limit(), team::reduction::min)));
         require_same_input(call.job, opts,

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <limits>
+
 #include <megaroute/problem/cost_arithmetic.hpp>
 #include <megaroute/problem/solution.hpp>
 #include <megaroute/stop_token.hpp>
@@ -22,7 +22,7 @@ enum class method {
 };
 
 using seconds = std::chrono::duration<double>;
-inline constexpr seconds no_time_limit{std::numeric_limits<double>::infinity()};
+inline constexpr seconds no_time_limit{detail::infinite<double>};
 
 /// Where a running solve stands.
 struct progress {

@@ -72,7 +72,8 @@ template <class Point, class Model>
             pairs.push_back({renumbered(before), renumbered(after)});
     }
     const problem<Point> rest({state.position}, std::move(cities), pairs, job.closed() ? tour::closed : tour::open);
-    const detail::remaining_costs<Model, Point> model(costs, job.task_count(), original, job.starts()[state.start]);
+    const detail::remaining_costs model(detail::checked_costs<Model, Point>(costs, job.task_count()), job.task_count(),
+                                        original, job.starts()[state.start]);
 
     if (opts.initial) {
         detail::check_rest(job.precedence(), pending, *opts.initial);

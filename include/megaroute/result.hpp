@@ -76,6 +76,8 @@ struct result : priced_solution<Cost> {
     std::string explanation{};
     /// The task that no route gets past, if the explanation names one.
     std::optional<task> blocked_task{};
+    /// For people: the promises that the model seems to keep and does not make, each with the line to add.
+    std::vector<std::string> advice{};
 
     [[nodiscard]] bool has_solution() const noexcept { return status == status::optimal || status == status::feasible; }
 };

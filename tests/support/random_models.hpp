@@ -37,7 +37,8 @@ inline job random_job(std::uint64_t seed, job_size size) {
         const auto list = points(size.points);
         const auto kind = kinds == 3 ? random() % 3 : kinds;
         std::vector<megaroute::point_pair> listed(1 + random() % 3);
-        for (auto& pair : listed) pair = {random() % list.size(), random() % list.size()};
+        for (auto& pair : listed)
+            pair = {static_cast<std::size_t>(random() % list.size()), static_cast<std::size_t>(random() % list.size())};
         if (kind == 2) cities.emplace_back(list, listed);
         if (kind < 2)
             cities.emplace_back(list, kind == 0 ? megaroute::relation::all_pairs : megaroute::relation::same_point);

@@ -5,7 +5,7 @@
 
 #include <chrono>
 #include <cstdint>
-#include <megaroute/detail/costs/cost_source.hpp>
+#include <megaroute/detail/costs/model_source.hpp>
 #include <megaroute/detail/costs/network.hpp>
 #include <megaroute/options.hpp>
 #include <megaroute/result.hpp>

@@ -5,6 +5,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <limits>
 
 #if defined(__GNUC__) && !defined(MEGAROUTE_STANDARD_CXX)
 #define MEGAROUTE_DETAIL_GNU
@@ -29,6 +30,23 @@
 
 namespace megaroute::detail {
 
+/// Under -ffast-math, clang drops the code that handles an infinite constant. The largest number then stands in.
+#if defined(__clang__) && defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+inline constexpr bool keeps_infinity = false;
+#else
+inline constexpr bool keeps_infinity = true;
+#endif
+
+/// Infinity where there is one, and else the largest number.
+template <class Number>
+inline constexpr Number topmost = [] {
+    if constexpr (keeps_infinity && std::numeric_limits<Number>::has_infinity) {
+        return std::numeric_limits<Number>::infinity();
+    } else {
+        return std::numeric_limits<Number>::max();
+    }
+}();
+
 template <bool ForWriting>
 MEGAROUTE_DETAIL_INLINE void prefetch([[maybe_unused]] const void* address) noexcept {
 #ifdef MEGAROUTE_DETAIL_GNU
@@ -39,7 +57,10 @@ MEGAROUTE_DETAIL_INLINE void prefetch([[maybe_unused]] const void* address) noex
 /// Sets bits in a plain word that other threads may be setting bits in.
 inline void set_bits_atomically(std::uint64_t& target, std::uint64_t bits) noexcept {
 #ifdef MEGAROUTE_DETAIL_GNU
-    __atomic_fetch_or(&target, bits, __ATOMIC_RELAXED);  // libc++ has std::atomic_ref only from version 19
+    // A 32-bit system aligns a word to four bytes, but every block of memory to eight.
+    using aligned_word __attribute__((aligned(8))) = std::uint64_t;
+    __atomic_fetch_or(reinterpret_cast<aligned_word*>(&target), bits,
+                      __ATOMIC_RELAXED);  // libc++ has std::atomic_ref only from version 19
 #else
     std::atomic_ref(target).fetch_or(bits, std::memory_order_relaxed);
 #endif

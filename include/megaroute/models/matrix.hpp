@@ -1,11 +1,14 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <functional>
 #include <limits>
 #include <megaroute/problem/cost_model.hpp>
 #include <megaroute/problem/errors.hpp>
+#include <megaroute/problem/point2d.hpp>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -40,6 +43,24 @@ public:
     }
 
     [[nodiscard]] std::size_t node_count() const noexcept { return node_count_; }
+
+    /// Says where the nodes lie, which helps a large job to a route and a bound. It promises that no arc costs less
+    /// than `per_unit` times the distance between its ends, less `slack`. Throws invalid_problem unless each node has a
+    /// place.
+    void locate(std::vector<point2d> places, double per_unit, double slack = 0) {
+        if (places.size() != node_count_) {
+            throw invalid_problem("there are " + std::to_string(places.size()) + " places for " +
+                                  std::to_string(node_count_) + " nodes");
+        }
+        places_ = std::move(places);
+        per_unit_ = per_unit;
+        least_extra_ = (node_weights_.empty() ? 0 : static_cast<double>(std::ranges::min(node_weights_))) - slack;
+    }
+
+    [[nodiscard]] std::optional<point2d> coordinates(std::size_t node) const noexcept {
+        return node < places_.size() ? std::optional(places_[node]) : std::nullopt;
+    }
+    [[nodiscard]] double least_travel(double distance) const noexcept { return per_unit_ * distance + least_extra_; }
 
     /// Throws invalid_problem for a node out of range.
     [[nodiscard]] Cost travel(std::size_t from, std::size_t to) const {
@@ -76,6 +97,9 @@ private:
     std::vector<Cost> arcs_;
     arc_function computed_arc_;
     std::vector<Cost> node_weights_;
+    std::vector<point2d> places_;
+    double per_unit_ = 0;
+    double least_extra_ = 0;
 };
 
 }  // namespace megaroute

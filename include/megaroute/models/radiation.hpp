@@ -24,6 +24,8 @@ public:
         for (const auto& zone : job.zones) sources_.push_back({zone.source, zone.intensity, zone.work_time});
     }
 
+    [[nodiscard]] static point2d coordinates(point2d point) noexcept { return point; }
+
     /// The walk between zones, under every pending source.
     [[nodiscard]] double travel(point2d from, point2d to, task_set_view pending) const noexcept {
         const leg walk(from, to, travel_pace_);

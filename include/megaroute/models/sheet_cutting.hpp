@@ -94,16 +94,32 @@ public:
         fixed_times_.reserve(outlines_.size());
         for (const auto& outline : outlines_)
             fixed_times_.push_back(job.pierce_time + outline.perimeter() / cut_speed_);
+        if (heat_penalty_ == 0) return;
+        reaches_.resize(outlines_.size());
+        near_.resize(outlines_.size());
+        for (task j = 0; j < outlines_.size(); ++j) {
+            for (const point2d pierce : detail::points_of(job.contours[j])) reaches_[j].include(pierce);
+            for (task u = 0; u < outlines_.size(); ++u) {
+                if (outlines_[u].box().close_to(reaches_[j], heat_range_)) near_[j].push_back(u);
+            }
+        }
     }
 
     [[nodiscard]] double travel(point2d from, point2d to) const noexcept {
         return detail::distance(from, to) / idle_speed_;
     }
 
+    [[nodiscard]] static point2d coordinates(point2d point) noexcept { return point; }
+    [[nodiscard]] double least_travel(double distance) const noexcept { return distance / idle_speed_; }
+
     [[nodiscard]] double work(task j, point2d pierce, point2d /*exit*/, task_set_view pending) const noexcept {
         double time = fixed_times_[j] + 2 * outlines_[j].distance_to(pierce) / cut_speed_;
-        for (task u = 0; u < outlines_.size(); ++u) {
-            if (u != j && !pending.contains(u)) time += heat(pierce, u);
+        const auto add_heat = [&](task u) { time += u != j && !pending.contains(u) ? heat(pierce, u) : 0; };
+        if (heat_penalty_ == 0) return time;
+        if (reaches_[j].close_to({pierce, pierce}, 0)) {
+            for (const task u : near_[j]) add_heat(u);
+        } else {
+            for (task u = 0; u < outlines_.size(); ++u) add_heat(u);
         }
         return time;
     }
@@ -120,7 +136,9 @@ private:
     }
 
     std::vector<detail::polygon> outlines_;
-    std::vector<double> fixed_times_;  ///< piercing and cutting the outline
+    std::vector<double> fixed_times_;            ///< piercing and cutting the outline
+    std::vector<detail::bounding_box> reaches_;  ///< of each contour's pierce points
+    std::vector<std::vector<task>> near_;        ///< the contours whose heat can get there
     double idle_speed_;
     double cut_speed_;
     double heat_penalty_;

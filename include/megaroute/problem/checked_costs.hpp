@@ -8,17 +8,36 @@
 #include <megaroute/problem/cost_model.hpp>
 #include <megaroute/problem/detail/error_model.hpp>
 #include <megaroute/problem/errors.hpp>
+#include <memory>
+#include <optional>
 #include <string>
 
 namespace megaroute::detail {
 
+[[noreturn]] MEGAROUTE_DETAIL_COLD inline void reject_forbidding_set(const std::string& promise) {
+    throw invalid_cost("a move is forbidden for some pending sets only, so the model is not " + promise +
+                       "; give it a relaxation() without that rule instead");
+}
+
+/// A model's relaxation: owned if it is returned by value, and else borrowed.
+template <class Model>
+[[nodiscard]] std::shared_ptr<const relaxation_of<Model>> keep_relaxation(const Model& model) {
+    if constexpr (std::is_lvalue_reference_v<decltype(model.relaxation())>) {
+        return {std::shared_ptr<void>(), &model.relaxation()};
+    } else {
+        return std::make_shared<const relaxation_of<Model>>(model.relaxation());
+    }
+}
+
 /// The one adapter over a caller's model: every function exists, takes the pending set, returns cost_type with
-/// `infinite` for a forbidden move, and throws on a value that the solver cannot use.
-template <class Model, class Point>
+/// `infinite` for a forbidden move, and throws on a value that the solver cannot use. A relaxation takes the cost type
+/// of the model that it relaxes, and is rounded down to it.
+template <class Model, class Point, class Cost = cost_t<Model, Point>>
 class checked_costs {
 public:
     using traits = model_traits<Model, Point>;
-    using cost_type = cost_t<Model, Point>;
+    using cost_type = Cost;
+    static constexpr bool has_relaxation = offers_relaxation<Model, Point>;
 
     static_assert(traits::travel::present,
                   "megaroute: a cost model needs `travel(from, to) const` or `travel(from, to, task_set_view pending) "
@@ -51,6 +70,17 @@ public:
     checked_costs(const Model& model, std::size_t task_count)
         : model_(&model), tasks_(static_cast<double>(task_count)), limit_(cost_limit<cost_type>(task_count)) {}
 
+    checked_costs(std::shared_ptr<const Model> model, std::size_t task_count) : checked_costs(*model, task_count) {
+        owned_ = std::move(model);
+    }
+
+    [[nodiscard]] auto relaxation() const
+        requires has_relaxation
+    {
+        return checked_costs<relaxation_of<Model>, Point, Cost>(keep_relaxation(*model_),
+                                                                static_cast<std::size_t>(tasks_));
+    }
+
     [[nodiscard]] cost_type travel(const Point& from, const Point& to, task_set_view pending) const {
         return cost<typename traits::travel>(from, to, pending);
     }
@@ -78,7 +108,7 @@ public:
         return term<typename traits::travel_term>(from, to, u);
     }
     [[nodiscard]] cost_type work_term(task j, const Point& entry, const Point& exit, task u) const {
-        if constexpr (traits::split) {
+        if constexpr (traits::parts_written) {
             return entry_work_term(j, entry, u) + exit_work_term(j, exit, u);
         } else {
             return term<typename traits::work_term>(j, entry, exit, u);
@@ -94,19 +124,32 @@ public:
     /// The model's own bound: infinite where it says `forbidden`. One in floating point is taken to be right up to the
     /// rounding of a sum over the tasks.
     [[nodiscard]] safe_bound<cost_type> lower_bound(const Point& at, task_set_view pending) const {
+        return as_bound(traits::lower_bound::call(*model_, at, pending), "lower_bound");
+    }
+
+    [[nodiscard]] std::optional<point2d> coordinates([[maybe_unused]] const Point& point) const {
+        if constexpr (traits::has_coordinates) return model_->coordinates(point);
+        return std::nullopt;
+    }
+    [[nodiscard]] safe_bound<cost_type> least_travel([[maybe_unused]] double distance) const {
+        if constexpr (traits::has_least_travel) return as_bound(model_->least_travel(distance), "least_travel");
+        return {};
+    }
+
+private:
+    template <class Raw>
+    [[nodiscard]] safe_bound<cost_type> as_bound(Raw value, [[maybe_unused]] const char* name) const {
         using bound = safe_bound<cost_type>;
-        using raw = typename traits::lower_bound::number;
-        const raw value = traits::lower_bound::call(*model_, at, pending);
-        if constexpr (std::floating_point<raw>) {
-            const number_kind kind = kind_of(static_cast<double>(value));
-            if (kind == number_kind::not_a_number) throw invalid_cost("lower_bound returned NaN");
+        if constexpr (std::floating_point<Raw>) {
+            const number_kind kind = kind_of(value);
+            if (kind == number_kind::not_a_number) throw invalid_cost(std::string(name) + " returned NaN");
             if (kind == number_kind::minus_infinity) return {};
             if (kind == number_kind::plus_infinity) return bound::exactly(infinite<cost_type>);
             const double real = std::min(static_cast<double>(value), cost_limit<double>(0));
             return bound::below(real, rounding_error(tasks_ + operations_per_call, std::abs(real),
-                                                     traits::lower_bound::single ? single_epsilon : double_epsilon));
+                                                     sizeof(Raw) < sizeof(double) ? single_epsilon : double_epsilon));
         } else {
-            if (value == forbidden<raw>) return bound::exactly(infinite<cost_type>);
+            if (value == forbidden<Raw>) return bound::exactly(infinite<cost_type>);
             constexpr std::int64_t range = infinite<std::int64_t> / 2 - 1;  // of finite totals
             if (static_cast<double>(value) < -static_cast<double>(range)) return {};
             const bool beyond = static_cast<double>(value) >= static_cast<double>(range);
@@ -114,7 +157,6 @@ public:
         }
     }
 
-private:
     template <class Member, class... Args>
     [[nodiscard]] cost_type cost(const Args&... args) const {
         return checked(Member::call(*model_, args...), Member::label, true);
@@ -126,16 +168,23 @@ private:
 
     template <class Raw>
     [[nodiscard]] MEGAROUTE_DETAIL_INLINE cost_type checked(Raw raw, const char* name, bool may_forbid) const {
-        const auto value = static_cast<cost_type>(raw);
-        const cost_type least = traits::nonnegative || std::unsigned_integral<Raw> ? cost_type{0} : -limit_;
+        constexpr bool rounded = std::floating_point<Raw> && std::integral<cost_type>;
+        using number = std::conditional_t<rounded, double, cost_type>;
+        const auto value = static_cast<number>(raw);
+        const auto limit = static_cast<number>(limit_);
+        const number least = traits::nonnegative || std::unsigned_integral<Raw> ? number{0} : -limit;
         number_kind kind = number_kind::ordinary;
         if constexpr (std::floating_point<Raw>) {
-            kind = kind_of(value);
+            kind = kind_of(raw);
         } else if (raw == forbidden<Raw>) {
             kind = number_kind::plus_infinity;
         }
-        if (kind == number_kind::ordinary && value >= least && value <= limit_) [[likely]] {
-            return value;
+        if (kind == number_kind::ordinary && value >= least && value <= limit) [[likely]] {
+            if constexpr (rounded) {
+                return static_cast<cost_type>(std::floor(value));
+            } else {
+                return value;
+            }
         }
         if (kind == number_kind::plus_infinity && may_forbid) return infinite<cost_type>;
         reject(kind, static_cast<double>(raw), name);
@@ -159,6 +208,7 @@ private:
     }
 
     const Model* model_;
+    std::shared_ptr<const Model> owned_;
     double tasks_;
     cost_type limit_;
 };

@@ -20,7 +20,7 @@ namespace detail {
 // nor brings it under 2^61, which lets the inner loops add without a check.
 
 template <class Cost>
-inline constexpr Cost infinite = std::numeric_limits<Cost>::infinity();
+inline constexpr Cost infinite = topmost<Cost>;
 template <>
 inline constexpr std::int64_t infinite<std::int64_t> = std::int64_t{1} << 62;
 
@@ -32,16 +32,20 @@ template <class Cost>
     if constexpr (std::integral<Cost>) {
         return cost < infinite<Cost> / 2;
     } else {
-        return cost < largest_real;
+        return cost < (sizeof(Cost) < sizeof(double) ? 0x1p127 : largest_real);
     }
 }
 
 /// What a caller's number is. It is read from the bits, so that -ffast-math cannot assume the answer.
 enum class number_kind { ordinary, plus_infinity, minus_infinity, not_a_number };
 
-[[nodiscard]] MEGAROUTE_DETAIL_INLINE number_kind kind_of(double value) noexcept {
+template <std::floating_point Real>
+[[nodiscard]] MEGAROUTE_DETAIL_INLINE number_kind kind_of(Real value) noexcept {
+    if (!keeps_infinity && opaque(std::bit_cast<std::uint64_t>(static_cast<double>(value))) ==
+                               std::bit_cast<std::uint64_t>(static_cast<double>(topmost<Real>)))
+        return number_kind::plus_infinity;
     constexpr std::uint64_t infinity = std::uint64_t{0x7ff} << 53;
-    const std::uint64_t bits = opaque(std::bit_cast<std::uint64_t>(value));
+    const std::uint64_t bits = opaque(std::bit_cast<std::uint64_t>(static_cast<double>(value)));
     if (bits << 1 < infinity) return number_kind::ordinary;
     if (bits << 1 > infinity) return number_kind::not_a_number;
     return bits >> 63 == 0 ? number_kind::plus_infinity : number_kind::minus_infinity;

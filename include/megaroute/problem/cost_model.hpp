@@ -19,12 +19,29 @@
 //   nonnegative `static constexpr bool nonnegative = true`: no function and no term is ever below zero
 //   own bound   lower_bound(at, K) is never above the least sum of the costs still to pay from `at`
 //
+// These promises need no further function. Only the exact forms count; any other member of the same name is ignored.
+//
+//   static constexpr bool additive = true     the terms that are missing are differences of two calls
+//   static constexpr bool separable = true    likewise the parts of work
+//   static constexpr bool submodular = true   in every function, a pending task adds no more to a larger set than to
+//                                             a smaller one, and K has no say in whether a move is forbidden
+//   relaxation() const                        a static or additive model whose steps never cost more than these
+//
+// Two more say where points lie, which large jobs need for speed and for a bound.
+//
+//   coordinates(point) const                  a point2d, or an optional one; a hint, which may be wrong
+//   least_travel(double d) const              no travel between coordinates at least d apart costs less
+//
 // All functions are const, give the same result for the same arguments, and are called from several threads.
 
 #include <concepts>
 #include <cstdint>
 #include <limits>
+#include <megaroute/detail/platform.hpp>
+#include <megaroute/problem/point2d.hpp>
+#include <megaroute/problem/promises.hpp>
 #include <megaroute/problem/task_set.hpp>
+#include <optional>
 #include <type_traits>
 #include <utility>
 
@@ -35,8 +52,7 @@ concept cost_number = std::is_arithmetic_v<std::remove_cvref_t<T>> && !std::same
 
 /// What a cost function returning T gives for a move that is not allowed.
 template <cost_number T>
-inline constexpr T forbidden =
-    std::numeric_limits<T>::has_infinity ? std::numeric_limits<T>::infinity() : std::numeric_limits<T>::max();
+inline constexpr T forbidden = detail::topmost<T>;
 
 namespace detail {
 
@@ -128,6 +144,21 @@ concept has_nonnegative_flag = requires {
     typename std::bool_constant<Model::nonnegative>;
 };
 
+#define MEGAROUTE_DETAIL_PROMISE(name)                            \
+    template <class Model>                                        \
+    concept promises_##name = requires {                          \
+        requires std::same_as<decltype(Model::name), const bool>; \
+        requires std::bool_constant<Model::name>::value;          \
+    };
+MEGAROUTE_DETAIL_PROMISE(additive)
+MEGAROUTE_DETAIL_PROMISE(separable)
+MEGAROUTE_DETAIL_PROMISE(submodular)
+#undef MEGAROUTE_DETAIL_PROMISE
+
+template <class Type>
+concept place =
+    std::same_as<std::remove_cvref_t<Type>, point2d> || std::same_as<std::remove_cvref_t<Type>, std::optional<point2d>>;
+
 /// Everything that the library asks about a caller's type.
 template <class Model, class Point>
 struct model_traits {
@@ -144,13 +175,23 @@ struct model_traits {
     using lower_bound = member<hook::lower_bound, Model, false, Point, task_set_view>;
 
     static constexpr bool split = entry_work::present || exit_work::present;
-    static constexpr bool separable = split || !work::present;
+    static constexpr bool separable = split || !work::present || promises_separable<Model>;
     static constexpr bool work_pending = split ? entry_work::pending || exit_work::pending : work::pending;
     static constexpr bool is_static = !travel::pending && !work_pending;
-    static constexpr bool additive =
-        (!travel::pending || travel_term::present) &&
-        (split ? (!entry_work::pending || entry_work_term::present) && (!exit_work::pending || exit_work_term::present)
-               : !work::pending || work_term::present);
+    static constexpr bool travel_written = !travel::pending || travel_term::present;
+    static constexpr bool entry_written = !entry_work::pending || entry_work_term::present;
+    static constexpr bool exit_written = !exit_work::pending || exit_work_term::present;
+    static constexpr bool parts_written = split && entry_written && exit_written;
+    static constexpr bool work_written = parts_written || work_term::present || !work_pending;
+    static constexpr bool written_terms = travel_written && (split ? parts_written : work_written);
+    static constexpr bool additive = written_terms || promises_additive<Model>;
+    static constexpr bool submodular = promises_submodular<Model>;
+    static constexpr bool has_coordinates = requires(const Model& model, const Point& point) {
+        { model.coordinates(point) } -> place;
+    };
+    static constexpr bool has_least_travel = has_coordinates && requires(const Model& model, double distance) {
+        { model.least_travel(distance) } -> cost_number;
+    };
     static constexpr bool nonnegative = requires { requires has_nonnegative_flag<Model> && Model::nonnegative; };
     static constexpr bool floating = travel::floating || work::floating || entry_work::floating ||
                                      exit_work::floating || finish::floating || travel_term::floating ||
@@ -169,6 +210,15 @@ struct model_traits {
         finish::well_formed && travel_term::well_formed && work_term::well_formed && entry_work_term::well_formed &&
         exit_work_term::well_formed && lower_bound::well_formed && flag_well_formed && terms_have_functions;
 };
+
+template <class Model>
+using relaxation_of = std::remove_cvref_t<decltype(std::declval<const Model&>().relaxation())>;
+
+/// An additive model is its own best relaxation, so it is not asked for another.
+template <class Model, class Point>
+concept offers_relaxation =
+    !model_traits<Model, Point>::additive && std::is_object_v<relaxation_of<Model>> &&
+    model_traits<relaxation_of<Model>, Point>::valid && model_traits<relaxation_of<Model>, Point>::additive;
 
 }  // namespace detail
 
@@ -191,6 +241,14 @@ concept nonnegative_costs = cost_model<Model, Point> && detail::model_traits<Mod
 
 template <class Model, class Point>
 concept has_lower_bound = cost_model<Model, Point> && detail::model_traits<Model, Point>::lower_bound::present;
+
+/// Additive costs are submodular.
+template <class Model, class Point>
+concept submodular_costs =
+    additive_costs<Model, Point> || (cost_model<Model, Point> && detail::promises_submodular<Model>);
+
+template <class Model, class Point>
+concept has_relaxation = cost_model<Model, Point> && detail::offers_relaxation<Model, Point>;
 
 /// The type of results: double when any function of the model returns floating point, else a 64-bit integer.
 template <class Model, class Point>

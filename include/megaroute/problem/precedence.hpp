@@ -24,6 +24,9 @@ struct precedence_pair {
 /// O(pairs * N / 64). Past 4,096 tasks the closure is built by the first call of a member marked "closure".
 class precedence_graph {
 public:
+    /// Up to this many tasks, the constructor builds the closure.
+    static constexpr std::size_t closed_at_once = 4096;
+
     precedence_graph() = default;
 
     /// Throws invalid_problem for a task out of range and precedence_cycle for a cycle.
@@ -94,8 +97,6 @@ public:
     }
 
 private:
-    static constexpr std::size_t closed_at_once = 4096;
-
     [[nodiscard]] const detail::order_closure& closure() const { return closure_->of(order_, later_, earlier_); }
 
     void link(std::size_t task_count, const std::vector<precedence_pair>& pairs) {

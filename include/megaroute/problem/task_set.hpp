@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <boost/container/small_vector.hpp>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
@@ -81,6 +82,12 @@ public:
         }
         return false;
     }
+    [[nodiscard]] bool includes(task_set_view other) const noexcept {
+        for (std::size_t w = 0; w < other.words_.size(); ++w) {
+            if ((other.words_[w] & ~(w < words_.size() ? words_[w] : 0)) != 0) return false;
+        }
+        return true;
+    }
     [[nodiscard]] iterator begin() const noexcept { return iterator(words_); }
     [[nodiscard]] iterator end() const noexcept { return {}; }
     [[nodiscard]] std::span<const std::uint64_t> words() const noexcept { return words_; }
@@ -113,6 +120,12 @@ public:
     void insert(task j) {
         if (j >= task_count_) throw invalid_problem("task " + std::to_string(j) + " is out of range for this set");
         words_[j / 64] |= std::uint64_t{1} << (j % 64);
+    }
+    /// Requires that all of `others` are in range.
+    template <std::convertible_to<task_set_view> Set>
+    void insert(const Set& others) noexcept {
+        const auto theirs = task_set_view(others).words();
+        for (std::size_t w = 0; w < std::min(words_.size(), theirs.size()); ++w) words_[w] |= theirs[w];
     }
     void erase(task j) noexcept {
         if (j < task_count_) words_[j / 64] &= ~(std::uint64_t{1} << (j % 64));

@@ -12,38 +12,42 @@
 
 namespace megaroute::detail {
 
+struct tuning_shape {
+    double lines = 0;         ///< of an arc, or zero if there are no terms
+    std::size_t columns = 0;  ///< of mu and sigma; without terms there may be none
+};
+
 /// Tunes multipliers by column generation: the ascent works on a small core of promising lines, and now and then
 /// every arc is priced, which renews the core and gives a true bound. The temperature follows the remaining gap.
 template <class Cost>
 class bound_tuner {
 public:
     /// Mu and sigma make pricing N times dearer. Past this size the bound does without them, unless costs have terms.
-    [[nodiscard]] static std::size_t columns_for(const job_outline& job) {
+    [[nodiscard]] static tuning_shape shape_for(const job_outline& job, double lines) {
         const auto nodes = static_cast<double>(job.net.nodes());
         const bool affordable = nodes * nodes * static_cast<double>(job.net.tasks()) < most_cells;
-        return affordable || !job.offers.is_static ? term_width(job.net) : 0;
+        return {lines, affordable || lines > 0 ? term_width(job.net) : 0};
     }
 
     /// Requires a complete table.
     bound_tuner(const priced_job<Cost>& job, const step_table<Cost>& table, team& ranks,
-                std::span<const node_id> starts)
+                std::span<const node_id> starts, tuning_shape shape)
         : job_(job),
           table_(table),
           ranks_(ranks),
-          columns_(columns_for(job)),
+          shape_(shape),
+          columns_(shape.columns),
           current_(job, columns_),
           best_(job, columns_),
           priced_(job, starts, columns_),
           ascent_(job, columns_),
           core_memory_(job.control.memory, 12 * job.net.nodes() * (sizeof(core_line) + 4 * columns_ * sizeof(float))) {}
 
-    /// The work of building a tuner and of `steps` steps with their pricing, as far as it can be told beforehand.
-    [[nodiscard]] static double work_for(const job_outline& job, std::size_t steps) {
-        return std::max(1.5 * step_work(job) * static_cast<double>(steps), least_pricings * pricing_work(job, 1));
-    }
-
-    [[nodiscard]] static double step_work(const job_outline& job) {
-        return work::ascent_step(static_cast<double>(job.net.nodes()), static_cast<double>(columns_for(job)));
+    /// The work of `steps` steps with their pricing.
+    [[nodiscard]] static double work_for(const job_outline& job, tuning_shape shape, std::size_t steps) {
+        const auto count = static_cast<double>(steps);
+        return count * step_work(job, shape) +
+               (count / steps_between(job, shape) + least_pricings) * pricing_work(job, shape);
     }
 
     /// Takes about `steps` steps from the best multipliers so far. `target` is the value of a good route, if any;
@@ -54,7 +58,7 @@ public:
         if (!is_finite(target)) target = best_bound_ + current_.scale * static_cast<double>(job_.net.tasks());
         copy(best_, current_);
         ascent_.load(current_);
-        const auto between = static_cast<std::size_t>(std::clamp(2 * pricing_work() / step_work(job_), 15.0, 30.0));
+        const auto between = static_cast<std::size_t>(steps_between(job_, shape_));
         const std::size_t pricings = std::max<std::size_t>(steps / between, 2);
         for (std::size_t k = 0;; ++k) {
             price(current_, 0.3 * (target - best_bound_) / static_cast<double>(job_.net.tasks()));
@@ -63,7 +67,7 @@ public:
                 copy(current_, best_);
             }
             if (k == pricings || ranks_.any(best_bound_ >= target || best_bound_ > enough) ||
-                !job_.control.affords(static_cast<double>(between) * step_work(job_) + 3 * pricing_work()))
+                !job_.control.affords(static_cast<double>(between) * step_work(job_, shape_) + 3 * pricing_work()))
                 return;
             renew_core();
             const double gap = (target - best_bound_) / static_cast<double>(job_.net.tasks()) / current_.scale;
@@ -72,7 +76,7 @@ public:
                 ascent_.step(current_,
                              static_cast<float>(std::max(1e-7, gap * hottest * std::pow(coldest / hottest, done))));
             }
-            job_.control.spend(static_cast<double>(between) * step_work(job_));
+            job_.control.spend(static_cast<double>(between) * step_work(job_, shape_));
         }
     }
 
@@ -96,11 +100,17 @@ private:
 
     static constexpr double least_pricings = 3;
 
-    [[nodiscard]] static double pricing_work(const job_outline& job, double lines_per_arc) noexcept {
-        return work::arc_pricing(static_cast<double>(job.net.nodes()), static_cast<double>(columns_for(job)),
-                                 job.offers.is_static ? 0 : lines_per_arc);
+    [[nodiscard]] static double step_work(const job_outline& job, tuning_shape shape) noexcept {
+        return work::ascent_step(static_cast<double>(job.net.nodes()), static_cast<double>(shape.columns));
     }
-    [[nodiscard]] double pricing_work() const noexcept { return pricing_work(job_, table_.lines_per_arc()); }
+    [[nodiscard]] static double pricing_work(const job_outline& job, tuning_shape shape) noexcept {
+        return work::arc_pricing(static_cast<double>(job.net.nodes()), static_cast<double>(shape.columns), shape.lines);
+    }
+    [[nodiscard]] double pricing_work() const noexcept { return pricing_work(job_, shape_); }
+    /// The dearer a pricing, the more steps go between two.
+    [[nodiscard]] static double steps_between(const job_outline& job, tuning_shape shape) noexcept {
+        return std::clamp(2 * pricing_work(job, shape) / step_work(job, shape), 15.0, 30.0);
+    }
 
     static void copy(const multipliers& from, multipliers& to) {
         std::ranges::copy(from.mu.cells(), to.mu.cells().begin());
@@ -187,6 +197,7 @@ private:
     const priced_job<Cost>& job_;
     const step_table<Cost>& table_;
     team& ranks_;
+    tuning_shape shape_;
     std::size_t columns_;
     multipliers current_;
     multipliers best_;

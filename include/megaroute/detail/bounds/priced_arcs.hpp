@@ -37,7 +37,7 @@ public:
         const network& net = job.net;
         std::vector<arc_pricer<Cost>> pricers(worker_count(), arc_pricer<Cost>(job, at, rules_));
         // Sending a static arc would take about as long as pricing it.
-        const std::size_t sharers = job.offers.is_static ? 1 : ranks.size();
+        const std::size_t sharers = table.has_terms() ? ranks.size() : 1;
         std::vector<std::vector<priced>> shares(sharers > 1 ? net.tasks() : 0);
         parallel_for(net.tasks(), [&](task j, std::size_t worker) {
             if (j % sharers != ranks.rank() % sharers) return;

@@ -18,8 +18,12 @@ class additive_steps final : public step_table<Cost> {
     using step_costs<Cost>::job_;
 
 public:
-    additive_steps(const priced_job<Cost>& job, fidelity kind, std::size_t capacity)
-        : step_table<Cost>(job), kind_(kind), direct_(job), cache_(job.control.memory, job.net.nodes(), capacity) {
+    additive_steps(const priced_job<Cost>& job, const door_table<Cost>& doors, fidelity kind, std::size_t capacity)
+        : step_table<Cost>(job),
+          doors_(doors),
+          kind_(kind),
+          direct_(job),
+          cache_(job.control.memory, job.net.nodes(), capacity) {
         sample();
     }
 
@@ -28,18 +32,10 @@ public:
         return bytes_needed_ < fill * static_cast<double>(cache_.capacity()) ? work_needed_ : infinite<double>;
     }
 
-    /// The lines of an arc, built now if need be. Valid until `packer` is used again.
-    [[nodiscard]] arc_lines<Cost> fetch(node_id x, node_id y, arc_packer<Cost>& packer) const {
-        if (cache_.find(x, y) != nullptr) return lines(x, y);
-        const packed_arc<Cost> arc = packer.pack(x, y);
-        if (is_finite(work_to_complete())) keep(x, y, arc);
-        return arc.lines();
-    }
-
     [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double give_up) const override {
         const Cost* packed = cache_.find(x, y);
         if (packed == nullptr) [[unlikely]] {
-            if (!cache_.full()) packed = keep(x, y, arc_packer<Cost>(job_, kind_).pack(x, y));
+            if (!cache_.full()) packed = keep(x, y, arc_packer<Cost>(job_, doors_, kind_).pack(x, y));
             if (packed == nullptr) return direct_.step(x, y, pending, give_up);
         }
         return packed_arc<Cost>(job_.net, packed).cost(pending.list(), give_up);
@@ -63,7 +59,7 @@ public:
             }
         };
         parallel_for((nodes + ranks.size() - 1) / ranks.size(), [&](std::size_t turn, std::size_t worker) {
-            if (!packers[worker]) packers[worker].emplace(job_, kind_);
+            if (!packers[worker]) packers[worker].emplace(job_, doors_, kind_);
             for_arcs_from(turn * ranks.size() + ranks.rank(), [&](node_id x, node_id y) {
                 job_.control.check();
                 if (cache_.find(x, y) == nullptr) require(x, y, packers[worker]->pack(x, y));
@@ -112,7 +108,7 @@ private:
         const network& net = job_.net;
         const std::size_t heads = net.nodes() - net.starts();
         random_source random(0);
-        arc_packer<Cost> probe(job_, kind_);
+        arc_packer<Cost> probe(job_, doors_, kind_);
         double tried = 0;
         double arcs = 0;
         double lines = 0;
@@ -133,6 +129,7 @@ private:
         work_needed_ *= pairs / std::max(1.0, tried);
     }
 
+    const door_table<Cost>& doors_;
     fidelity kind_;
     direct_steps<Cost> direct_;
     mutable arc_cache<Cost> cache_;

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <megaroute/detail/costs/cost_source.hpp>
+#include <megaroute/detail/costs/doors.hpp>
 #include <megaroute/detail/costs/network.hpp>
 #include <megaroute/detail/runtime/run_control.hpp>
 #include <megaroute/detail/runtime/team.hpp>
@@ -17,10 +18,16 @@ struct job_outline {
     capabilities offers;
     objective goal;
     run_control& control;
+    double slowness = 1;         ///< how many times longer a call of the model takes than runtime/work.hpp assumes
+    bool chained_terms = false;  ///< whether each term takes a call with a large set
 
     /// The work of one call of a cost function.
     [[nodiscard]] double call_work() const noexcept {
-        return offers.is_static ? work::static_call : work::pending_call(static_cast<double>(net.tasks()));
+        return slowness * (offers.is_static ? work::static_call : work::pending_call(static_cast<double>(net.tasks())));
+    }
+    [[nodiscard]] double term_work() const noexcept {
+        if (!offers.derived_terms) return work::term;
+        return chained_terms || slowness > 1 ? call_work() : work::derived_term;
     }
     /// Whether closing counts as a step. It matters only to a bottleneck of negative costs.
     [[nodiscard]] bool has_last_step() const noexcept { return net.closed() || offers.has_finish || net.tasks() == 0; }
@@ -41,8 +48,10 @@ struct priced_job : job_outline {
 
     /// Covers every value that any of the ranks has seen so far.
     [[nodiscard]] error_model errors(team& ranks) const {
-        return {static_cast<double>(net.tasks()), goal == objective::sum, ranks.most(costs.epsilon()),
-                ranks.most(costs.deepest_cost()), ranks.most(costs.deepest_terms())};
+        const value_notes& notes = costs.notes();
+        return {static_cast<double>(net.tasks()),  goal == objective::sum,
+                ranks.most(notes.epsilon()),       ranks.most(notes.deepest_cost()),
+                ranks.most(notes.deepest_terms()), offers.derived_terms};
     }
 
     /// What a step out of x pays for its exit. `pending` is the set that x's own work saw.
@@ -65,12 +74,9 @@ struct priced_job : job_outline {
 
     /// `pending` and the task of x: what x's own work saw.
     [[nodiscard]] task_set pending_at(node_id x, task_set_view pending) const {
-        if (!net.merged(x) || offers.is_static) return {};
-        auto absent = task_set::all(net.tasks());
-        auto present = absent;
-        absent.erase(pending);
-        absent.erase(net.task_of(x));
-        present.erase(absent);
+        if (!net.merged(x) || offers.static_work) return {};
+        task_set present(net.tasks(), {net.task_of(x)});
+        present.insert(pending);
         return present;
     }
 
@@ -92,6 +98,27 @@ struct priced_job : job_outline {
             }
         }
         return best;
+    }
+
+    /// Like best_passage(), but among many doors it tries only a few pairs.
+    [[nodiscard]] passage<Cost> good_passage(node_id x, node_id y, task_set_view pending) const {
+        const auto exits = net.exits(x);
+        const auto entries = net.entries(y);
+        if (exits.size() * entries.size() <= few_door_pairs) return best_passage(x, y, pending);
+        const task_set before = pending_at(x, pending);
+        boost::container::small_vector<std::optional<Cost>, 128> parts(exits.size() + entries.size());
+        const auto price = [&](std::size_t exit, std::size_t entry) {
+            control.check_overdue();
+            std::optional<Cost>& departure = parts[exit];
+            std::optional<Cost>& arrival = parts[exits.size() + entry];
+            if (!departure) departure = leave(x, exits[exit], before);
+            if (!arrival) arrival = arrive(y, entries[entry], pending);
+            return add(*departure, add(costs.leg(exits[exit], entries[entry], pending), *arrival));
+        };
+        const auto [exit, entry] = choose_doors(exits.size(), entries.size(), [&](std::size_t a, std::size_t b) {
+                                       return to_real(price(a, b));
+                                   }).doors;
+        return {price(exit, entry), exits[exit], entries[entry]};
     }
 
     /// The last step, from x, of a route that left `start`.

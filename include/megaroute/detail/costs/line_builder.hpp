@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/costs/step_costs.hpp>
+#include <megaroute/detail/costs/door_table.hpp>
+#include <megaroute/detail/costs/doors.hpp>
 #include <utility>
 #include <vector>
 
@@ -15,7 +16,8 @@ namespace megaroute::detail {
 template <class Cost>
 class line_builder {
 public:
-    explicit line_builder(const priced_job<Cost>& job) : job_(job), width_(term_width(job.net)) {}
+    line_builder(const priced_job<Cost>& job, const door_table<Cost>& doors)
+        : job_(job), table_(doors), width_(term_width(job.net)), terms_(width_) {}
 
     [[nodiscard]] std::size_t width() const noexcept { return width_; }
     /// The base is followed by padding, so that lines can lie side by side.
@@ -28,19 +30,22 @@ public:
         const task j = net.task_of(y);
         x_ = x;
         y_ = y;
-        possible_.clear();
-        certain_.clear();
-        for (const task u : possibly_pending(job_.order, i, j)) {
-            const auto id = static_cast<std::uint32_t>(u);
-            if (u != j) possible_.push_back(id);
-            if (u == j || net.is_start(x) || job_.order.precedes(i, u) || job_.order.precedes(j, u))
-                certain_.push_back(id);
-        }
-        possible_.push_back(static_cast<std::uint32_t>(j));
         exits_ = net.exits(x).size();
         const std::size_t doors = exits_ + net.entries(y).size();
         doors_.resize(std::max(doors_.size(), doors * line_size()));
         known_.assign(doors, false);
+        if (tasks_ == std::pair(i, j)) return;
+        tasks_ = {i, j};
+
+        const task_set possible = possibly_pending(job_.order, i, j);
+        task_set certain = net.is_start(x) ? possible : task_set(net.tasks(), {j});
+        certain.insert(job_.order.successors(j));
+        if (!net.is_start(x)) certain.insert(job_.order.successors(i));
+        task_set impossible = task_set::all(net.tasks());
+        impossible.erase(possible);
+        list(possible, possible_);
+        list(certain, certain_);
+        list(impossible, impossible_);
     }
 
     /// Writes the line of the given positions among the exits of x and the entries of y. False when it is forbidden.
@@ -62,44 +67,82 @@ public:
         return true;
     }
 
-    /// The cost of a line when each undecided task counts half. A line that beats another has the smaller one.
-    [[nodiscard]] double midpoint(const Cost* line) const noexcept {
-        Cost sums[8] = {};
-        for (std::size_t first = 0; first < width_; first += 8) {
-            for (std::size_t u = 0; u < 8; ++u) sums[u] += line[first + u];
+    /// The terms that typical_doors() takes at most.
+    [[nodiscard]] static double terms_to_choose(std::size_t tasks, std::size_t pairs) noexcept {
+        return pairs == 1 ? 0
+                          : static_cast<double>(tasks + std::min(pairs, few_door_pairs) * std::min(tasks, 2 * sampled));
+    }
+
+    /// Doors that are good when half of the tasks are pending. Travel is judged by its largest terms and a sample of
+    /// the rest.
+    [[nodiscard]] door_choice typical_doors() {
+        const auto exits = job_.net.exits(x_);
+        const auto entries = job_.net.entries(y_);
+        if (exits.size() * entries.size() == 1) return {};
+        sample_ = possible_;
+        const std::size_t rest = sample_.size() - std::min(sample_.size(), sampled);
+        double weight = 1;
+        if (rest > sampled) {
+            job_.costs.travel_terms(exits.front(), entries.front(), possible_, terms_.data());
+            const auto larger = [&](task u, task v) {
+                return std::pair(std::abs(terms_[u]), u) > std::pair(std::abs(terms_[v]), v);
+            };
+            std::partial_sort(sample_.begin(), sample_.begin() + sampled, sample_.end(), larger);
+            const auto sum_of_rest = [&] {
+                double sum = 0;
+                for (std::size_t k = sampled; k < sample_.size(); ++k)
+                    sum += std::abs(static_cast<double>(terms_[sample_[k]]));
+                return sum;
+            };
+            const double all = sum_of_rest();
+            for (std::size_t k = 0; k < sampled; ++k) sample_[sampled + k] = sample_[sampled + k * rest / sampled];
+            sample_.resize(2 * sampled);
+            weight = sum_of_rest() > 0 ? all / sum_of_rest() : 1;
         }
-        double total = 0;
-        for (const Cost sum : sums) total += static_cast<double>(sum);
-        return static_cast<double>(line[width_]) + total / 2;
+        const task j = job_.net.task_of(y_);
+        return choose_doors(exits.size(), entries.size(), [&](std::size_t exit, std::size_t entry) {
+            double cost = table_.typical(x_, exit) + table_.typical(y_, job_.net.exits(y_).size() + entry) +
+                          to_real(job_.costs.leg(exits[exit], entries[entry], {}));
+            if (!is_finite(cost)) return infinite<double>;
+            job_.costs.travel_terms(exits[exit], entries[entry], sample_, terms_.data());
+            for (std::size_t k = 0; k < sample_.size(); ++k) {
+                cost += static_cast<double>(terms_[sample_[k]]) * (sample_[k] == j ? 1
+                                                                   : k < sampled   ? 0.5
+                                                                                   : weight / 2);
+            }
+            return cost;
+        });
     }
 
 private:
-    /// The work that belongs to one exit or entry, as a line, computed on first use.
+    static constexpr std::size_t sampled = 8;
+
+    static void list(const task_set& tasks, std::vector<std::uint32_t>& out) {
+        out.clear();
+        for (const task u : tasks) out.push_back(static_cast<std::uint32_t>(u));
+    }
+
     const Cost* door(std::size_t k) {
         Cost* const line = doors_.data() + k * line_size();
         if (known_[k]) return line;
         known_[k] = true;
-        const network& net = job_.net;
-        std::fill_n(line, width_, Cost{0});
-        if (k < exits_) {
-            const point_id exit = net.exits(x_)[k];
-            line[width_] = job_.leave(x_, exit, job_.pending_at(x_, {}));
-            if (is_finite(line[width_])) job_.leave_terms(x_, exit, possible_, line);
-        } else {
-            const point_id entry = net.entries(y_)[k - exits_];
-            line[width_] = job_.arrive(y_, entry, task_set(net.tasks(), {net.task_of(y_)}));
-            if (is_finite(line[width_])) job_.arrive_terms(y_, entry, {possible_.data(), possible_.size() - 1}, line);
-        }
+        k < exits_ ? table_.read(x_, k, line) : table_.read(y_, job_.net.exits(y_).size() + k - exits_, line);
+        for (const auto u : impossible_) line[u] = 0;
         return line;
     }
 
     const priced_job<Cost>& job_;
+    const door_table<Cost>& table_;
     std::size_t width_;
     node_id x_ = 0;
     node_id y_ = 0;
     std::size_t exits_ = 0;
-    std::vector<std::uint32_t> possible_;  ///< the task of y comes last
+    std::pair<task, task> tasks_{0, 0};  ///< for which the next three are listed
+    std::vector<std::uint32_t> possible_;
     std::vector<std::uint32_t> certain_;
+    std::vector<std::uint32_t> impossible_;
+    std::vector<std::uint32_t> sample_;
+    std::vector<Cost> terms_;
     std::vector<Cost> doors_;
     std::vector<bool> known_;
 };

@@ -24,28 +24,26 @@ public:
         return 2.0 * sizeof(Cost) * static_cast<double>(net.nodes()) * static_cast<double>(row_length(net));
     }
 
-    explicit matrix_steps(const priced_job<Cost>& job)
-        : step_table<Cost>(job),
-          rows_(job.control.memory, job.net.nodes(), row_length(job.net)),
-          columns_(job.control.memory, job.net.nodes(), row_length(job.net)) {
-        const std::size_t nodes = job.net.nodes();
+    explicit matrix_steps(const priced_job<Cost>& job) : step_table<Cost>(job) {
         if (!job.offers.is_static) fill_terms();
         const direct_steps<Cost> direct(job);
         std::vector<std::optional<front<Cost>>> fronts(worker_count());
-        parallel_for(nodes, [&](std::size_t x, std::size_t worker) {
+        parallel_for(job.net.nodes(), [&](std::size_t x, std::size_t worker) {
             if (!fronts[worker]) fronts[worker].emplace(job.net, direction::forward);
             fill_row(static_cast<node_id>(x), direct, *fronts[worker]);
         });
-        constexpr std::size_t tile = 16;
-        parallel_for((nodes + tile - 1) / tile, [&](std::size_t t, std::size_t) {
-            job.control.check();
-            for (std::size_t x = 0; x < nodes; ++x) {
-                for (std::size_t y = t * tile; y < std::min(nodes, (t + 1) * tile); ++y) columns_[y][x] = rows_[x][y];
-            }
-        });
+        transpose();
     }
 
-    [[nodiscard]] bool has_terms() const noexcept { return !terms_.empty(); }
+    /// Of given steps. `step_of` is infinite where y cannot follow x.
+    matrix_steps(const priced_job<Cost>& job, function_ref<Cost(node_id, node_id)> step_of) : step_table<Cost>(job) {
+        for (node_id x = 0; x < job.net.nodes(); ++x) {
+            for (node_id y = 0; y < job.net.nodes(); ++y) rows_[x][y] = step_of(x, y);
+        }
+        transpose();
+    }
+
+    [[nodiscard]] bool has_terms() const noexcept override { return !terms_.empty(); }
     /// Infinite where y cannot follow x.
     [[nodiscard]] Cost at(node_id x, node_id y) const noexcept { return rows_[x][y]; }
 
@@ -53,7 +51,7 @@ public:
         return has_terms() ? add(rows_[x][y], terms_of(y, pending)) : rows_[x][y];
     }
     [[nodiscard]] double pair_work() const noexcept override { return work::matrix_pair; }
-    [[nodiscard]] bool from_terms() const noexcept override { return has_terms(); }
+    [[nodiscard]] bool from_terms() const noexcept override { return !bases_.empty(); }
 
     void relax(front<Cost>& at) const override {
         const network& net = job_.net;
@@ -99,6 +97,18 @@ private:
         return sum;
     }
 
+    void transpose() {
+        constexpr std::size_t tile = 16;
+        const std::size_t nodes = job_.net.nodes();
+        parallel_for((nodes + tile - 1) / tile, [&](std::size_t t, std::size_t) {
+            job_.control.check();
+            for (std::size_t x = 0; x < nodes; ++x) {
+                for (std::size_t y = t * tile; y < std::min(nodes, (t + 1) * tile); ++y) columns_[y][x] = rows_[x][y];
+            }
+        });
+    }
+
+    /// Drops the terms again if all are zero: such a model is static in all but its type.
     void fill_terms() {
         const network& net = job_.net;
         terms_ = grid<Cost>(job_.control.memory, net.nodes(), term_width(net));
@@ -117,6 +127,7 @@ private:
                 check_term_range(terms_[y], net.tasks(), bases_[y] + (bases_[y] < 0 ? -limit : limit));
             }
         }
+        if (std::ranges::all_of(terms_.cells(), [](Cost term) { return term == 0; })) terms_ = {};
     }
 
     void fill_row(node_id x, const direct_steps<Cost>& direct, front<Cost>& at) {
@@ -129,19 +140,19 @@ private:
         at.sources = 1;
         at.nodes[0] = x;
         at.values[0] = neutral<Cost>(job_.goal);
-        if (!has_terms()) direct.relax(at);
+        if (bases_.empty()) direct.relax(at);
         for (const auto j : at.ready_tasks()) {
             job_.control.check();
             for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
-                rows_[x][y] = has_terms()
+                rows_[x][y] = !bases_.empty()
                                   ? add(job_.costs.leg(net.exits(x).front(), net.entries(y).front(), {}), bases_[y])
                                   : at.best[y];
             }
         }
     }
 
-    grid<Cost> rows_;
-    grid<Cost> columns_;
+    grid<Cost> rows_{job_.control.memory, job_.net.nodes(), row_length(job_.net)};
+    grid<Cost> columns_{job_.control.memory, job_.net.nodes(), row_length(job_.net)};
     grid<Cost> terms_;
     std::vector<Cost> bases_;
 

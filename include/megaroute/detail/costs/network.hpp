@@ -43,6 +43,23 @@ public:
         first_node_.push_back(static_cast<node_id>(nodes()));
     }
 
+    /// The same problem for a stand-in whose work is separable.
+    [[nodiscard]] network with_merged_tasks() const {
+        network copy = *this;
+        copy.task_of_.resize(starts_);
+        copy.doors_.resize(starts_);
+        for (task j = 0; j < tasks_; ++j) {
+            copy.first_node_[j] = static_cast<node_id>(copy.nodes());
+            for (node_id x = first_node(j); x < (allows_all_pairs(j) ? first_node(j) + 1 : first_node(j + 1)); ++x) {
+                copy.task_of_.push_back(task_of_[x]);
+                copy.doors_.push_back(allows_all_pairs(j) ? doors{doors_[x].entries, doors_[x].entries, true}
+                                                          : doors_[x]);
+            }
+        }
+        copy.first_node_.back() = static_cast<node_id>(copy.nodes());
+        return copy;
+    }
+
     [[nodiscard]] std::size_t tasks() const noexcept { return tasks_; }
     [[nodiscard]] std::size_t starts() const noexcept { return starts_; }
     [[nodiscard]] std::size_t nodes() const noexcept { return task_of_.size(); }
@@ -58,6 +75,15 @@ public:
     [[nodiscard]] node_id first_node(task j) const noexcept { return first_node_[j]; }
     [[nodiscard]] std::size_t node_count(task j) const noexcept { return first_node_[j + 1] - first_node_[j]; }
     [[nodiscard]] point_id first_point(task j) const noexcept { return first_point_[j]; }
+
+    /// The task of a point; tasks() for a start.
+    [[nodiscard]] task task_at(point_id point) const noexcept {
+        return point < starts_
+                   ? tasks_
+                   : static_cast<task>(std::ranges::upper_bound(first_point_, point) - first_point_.begin() - 1);
+    }
+    /// For a task of several points.
+    [[nodiscard]] bool allows_all_pairs(task j) const noexcept { return all_pairs_[j]; }
 
     [[nodiscard]] bool merged(node_id x) const noexcept { return doors_[x].merged; }
     [[nodiscard]] std::span<const point_id> entries(node_id x) const noexcept { return list(doors_[x].entries); }
@@ -107,6 +133,7 @@ private:
         const point_id first = first_point_.back();
         first_node_.push_back(static_cast<node_id>(nodes()));
         first_point_.push_back(first + static_cast<point_id>(size));
+        all_pairs_.push_back(pairs.empty() && size > 1);
         if (pairs.empty()) {
             std::vector<point_id> all(size);
             for (point_id k = 0; k < size; ++k) all[k] = first + k;
@@ -130,13 +157,25 @@ private:
     std::vector<point_id> lists_;
     std::vector<node_id> first_node_;
     std::vector<point_id> first_point_;
+    std::vector<bool> all_pairs_;
 };
 
 /// Whether task j can come right after i, which is a task or order.task_count() for a start.
 [[nodiscard]] inline bool can_follow(const precedence_graph& order, task i, task j) noexcept {
-    if (i == order.task_count()) return order.predecessors(j).empty();
+    if (i == order.task_count()) return order.direct_predecessors(j).empty();
     return i != j && !order.precedes(j, i) &&
            !(order.precedes(i, j) && order.successors(i).intersects(order.predecessors(j)));
+}
+
+/// Adds j and all that must come after it, without the closure that a large job may not have.
+inline void add_with_successors(const precedence_graph& order, task j, task_set& tasks) {
+    for (std::vector<task> open{j}; !open.empty();) {
+        const task u = open.back();
+        open.pop_back();
+        if (tasks.contains(u)) continue;
+        tasks.insert(u);
+        open.insert(open.end(), order.direct_successors(u).begin(), order.direct_successors(u).end());
+    }
 }
 
 /// The most that can be pending in a step from i to j.

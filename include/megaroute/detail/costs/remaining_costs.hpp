@@ -7,18 +7,24 @@
 namespace megaroute::detail {
 
 /// A model as it applies to the rest of a job. The rest numbers its tasks afresh; the caller's functions still see
-/// the original numbers, and a closed tour still returns to the original start.
-template <class Model, class Point>
+/// the original numbers, and a closed tour still returns to the original start. `Whole` is a checked_costs.
+template <class Whole, class Point>
 class remaining_costs {
-    using whole = checked_costs<Model, Point>;
-
 public:
-    using traits = typename whole::traits;
-    using cost_type = typename whole::cost_type;
+    using traits = typename Whole::traits;
+    using cost_type = typename Whole::cost_type;
+    static constexpr bool has_relaxation = Whole::has_relaxation;
 
     /// `original` gives the number in the whole job of each remaining task.
-    remaining_costs(const Model& model, std::size_t task_count, const std::vector<task>& original, const Point& home)
-        : costs_(model, task_count), task_count_(task_count), original_(&original), home_(&home) {}
+    remaining_costs(Whole costs, std::size_t task_count, const std::vector<task>& original, const Point& home)
+        : costs_(std::move(costs)), task_count_(task_count), original_(&original), home_(&home) {}
+
+    [[nodiscard]] auto relaxation() const
+        requires has_relaxation
+    {
+        return remaining_costs<decltype(costs_.relaxation()), Point>(costs_.relaxation(), task_count_, *original_,
+                                                                     *home_);
+    }
 
     [[nodiscard]] cost_type travel(const Point& from, const Point& to, task_set_view pending) const {
         return costs_.travel(from, to, whole_set<traits::travel::pending>(pending));
@@ -38,6 +44,9 @@ public:
     [[nodiscard]] safe_bound<cost_type> lower_bound(const Point& point, task_set_view pending) const {
         return costs_.lower_bound(point, whole_set<true>(pending));
     }
+
+    [[nodiscard]] std::optional<point2d> coordinates(const Point& point) const { return costs_.coordinates(point); }
+    [[nodiscard]] safe_bound<cost_type> least_travel(double distance) const { return costs_.least_travel(distance); }
 
     [[nodiscard]] cost_type travel_term(const Point& from, const Point& to, task u) const {
         return costs_.travel_term(from, to, at(u));
@@ -63,7 +72,7 @@ private:
         return tasks;
     }
 
-    whole costs_;
+    Whole costs_;
     std::size_t task_count_;
     const std::vector<task>* original_;
     const Point* home_;

@@ -86,6 +86,19 @@ struct arc_lines {
     return round_up(net.tasks(), simd::padding<float>);
 }
 
+/// The cost of a line of `width` terms and a base when each task counts half. A line that beats another has the
+/// smaller.
+template <class Cost>
+[[nodiscard]] double midpoint(const Cost* line, std::size_t width) noexcept {
+    Cost sums[8] = {};
+    for (std::size_t first = 0; first < width; first += 8) {
+        for (std::size_t u = 0; u < 8; ++u) sums[u] += line[first + u];
+    }
+    double total = 0;
+    for (const Cost sum : sums) total += static_cast<double>(sum);
+    return to_real(line[width]) + total / 2;
+}
+
 template <class Cost>
 [[nodiscard]] double negative_part(const Cost* terms, std::size_t count) noexcept {
     double sum = 0;
@@ -170,6 +183,7 @@ public:
     [[nodiscard]] virtual double work_to_complete() const noexcept { return 0; }
     /// Requires that y can follow x. No lines when the step is forbidden.
     [[nodiscard]] virtual arc_lines<Cost> lines(node_id x, node_id y) const = 0;
+    [[nodiscard]] virtual bool has_terms() const noexcept { return true; }
     /// The mean number of lines of an arc, once complete.
     [[nodiscard]] virtual double lines_per_arc() const noexcept { return 1; }
 };

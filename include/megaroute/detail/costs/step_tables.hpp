@@ -5,6 +5,7 @@
 #include <megaroute/detail/costs/direct_steps.hpp>
 #include <megaroute/detail/costs/matrix_steps.hpp>
 #include <memory>
+#include <optional>
 
 namespace megaroute::detail {
 
@@ -29,6 +30,14 @@ public:
         rough_.reset();
     }
 
+    /// The work of prepare().
+    [[nodiscard]] double work_to_prepare() const noexcept {
+        if (!job_.offers.additive || !matrix_steps<Cost>::serves(job_)) return 0;
+        const auto points = static_cast<double>(job_.net.points());
+        const double terms = job_.offers.is_static ? 0 : static_cast<double>(job_.net.tasks()) * job_.term_work();
+        return points * (work::matrix_cell * job_.slowness * points + terms);
+    }
+
     /// Of the true costs. Null when there is none, or when it would not fit as a whole.
     [[nodiscard]] step_table<Cost>* table() const noexcept {
         return matrix_ ? matrix_.get() : if_whole(additive_.get());
@@ -36,8 +45,8 @@ public:
     [[nodiscard]] bool tabulated() const noexcept { return table() != nullptr; }
     [[nodiscard]] const matrix_steps<Cost>* matrix() const noexcept { return matrix_.get(); }
 
-    /// For searches and guides only. Null unless the exact table is too large or slow to begin with.
-    [[nodiscard]] const additive_steps<Cost>* rough() const noexcept { return rough_.get(); }
+    /// For guides only. Null unless the exact table is too large or slow to begin with.
+
     [[nodiscard]] step_table<Cost>* rough_table() const noexcept { return if_whole(rough_.get()); }
 
     /// For sweeps that may touch any arc a few times.
@@ -52,29 +61,36 @@ public:
     }
     [[nodiscard]] const step_costs<Cost>& direct() const noexcept { return direct_; }
 
+    /// Requires an additive model.
+    [[nodiscard]] const door_table<Cost>& doors() {
+        if (!doors_) doors_.emplace(job_);
+        return *doors_;
+    }
+
 private:
     [[nodiscard]] static step_table<Cost>* if_whole(step_table<Cost>* table) noexcept {
         return table != nullptr && is_finite(table->work_to_complete()) ? table : nullptr;
     }
 
     void build() {
-        const auto points = static_cast<double>(job_.net.points());
         if (matrix_steps<Cost>::serves(job_) && matrix_steps<Cost>::bytes_needed(job_.net) < room_) {
-            if (!job_.control.affords(work::matrix_cell * points * points)) return;
+            if (!job_.control.affords(work_to_prepare())) return;
             matrix_ = std::make_unique<matrix_steps<Cost>>(job_);
-            job_.control.spend(work::matrix_cell * points * points);
+            job_.control.spend(work_to_prepare());
         } else if (!job_.offers.is_static) {
-            additive_ = std::make_unique<additive_steps<Cost>>(job_, fidelity::exact, static_cast<std::size_t>(room_));
+            additive_ =
+                std::make_unique<additive_steps<Cost>>(job_, doors(), fidelity::exact, static_cast<std::size_t>(room_));
             if (job_.goal != objective::sum || job_.net.single_doors() || additive_->work_to_complete() < patience_)
                 return;
             const auto capacity = static_cast<std::size_t>(tabulated() ? room_ / 4 : room_);
-            rough_ = std::make_unique<additive_steps<Cost>>(job_, fidelity::rough, capacity);
+            rough_ = std::make_unique<additive_steps<Cost>>(job_, doors(), fidelity::rough, capacity);
         }
     }
 
     const priced_job<Cost>& job_;
     direct_steps<Cost> direct_;
     double patience_;
+    std::optional<door_table<Cost>> doors_;
     std::unique_ptr<matrix_steps<Cost>> matrix_;
     std::unique_ptr<additive_steps<Cost>> additive_;
     std::unique_ptr<additive_steps<Cost>> rough_;

@@ -21,6 +21,47 @@ namespace megaroute::detail {
     return plan;
 }
 
+/// Chooses the entries and exits that the nodes of a route leave open: the best, or with `quickly` just good ones.
+template <class Cost>
+[[nodiscard]] solution realise(const priced_job<Cost>& job, const node_route& route, bool quickly = false) {
+    constexpr std::size_t batch = 16;  // steps that share the making of a pending set
+    const network& net = job.net;
+    solution plan{route.front(), std::vector<visit>(net.tasks())};
+    const auto set_exit = [&](std::size_t k, point_id exit) {
+        if (k > 0) plan.visits[k - 1].exit = exit - net.first_point(net.task_of(route[k]));
+    };
+    const bool needs_sets = !job.offers.is_static && !net.single_doors();
+    parallel_for((net.tasks() + batch - 1) / batch, [&](std::size_t number, std::size_t) {
+        task_set pending(needs_sets ? net.tasks() : 0);
+        for (std::size_t later = number * batch + 1; later < route.size() && needs_sets; ++later)
+            pending.insert(net.task_of(route[later]));
+        for (std::size_t k = number * batch; k < std::min(net.tasks(), (number + 1) * batch); ++k) {
+            const node_id x = route[k];
+            const node_id y = route[k + 1];
+            const task j = net.task_of(y);
+            passage<Cost> best{0, net.exits(x).front(), net.entries(y).front()};
+            if (net.exits(x).size() * net.entries(y).size() > 1)
+                best = quickly ? job.good_passage(x, y, pending) : job.best_passage(x, y, pending);
+            plan.visits[k].task = j;
+            plan.visits[k].entry = best.entry - net.first_point(j);
+            set_exit(k, best.exit);
+            pending.erase(j);
+        }
+    });
+    set_exit(net.tasks(), job.best_closing(route.back(), route.front()).exit);
+    return plan;
+}
+
+/// The work of that, with the best doors.
+[[nodiscard]] inline double realise_work(const job_outline& job) noexcept {
+    double pairs = 0;
+    for (task j = 0; j < job.net.tasks(); ++j) {
+        const node_id y = job.net.first_node(j);
+        pairs += static_cast<double>(job.net.exits(y).size() * job.net.entries(y).size());
+    }
+    return pairs * job.call_work();
+}
+
 /// The best solution so far. Every solution is checked and priced by the caller's own functions on its way in, so no
 /// fault in a table or a search can put a wrong one here.
 ///
@@ -37,7 +78,13 @@ public:
     [[nodiscard]] Cost to_beat() const noexcept { return ceiling_ != nullptr ? ceiling_->load() : value(); }
     [[nodiscard]] const priced_solution<Cost>& priced() const noexcept { return *best_; }
     [[nodiscard]] solution plan() const { return best_->solution(); }
-    [[nodiscard]] node_route route() const { return job_.net.route_of(plan()); }
+
+    /// In the order of the route, or in any that is feasible if there is none.
+    [[nodiscard]] std::vector<task> tasks() const {
+        std::vector<task> order = job_.order.topological_order();
+        if (best_) std::ranges::transform(best_->visits, order.begin(), &priced_visit<Cost>::task);
+        return order;
+    }
 
     /// Keeps a solution if it is feasible and better. Returns its evaluation.
     evaluation<Cost> offer(const solution& candidate) {
@@ -45,34 +92,6 @@ public:
         if (priced.feasible()) keep(priced);
         return priced;
     }
-
-    /// Chooses the best entries and exits that the nodes of a route leave open.
-    [[nodiscard]] solution realise(const node_route& route) {
-        const double began = job_.control.elapsed();
-        const network& net = job_.net;
-        solution plan{route.front(), std::vector<visit>(net.tasks())};
-        const auto set_exit = [&](std::size_t k, point_id exit) {
-            if (k > 0) plan.visits[k - 1].exit = exit - net.first_point(net.task_of(route[k]));
-        };
-        parallel_for(net.tasks(), [&](std::size_t k, std::size_t) {
-            const task j = net.task_of(route[k + 1]);
-            passage<Cost> best{0, net.exits(route[k]).front(), net.entries(route[k + 1]).front()};
-            if (net.exits(route[k]).size() * net.entries(route[k + 1]).size() > 1) {
-                task_set pending(job_.offers.is_static ? 0 : net.tasks());
-                for (std::size_t later = k + 1; later < route.size() && !job_.offers.is_static; ++later)
-                    pending.insert(net.task_of(route[later]));
-                best = job_.best_passage(route[k], route[k + 1], pending);
-            }
-            plan.visits[k].task = j;
-            plan.visits[k].entry = best.entry - net.first_point(j);
-            set_exit(k, best.exit);
-        });
-        set_exit(net.tasks(), job_.best_closing(route.back(), route.front()).exit);
-        realise_seconds_ = job_.control.elapsed() - began;
-        return plan;
-    }
-    /// How long that took the last time.
-    [[nodiscard]] double realise_seconds() const noexcept { return realise_seconds_; }
 
     /// Leaves every rank with the best solution of any.
     void share(team& ranks) {
@@ -100,7 +119,6 @@ private:
     const priced_job<Cost>& job_;
     std::atomic<Cost>* ceiling_;
     std::optional<priced_solution<Cost>> best_;
-    double realise_seconds_ = 0;
 };
 
 }  // namespace megaroute::detail

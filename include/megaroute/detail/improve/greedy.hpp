@@ -51,7 +51,7 @@ public:
         return plan;
     }
 
-    [[nodiscard]] double work_done() const noexcept { return calls_ * job_.call_work() + work::term * updates_; }
+    [[nodiscard]] double work_done() const noexcept { return calls_ * job_.call_work() + job_.term_work() * updates_; }
 
 private:
     struct option {
@@ -127,10 +127,10 @@ private:
     /// Adds up nonnegative terms until they pass `room`, which for most far tasks is soon.
     bool travel_exceeds(point_id from, point_id to, double room, Cost scale) {
         constexpr std::size_t piece = 8;
-        if (!job_.offers.nonnegative || !job_.offers.additive || job_.offers.static_travel || !is_finite(room))
+        if (!job_.offers.nonnegative_terms || !job_.offers.additive || job_.offers.static_travel || !is_finite(room))
             return false;
         room += rounding_error(static_cast<double>(net_.tasks()) + operations_per_call, static_cast<double>(scale),
-                               job_.costs.epsilon() + double_epsilon);
+                               job_.costs.notes().epsilon() + double_epsilon);
         for (std::size_t k = 0; k + piece <= listed_.size() / 2 && room >= 0; k += piece) {
             const task_list tasks(listed_.data() + k, piece);
             job_.costs.travel_terms(from, to, tasks, terms_.data());

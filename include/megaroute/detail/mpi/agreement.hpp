@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <initializer_list>
@@ -64,7 +65,9 @@ void require_same_input(const priced_job<Cost>& job, const options& opts, std::i
     const network& net = job.net;
     digest shape;
     shape.add(
-        {net.tasks(), net.starts(), net.points(), net.closed(), std::integral<Cost>, std::bit_cast<word>(job.offers)});
+        {net.tasks(), net.starts(), net.points(), net.closed(), std::integral<Cost>, job.costs.relaxation != nullptr});
+    for (const std::uint8_t flag : std::bit_cast<std::array<std::uint8_t, sizeof(capabilities)>>(job.offers))
+        shape.add({flag});
     for (task j = 0; j < net.tasks(); ++j) {
         for (const task after : job.order.direct_successors(j)) shape.add({j, after});
     }

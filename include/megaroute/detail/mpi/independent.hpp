@@ -155,7 +155,8 @@ private:
         if (opts.work_limit) *opts.work_limit /= firsts_.size();
         run_control control(opts, seconds(call_.control.time_left() / static_cast<double>(parts)),
                             call_.control.memory.limit());
-        const priced_job<Cost> part{{call_.job.net, order, call_.job.offers, call_.job.goal, control}, call_.job.costs};
+        const priced_job<Cost> part{
+            {call_.job.net, order, call_.job.offers, call_.job.goal, control, call_.job.slowness}, call_.job.costs};
         team alone;
         solver_type solver(part, opts, alone);
         const stop_reason reason = solve_one(part, solver);

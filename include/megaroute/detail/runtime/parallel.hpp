@@ -45,6 +45,11 @@ void raise(std::atomic<T>& most, T value) noexcept {
     return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
 }
 
+/// The number of the calling thread, below worker_count().
+[[nodiscard]] inline std::size_t this_worker() {
+    return static_cast<std::size_t>(std::max(0, tbb::this_task_arena::current_thread_index()));
+}
+
 /// Calls body(item, worker) for each item below `count`, in rising order of start. Calls that overlap in time have
 /// different workers, each below worker_count(). The first exception ends the loop and reaches the caller.
 inline void parallel_for(std::size_t count, function_ref<void(std::size_t, std::size_t)> body) {

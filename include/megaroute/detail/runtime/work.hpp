@@ -14,14 +14,15 @@ inline constexpr double static_call = 5;
 [[nodiscard]] constexpr double pending_call(double tasks) noexcept { return 10 + 2 * tasks; }
 /// One call of a term function.
 inline constexpr double term = 10;
+/// A term that is the difference of two calls with small sets.
+inline constexpr double derived_term = 30;
 
 /// Filling the matrix: one pair of points.
 inline constexpr double matrix_cell = 15;
-/// Building an arc from this many terms. An exact one compares each line with those that it keeps.
-[[nodiscard]] constexpr double exact_arc(double terms, double kept) noexcept {
-    return 200 + terms * (term + kept / 12);
+/// Building an arc from this many terms, and comparing each line with those that are kept.
+[[nodiscard]] constexpr double arc(double terms, double each, double kept) noexcept {
+    return 200 + terms * (each + kept / 12);
 }
-[[nodiscard]] constexpr double rough_arc(double terms) noexcept { return 200 + terms * 18; }
 
 /// Pricing the step between two nodes in a sweep.
 inline constexpr double matrix_pair = 0.7;
@@ -44,6 +45,9 @@ inline constexpr double ranked_state = 300;
 [[nodiscard]] constexpr double arc_pricing(double nodes, double columns, double lines) noexcept {
     return nodes * nodes * (40 + (lines == 0 ? 0.3 : 1 + 0.7 * lines) * columns);
 }
+
+/// A pair of nodes in the cheap tests of a bottleneck.
+inline constexpr double threshold_cell = 150;
 
 /// Counting the feasible sets, at most.
 [[nodiscard]] constexpr double set_count(double tasks) noexcept { return tasks * tasks * 10; }

@@ -5,7 +5,7 @@
 #include <limits>
 #include <megaroute/detail/bounds/bound_tuner.hpp>
 #include <megaroute/detail/layers/sweep.hpp>
-#include <megaroute/detail/schedule/policy.hpp>
+#include <megaroute/detail/schedule/admission.hpp>
 #include <megaroute/detail/schedule/windows.hpp>
 #include <memory>
 #include <optional>
@@ -17,9 +17,23 @@ namespace megaroute::detail {
 template <class Cost>
 class beam_series {
 public:
-    /// `table` is what the bound is built from; without one the sweeps are blind.
-    beam_series(const priced_job<Cost>& job, step_table<Cost>* table, team& ranks, std::span<const node_id> starts)
-        : job_(job), table_(table), ranks_(ranks), starts_(starts) {}
+    /// The bound is built from `table`, which belongs to `bounding`: the job itself, or a relaxation of it. Without a
+    /// table the sweeps are blind.
+    beam_series(const priced_job<Cost>& job, const priced_job<Cost>& bounding, step_table<Cost>* table, team& ranks,
+                std::span<const node_id> starts)
+        : job_(job), bounding_(bounding), table_(table), ranks_(ranks), starts_(starts) {
+        if (table == nullptr || job.goal != objective::sum) return;
+        shape_ = bound_tuner<Cost>::shape_for(job, lines());
+        // Short of time, a shorter tuning will do, and then a lighter bound.
+        const admission gate(job, ranks);
+        const auto fits = [&] {
+            return gate.allows(bound_tuner<Cost>::work_for(job, shape_, steps_), policy::tuning_time_share);
+        };
+        while (!fits() && steps_ > policy::fewest_useful_steps)
+            steps_ = std::max(steps_ * 3 / 4, policy::fewest_useful_steps);
+        if (fits() || table->has_terms()) return;
+        shape_.columns = 0;
+    }
 
     /// Null until the first tuning.
     [[nodiscard]] const lagrangian_bound* bound() const noexcept { return bound_.get(); }
@@ -30,15 +44,21 @@ public:
     [[nodiscard]] bool can_tune() const {
         if (tuned_out_ || job_.goal != objective::sum || table_ == nullptr) return false;
         if (has_bound()) return true;
-        const double first = table_->work_to_complete();
-        const auto threads = static_cast<double>(ranks_.sum(worker_count()));
-        return first <= policy::table_time_share * work::second * threads * ranks_.least(job_.control.time_left()) &&
-               job_.control.affords(first + bound_tuner<Cost>::work_for(job_, 0));
+        const admission gate(job_, ranks_);
+        return gate.allows(table_->work_to_complete(), policy::table_time_share) &&
+               job_.control.affords(table_->work_to_complete() + bound_tuner<Cost>::work_for(job_, shape_, 0)) &&
+               gate.allows(bound_tuner<Cost>::work_for(job_, shape_, std::min(steps_, policy::fewest_useful_steps)),
+                           2 * policy::tuning_time_share);
     }
 
+    /// The least work of a first tune(), before there is a table.
+    [[nodiscard]] static double first_tuning_work(const job_outline& job, bool has_terms) noexcept {
+        return bound_tuner<Cost>::work_for(job, bound_tuner<Cost>::shape_for(job, has_terms ? 1 : 0),
+                                           std::min(first_steps(job), policy::fewest_useful_steps));
+    }
     /// The work of the next tune().
     [[nodiscard]] double tuning_work() const noexcept {
-        return (has_bound() ? 0 : table_->work_to_complete()) + bound_tuner<Cost>::work_for(job_, steps_);
+        return (has_bound() ? 0 : table_->work_to_complete()) + bound_tuner<Cost>::work_for(job_, shape_, steps_);
     }
     /// The share of the gap that the last tuning closed.
     [[nodiscard]] double tuning_gain() const noexcept { return tuning_gain_; }
@@ -49,17 +69,19 @@ public:
     }
 
     /// Builds the bound, or tunes it for longer than the last time.
-    void tune(Cost to_beat) {
+    void tune(Cost to_beat) { tune(to_beat, to_real(to_beat)); }
+    /// `target` sets the scale of the tuning.
+    void tune(Cost to_beat, double target) {
         std::unique_ptr<lagrangian_bound> bound;
         const bool fitted = ranks_.fits([&] {
             if (!tuner_) {
                 job_.control.enter("tables");
                 table_->complete(ranks_);
                 job_.control.spend(table_->work_to_complete());
-                tuner_ = std::make_unique<bound_tuner<Cost>>(job_, *table_, ranks_, starts_);
+                tuner_ = std::make_unique<bound_tuner<Cost>>(bounding_, *table_, ranks_, starts_, shape_);
             }
             job_.control.enter("bound");
-            tuner_->tune(steps_, to_real(to_beat), real_cutoff_for(to_beat));
+            tuner_->tune(steps_, target, real_cutoff_for(to_beat));
             bound = tuner_->finish(real_cutoff_for(to_beat));
         });
         steps_ *= policy::step_growth;
@@ -123,6 +145,12 @@ public:
     }
 
 private:
+    [[nodiscard]] static std::size_t first_steps(const job_outline& job) noexcept {
+        return std::clamp(policy::first_steps_per_node * job.net.nodes(), policy::fewest_steps,
+                          policy::most_first_steps);
+    }
+    [[nodiscard]] double lines() const noexcept { return table_->has_terms() ? table_->lines_per_arc() : 0; }
+
     [[nodiscard]] sweep_plan<Cost> plan_for(const precedence_graph& order, std::size_t width, bool forward,
                                             Cost to_beat) const {
         // A caller's own bound looks ahead only.
@@ -136,14 +164,15 @@ private:
     }
 
     const priced_job<Cost>& job_;
+    const priced_job<Cost>& bounding_;
     step_table<Cost>* table_;
     team& ranks_;
     std::span<const node_id> starts_;
     std::unique_ptr<bound_tuner<Cost>> tuner_;
     std::unique_ptr<lagrangian_bound> bound_;
     std::unique_ptr<perimeter> perimeter_;
-    std::size_t steps_ =
-        std::clamp(policy::first_steps_per_node * job_.net.nodes(), policy::fewest_steps, policy::most_first_steps);
+    std::size_t steps_ = first_steps(job_);
+    tuning_shape shape_;
     std::size_t width_ = policy::first_width;
     double tuning_gain_ = job_.offers.is_static ? policy::guessed_static_gain : policy::guessed_gain;
     bool forward_ = true;

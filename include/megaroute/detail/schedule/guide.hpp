@@ -11,12 +11,14 @@ namespace megaroute::detail {
 template <class Cost>
 class guide {
 public:
+    /// `table` belongs to `job`, which may be a stand-in for the job of `best`.
     guide(const priced_job<Cost>& job, step_table<Cost>& table, team& ranks, std::span<const node_id> starts,
           best_route<Cost>& best)
-        : job_(job), table_(table), ranks_(ranks), best_(best), beams_(job, &table, ranks, starts) {}
+        : job_(job), table_(table), ranks_(ranks), best_(best), beams_(job, job, &table, ranks, starts) {}
 
     [[nodiscard]] const beam_series<Cost>& beams() const noexcept { return beams_; }
     [[nodiscard]] bool can_widen() const noexcept { return !beams_.out_of_memory() && !exhausted_; }
+    [[nodiscard]] bool can_tune() const { return !exhausted_ && beams_.can_tune(); }
 
     void tune() {
         catch_up();
@@ -46,7 +48,7 @@ private:
     /// Adopts the best route, if it is better by this table's prices.
     void catch_up() {
         if (!best_.exists()) return;
-        node_route route = best_.route();
+        node_route route = job_.net.route_of(best_.plan());
         pending_set pending(job_.net);
         Cost value = job_.best_closing(route.back(), route.front()).cost;
         for (std::size_t k = job_.net.tasks(); k > 0; --k) {
@@ -67,7 +69,7 @@ private:
 
     /// Pricing a route in full is slow where a guide is needed, so it happens once a turn.
     void hand_over() {
-        if (std::exchange(unoffered_, false)) best_.offer(best_.realise(route_));
+        if (std::exchange(unoffered_, false)) best_.offer(realise(job_, route_));
     }
 
     const priced_job<Cost>& job_;

@@ -98,12 +98,12 @@ private:
     /// the model computes in less precision than it returns, or has broken a law, and no proof would mean anything.
     [[nodiscard]] bool agrees_with(const sweep_outcome<Cost>& found, team& ranks) {
         if (found.route.empty() || found.value >= this->value()) return true;
-        const evaluation<Cost> priced = this->offer(this->realise(found.route));
+        const evaluation<Cost> priced = this->offer(realise(job_, found.route));
         const double difference = std::abs(static_cast<double>(priced.value - found.value));
         const auto expected = [&] { return job_.errors(ranks).of_terms(to_real(found.value)); };
         if (priced.feasible() && difference <= std::max(expected(), bearable_error() / 2)) return true;
         if (priced.feasible() && std::floating_point<Cost>) {
-            job_.costs.doubt_precision();
+            job_.costs.notes().doubt_precision();
             set_bound(less_doubt(bound_, ranks));
             if (difference <= expected() + broken_law * size_of(priced)) return false;
         }

@@ -33,26 +33,51 @@ inline constexpr double blind_proof = 100 * work::second;
 
 // First routes.
 
-/// The share of the time or work that the greedy walks leave to the rest. The first two walks leave less.
+/// Before a beam, the greedy walks leave this share of the time and the work. The first two walks leave less.
 inline constexpr double greedy_reserve = 0.92;
 inline constexpr double first_walks_reserve = 0.55;
-/// Past this many tasks, an additive job gets a quicker route before the greedy one.
-inline constexpr std::size_t slow_greedy_tasks = 200;
+/// Past this many tasks a first route comes before anything else, even the count of the sets.
+inline constexpr std::size_t many_tasks = 200;
+
+// Looking at a model.
+
+/// The samples that test a model for laws that it does not declare.
+inline constexpr std::size_t law_samples = 48;
+/// A model is slow when a call takes this many seconds, and this many times what runtime/work.hpp assumes.
+inline constexpr double slow_call = 10e-6;
+inline constexpr double slow_factor = 20;
+/// The cache of its calls takes this share of the memory limit, up to a size that calls so slow cannot fill soon.
+inline constexpr std::size_t cache_share = 8;
+inline constexpr std::size_t most_cache_bytes = std::size_t{128} << 20;
+/// A stand-in is fitted again once the best route has become this much cheaper.
+inline constexpr double refit_gain = 0.005;
 
 // Tables.
 
 /// An exact table that takes more work gets a rough one to guide the search meanwhile.
 inline constexpr double table_patience = 8 * work::second;
-/// The share of the time left that completing a table may take.
+/// A fitted guide does with the rough table sooner, since its exact one proves nothing either.
+inline constexpr double guide_patience = 4 * work::second;
+/// The shares of the time left that may go to a table, to a table and its first tuning, and to the bound without one.
 inline constexpr double table_time_share = 0.25;
+inline constexpr double tuning_time_share = 0.1;
+inline constexpr double small_bound_time_share = 0.05;
+/// With this many tasks ready at once, there are too many sets for any full sweep. Sweeps without a bound are then
+/// hopeless too, unless the tasks are few.
+inline constexpr std::size_t wide = 40;
+inline constexpr std::size_t few_tasks = 64;
 
 // Turns. Each activity has a share, and the one that has had the least work for its share goes next.
 
-/// The first turn grows with the number of arcs, up to a cap for static costs and one for others.
+/// The first turn grows with the number of arcs, up to a cap.
 inline constexpr double least_turn = work::millisecond;
 inline constexpr double turn_per_arc = 2000;
-inline constexpr double longest_static_first_turn = 300 * work::millisecond;
-inline constexpr double longest_first_turn = 3 * work::second;
+
+inline constexpr double longest_first_turn = 300 * work::millisecond;
+/// When the search is alone, its turns grow by this factor, and the last takes all that is left.
+inline constexpr double lone_growth = 6;
+/// A search on a fitted model gives one in this many barren turns to the true costs.
+inline constexpr std::size_t turns_before_truth = 4;
 
 /// A proof needs the beams to close about half of the gap. Once they have closed this much and the search has had
 /// barren turns, all other shares shrink by the factor below.
@@ -62,16 +87,23 @@ inline constexpr double near_proof_share = 0.15;
 
 /// The search does far less for an additive model than beams with a bound do.
 inline constexpr double search_share_beside_bound = 0.25;
+/// Of the questions that settle a bottleneck.
+inline constexpr double question_share = 0.4;
 inline constexpr double window_share = 0.3;
 inline constexpr double blind_beam_share = 0.3;
-/// Sweeps without a bound wait for this many times the work of the narrowest, and longer beside a guide.
+/// Sweeps without a bound wait for this many times the work of the narrowest.
 inline constexpr double blind_wait = 10;
-inline constexpr double blind_wait_beside_guide = 100;
+/// Of a guide that is known to be inexact.
+inline constexpr double fitted_guide_share = 0.4;
 
 /// The shares of a first tuning: of a guide, of the true bound beside a guide, and of the true bound alone.
 inline constexpr double first_guide_tuning_share = 50;
 inline constexpr double first_guided_tuning_share = 4;
 inline constexpr double first_tuning_share = 16;
+/// Of a relaxation, which may be far from the model; and of any first tuning that is long.
+inline constexpr double relaxed_tuning_share = 4;
+inline constexpr double long_tuning = 2 * work::second;
+inline constexpr double long_tuning_share = 4;
 /// Later tunings get a share in proportion to the part of the gap that the last one closed.
 inline constexpr double tuning_share_per_gain = 8;
 inline constexpr double least_tuning_share = 0.05;
@@ -84,6 +116,7 @@ inline constexpr double guessed_gain = 0.04;
 
 inline constexpr std::size_t first_steps_per_node = 10;
 inline constexpr std::size_t fewest_steps = 30;
+inline constexpr std::size_t fewest_useful_steps = 150;
 inline constexpr std::size_t most_first_steps = 600;
 inline constexpr std::size_t step_growth = 3;
 inline constexpr std::size_t most_steps = 20'000;

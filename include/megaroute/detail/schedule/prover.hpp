@@ -1,30 +1,41 @@
 #pragma once
 
 #include <cstddef>
-#include <megaroute/detail/costs/step_tables.hpp>
+#include <megaroute/detail/costs/stand_ins.hpp>
 #include <megaroute/detail/schedule/beams.hpp>
 #include <megaroute/detail/schedule/incumbent.hpp>
 
 namespace megaroute::detail {
 
-/// Sweeps over the true costs, which alone may raise the lower bound.
+/// Whether the best route has changed so much that a stand-in should be fitted again.
+template <class Cost>
+[[nodiscard]] bool has_moved(Cost fitted_at, Cost now) noexcept {
+    return now < fitted_at && to_real(fitted_at) - to_real(now) > policy::refit_gain * std::abs(to_real(now));
+}
+
+/// Sweeps over the true costs, which alone may raise the lower bound. They prune by the bound of the job's own table,
+/// or of a relaxation.
 template <class Cost>
 class prover {
 public:
     prover(const priced_job<Cost>& job, const step_tables<Cost>& tables, team& ranks, std::span<const node_id> starts,
            incumbent<Cost>& best)
-        : job_(job),
-          tables_(tables),
-          ranks_(ranks),
-          starts_(starts),
-          best_(best),
-          beams_(job, tables.table(), ranks, starts) {}
+        : job_(job), tables_(tables), ranks_(ranks), starts_(starts), best_(best) {
+        build();
+    }
 
-    [[nodiscard]] const beam_series<Cost>& beams() const noexcept { return beams_; }
-    [[nodiscard]] bool can_widen() const noexcept { return !beams_.out_of_memory(); }
+    /// Null when there is none.
+    [[nodiscard]] step_table<Cost>* bounding_table() const noexcept {
+        return (relaxed_ ? relaxed_->tables : tables_).table();
+    }
+    [[nodiscard]] const priced_job<Cost>& bounding_job() const noexcept { return relaxed_ ? relaxed_->job : job_; }
+
+    [[nodiscard]] const beam_series<Cost>& beams() const noexcept { return *beams_; }
+    [[nodiscard]] bool can_widen() const noexcept { return !beams_->out_of_memory(); }
+    [[nodiscard]] bool can_tune() const { return beams_->can_tune(); }
     /// The share of the gap that beams have closed since the last tuning.
     [[nodiscard]] double beam_gain() const noexcept {
-        return beams_.gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
+        return beams_->gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
     }
     /// The work of the narrowest beam without a bound.
     [[nodiscard]] double least_work() const noexcept {
@@ -33,18 +44,20 @@ public:
     }
 
     void tune() {
-        beams_.tune(best_.to_beat());
-        if (const lagrangian_bound* const bound = beams_.bound())
+        if (relaxed_ && relaxed_->follows_route(job_) && has_moved(relaxed_at_, best_.value())) build();
+        if (bounding_table() == nullptr) return;
+        beams_->tune(best_.to_beat());
+        if (const lagrangian_bound* const bound = beams_->bound())
             best_.raise_bound(bound->conclude<Cost>(bound->root()));
     }
 
-    void widen() { run(beams_.next_width()); }
+    void widen() { run(beams_->next_width()); }
 
     /// A beam that dropped nothing and still proved nothing is run again, on the model's own functions.
     void run(std::size_t width) {
         for (bool again = true; again;) {
             const step_costs<Cost>& steps = precise(tables_.steps());
-            const auto found = beams_.beam(steps, width, best_.to_beat());
+            const auto found = beams_->beam(steps, width, best_.to_beat());
             again = found && take(*found, steps);
         }
     }
@@ -62,17 +75,29 @@ public:
     /// Requires a route.
     void sweep_windows(double effort, random_source& random) {
         team alone;
-        beams_.sweep_windows(precise(tables_.steps()), best_.route(), best_.to_beat(), effort, random,
-                             [&](const sweep_outcome<Cost>& found) { best_.take_route(found, alone); });
+        beams_->sweep_windows(precise(tables_.steps()), job_.net.route_of(best_.plan()), best_.to_beat(), effort,
+                              random, [&](const sweep_outcome<Cost>& found) { best_.take_route(found, alone); });
         best_.share(ranks_);
     }
 
 private:
+    void build() {
+        beams_.reset();
+        relaxed_.reset();
+        if (relaxation<Cost>::exists_for(job_)) {
+            relaxed_.emplace(job_, best_.tasks());
+            relaxed_at_ = best_.value();
+            if (admission(job_, ranks_).allows(relaxed_->tables.work_to_prepare(), policy::table_time_share))
+                relaxed_->tables.prepare(ranks_);
+        }
+        beams_.emplace(job_, bounding_job(), bounding_table(), ranks_, starts_);
+    }
+
     /// `fastest`, unless its terms are too inexact for a proof of the value in hand.
     [[nodiscard]] const step_costs<Cost>& precise(const step_costs<Cost>& fastest) {
         if (!fastest.from_terms()) return fastest;
         const error_model errors = job_.errors(ranks_);
-        if (errors.epsilon > epsilon_) beams_.forget_bound();
+        if (errors.epsilon > epsilon_) beams_->forget_bound();
         epsilon_ = errors.epsilon;
         const bool inexact = ranks_.any(is_finite(best_.to_beat()) &&
                                         errors.of_terms(to_real(best_.to_beat())) > best_.bearable_error());
@@ -92,8 +117,10 @@ private:
     team& ranks_;
     std::span<const node_id> starts_;
     incumbent<Cost>& best_;
-    beam_series<Cost> beams_;
-    double epsilon_ = job_.costs.epsilon();
+    std::optional<relaxation<Cost>> relaxed_;
+    Cost relaxed_at_ = infinite<Cost>;  ///< the value of the route that it follows
+    std::optional<beam_series<Cost>> beams_;
+    double epsilon_ = job_.costs.notes().epsilon();
     bool terms_failed_ = false;
 };
 

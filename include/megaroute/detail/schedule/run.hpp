@@ -5,7 +5,9 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <chrono>
 #include <cstddef>
+#include <megaroute/detail/costs/cached_source.hpp>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/runtime/free_memory.hpp>
 #include <megaroute/detail/schedule/solver.hpp>
@@ -38,18 +40,60 @@ inline void with_threads(std::size_t threads, function_ref<void()> body) {
     tbb::task_arena(static_cast<int>(std::min(threads == 0 ? worker_count() : threads, allowed))).execute(body);
 }
 
-/// A request under way: its job, with the clock running.
+/// A request under way: its job, with the clock running, a cache if the model is slow, and parts that it only promised.
 template <class Cost>
 struct run {
-    run(const request<Cost>& call, bool has_default_time_limit, std::size_t sharers = 1)
+    run(const request<Cost>& call, team& ranks, bool has_default_time_limit, std::size_t sharers = 1)
         : opts(call.opts),
           control(opts, time_limit_of(opts, has_default_time_limit), memory_limit_of(opts, sharers), call.began),
-          job{{call.net, call.order, call.costs.offers, opts.objective, control}, call.costs} {
+          slowness_(ranks.most(slowness_of(call))),
+          cached_(slowness_ > 1 ? std::make_unique<cached_source<Cost>>(
+                                      call.costs, call.net, control.memory,
+                                      std::min(policy::most_cache_bytes, control.memory.limit() / policy::cache_share))
+                                : nullptr),
+          split_(call.costs.offers.missing_parts
+                     ? std::make_unique<split_source<Cost>>(cached_ ? *cached_ : call.costs, call.net, call.order)
+                     : nullptr),
+          // Work that is told by the clock would not be repeatable.
+          job{{call.net, call.order, source(call).offers, opts.objective, control, opts.work_limit ? 1 : slowness_},
+              source(call)} {
         control.state.layers = call.net.tasks();
     }
 
     const options& opts;
     run_control control;
+
+private:
+    /// 1, or for a slow model the power of two by which its first step takes longer than assumed.
+    [[nodiscard]] double slowness_of(const request<Cost>& call) {
+        if (call.net.tasks() == 0) return 1;
+        const job_outline usual{call.net, call.order, call.costs.offers, opts.objective, control};
+        const task_set all = task_set::all(call.net.tasks());
+        const task j = call.order.topological_order().front();
+        const node_id y = call.net.first_node(j);
+        const double slow = std::max(policy::slow_call, policy::slow_factor * usual.call_work() / work::second);
+        double least = infinite<double>;
+        for (int tries = 0; tries < 3 && least >= slow && !control.stopping(); ++tries) {
+            const double began = control.elapsed();
+            std::ignore = call.costs.leg(0, call.net.entries(y).front(), all);
+            std::ignore = call.costs.work(j, call.net.entries(y).front(), call.net.exits(y).front(), all);
+            least = std::min(least, control.elapsed() - began);
+        }
+        return least < slow || !is_finite(least)
+                   ? 1
+                   : std::exp2(std::floor(std::log2(least * work::second / usual.call_work())));
+    }
+
+    [[nodiscard]] const cost_source<Cost>& source(const request<Cost>& call) const noexcept {
+        if (split_) return *split_;
+        return cached_ ? *cached_ : call.costs;
+    }
+
+    double slowness_;
+    std::unique_ptr<cached_source<Cost>> cached_;
+    std::unique_ptr<split_source<Cost>> split_;
+
+public:
     priced_job<Cost> job;
 };
 
@@ -103,15 +147,15 @@ template <class Cost>
 
 template <class Cost>
 result<Cost> engine<Cost>::solve(const request<Cost>& call) {
-    run<Cost> started(call, true);
     team alone;
+    run<Cost> started(call, alone, true);
     return solve_in(started, alone);
 }
 
 template <class Cost>
 start_value_function<Cost> engine<Cost>::start_values(const request<Cost>& call) {
-    run<Cost> started(call, false);
     team alone;
+    run<Cost> started(call, alone, false);
     return start_values_in(started, alone);
 }
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <megaroute/detail/bounds/simple_bounds.hpp>
 #include <megaroute/detail/improve/greedy.hpp>
-#include <megaroute/detail/improve/nearest.hpp>
+
 #include <megaroute/detail/layers/full_size.hpp>
 #include <megaroute/detail/schedule/automatic.hpp>
 #include <megaroute/detail/schedule/dead_ends.hpp>
@@ -42,7 +42,7 @@ public:
     stop_reason solve(incumbent<Cost>& best);
     /// The least total from each start, infinite where there is none.
     stop_reason start_values(std::vector<Cost>& values);
-    /// Says why a result is infeasible, where that is quick to find.
+    /// Adds the advice on the model, and says why a result is infeasible where that is quick to find.
     void explain(result<Cost>& found);
 
 private:
@@ -56,26 +56,35 @@ private:
             if (opts_.method == method::greedy) return walk_greedily(starts, best, false);
             if (opts_.method == method::full) {
                 require_room(starts, true);
+                std::ignore = look_for_laws();
                 return solve_fully(starts, best);
             }
             best.offer(first_plan(job_, starts.front()));
             best.raise_bound(declared_bound(job_, starts));
+            const apparent_laws laws = look_for_laws();
             if (opts_.method == method::beam) return run_beam(starts, best);
 
+            const bool narrow = !gate_.is_wide();
             std::optional<full_size> size;
-            if (job_.net.tasks() <= policy::slow_greedy_tasks) {
+            if (narrow && job_.net.tasks() <= policy::many_tasks) {
                 size.emplace(measure(starts));
-                if (size->estimate().states < policy::few_states) tables_.prepare(ranks_);
+                if (size->estimate().states < policy::few_states && tables_.work_to_prepare() < policy::instant_full)
+                    tables_.prepare(ranks_);
                 const double instant = std::min(policy::instant_full, job_.control.work_left());
                 if (full_work(*size, true) < instant && ranks_.fits([&] { solve_fully(starts, best); })) return;
             }
-            warm_up(starts, best);
-            if (!size) size.emplace(measure(starts));
-            schedule.emplace(job_, tables_, ranks_, starts, opts_.seed, best);
-            const double sure = full_work(*size, true);
-            if (job_.control.affords(sure)) {
-                schedule->run(sure < policy::sure_full ? policy::share_before_full * sure : sure);
-                if (!best.settled()) std::ignore = ranks_.fits([&] { solve_fully(starts, best); });
+            if (greedy_work(starts) < policy::instant_full) walk_greedily(starts, best, true);
+            schedule.emplace(job_, tables_, ranks_, gate_, starts, opts_.seed, laws, best);
+            schedule->begin();
+            if (proves_dead_end(starts, best)) return;
+            schedule->consider_sweeps();
+            add_simple_bounds(best);
+            if (narrow && schedule->has_sweeps()) {
+                if (!size) size.emplace(measure(starts));
+                if (const double sure = full_work(*size, true); job_.control.affords(sure)) {
+                    schedule->run(sure < policy::sure_full ? policy::share_before_full * sure : sure);
+                    if (!best.settled()) std::ignore = ranks_.fits([&] { solve_fully(starts, best); });
+                }
             }
             schedule->run(infinite<double>);
         });
@@ -113,34 +122,64 @@ private:
         control.require(0);
     }
 
-    void warm_up(std::span<const node_id> starts, incumbent<Cost>& best) {
-        const auto tasks = static_cast<double>(job_.net.tasks());
-        if (job_.offers.additive && job_.net.tasks() > policy::slow_greedy_tasks &&
-            job_.control.affords(work::term * tasks * tasks)) {
-            best.offer(nearest_first(job_, starts.front()));
-            job_.control.spend(work::term * tasks * tasks);
+    [[nodiscard]] double greedy_work(std::span<const node_id> starts) const noexcept {
+        const double doors = static_cast<double>(job_.net.points()) *
+                             static_cast<double>(job_.net.entries(job_.net.first_node(0)).size());
+        return static_cast<double>(starts.size()) * static_cast<double>(job_.net.tasks()) * doors * job_.call_work();
+    }
+
+    /// Samples the model once, and keeps the advice that follows.
+    [[nodiscard]] apparent_laws look_for_laws() {
+        if (laws_) return *laws_;
+        law_probe<Cost> probe(job_.costs, job_.net, job_.order, 0);
+        if (probe.is_useful(job_.offers) && job_.net.tasks() > 0 &&
+            job_.net.tasks() <= precedence_graph::closed_at_once) {
+            for (std::size_t k = 0; k < policy::law_samples; ++k) {
+                job_.control.check();
+                probe.sample();
+            }
         }
-        walk_greedily(starts, best, true);
-        if (best.exists()) best.offer(best.realise(best.route()));
-        close_order();
-        if (!best.exists() && job_.offers.additive && find_dead_end(job_, starts)) {
-            return best.raise_bound(safe_bound<Cost>::exactly(infinite<Cost>));
-        }
-        tables_.prepare(ranks_);
-        if (job_.offers.is_static && tables_.matrix() != nullptr) best.raise_bound(arc_bound(job_, *tables_.matrix()));
-        const double bound_work = work::term * static_cast<double>(job_.net.points()) * tasks;
-        if (job_.goal == objective::sum && job_.offers.additive && job_.offers.nonnegative && job_.offers.has_work &&
-            !job_.offers.is_static && job_.control.affords(bound_work)) {
+        const apparent_laws own = probe.laws();
+        return laws_.emplace(
+            apparent_laws{!ranks_.any(!own.additive), !ranks_.any(!own.submodular), !ranks_.any(!own.separable)});
+    }
+
+    [[nodiscard]] bool proves_dead_end(std::span<const node_id> starts, incumbent<Cost>& best) {
+        if (best.exists() || !job_.offers.additive || !ranks_.fits([&] { gate_.close_order(); }) ||
+            !find_dead_end(job_, starts))
+            return false;
+        best.raise_bound(safe_bound<Cost>::exactly(infinite<Cost>));
+        return true;
+    }
+
+    void add_simple_bounds(incumbent<Cost>& best) {
+        if (const auto* const matrix = tables_.matrix(); matrix != nullptr && !matrix->has_terms())
+            best.raise_bound(arc_bound(job_, *matrix));
+        const double effort =
+            job_.term_work() * static_cast<double>(job_.net.points()) * static_cast<double>(job_.net.tasks());
+        if (job_.goal == objective::sum && job_.offers.nonnegative_terms && job_.offers.additive &&
+            job_.offers.has_work && !job_.offers.is_static && gate_.allows(effort, policy::small_bound_time_share)) {
             safe_bound<Cost> bound;
-            if (ranks_.fits([&] { bound = work_bound(job_); })) best.raise_bound(best.least_of_all(bound, ranks_));
-            job_.control.spend(bound_work);
+            if (ranks_.fits([&] {
+                    gate_.close_order();
+                    bound = work_bound(job_);
+                }))
+                best.raise_bound(best.least_of_all(bound, ranks_));
+            job_.control.spend(effort);
         }
     }
 
     void run_beam(std::span<const node_id> starts, incumbent<Cost>& best) {
-        warm_up(starts, best);
+        if (job_.net.tasks() > policy::many_tasks)
+            automatic<Cost>(job_, tables_, ranks_, gate_, starts, opts_.seed, {false, false, false}, best).begin();
+        walk_greedily(starts, best, true);
+        if (best.exists()) best.offer(realise(job_, job_.net.route_of(best.plan())));
+        gate_.close_order();
+        if (proves_dead_end(starts, best)) return;
+        tables_.prepare(ranks_);
+        add_simple_bounds(best);
         const auto run = [&](auto&& sweeper) {
-            for (int round = 0; round < 2 && !best.settled() && sweeper.beams().can_tune(); ++round) sweeper.tune();
+            for (int round = 0; round < 2 && !best.settled() && sweeper.can_tune(); ++round) sweeper.tune();
             if (!best.settled()) sweeper.run(opts_.width);
             if (sweeper.beams().out_of_memory()) throw interrupted{stop_reason::memory_limit};
         };
@@ -169,28 +208,9 @@ private:
         return inexact ? sweep<Cost>(job_, tables_.direct(), ranks_, plan).run().by_start : values;
     }
 
-    /// For a phase that cannot be interrupted: it does not begin unless it can end within the limits.
-    void begin_whole(double effort) {
-        job_.control.require(effort);
-        if (effort > policy::instant_full && effort > work::second * ranks_.least(job_.control.time_left()))
-            throw interrupted{stop_reason::time_limit};
-        job_.control.spend(effort);
-    }
-
-    /// Sweeps, tables and bounds read the transitive closure of precedence, which is large for a large job.
-    void close_order() {
-        const double bytes = order_closure::bytes_for(job_.net.tasks());
-        if (bytes <= policy::uncounted_bytes || closure_memory_) return;
-        if (bytes > ranks_.least(static_cast<double>(job_.control.memory.limit())))
-            throw interrupted{stop_reason::memory_limit};
-        closure_memory_.emplace(job_.control.memory, static_cast<std::size_t>(bytes));
-        begin_whole(bytes);
-        std::ignore = job_.order.successors(0);
-    }
-
     [[nodiscard]] full_size measure(std::span<const node_id> starts) {
-        close_order();
-        begin_whole(work::set_count(static_cast<double>(job_.net.tasks())));
+        gate_.close_order();
+        gate_.begin_whole(work::set_count(static_cast<double>(job_.net.tasks())));
         return {job_.net, job_.order, starts.size()};
     }
 
@@ -216,7 +236,8 @@ private:
     const options& opts_;
     team& ranks_;
     reservation route_memory_;
-    std::optional<reservation> closure_memory_;
+    admission gate_{job_, ranks_};
+    std::optional<apparent_laws> laws_;
     step_tables<Cost> tables_;
     std::vector<node_id> starts_;
 };
@@ -247,7 +268,7 @@ stop_reason solver<Cost>::start_values(std::vector<Cost>& values) {
     const stop_reason reason = ranks_.attempt([&] {
         if (job_.net.tasks() == 0) return;
         if (opts_.method == method::full) require_room(starts_, false);
-        close_order();
+        gate_.close_order();
         tables_.prepare(ranks_);
         // One sweep gives all values, but with a bound each start has a proof that is far smaller.
         const bool bounded = tables_.tabulated() && job_.goal == objective::sum;
@@ -267,6 +288,8 @@ stop_reason solver<Cost>::start_values(std::vector<Cost>& values) {
 
 template <class Cost>
 void solver<Cost>::explain(result<Cost>& found) {
+    if (opts_.method != method::greedy) std::ignore = ranks_.attempt([&] { std::ignore = look_for_laws(); });
+    if (laws_) found.advice = advised_lines(job_.offers, job_.costs.relaxation != nullptr, *laws_).all();
     if (found.status != status::infeasible) return;
     std::optional<dead_end> cause = dead_end{{}, "finishing from a start is forbidden"};
     if (job_.net.tasks() > 0 && ranks_.attempt([&] { cause = find_dead_end(job_, starts_); }) != stop_reason::completed)

@@ -186,7 +186,12 @@ private:
             auto arc = [at = positions_, measure = metric_.measure](std::size_t from, std::size_t to) {
                 return static_cast<Cost>(measure(at[from], at[to]));
             };
-            return {node_count_, std::move(arc), std::move(node_weights)};
+            matrix_costs<Cost> costs(node_count_, std::move(arc), std::move(node_weights));
+            std::vector<point2d> places;
+            places.reserve(positions_.size());
+            for (const auto& [x, y, z] : positions_) places.push_back({x, y});
+            if (metric_.per_unit > 0) costs.locate(std::move(places), metric_.per_unit, 0.5);
+            return costs;
         }
         for (std::size_t from = 0; from < node_count_; ++from) {
             for (std::size_t to = 0; to < node_count_; ++to) {

@@ -162,18 +162,20 @@ struct metric {
     std::string_view name;
     std::size_t axes;
     double (*measure)(const position&, const position&);  ///< gives a whole number; null for EXPLICIT
+    /// In the plane, a weight is at least this many times the straight distance, less a half for rounding.
+    double per_unit = 0;
 };
 
 inline constexpr std::array<metric, 11> metrics{{
     {"EXPLICIT", 2, nullptr},
-    {"EUC_2D", 2, distance::euclidean},
+    {"EUC_2D", 2, distance::euclidean, 1},
     {"EUC_3D", 3, distance::euclidean},
-    {"CEIL_2D", 2, distance::ceiling},
-    {"MAN_2D", 2, distance::manhattan},
+    {"CEIL_2D", 2, distance::ceiling, 1},
+    {"MAN_2D", 2, distance::manhattan, 1},
     {"MAN_3D", 3, distance::manhattan},
-    {"MAX_2D", 2, distance::maximum},
+    {"MAX_2D", 2, distance::maximum, 0.707},
     {"MAX_3D", 3, distance::maximum},
-    {"ATT", 2, distance::pseudo_euclidean},
+    {"ATT", 2, distance::pseudo_euclidean, 0.316},
     {"GEO", 2, distance::geographical},
     {"GEOM", 2, distance::great_circle},
 }};

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <limits>
 #include <megaroute/models/detail/plane.hpp>
 #include <utility>
 #include <vector>
@@ -12,7 +11,7 @@ namespace megaroute::detail {
 
 /// The smallest upright rectangle around some points. It starts empty.
 struct bounding_box {
-    point2d low{std::numeric_limits<double>::infinity(), std::numeric_limits<double>::infinity()};
+    point2d low{topmost<double>, topmost<double>};
     point2d high{-low.x, -low.y};
 
     void include(point2d p) noexcept {

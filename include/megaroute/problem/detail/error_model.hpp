@@ -50,6 +50,8 @@ struct error_model {
     double deepest_cost = 0;   ///< no function has returned less than minus this
     double deepest_terms = 0;  ///< nor have the negative terms of any one call added up to less
 
+    bool derived_terms = false;  ///< each term is then a difference of two calls, and has the error of both
+
     /// Bounds the sum of the magnitudes of all costs and terms that make up a total near `value`.
     [[nodiscard]] double magnitude(double value) const noexcept {
         return with_depth(value, deepest_cost + deepest_terms);
@@ -63,7 +65,8 @@ struct error_model {
     [[nodiscard]] double of_terms(double value) const noexcept {
         if (epsilon == 0) return 0;
         return of_functions(value) +
-               rounding_error(tasks + operations_per_call, magnitude(value), epsilon + double_epsilon);
+               rounding_error(tasks * (derived_terms ? operations_per_call : 1) + operations_per_call, magnitude(value),
+                              epsilon + double_epsilon);
     }
     [[nodiscard]] double of_total(double value, bool from_terms) const noexcept {
         return from_terms ? of_terms(value) : of_functions(value);

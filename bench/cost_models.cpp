@@ -1,0 +1,196 @@
+// What callers' own cost models get: plain functions, promises, relaxations and bottlenecks. Each benchmark is one
+// solve with default options under the time limit in its name, and its counters are the result. MEGAROUTE_DATA names
+// the folder of benchmark files; without it only the generated jobs run.
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <functional>
+#include <iostream>
+#include <megaroute/io/tsplib.hpp>
+#include <megaroute/megaroute.hpp>
+#include <megaroute/models/radiation.hpp>
+#include <megaroute/models/radiation_generator.hpp>
+#include <string>
+#include <vector>
+
+#include "scattered_job.hpp"
+
+namespace {
+
+using namespace megaroute;
+namespace fs = std::filesystem;
+
+constexpr std::uint64_t seeds = 3;
+
+template <class Cost>
+void report(benchmark::State& state, const result<Cost>& found, double optimum = 0) {
+    const auto value = static_cast<double>(found.value);
+    state.SetLabel(std::string(to_string(found.status)) + ' ' + std::to_string(value));
+    if (found.lower_bound)
+        state.counters["bound%"] = 100 * static_cast<double>(*found.lower_bound) / (optimum > 0 ? optimum : value);
+    if (optimum > 0) state.counters["excess%"] = 100 * (value / optimum - 1);
+}
+
+void add(const std::string& name, int limit, const std::function<void(benchmark::State&, const options&)>& body) {
+    const auto run = [=](benchmark::State& state) {
+        for ([[maybe_unused]] const auto iteration : state) body(state, {.time_limit = seconds(limit)});
+    };
+    benchmark::RegisterBenchmark((name + '/' + std::to_string(limit) + 's').c_str(), run)
+        ->Iterations(1)
+        ->UseRealTime()
+        ->Unit(benchmark::kSecond);
+}
+
+std::string name_of(const std::string& model, std::size_t tasks, std::uint64_t seed) {
+    return model + '/' + std::to_string(tasks) + "/seed" + std::to_string(seed);
+}
+
+/// The same numbers as the built-in model, behind two plain functions.
+struct plain_radiation {
+    radiation_costs doses;
+
+    [[nodiscard]] double travel(point2d from, point2d to, task_set_view pending) const {
+        return doses.travel(from, to, pending);
+    }
+    [[nodiscard]] double work(task j, point2d entry, point2d exit, task_set_view pending) const {
+        return doses.entry_work(j, entry, pending) + doses.exit_work(j, exit, pending);
+    }
+};
+
+void add_radiation(std::size_t zones, std::uint64_t seed) {
+    const auto site =
+        generate_radiation_job({.zones = zones, .points = 12, .precedence_pairs = zones * 3 / 4, .seed = seed});
+    const auto add_model = [&](const std::string& name, int limit, const auto& costs) {
+        add(name_of("radiation_" + name, zones, seed), limit,
+            [=](auto& state, const options& how) { report(state, solve(make_problem(site), costs, how)); });
+    };
+    const radiation_costs doses(site);
+    add_model("declared", zones == 48 ? 60 : 10, doses);
+    add_model("plain", 10, plain_radiation{doses});
+    if (zones == 48) add_model("promised", 60, as_additive(as_separable(plain_radiation{doses})));
+}
+
+void add_loads(std::size_t tasks, std::uint64_t seed) {
+    const scattered_job job(tasks, 4, seed);
+    const auto root = [weights = job.weights](point2d a, point2d b, task_set_view pending) {
+        double load = 0;
+        for (const task u : pending) load += weights[u];
+        return length(a, b) * std::sqrt(1 + load);
+    };
+    const auto largest = [weights = job.weights](point2d a, point2d b, task_set_view pending) {
+        double most = 0;
+        for (const task u : pending) most = std::max(most, weights[u]);
+        return length(a, b) * most;
+    };
+    const auto add_model = [&](const std::string& name, int limit, const auto& costs) {
+        add(name_of(name, tasks, seed), limit,
+            [=](auto& state, const options& how) { report(state, solve(job.problem, costs, how)); });
+    };
+    if (tasks == 30) return add_model("root_submodular", 20, as_submodular(root));
+    for (const int limit : {10, 100}) {
+        add_model("root", limit, root);
+        add_model("largest", limit, largest);
+    }
+    add_model("root_submodular", 100, as_submodular(root));
+    add_model("largest_submodular", 100, as_submodular(largest));
+}
+
+void add_bottleneck(std::uint64_t seed) {
+    const scattered_job job(150, 4, seed);
+    add(name_of("bottleneck", 150, seed), 10, [=](auto& state, options how) {
+        how.objective = objective::bottleneck;
+        report(state, solve(job.problem, length, how));
+    });
+    for (const int power : {8, 16}) {
+        add(name_of("bottleneck_by_power" + std::to_string(power), 150, seed), 10,
+            [=](auto& state, const options& how) {
+                const auto found =
+                    solve(job.problem, [=](point2d a, point2d b) { return std::pow(length(a, b), power); }, how);
+                state.SetLabel(
+                    std::to_string(evaluate(job.problem, length, found.solution(), objective::bottleneck).value));
+            });
+    }
+}
+
+void add_latency(const fs::path& folder) {
+    std::ifstream optima(folder / "optima.csv");
+    std::string line;
+    for (std::getline(optima, line); std::getline(optima, line);) {
+        const std::string name = line.substr(0, line.find(','));
+        const double optimum = std::stod(line.substr(name.size() + 1));
+        const auto file = read_tsplib(read_text(folder / (name + ".tsp")));
+        const auto waiting = [lengths = std::get<0>(file.costs)](std::size_t from, std::size_t to,
+                                                                 task_set_view pending) {
+            return lengths.travel(from, to) * static_cast<std::int64_t>(1 + pending.size());
+        };
+        add("latency_plain/" + name, 10,
+            [=](auto& state, const options& how) { report(state, solve(file.problem, waiting, how), optimum); });
+    }
+}
+
+/// A port may be entered only while the pending demand, its own included, is within its limit.
+struct draft_limits {
+    explicit draft_limits(const fs::path& path) {
+        std::ifstream file(path);
+        file >> ports;
+        for (auto* const numbers : {&lengths, &demands, &limits}) {
+            numbers->resize(numbers == &lengths ? ports * ports : ports);
+            for (int& number : *numbers) file >> number;
+        }
+        file >> optimum;
+    }
+
+    [[nodiscard]] int travel(std::size_t from, std::size_t to, task_set_view pending) const {
+        int load = 0;
+        for (const task u : pending) load += demands[u + 1];
+        return load > limits[to] ? forbidden<int> : lengths[from * ports + to];
+    }
+    [[nodiscard]] auto relaxation() const {
+        return [this](std::size_t from, std::size_t to) { return lengths[from * ports + to]; };
+    }
+
+    std::size_t ports = 0;
+    std::vector<int> lengths;
+    std::vector<int> demands;
+    std::vector<int> limits;
+    double optimum = 0;
+};
+
+void add_draft(const fs::path& folder) {
+    std::vector<fs::path> paths(fs::directory_iterator(folder), {});
+    std::ranges::sort(paths);
+    for (const fs::path& path : paths) {
+        add("draft/" + path.stem().string(), 20, [=](auto& state, const options& how) {
+            const draft_limits ship(path);
+            std::vector<std::size_t> ports;
+            for (std::size_t port = 1; port < ship.ports; ++port) ports.push_back(port);
+            report(state, solve(problem<std::size_t>({0}, ports, {}, tour::closed), ship, how), ship.optimum);
+        });
+    }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    benchmark::Initialize(&argc, argv);
+    if (benchmark::ReportUnrecognizedArguments(argc, argv)) return EXIT_FAILURE;
+    for (std::uint64_t seed = 1; seed <= seeds; ++seed) {
+        for (const std::size_t zones : {30, 48, 150}) add_radiation(zones, seed);
+        for (const std::size_t tasks : {30, 150}) add_loads(tasks, seed);
+        add_bottleneck(seed);
+    }
+    const char* const folder = std::getenv("MEGAROUTE_DATA");
+    if (folder != nullptr && fs::is_directory(folder)) {
+        add_latency(fs::path(folder) / "latency");
+        add_draft(fs::path(folder) / "draft");
+    } else {
+        std::cerr << "The public files are skipped: set MEGAROUTE_DATA to their folder.\n";
+    }
+    benchmark::RunSpecifiedBenchmarks();
+    benchmark::Shutdown();
+}

@@ -1,0 +1,153 @@
+#pragma once
+
+#include <cstddef>
+#include <megaroute/detail/costs/cost_source.hpp>
+#include <megaroute/problem/problem.hpp>
+#include <memory>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// A caller's model as a cost_source. `Costs` has the interface of checked_costs.
+template <class Point, class Costs>
+class model_source final : public cost_source<typename Costs::cost_type> {
+    using cost = typename Costs::cost_type;
+    using traits = typename Costs::traits;
+
+public:
+    model_source(const problem<Point>& job, const Costs& costs)
+        : job_(job),
+          costs_(costs),
+          notes_(std::integral<cost> && !traits::floating ? 0
+                 : traits::single                         ? single_epsilon
+                                                          : double_epsilon) {
+        constexpr bool has_work = traits::work::present || traits::split;
+        capabilities& has = this->offers;
+        has = {.static_travel = !traits::travel::pending,
+               .static_work = !traits::work_pending,
+               .is_static = traits::is_static,
+               .additive = traits::additive,
+               .derived_terms = traits::additive && !traits::written_terms,
+               .has_work = has_work,
+               // In single precision, the parts add up to something else than the whole.
+               .separable = traits::separable && !(traits::single && traits::work::present),
+               .has_finish = traits::finish::present,
+               .nonnegative = traits::nonnegative,
+               .nonnegative_terms = traits::nonnegative && traits::written_terms,
+               .own_bound = traits::lower_bound::present,
+               .submodular = traits::submodular && !traits::additive,
+               .promised_separable = traits::separable};
+        if constexpr (Costs::has_relaxation) {
+            relaxed_ = std::make_unique<model_source<Point, decltype(costs.relaxation())>>(job, costs.relaxation());
+            this->relaxation = relaxed_.get();
+            // It is a promise about whole steps, and merging nodes moves a part of the work to the next step.
+            has.separable = !has_work && !relaxed_->offers.has_work;
+        }
+        has.missing_parts = has.separable && has_work && !traits::split;
+        // A difference of two submodular functions is not submodular.
+        if (has.submodular && has.missing_parts) has.separable = has.missing_parts = false;
+
+        for (const Point& start : job.starts()) points_.push_back(&start);
+        for (const auto& city : job.megalopolises()) {
+            for (const Point& point : city.points()) points_.push_back(&point);
+        }
+    }
+
+    void travel(point_id from, std::span<const point_id> to, task_set_view pending, cost* out) const override {
+        for (const point_id target : to) *out++ = leg(from, target, pending);
+    }
+    [[nodiscard]] cost leg(point_id from, point_id to, task_set_view pending) const override {
+        return notes_.cost(costs_.travel(at(from), at(to), pending));
+    }
+    [[nodiscard]] cost work(task j, point_id entry, point_id exit, task_set_view pending) const override {
+        return notes_.cost(costs_.work(j, at(entry), at(exit), pending));
+    }
+    [[nodiscard]] cost entry_work(task j, point_id entry, task_set_view pending) const override {
+        return notes_.cost(costs_.entry_work(j, at(entry), pending));
+    }
+    [[nodiscard]] cost exit_work(task j, point_id exit, task_set_view pending) const override {
+        return notes_.cost(costs_.exit_work(j, at(exit), pending));
+    }
+    [[nodiscard]] cost closing(point_id last, point_id start) const override {
+        return notes_.cost(costs_.closing(at(last), job_.closed() ? &at(start) : nullptr));
+    }
+    [[nodiscard]] safe_bound<cost> lower_bound(point_id point, task_set_view pending) const override {
+        return costs_.lower_bound(at(point), pending);
+    }
+
+    // Flattened, with `out` restrict, so that the compiler can hoist whatever a term computes from the points alone.
+    MEGAROUTE_DETAIL_FLATTEN void travel_terms(point_id from, point_id to, task_list tasks,
+                                               cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
+        const Point& a = at(from);
+        const Point& b = at(to);
+        fill<traits::travel_written>(
+            tasks, nobody, out, [&](task u) { return costs_.travel_term(a, b, u); },
+            [&](task_set_view pending) { return costs_.travel(a, b, pending); });
+    }
+    MEGAROUTE_DETAIL_FLATTEN void work_terms(task j, point_id entry, point_id exit, task_list tasks,
+                                             cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
+        fill<traits::work_written>(
+            tasks, j, out, [&](task u) { return costs_.work_term(j, at(entry), at(exit), u); },
+            [&](task_set_view pending) { return costs_.work(j, at(entry), at(exit), pending); });
+    }
+    MEGAROUTE_DETAIL_FLATTEN void entry_terms(task j, point_id entry, task_list tasks,
+                                              cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
+        fill<traits::entry_written>(
+            tasks, j, out, [&](task u) { return costs_.entry_work_term(j, at(entry), u); },
+            [&](task_set_view pending) { return costs_.entry_work(j, at(entry), pending); });
+    }
+    MEGAROUTE_DETAIL_FLATTEN void exit_terms(task j, point_id exit, task_list tasks,
+                                             cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
+        fill<traits::exit_written>(
+            tasks, j, out, [&](task u) { return costs_.exit_work_term(j, at(exit), u); },
+            [&](task_set_view pending) { return costs_.exit_work(j, at(exit), pending); });
+    }
+
+    [[nodiscard]] std::optional<point2d> coordinates(point_id point) const override {
+        return costs_.coordinates(at(point));
+    }
+    [[nodiscard]] safe_bound<cost> least_travel(double distance) const override {
+        return costs_.least_travel(distance);
+    }
+
+    [[nodiscard]] evaluation<cost> evaluate(const solution& route, objective goal) const override {
+        return evaluate_checked(job_, costs_, route, goal);
+    }
+    [[nodiscard]] value_notes& notes() const noexcept override { return notes_; }
+
+private:
+    static constexpr task nobody = ~task{0};
+
+    [[nodiscard]] const Point& at(point_id point) const noexcept { return *points_[point]; }
+
+    /// A term that the model has not written is what a task adds to the set of `own` alone.
+    template <bool Written>
+    void fill(task_list tasks, [[maybe_unused]] task own, [[maybe_unused]] cost* MEGAROUTE_DETAIL_RESTRICT out,
+              [[maybe_unused]] auto term, [[maybe_unused]] auto whole) const {
+        if constexpr (Written) {
+            for (const auto u : tasks) out[u] = term(u);
+        } else if constexpr (traits::additive) {
+            task_set pending(job_.task_count());
+            if (own != nobody) pending.insert(own);
+            const cost base = notes_.cost(whole(pending));
+            for (const auto u : tasks) {
+                out[u] = 0;
+                if (u == own || !is_finite(base)) continue;
+                pending.insert(u);
+                const cost more = whole(pending);
+                pending.erase(u);
+                if (!is_finite(more)) reject_forbidding_set("additive");
+                out[u] = more - base;
+            }
+        }
+        if (!Written || !traits::nonnegative) notes_.terms(tasks, out);
+    }
+
+    const problem<Point>& job_;
+    Costs costs_;
+    mutable value_notes notes_;
+    std::vector<const Point*> points_;
+    std::unique_ptr<cost_source<cost>> relaxed_;
+};
+
+}  // namespace megaroute::detail

@@ -1,0 +1,161 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/bounds/threshold_graph.hpp>
+#include <megaroute/detail/costs/matrix_steps.hpp>
+#include <megaroute/detail/schedule/beams.hpp>
+#include <megaroute/detail/schedule/incumbent.hpp>
+#include <memory>
+#include <optional>
+
+namespace megaroute::detail {
+
+/// Bounds and proofs for a bottleneck, as a question of feasibility: is there a route without any step that costs as
+/// much as the best route's dearest? Each arc counts at the least that it can cost. The cheap tests come first. Then
+/// the question goes to the engine for sums, with the arcs that are allowed free and the others forbidden. Any bound
+/// above zero there is a "no".
+template <class Cost>
+class threshold_prover {
+public:
+    /// `table` belongs to `floors`, which is the job itself or a relaxation of it.
+    threshold_prover(const priced_job<Cost>& job, const priced_job<Cost>& floors, step_table<Cost>& table, team& ranks,
+                     std::span<const node_id> starts, incumbent<Cost>& best)
+        : job_(job), floors_(floors), table_(table), ranks_(ranks), starts_(starts), best_(best) {}
+
+    /// The work of the first turn.
+    [[nodiscard]] double first_work() const noexcept {
+        const auto nodes = static_cast<double>(job_.net.nodes());
+        const double terms = table_.has_terms() ? table_.lines_per_arc() * static_cast<double>(job_.net.tasks()) : 0;
+        return table_.work_to_complete() + nodes * nodes * (work::threshold_cell + terms);
+    }
+    /// The work that the next turn takes at least. A question that the search may soon outdate begins with a tuning.
+    [[nodiscard]] double next_work() const noexcept {
+        if (least_.empty()) return first_work();
+        if (!question_ || mark() != asked_)
+            return beam_series<Cost>::first_tuning_work(job_, false) * policy::step_growth;
+        return question_->swept;
+    }
+    /// Whether a turn can do any good, as things stand.
+    [[nodiscard]] bool has_work() const noexcept { return !out_of_memory_ && (!answered_ || mark() != asked_); }
+
+    void take_turn() {
+        out_of_memory_ = !ranks_.fits([&] { least_.empty() ? ask_cheaply() : ask(); }) ||
+                         (question_ && question_->beams.out_of_memory());
+    }
+
+private:
+    /// A route is better if all its steps are below this.
+    [[nodiscard]] Cost mark() const noexcept { return cutoff_for(best_.to_beat()); }
+
+    class question_source final : public forwarding_source<Cost> {
+    public:
+        question_source(const priced_job<Cost>& job, Cost mark)
+            : forwarding_source<Cost>(job.costs), job_(job), mark_(mark) {
+            this->offers = {
+                .static_travel = true, .static_work = true, .is_static = true, .additive = true, .nonnegative = true};
+        }
+        [[nodiscard]] Cost closing(point_id last, point_id start) const override {
+            return !job_.has_last_step() || job_.costs.closing(last, start) < mark_ ? 0 : infinite<Cost>;
+        }
+        [[nodiscard]] value_notes& notes() const noexcept override { return notes_; }
+
+    private:
+        const priced_job<Cost>& job_;
+        Cost mark_;
+        mutable value_notes notes_{0};
+    };
+
+    struct question {
+        question(const threshold_prover& owner, Cost mark)
+            : source(owner.job_, mark),
+              job{{owner.job_.net, owner.job_.order, source.offers, objective::sum, owner.job_.control}, source},
+              steps(job, [&](node_id x, node_id y) { return owner.least_[x][y] < mark ? 0 : infinite<Cost>; }),
+              beams(job, job, &steps, owner.ranks_, owner.starts_) {}
+
+        question_source source;
+        priced_job<Cost> job;
+        matrix_steps<Cost> steps;
+        beam_series<Cost> beams;
+        double swept = 0;  ///< the work of its beams so far
+    };
+
+    void ask_cheaply() {
+        const network& net = job_.net;
+        const std::size_t tasks = net.tasks();
+        job_.control.enter("bound");
+        table_.complete(ranks_);
+        const error_model errors = floors_.errors(ranks_);
+        grid<Cost> least(job_.control.memory, net.nodes(), net.nodes());
+        const grid<Cost> by_task(job_.control.memory, tasks + 1, tasks + 1);
+        std::ranges::fill(least.cells(), infinite<Cost>);
+        std::ranges::fill(by_task.cells(), infinite<Cost>);
+        for (node_id x = 0; x < net.nodes(); ++x) {
+            job_.control.check();
+            const task i = net.task_of(x);
+            if (net.is_start(x) && !std::ranges::binary_search(starts_, x)) continue;
+            for (auto y = static_cast<node_id>(net.starts()); y < net.nodes(); ++y) {
+                if (!can_follow(job_.order, i, net.task_of(y))) continue;
+                least[x][y] = least_of(table_.lines(x, y), errors);
+                by_task[i][net.task_of(y)] = std::min(by_task[i][net.task_of(y)], least[x][y]);
+            }
+            if (i == tasks || !job_.order.direct_successors(i).empty()) continue;
+            for (const node_id home : starts_)
+                by_task[i][tasks] = std::min(by_task[i][tasks], job_.best_closing(x, home).cost);
+        }
+        best_.raise_bound(safe_bound<Cost>::exactly(threshold_graph<Cost>(by_task, job_.control).least_threshold()));
+        least_ = std::move(least);
+        job_.control.spend(first_work());
+    }
+
+    [[nodiscard]] Cost least_of(const arc_lines<Cost>& arc, const error_model& errors) const {
+        Cost least = infinite<Cost>;
+        for (std::size_t p = 0; p < arc.count; ++p) {
+            Cost cost = arc.base[p * arc.stride];
+            for (task u = 0; u < job_.net.tasks() && arc.terms != nullptr; ++u)
+                cost += std::min(arc.terms[p * arc.stride + u], Cost{0});
+            least = std::min(least, cost);
+        }
+        return table_.from_terms() ? safe_bound<Cost>::below(least, errors.of_terms(to_real(least))).value() : least;
+    }
+
+    void ask() {
+        // Every route of the question costs zero, so anything above that is the value to beat.
+        constexpr Cost above_zero = std::integral<Cost> ? 1 : static_cast<Cost>(1e-6);
+        if (!question_ || mark() != asked_) {
+            question_.reset();
+            asked_ = mark();
+            answered_ = false;
+            question_ = std::make_unique<question>(*this, asked_);
+        }
+        beam_series<Cost>& beams = question_->beams;
+        const double before = job_.control.work_done();
+        safe_bound<Cost> bound;
+        if (beams.can_tune() && (!beams.has_bound() || beams.tuning_work() < question_->swept)) {
+            beams.tune(above_zero, 1);
+            if (beams.has_bound()) bound = beams.bound()->template conclude<Cost>(beams.bound()->root());
+        } else if (const auto found = beams.beam(question_->steps, beams.next_width(), above_zero)) {
+            question_->swept += job_.control.work_done() - before;
+            bound = found->bound;
+            answered_ = !found->route.empty();
+            if (answered_) best_.offer(realise(job_, found->route));
+        }
+        if (bound.value() <= 0) return;
+        answered_ = true;
+        best_.raise_bound(safe_bound<Cost>::exactly(asked_));
+    }
+
+    const priced_job<Cost>& job_;
+    const priced_job<Cost>& floors_;
+    step_table<Cost>& table_;
+    team& ranks_;
+    std::span<const node_id> starts_;
+    incumbent<Cost>& best_;
+    grid<Cost> least_;  ///< by tail and head
+    std::unique_ptr<question> question_;
+    Cost asked_ = 0;
+    bool answered_ = false;
+    bool out_of_memory_ = false;
+};
+
+}  // namespace megaroute::detail

@@ -31,6 +31,11 @@ function(megaroute_add_suite name folder)
 endfunction()
 
 megaroute_add_suite(core "")
+# Its many small models take far longer to optimise than to run. The engine that they link stays optimised.
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(megaroute_core_tests PRIVATE -Og)
+endif()
+set_target_properties(megaroute_core_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 5)
 megaroute_add_suite(io io/)
 megaroute_add_suite(models models/)
 

@@ -190,7 +190,7 @@ TEST_CASE("a work limit gives the same improved route on any number of threads")
     const site large;
     check(large.job, large.costs, objective::sum);
     check(random_job(3, {150, 3}), scattered, objective::sum);
-    check(random_job(3, {60, 3}), scattered, objective::bottleneck);
+    check(random_job(3, {400, 3}), scattered, objective::bottleneck);
     check(random_job(4, {40, 2}), scattered_by_set, objective::sum);
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "support/oracle.hpp"
+
 #include "support/wild_models.hpp"
 
 using namespace megaroute;
@@ -86,6 +87,15 @@ void check_own_bound(std::uint64_t seed, const job& small, const wild_general<Nu
                                count);
 }
 
+/// Terms and parts are left to be found as differences.
+struct undeclared_terms {
+    wild_terms<double> model;
+    double travel(int a, int b, task_set_view k) const { return model.travel(a, b, k); }
+    double work(task j, int a, int b, task_set_view k) const {
+        return model.entry_work(j, a, k) + model.exit_work(j, b, k);
+    }
+};
+
 template <class Number>
 void check_wild_problem(std::uint64_t seed, tally& count) {
     CAPTURE(seed);
@@ -100,6 +110,11 @@ void check_wild_problem(std::uint64_t seed, tally& count) {
         case 1:
             return check_against_truth<truth>(seed, small, wild_penalties<Number>{{d}, tasks}, objective::sum, count);
         case 2:
+            if constexpr (std::same_as<Number, double>) {
+                if (seed % 3 == 0)
+                    return check_against_truth<truth>(seed, small, as_additive(as_separable(undeclared_terms{terms})),
+                                                      objective::sum, count);
+            }
             return check_against_truth<truth>(seed, small, terms, objective::sum, count);
         case 3:
             return check_against_truth<cost_t<wild_terms<Number>, int>>(seed, small, terms, objective::bottleneck,

@@ -82,6 +82,8 @@ public:
         return number(hash(parts...)) / (palette_ == ties ? 1 : 4);
     }
 
+    [[nodiscard]] std::uint64_t kind() const { return palette_; }
+
     /// `base`, plus term(u) for the pending tasks other than `skip`.
     template <class Term>
     [[nodiscard]] static Cost sum(Cost base, task_set_view pending, task skip, Term term) {

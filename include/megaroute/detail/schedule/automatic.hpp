@@ -144,7 +144,7 @@ private:
         due[search] = spent_[search];
         if (spent_[small_bound] == 0 && !tables_.matrix() && (!prover_ || !prover_->beams().has_bound())) {
             if (!entry_bound_) entry_bound_.emplace(job_);
-            if (gate_.allows(entry_bound_->work(), small_bound_time_share)) due[small_bound] = entry_bound_->work();
+            if (entry_bound_->work() < small_bound_time_share * gate_.capacity()) due[small_bound] = -1;
         }
         if (!prover_) return due;
 

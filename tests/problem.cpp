@@ -6,6 +6,7 @@
 #include <limits>
 #include <list>
 #include <map>
+#include <megaroute/problem/detail/count_sets.hpp>
 #include <megaroute/problem/detail/portable_random.hpp>
 #include <megaroute/problem/evaluate.hpp>
 #include <megaroute/problem/feasible_sets.hpp>

@@ -28,6 +28,14 @@
 #define MEGAROUTE_DETAIL_UNROLL(count)
 #endif
 
+// With MEGAROUTE_EXTERN_ENGINE, a few functions that are not the engine but slow to compile are left to it too. They
+// are templates of nothing, so that this can declare them compiled elsewhere.
+#ifdef MEGAROUTE_EXTERN_ENGINE
+#define MEGAROUTE_DETAIL_COMPILED_ONCE(...) extern template __VA_ARGS__
+#else
+#define MEGAROUTE_DETAIL_COMPILED_ONCE(...) static_assert(true)
+#endif
+
 namespace megaroute::detail {
 
 /// Under -ffast-math, clang drops the code that handles an infinite constant. The largest number then stands in.

@@ -33,8 +33,9 @@ struct evaluation : priced_solution<Cost> {
 namespace detail {
 
 /// What keeps task j from being done next, at position `step`, if anything does.
-inline std::optional<violation> order_violation(const precedence_graph& order, task_set_view pending, task j,
-                                                std::size_t step) {
+template <class = void>
+std::optional<violation> order_violation(const precedence_graph& order, task_set_view pending, task j,
+                                         std::size_t step) {
     using rule = violation::rule;
     const auto name = [](task which) { return "task " + std::to_string(which); };
     if (j >= order.task_count()) return violation{rule::unknown_task, step, j, "there is no " + name(j)};
@@ -56,18 +57,36 @@ inline std::optional<violation> order_violation(const precedence_graph& order, t
     return violation{rule::precedence, step, earlier, name(earlier) + " must precede " + name(j)};
 }
 
+MEGAROUTE_DETAIL_COMPILED_ONCE(std::optional<violation> order_violation<>(const precedence_graph&, task_set_view, task,
+                                                                          std::size_t));
+
+/// `at` holds the numbers of the visit at fault, or the start in place of a task. A forbidden move has no visit if it
+/// is the last.
+template <class = void>
+violation violation_of(violation::rule broken, std::size_t step, std::optional<visit> at) {
+    using rule = violation::rule;
+    if (!at) return {broken, step, 0, "finishing from the last point is forbidden"};
+    const std::string number = std::to_string(at->task);
+    if (broken == rule::start) return {broken, step, 0, "there is no start " + number};
+    if (broken == rule::forbidden_move) return {broken, step, at->task, "the step to task " + number + " is forbidden"};
+    if (broken == rule::missing_task) return {broken, step, at->task, "task " + number + " is not visited"};
+    return {broken, step, at->task,
+            "task " + number + " does not allow entry " + std::to_string(at->entry) + " with exit " +
+                std::to_string(at->exit)};
+}
+MEGAROUTE_DETAIL_COMPILED_ONCE(violation violation_of<>(violation::rule, std::size_t, std::optional<visit>));
+
 template <class Point, class Costs>
 auto evaluate_checked(const problem<Point>& job, const Costs& costs, const solution& route, objective goal) {
     using cost = typename Costs::cost_type;
     using rule = violation::rule;
     evaluation<cost> out;
-    const auto fail = [&](rule broken, task j, std::string message) {
-        out.violation = violation{broken, out.visits.size(), j, std::move(message)};
-        return out;
+    const auto fail = [&](rule broken, std::optional<visit> at) {
+        out.violation = violation_of(broken, out.visits.size(), at);
+        return std::move(out);
     };
     out.start = route.start;
-    if (route.start >= job.starts().size())
-        return fail(rule::start, 0, "there is no start " + std::to_string(route.start));
+    if (route.start >= job.starts().size()) return fail(rule::start, visit{route.start});
 
     out.visits.reserve(route.visits.size());
     auto pending = task_set::all(job.task_count());
@@ -78,26 +97,18 @@ auto evaluate_checked(const problem<Point>& job, const Costs& costs, const solut
         out.violation = order_violation(job.precedence(), pending, j, out.visits.size());
         if (out.violation) return out;
         const auto& points = job.megalopolises()[j];
-        if (!points.allows(entry, exit)) {
-            return fail(rule::pair, j,
-                        "task " + std::to_string(j) + " does not allow entry " + std::to_string(entry) + " with exit " +
-                            std::to_string(exit));
-        }
+        if (!points.allows(entry, exit)) return fail(rule::pair, visit{j, entry, exit});
         const cost travel = costs.travel(*here, points[entry], pending);
         const cost step = add(travel, costs.work(j, points[entry], points[exit], pending));
-        if (!is_finite(step))
-            return fail(rule::forbidden_move, j, "the step to task " + std::to_string(j) + " is forbidden");
+        if (!is_finite(step)) return fail(rule::forbidden_move, visit{j});
         out.visits.push_back({j, entry, exit, step, travel});
         out.value = combine(goal, out.value, step);
         here = &points[exit];
         pending.erase(j);
     }
-    if (!pending.empty()) {
-        return fail(rule::missing_task, *pending.begin(),
-                    "task " + std::to_string(*pending.begin()) + " is not visited");
-    }
+    if (!pending.empty()) return fail(rule::missing_task, visit{*pending.begin()});
     out.finish_cost = costs.closing(*here, job.closed() ? home : nullptr);
-    if (!is_finite(out.finish_cost)) return fail(rule::forbidden_move, 0, "finishing from the last point is forbidden");
+    if (!is_finite(out.finish_cost)) return fail(rule::forbidden_move, std::nullopt);
     // An open tour without `finish` has no last step, and a zero must not hide a negative bottleneck.
     if (job.closed() || Costs::traits::finish::present || route.visits.empty()) {
         out.value = combine(goal, out.value, out.finish_cost);

@@ -31,18 +31,7 @@ public:
 
     /// Throws invalid_problem for a task out of range and precedence_cycle for a cycle.
     explicit precedence_graph(std::size_t task_count, const std::vector<precedence_pair>& pairs = {}) {
-        for (const auto [before, after] : pairs) {
-            if (before >= task_count || after >= task_count) {
-                throw invalid_problem("precedence pair (" + std::to_string(before) + ", " + std::to_string(after) +
-                                      ") is out of range: there are " + std::to_string(task_count) + " tasks");
-            }
-        }
-        link(task_count, pairs);
-        sort_topologically();
-        closure_ = std::make_shared<detail::order_closure>();
-        if (task_count == 0 || task_count > closed_at_once) return;
-        std::ignore = closure();
-        link(task_count, reduction());
+        build(task_count, pairs);
     }
 
     [[nodiscard]] std::size_t task_count() const noexcept { return order_.size(); }
@@ -97,6 +86,9 @@ public:
     }
 
 private:
+    template <class = void>
+    void build(std::size_t task_count, const std::vector<precedence_pair>& pairs);
+
     [[nodiscard]] const detail::order_closure& closure() const { return closure_->of(order_, later_, earlier_); }
 
     void link(std::size_t task_count, const std::vector<precedence_pair>& pairs) {
@@ -141,5 +133,22 @@ private:
     std::vector<task> order_;
     std::shared_ptr<detail::order_closure> closure_;  ///< copies of a graph share it
 };
+
+template <class>
+void precedence_graph::build(std::size_t task_count, const std::vector<precedence_pair>& pairs) {
+    for (const auto [before, after] : pairs) {
+        if (before >= task_count || after >= task_count) {
+            throw invalid_problem("precedence pair (" + std::to_string(before) + ", " + std::to_string(after) +
+                                  ") is out of range: there are " + std::to_string(task_count) + " tasks");
+        }
+    }
+    link(task_count, pairs);
+    sort_topologically();
+    closure_ = std::make_shared<detail::order_closure>();
+    if (task_count == 0 || task_count > closed_at_once) return;
+    std::ignore = closure();
+    link(task_count, reduction());
+}
+MEGAROUTE_DETAIL_COMPILED_ONCE(void precedence_graph::build<>(std::size_t, const std::vector<precedence_pair>&));
 
 }  // namespace megaroute

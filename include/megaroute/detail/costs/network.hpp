@@ -31,8 +31,7 @@ public:
         : tasks_(job.task_count()), starts_(job.starts().size()), closed_(job.closed()) {
         // Merging moves a part of the work to the next step, which would change a bottleneck.
         const bool may_merge = offers.separable && (goal == objective::sum || !offers.has_work);
-        for (point_id start = 0; start < starts_; ++start) add_node(tasks_, {}, {start}, false);
-        first_point_.push_back(static_cast<point_id>(starts_));
+        add_starts();
         for (const auto& city : job.megalopolises()) {
             std::vector<point_pair> pairs;
             if (city.relation() != relation::all_pairs) {
@@ -128,26 +127,10 @@ private:
     }
 
     /// No pairs means all pairs.
-    void add_task(std::size_t size, const std::vector<point_pair>& pairs, bool may_merge) {
-        const task j = first_node_.size();
-        const point_id first = first_point_.back();
-        first_node_.push_back(static_cast<node_id>(nodes()));
-        first_point_.push_back(first + static_cast<point_id>(size));
-        all_pairs_.push_back(pairs.empty() && size > 1);
-        if (pairs.empty()) {
-            std::vector<point_id> all(size);
-            for (point_id k = 0; k < size; ++k) all[k] = first + k;
-            const range entries = store(all);
-            if (may_merge && size > 1) return add_node(j, entries, all, true);
-            for (const point_id exit : all) add_node(j, entries, {exit}, false);
-            return;
-        }
-        std::vector<std::vector<point_id>> entries(size);
-        for (const auto [entry, exit] : pairs) entries[exit].push_back(first + static_cast<point_id>(entry));
-        for (point_id exit = 0; exit < size; ++exit) {
-            if (!entries[exit].empty()) add_node(j, store(entries[exit]), {first + exit}, false);
-        }
-    }
+    template <class = void>
+    void add_task(std::size_t size, const std::vector<point_pair>& pairs, bool may_merge);
+    template <class = void>
+    void add_starts();
 
     std::size_t tasks_;
     std::size_t starts_;
@@ -159,6 +142,36 @@ private:
     std::vector<point_id> first_point_;
     std::vector<bool> all_pairs_;
 };
+
+template <class>
+void network::add_starts() {
+    for (point_id start = 0; start < starts_; ++start) add_node(tasks_, {}, {start}, false);
+    first_point_.push_back(static_cast<point_id>(starts_));
+}
+MEGAROUTE_DETAIL_COMPILED_ONCE(void network::add_starts<>());
+
+template <class>
+void network::add_task(std::size_t size, const std::vector<point_pair>& pairs, bool may_merge) {
+    const task j = first_node_.size();
+    const point_id first = first_point_.back();
+    first_node_.push_back(static_cast<node_id>(nodes()));
+    first_point_.push_back(first + static_cast<point_id>(size));
+    all_pairs_.push_back(pairs.empty() && size > 1);
+    if (pairs.empty()) {
+        std::vector<point_id> all(size);
+        for (point_id k = 0; k < size; ++k) all[k] = first + k;
+        const range entries = store(all);
+        if (may_merge && size > 1) return add_node(j, entries, all, true);
+        for (const point_id exit : all) add_node(j, entries, {exit}, false);
+        return;
+    }
+    std::vector<std::vector<point_id>> entries(size);
+    for (const auto [entry, exit] : pairs) entries[exit].push_back(first + static_cast<point_id>(entry));
+    for (point_id exit = 0; exit < size; ++exit) {
+        if (!entries[exit].empty()) add_node(j, store(entries[exit]), {first + exit}, false);
+    }
+}
+MEGAROUTE_DETAIL_COMPILED_ONCE(void network::add_task<>(std::size_t, const std::vector<point_pair>&, bool));
 
 /// Whether task j can come right after i, which is a task or order.task_count() for a start.
 [[nodiscard]] inline bool can_follow(const precedence_graph& order, task i, task j) noexcept {

@@ -96,7 +96,8 @@ public:
             effort -= size;
             done = ranks_.any(control_.stopping() || control_.time_left() <= spare_time) ? 1 : next;
 
-            if ((unreported += size) < handing_patience * handing_work() && done < 1) continue;
+            unreported += size;
+            if (unreported < handing_patience * handing_work() && done < 1) continue;
             unreported = 0;
             const Cost before = best_.value();
             whole ? hand_in_best(chains, done < 1 || quickly) : hand_in(route, done < 1 || quickly);

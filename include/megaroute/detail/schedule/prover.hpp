@@ -56,7 +56,7 @@ public:
     /// A beam that dropped nothing and still proved nothing is run again, on the model's own functions.
     void run(std::size_t width) {
         for (bool again = true; again;) {
-            const step_costs<Cost>& steps = precise(tables_.steps());
+            const step_costs<Cost>& steps = precise(&tables_.steps());
             const auto found = beams_->beam(steps, width, best_.to_beat());
             again = found && take(*found, steps);
         }
@@ -67,7 +67,7 @@ public:
         job_.control.enter("full");
         const sweep_plan<Cost> plan{.order = &job_.order, .starts = starts_};
         for (bool again = true; again;) {
-            const step_costs<Cost>& steps = precise(tables_.eager_steps());
+            const step_costs<Cost>& steps = precise(&tables_.eager_steps());
             again = take(sweep<Cost>(job_, steps, ranks_, plan).run(), steps);
         }
     }
@@ -75,7 +75,7 @@ public:
     /// Requires a route.
     void sweep_windows(double effort, random_source& random) {
         team alone;
-        beams_->sweep_windows(precise(tables_.steps()), job_.net.route_of(best_.plan()), best_.to_beat(), effort,
+        beams_->sweep_windows(precise(&tables_.steps()), job_.net.route_of(best_.plan()), best_.to_beat(), effort,
                               random, [&](const sweep_outcome<Cost>& found) { best_.take_route(found, alone); });
         best_.share(ranks_);
     }
@@ -94,14 +94,14 @@ private:
     }
 
     /// `fastest`, unless its terms are too inexact for a proof of the value in hand.
-    [[nodiscard]] const step_costs<Cost>& precise(const step_costs<Cost>& fastest) {
-        if (!fastest.from_terms()) return fastest;
+    [[nodiscard]] const step_costs<Cost>& precise(const step_costs<Cost>* fastest) {
+        if (!fastest->from_terms()) return *fastest;
         const error_model errors = job_.errors(ranks_);
         if (errors.epsilon > epsilon_) beams_->forget_bound();
         epsilon_ = errors.epsilon;
         const bool inexact = ranks_.any(is_finite(best_.to_beat()) &&
                                         errors.of_terms(to_real(best_.to_beat())) > best_.bearable_error());
-        return terms_failed_ || inexact ? tables_.direct() : fastest;
+        return terms_failed_ || inexact ? tables_.direct() : *fastest;
     }
 
     /// Returns whether the sweep must be repeated without terms.

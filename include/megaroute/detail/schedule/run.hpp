@@ -11,6 +11,7 @@
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/runtime/free_memory.hpp>
 #include <megaroute/detail/schedule/solver.hpp>
+#include <megaroute/problem/detail/count_sets.hpp>
 #include <optional>
 #include <vector>
 
@@ -172,6 +173,11 @@ size_estimate engine<Cost>::estimate_size(const request<Cost>& call) {
 #if defined(MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE)
 template class solver<double>;
 template struct engine<double>;
+template void network::add_starts<>();
+template void network::add_task<>(std::size_t, const std::vector<point_pair>&, bool);
+template std::optional<violation> order_violation<>(const precedence_graph&, task_set_view, task, std::size_t);
+template violation violation_of<>(violation::rule, std::size_t, std::optional<visit>);
+template feasible_set_count count_sets<>(const precedence_graph&, std::span<const double>);
 #elif defined(MEGAROUTE_EXTERN_ENGINE)
 extern template class solver<double>;
 extern template struct engine<double>;
@@ -186,3 +192,7 @@ extern template struct engine<std::int64_t>;
 #endif
 
 }  // namespace megaroute::detail
+
+#ifdef MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE
+template void megaroute::precedence_graph::build<>(std::size_t, const std::vector<precedence_pair>&);
+#endif

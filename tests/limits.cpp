@@ -127,6 +127,7 @@ TEST_CASE("a huge job keeps its limits, or is refused at once") {
     constexpr int tasks = 100'000;
     std::vector<megalopolis<int>> cities;
     std::vector<precedence_pair> pairs;
+    cities.reserve(tasks);
     for (int j = 0; j < tasks; ++j) cities.push_back({j + 1});
     for (task j = 0; j + 7 < tasks; j += 2) pairs.push_back({j + 7, j});
     const job huge({0}, cities, pairs);

@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154 # dev sets build_packages.
 # The checks of `./dev cross`, which reads this file. docs/packaging.md says what each one shows.
 
 readonly cross=$PWD/build/cross

@@ -247,6 +247,8 @@ private:
         parallel_for((chains.size() + ranks_.size() - 1) / ranks_.size(), [&](std::size_t turn, std::size_t) {
             const std::size_t c = turn * ranks_.size() + ranks_.rank();
             if (c >= chains.size()) return;
+            // Even taking up a stretch takes long in a huge job, and an empty result leaves it as it is.
+            if (shared != nullptr && (control_.stopping() || control_.time_left() <= plan.reserve)) return;
             chain_plan own = plan;
             own.seed = seed + c;
             own.work /= sharers;

@@ -41,6 +41,9 @@ public:
 
     /// Finds a first route.
     void begin() {
+        const double bytes = policy::search_bytes_per_task * static_cast<double>(job_.net.tasks());
+        if (bytes > policy::uncounted_bytes)
+            search_memory_ = reservation(control_.memory, static_cast<std::size_t>(bytes));
         const bool sparse = job_.offers.additive && job_.offers.static_travel;
         if (!sparse) gate_.close_order();
         if (seems_exact()) fitted_.emplace(job_, laws_, best_.tasks(), policy::guide_patience);
@@ -265,6 +268,7 @@ private:
     bool wide_ = gate_.is_wide();
     std::optional<fitted_model<Cost>> fitted_;
     Cost fitted_at_ = infinite<Cost>;  ///< the value of the route that it was fitted to
+    reservation search_memory_;
     std::optional<local_search<Cost>> search_;
     std::optional<local_search<Cost>> true_search_;
     std::optional<entry_bound<Cost>> entry_bound_;

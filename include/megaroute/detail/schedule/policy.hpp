@@ -15,7 +15,9 @@ inline constexpr double full_memory_share = 0.7;
 /// What a solve needs to hold and price a few routes.
 inline constexpr double bytes_per_task = 250;
 inline constexpr double bytes_per_point = 50;
-/// Up to this much of that goes uncounted, like the rest of the process.
+/// What the search needs besides, mostly for its lists of neighbours.
+inline constexpr double search_bytes_per_task = 1000;
+/// Up to this much of either goes uncounted, like the rest of the process.
 inline constexpr double uncounted_bytes = 16 << 20;
 
 // The full sweep.
@@ -48,6 +50,7 @@ inline constexpr double slow_call = 10e-6;
 inline constexpr double slow_factor = 20;
 /// The cache of its calls takes this share of the memory limit, up to a size that calls so slow cannot fill soon.
 inline constexpr std::size_t cache_share = 8;
+inline constexpr std::size_t least_limit_for_cache = std::size_t{1} << 20;
 inline constexpr std::size_t most_cache_bytes = std::size_t{128} << 20;
 /// A stand-in is fitted again once the best route has become this much cheaper.
 inline constexpr double refit_gain = 0.005;

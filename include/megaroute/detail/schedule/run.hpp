@@ -48,10 +48,11 @@ struct run {
         : opts(call.opts),
           control(opts, time_limit_of(opts, has_default_time_limit), memory_limit_of(opts, sharers), call.began),
           slowness_(ranks.most(slowness_of(call))),
-          cached_(slowness_ > 1 ? std::make_unique<cached_source<Cost>>(
-                                      call.costs, call.net, control.memory,
-                                      std::min(policy::most_cache_bytes, control.memory.limit() / policy::cache_share))
-                                : nullptr),
+          cached_(slowness_ > 1 && control.memory.limit() >= policy::least_limit_for_cache
+                      ? std::make_unique<cached_source<Cost>>(
+                            call.costs, call.net, control.memory,
+                            std::min(policy::most_cache_bytes, control.memory.limit() / policy::cache_share))
+                      : nullptr),
           split_(call.costs.offers.missing_parts
                      ? std::make_unique<split_source<Cost>>(cached_ ? *cached_ : call.costs, call.net, call.order)
                      : nullptr),

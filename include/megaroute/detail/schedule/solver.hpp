@@ -249,7 +249,7 @@ solver<Cost>::solver(const priced_job<Cost>& job, const options& opts, team& ran
     const double needed = policy::bytes_per_task * static_cast<double>(job.net.tasks()) +
                           policy::bytes_per_point * static_cast<double>(job.net.points());
     if (needed <= policy::uncounted_bytes) return;
-    const double limit = ranks.least(static_cast<double>(job.control.memory.limit()));
+    const double limit = ranks.least(static_cast<double>(job.control.memory.limit() - job.control.memory.peak()));
     if (needed > limit)
         refuse_for_memory("any solve of " + std::to_string(job.net.tasks()) + " tasks", needed, limit, "");
     route_memory_ = reservation(job.control.memory, static_cast<std::size_t>(needed));

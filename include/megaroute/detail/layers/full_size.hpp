@@ -31,6 +31,9 @@ public:
         }
         link_bytes_ = size_.largest_layer * static_cast<double>(net.nodes()) < 0x1p31 ? 4 : 8;
         size_.bytes = bytes(true);
+        // A long set has more words to read for each of more tasks. That outweighs the rest of a state from 256 tasks.
+        const double length = static_cast<double>(net.tasks()) / 256;
+        state_work_ = work::plain_state * std::max(1.0, length * length);
     }
 
     [[nodiscard]] const size_estimate& estimate() const noexcept { return size_; }
@@ -40,7 +43,7 @@ public:
         return 1.1 * layer_bytes_ + (keep_route ? 0.4 * size_.states * link_bytes_ : 0);
     }
     [[nodiscard]] double work_for(double pair_work) const noexcept {
-        return work::plain_state * size_.states + pairs_ * pair_work;
+        return state_work_ * size_.states + pairs_ * pair_work;
     }
 
 private:
@@ -48,6 +51,7 @@ private:
     double layer_bytes_ = 0;
     double link_bytes_ = 4;
     double pairs_ = 0;
+    double state_work_ = 0;
 };
 
 }  // namespace megaroute::detail

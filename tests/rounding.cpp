@@ -187,6 +187,12 @@ TEST_CASE("a long run of problems that cancel", "[.soak]") {
     WARN(count.problems << " problems, " << count.proofs << " proofs, " << count.withheld << " withheld for rounding");
 }
 
+TEST_CASE("the terms of entry and exit may cancel each other") {
+    tally count;
+    check_wild_problem<double>(1'098'860, count);
+    CHECK(count.proofs + count.withheld == 1);
+}
+
 TEST_CASE("a huge term does not swallow a flow") {
     const job four({0}, std::vector<megalopolis<int>>{{1}, {2, 3}, {4}, {5}}, {{0, 1}, {2, 3}});
     require_proof<std::int64_t>(

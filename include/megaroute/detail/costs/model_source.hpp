@@ -60,6 +60,9 @@ public:
         return notes_.cost(costs_.travel(at(from), at(to), pending));
     }
     [[nodiscard]] cost work(task j, point_id entry, point_id exit, task_set_view pending) const override {
+        // Parts may cancel, so the notes must see each.
+        if constexpr (traits::split && !traits::work::present)
+            return add(entry_work(j, entry, pending), exit_work(j, exit, pending));
         return notes_.cost(costs_.work(j, at(entry), at(exit), pending));
     }
     [[nodiscard]] cost entry_work(task j, point_id entry, task_set_view pending) const override {
@@ -86,9 +89,13 @@ public:
     }
     MEGAROUTE_DETAIL_FLATTEN void work_terms(task j, point_id entry, point_id exit, task_list tasks,
                                              cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
+        if constexpr (traits::parts_written && !traits::nonnegative) {  // only for the notes
+            entry_terms(j, entry, tasks, out);
+            exit_terms(j, exit, tasks, out);
+        }
         fill<traits::work_written>(
             tasks, j, out, [&](task u) { return costs_.work_term(j, at(entry), at(exit), u); },
-            [&](task_set_view pending) { return costs_.work(j, at(entry), at(exit), pending); });
+            [&](task_set_view pending) { return work(j, entry, exit, pending); });
     }
     MEGAROUTE_DETAIL_FLATTEN void entry_terms(task j, point_id entry, task_list tasks,
                                               cost* MEGAROUTE_DETAIL_RESTRICT out) const override {

@@ -41,10 +41,47 @@ template <class Point>
     return pending;
 }
 
+/// Where the done tasks leave the groups. Throws invalid_solution if they cannot have been done without a break.
+[[nodiscard]] inline group_cursor groups_after(const precedence_graph& order, task_set_view pending) {
+    const group_tree& groups = order.group_tree();
+    group_cursor cursor(groups);
+    // Each task is done inside the smallest of its groups that is unfinished, and those must form a chain.
+    std::vector<bool> unfinished(groups.size());
+    for (const task j : pending) {
+        for (auto g = groups.of(j); g != group_tree::root; g = groups.parent(g)) unfinished[g] = true;
+    }
+    std::vector<std::pair<group_tree::group, task>> done;
+    for (task j = 0; j < order.task_count() && !groups.empty(); ++j) {
+        auto g = groups.of(j);
+        while (g != group_tree::root && !unfinished[g]) g = groups.parent(g);
+        if (!pending.contains(j)) done.emplace_back(g, j);
+    }
+    std::ranges::sort(done);
+    for (std::size_t k = 0; k < done.size(); ++k) {
+        if (k > 0 && !groups.holds(done[k - 1].first, done[k].second)) {
+            throw invalid_solution("tasks " + std::to_string(done[k - 1].second) + " and " +
+                                   std::to_string(done[k].second) + " are done, and the group of each is unfinished");
+        }
+        cursor.finish(done[k].second);
+    }
+    return cursor;
+}
+
+/// The pairs under which the groups that are under way come first.
+inline void finish_groups_first(const group_tree& groups, group_tree::group open, task_set_view pending,
+                                std::vector<precedence_pair>& pairs) {
+    for (auto g = open; g != group_tree::root; g = groups.parent(g)) {
+        const task inside = *std::ranges::find_if(groups.members(g), [&](task j) { return pending.contains(j); });
+        for (const task j : pending) {
+            if (!groups.holds(g, j)) pairs.push_back({inside, j});
+        }
+    }
+}
+
 /// Throws for the first violation of a plan for the pending tasks, in the original numbers.
-inline void check_rest(const precedence_graph& order, task_set pending, const solution& plan) {
+inline void check_rest(const precedence_graph& order, group_cursor groups, task_set pending, const solution& plan) {
     for (std::size_t k = 0; k < plan.visits.size(); ++k) {
-        if (const auto broken = order_violation(order, pending, plan.visits[k].task, k)) {
+        if (const auto broken = order_violation(order, groups, pending, plan.visits[k].task, k)) {
             throw invalid_solution("the initial solution is infeasible: " + broken->message);
         }
         pending.erase(plan.visits[k].task);
@@ -55,7 +92,7 @@ inline void check_rest(const precedence_graph& order, task_set pending, const so
 
 /// Solves what is left of a job. The result, and `opts.initial` if given, list the remaining tasks only, under
 /// their original numbers, and the value is the cost from `state.position` on. Throws invalid_solution when the done
-/// tasks break precedence, and otherwise as solve() does.
+/// tasks break precedence or a group, and otherwise as solve() does.
 template <class Point, class Model>
 [[nodiscard]] result<cost_t<Model, Point>> replan(const problem<Point>& job, const Model& costs,
                                                   const job_state<Point>& state, options opts = {}) {
@@ -66,17 +103,23 @@ template <class Point, class Model>
     std::vector<megalopolis<Point>> cities;
     cities.reserve(original.size());
     for (const task j : original) cities.push_back(job.megalopolises()[j]);
-    std::vector<precedence_pair> pairs;
-    for (const task before : original) {
-        for (const task after : job.precedence().direct_successors(before))
-            pairs.push_back({renumbered(before), renumbered(after)});
+    const detail::group_cursor under_way = detail::groups_after(job.precedence(), pending);
+    std::vector<precedence_pair> pairs = detail::direct_pairs(job.precedence());
+    std::erase_if(pairs, [&](precedence_pair pair) { return !pending.contains(pair.before); });
+    detail::finish_groups_first(job.precedence().group_tree(), under_way.open(), pending, pairs);
+    for (auto& pair : pairs) pair = {renumbered(pair.before), renumbered(pair.after)};
+    std::vector<std::vector<task>> groups = job.precedence().groups();
+    for (auto& members : groups) {
+        std::erase_if(members, [&](task j) { return !pending.contains(j); });
+        for (task& j : members) j = renumbered(j);
     }
-    const problem<Point> rest({state.position}, std::move(cities), pairs, job.closed() ? tour::closed : tour::open);
+    problem<Point> rest({state.position}, std::move(cities), pairs, job.closed() ? tour::closed : tour::open);
+    if (!groups.empty()) rest.keep_together(std::move(groups));
     const detail::remaining_costs model(detail::checked_costs<Model, Point>(costs, job.task_count()), job.task_count(),
                                         original, job.starts()[state.start]);
 
     if (opts.initial) {
-        detail::check_rest(job.precedence(), pending, *opts.initial);
+        detail::check_rest(job.precedence(), under_way, pending, *opts.initial);
         opts.initial->start = 0;
         for (visit& step : opts.initial->visits) step.task = renumbered(step.task);
         if (const auto broken = detail::evaluate_checked(rest, model, *opts.initial, opts.objective).violation) {

@@ -44,6 +44,9 @@ public:
         if constexpr (requires { model.finish(0); }) finish_ = [model](int a) { return allowed(model.finish(a)); };
     }
 
+    /// To be visited without a break. The job need not know them.
+    std::vector<std::vector<task>> groups;
+
     /// By trying every route and track.
     [[nodiscard]] std::vector<value> by_enumeration() { return from_each_start(false); }
     /// By the Bellman recurrence, for jobs too large to enumerate.
@@ -107,9 +110,16 @@ private:
         return plus(finish_ ? finish_(last) : Cost(0), job_.closed() ? travel_(last, home, {}) : Cost(0));
     }
 
+    [[nodiscard]] bool breaks_group(task j, const task_set& pending) const {
+        return std::ranges::any_of(groups, [&](const std::vector<task>& members) {
+            const auto left = std::ranges::count_if(members, [&](task u) { return pending.contains(u); });
+            return left > 0 && left < std::ssize(members) && std::ranges::count(members, j) == 0;
+        });
+    }
+
     void for_each_step(int here, const task_set& pending, const std::function<void(task, int, Cost)>& visit) const {
         for (const task j : pending) {
-            if (job_.precedence().predecessors(j).intersects(pending)) continue;
+            if (job_.precedence().predecessors(j).intersects(pending) || breaks_group(j, pending)) continue;
             const auto& city = job_.megalopolises()[j];
             for (std::size_t k = 0; k < city.pair_count(); ++k) {
                 const int entry = city[city.pair(k).entry];

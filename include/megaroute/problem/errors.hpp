@@ -24,6 +24,9 @@ class precedence_cycle : public invalid_problem {
 public:
     explicit precedence_cycle(std::vector<std::size_t> cycle)
         : invalid_problem(describe(cycle)), cycle_(std::move(cycle)) {}
+    /// `origin` says where pairs come from that the caller did not list.
+    precedence_cycle(std::vector<std::size_t> cycle, const std::string& origin)
+        : invalid_problem(describe(cycle) + "; " + origin), cycle_(std::move(cycle)) {}
 
     /// Each task must precede the next, and the last must precede the first.
     [[nodiscard]] const std::vector<std::size_t>& cycle() const noexcept { return cycle_; }

@@ -14,11 +14,11 @@ namespace megaroute {
 
 /// The first rule that a solution breaks.
 struct violation {
-    enum class rule { start, unknown_task, repeated_task, precedence, pair, forbidden_move, missing_task };
+    enum class rule { start, unknown_task, repeated_task, precedence, pair, forbidden_move, missing_task, group };
 
     rule broken = rule::start;
     std::size_t step = 0;      ///< the position in `visits`; their count for the last step or a missing task
-    megaroute::task task = 0;  ///< the task at fault: for `precedence`, the one that had to come earlier
+    megaroute::task task = 0;  ///< the task at fault: for `precedence` and `group`, one that had to come earlier
     std::string message{};
 };
 
@@ -32,16 +32,23 @@ struct evaluation : priced_solution<Cost> {
 
 namespace detail {
 
-/// What keeps task j from being done next, at position `step`, if anything does.
+/// What keeps task j from being done next, at position `step`, if anything does. If nothing, `groups` moves past it.
 template <class = void>
-std::optional<violation> order_violation(const precedence_graph& order, task_set_view pending, task j,
-                                         std::size_t step) {
+std::optional<violation> order_violation(const precedence_graph& order, group_cursor& groups, task_set_view pending,
+                                         task j, std::size_t step) {
     using rule = violation::rule;
     const auto name = [](task which) { return "task " + std::to_string(which); };
     if (j >= order.task_count()) return violation{rule::unknown_task, step, j, "there is no " + name(j)};
     if (!pending.contains(j)) return violation{rule::repeated_task, step, j, name(j) + " is visited twice"};
     const auto is_pending = [&](task u) { return pending.contains(u); };
-    if (std::ranges::none_of(order.direct_predecessors(j), is_pending)) return std::nullopt;
+    if (!groups.admits(j)) {
+        const task left = *std::ranges::find_if(order.group_tree().members(groups.open()), is_pending);
+        return violation{rule::group, step, left, name(j) + " breaks into the group of " + name(left)};
+    }
+    if (std::ranges::none_of(order.direct_predecessors(j), is_pending)) {
+        groups.finish(j);
+        return std::nullopt;
+    }
     // Names the lowest of all pending predecessors, without the closure that a large problem may not have built.
     task_set waiting(order.task_count());
     for (std::vector<task> open{j}; !open.empty();) {
@@ -57,8 +64,8 @@ std::optional<violation> order_violation(const precedence_graph& order, task_set
     return violation{rule::precedence, step, earlier, name(earlier) + " must precede " + name(j)};
 }
 
-MEGAROUTE_DETAIL_COMPILED_ONCE(std::optional<violation> order_violation<>(const precedence_graph&, task_set_view, task,
-                                                                          std::size_t));
+MEGAROUTE_DETAIL_COMPILED_ONCE(std::optional<violation> order_violation<>(const precedence_graph&, group_cursor&,
+                                                                          task_set_view, task, std::size_t));
 
 /// `at` holds the numbers of the visit at fault, or the start in place of a task. A forbidden move has no visit if it
 /// is the last.
@@ -90,11 +97,12 @@ auto evaluate_checked(const problem<Point>& job, const Costs& costs, const solut
 
     out.visits.reserve(route.visits.size());
     auto pending = task_set::all(job.task_count());
+    group_cursor groups(job.precedence().group_tree());
     const Point* const home = &job.starts()[route.start];
     const Point* here = home;
     out.value = neutral<cost>(goal);
     for (const auto [j, entry, exit] : route.visits) {
-        out.violation = order_violation(job.precedence(), pending, j, out.visits.size());
+        out.violation = order_violation(job.precedence(), groups, pending, j, out.visits.size());
         if (out.violation) return out;
         const auto& points = job.megalopolises()[j];
         if (!points.allows(entry, exit)) return fail(rule::pair, visit{j, entry, exit});
@@ -125,4 +133,14 @@ template <class Point, class Model>
     return detail::evaluate_checked(job, detail::checked_costs<Model, Point>(costs, job.task_count()), route, goal);
 }
 
+namespace detail {
+
+/// Throws invalid_solution unless the route is a solution of the problem.
+template <class Point>
+void require_solution(const problem<Point>& job, const solution& route, const std::string& verb) {
+    const auto checked = evaluate(job, [](const Point& /*from*/, const Point& /*to*/) { return 0; }, route);
+    if (checked.violation) throw invalid_solution("cannot " + verb + " the solution: " + checked.violation->message);
+}
+
+}  // namespace detail
 }  // namespace megaroute

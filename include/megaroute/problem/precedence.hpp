@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <megaroute/problem/detail/group_tree.hpp>
 #include <megaroute/problem/detail/order_closure.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <megaroute/problem/task_set.hpp>
@@ -31,7 +32,14 @@ public:
 
     /// Throws invalid_problem for a task out of range and precedence_cycle for a cycle.
     explicit precedence_graph(std::size_t task_count, const std::vector<precedence_pair>& pairs = {}) {
-        build(task_count, pairs);
+        build(task_count, pairs, {});
+    }
+
+    /// With groups of tasks that are visited without a break. Any two must be disjoint or nested. A pair between two
+    /// groups then holds for all their members, and a cycle may come from that.
+    precedence_graph(std::size_t task_count, const std::vector<precedence_pair>& pairs,
+                     const std::vector<std::vector<task>>& groups) {
+        build(task_count, pairs, groups);
     }
 
     [[nodiscard]] std::size_t task_count() const noexcept { return order_.size(); }
@@ -46,7 +54,11 @@ public:
     [[nodiscard]] std::span<const task> direct_successors(task j) const noexcept { return later_[j]; }
     /// Predecessors of j from which all its others follow. Requires j < task_count().
     [[nodiscard]] std::span<const task> direct_predecessors(task j) const noexcept { return earlier_[j]; }
-    /// One route that respects the order.
+    /// From the largest down, without those that every route keeps.
+    [[nodiscard]] const std::vector<std::vector<task>>& groups() const noexcept { return groups_.lists(); }
+    /// For the library's own use.
+    [[nodiscard]] const detail::group_tree& group_tree() const noexcept { return groups_; }
+    /// One route that respects the order and the groups.
     [[nodiscard]] const std::vector<task>& topological_order() const noexcept { return order_; }
 
     /// The fewest pairs that give the same order. Closure, if a task has several successors.
@@ -87,7 +99,44 @@ public:
 
 private:
     template <class = void>
-    void build(std::size_t task_count, const std::vector<precedence_pair>& pairs);
+    void build(std::size_t task_count, const std::vector<precedence_pair>& pairs,
+               const std::vector<std::vector<task>>& groups);
+
+    /// Each pair that crosses the border of a group becomes pairs from all that can end the one side to all that can
+    /// begin the other. A route that takes ready tasks, and finishes the groups that it enters, then never gets stuck.
+    template <class = void>
+    [[nodiscard]] std::vector<precedence_pair> spread_over_groups(const std::vector<precedence_pair>& pairs) const {
+        using group = detail::group_tree::group;
+        const std::size_t count = later_.size();
+        const auto side = [&](task j, group around) {
+            const group whole = groups_.branch(j, around);
+            return whole == detail::group_tree::root ? j : count + whole;
+        };
+        const auto rim = [&](std::size_t item, const detail::task_lists& inward) {
+            if (item < count) return std::vector<task>{item};
+            const auto whole = static_cast<group>(item - count);
+            std::vector<task> tasks = groups_.members(whole);
+            std::erase_if(tasks, [&](task j) {
+                return std::ranges::any_of(inward[j], [&](task u) { return groups_.holds(whole, u); });
+            });
+            return tasks;
+        };
+        std::vector<std::pair<std::size_t, std::size_t>> sides;
+        for (const auto [before, after] : pairs) {
+            const group around = groups_.common(groups_.of(before), groups_.of(after));
+            sides.emplace_back(side(before, around), side(after, around));
+        }
+        std::sort(sides.begin(), sides.end());
+        sides.erase(std::unique(sides.begin(), sides.end()), sides.end());
+        std::vector<precedence_pair> spread;
+        for (const auto& [early, late] : sides) {
+            const std::vector<task> firsts = rim(late, earlier_);
+            for (const task before : rim(early, later_)) {
+                for (const task after : firsts) spread.push_back({before, after});
+            }
+        }
+        return spread;
+    }
 
     [[nodiscard]] const detail::order_closure& closure() const { return closure_->of(order_, later_, earlier_); }
 
@@ -97,6 +146,7 @@ private:
     }
 
     void sort_topologically() {
+        order_.clear();
         std::vector<std::size_t> waiting(later_.size());
         for (task j = 0; j < later_.size(); ++j) {
             waiting[j] = earlier_[j].size();
@@ -131,11 +181,13 @@ private:
     detail::task_lists later_;
     detail::task_lists earlier_;
     std::vector<task> order_;
+    detail::group_tree groups_;
     std::shared_ptr<detail::order_closure> closure_;  ///< copies of a graph share it
 };
 
 template <class>
-void precedence_graph::build(std::size_t task_count, const std::vector<precedence_pair>& pairs) {
+void precedence_graph::build(std::size_t task_count, const std::vector<precedence_pair>& pairs,
+                             const std::vector<std::vector<task>>& groups) {
     for (const auto [before, after] : pairs) {
         if (before >= task_count || after >= task_count) {
             throw invalid_problem("precedence pair (" + std::to_string(before) + ", " + std::to_string(after) +
@@ -144,11 +196,34 @@ void precedence_graph::build(std::size_t task_count, const std::vector<precedenc
     }
     link(task_count, pairs);
     sort_topologically();
+    if (!groups.empty()) groups_ = detail::group_tree(task_count, groups);
+    if (!groups_.empty()) {
+        link(task_count, spread_over_groups(pairs));
+        try {
+            sort_topologically();
+        } catch (const precedence_cycle& broken) {
+            throw precedence_cycle(broken.cycle(), "a pair between two groups holds for all their tasks");
+        }
+        order_ = groups_.gathered(order_);
+    }
     closure_ = std::make_shared<detail::order_closure>();
     if (task_count == 0 || task_count > closed_at_once) return;
     std::ignore = closure();
     link(task_count, reduction());
 }
-MEGAROUTE_DETAIL_COMPILED_ONCE(void precedence_graph::build<>(std::size_t, const std::vector<precedence_pair>&));
+MEGAROUTE_DETAIL_COMPILED_ONCE(void precedence_graph::build<>(std::size_t, const std::vector<precedence_pair>&,
+                                                              const std::vector<std::vector<task>>&));
 
+namespace detail {
+
+/// Pairs that give the same order, without the closure that reduction() may need.
+[[nodiscard]] inline std::vector<precedence_pair> direct_pairs(const precedence_graph& order) {
+    std::vector<precedence_pair> pairs;
+    for (task before = 0; before < order.task_count(); ++before) {
+        for (const task after : order.direct_successors(before)) pairs.push_back({before, after});
+    }
+    return pairs;
+}
+
+}  // namespace detail
 }  // namespace megaroute

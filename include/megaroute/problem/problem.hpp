@@ -67,6 +67,14 @@ public:
         requires detail::needs_collecting<Tasks, Point>
         : problem(std::move(starts), collect(tasks), precedence.pairs(), kind) {}
 
+    /// Adds groups of tasks, each to be visited without a break. Any two must be disjoint or nested. Throws
+    /// invalid_problem and changes nothing if they are not, or if precedence forces a break.
+    problem& keep_together(std::vector<std::vector<task>> groups) {
+        groups.insert(groups.end(), precedence_.groups().begin(), precedence_.groups().end());
+        precedence_ = precedence_graph(task_count(), detail::direct_pairs(precedence_), groups);
+        return *this;
+    }
+
     [[nodiscard]] std::size_t task_count() const noexcept { return megalopolises_.size(); }
     [[nodiscard]] const std::vector<Point>& starts() const noexcept { return starts_; }
     [[nodiscard]] const std::vector<megalopolis<Point>>& megalopolises() const noexcept { return megalopolises_; }

@@ -173,11 +173,24 @@ void network::add_task(std::size_t size, const std::vector<point_pair>& pairs, b
 }
 MEGAROUTE_DETAIL_COMPILED_ONCE(void network::add_task<>(std::size_t, const std::vector<point_pair>&, bool));
 
-/// Whether task j can come right after i, which is a task or order.task_count() for a start.
-[[nodiscard]] inline bool can_follow(const precedence_graph& order, task i, task j) noexcept {
+/// Whether the pairs let task j come right after i, which is a task or order.task_count() for a start.
+[[nodiscard]] inline bool pairs_allow(const precedence_graph& order, task i, task j) noexcept {
     if (i == order.task_count()) return order.direct_predecessors(j).empty();
     return i != j && !order.precedes(j, i) &&
            !(order.precedes(i, j) && order.successors(i).intersects(order.predecessors(j)));
+}
+
+/// Whether the groups do too: one that the step leaves must be finished, and one that it enters untouched.
+[[nodiscard]] inline bool can_follow(const precedence_graph& order, task i, task j) noexcept {
+    const group_tree& groups = order.group_tree();
+    if (groups.of(i) == groups.of(j)) return pairs_allow(order, i, j);
+    const auto around = groups.common(groups.of(i), groups.of(j));
+    const auto any_inside = [&](task u, std::span<const task> others) {
+        const auto whole = groups.branch(u, around);
+        return whole != group_tree::root && std::ranges::any_of(others, [&](task v) { return groups.holds(whole, v); });
+    };
+    return pairs_allow(order, i, j) && !any_inside(j, order.direct_predecessors(j)) &&
+           (i == order.task_count() || !any_inside(i, order.direct_successors(i)));
 }
 
 /// Adds j and all that must come after it, without the closure that a large job may not have.

@@ -91,6 +91,12 @@ template <class Pricing>
         kicks<Pricing> kicker(route, lengths, pricing, moves, random);
         for (; go_on(); route.effort += 200) {
             kicker.kick();
+            if (route.breaks_groups()) {
+                moves.descend([] { return false; });
+                route.restore();
+                pricing.restore();
+                continue;
+            }
             moves.descend(go_on);
             if (pricing.value() - initial - out.current_rise < worth_polishing * heat.typical) moves.polish(go_on);
             const double rise = pricing.value() - initial;

@@ -62,28 +62,37 @@ private:
         ready_[place_[j]] = ready_.back();
         ready_.pop_back();
         place_[j] = not_ready;
+        groups_.finish(j);
         for (const task after : ground_.order.direct_successors(j)) {
             if (--waiting_[after] == 0) make_ready(static_cast<std::uint32_t>(after));
         }
     }
 
     void list_candidates(std::uint32_t here) {
+        const bool in_group = groups_.open() != group_tree::root;
+        const auto mates = [&]() -> auto& { return ground_.order.group_tree().members(groups_.open()); };
+        const auto may_go_to = [&](task j) { return place_[j] != not_ready && groups_.admits(j); };
         candidates_.clear();
         seen_[here] = ++visit_;
         open_.assign(1, here);
         for (std::size_t k = 0; k < std::min(open_.size(), most_visits) &&
                                 (candidates_.empty() || (k > 1 && candidates_.size() < enough && k < 10 * enough));
              ++k) {
-            if (k == 1 && ready_.size() <= sampled) break;
+            if (k == 1 && (in_group ? mates().size() : ready_.size()) <= sampled) break;
             for (const auto& near : ground_.onward[open_[k]]) {
                 if (std::exchange(seen_[near.task], visit_) == visit_) continue;
-                (place_[near.task] != not_ready ? candidates_ : open_).push_back(near.task);
+                (may_go_to(near.task) ? candidates_ : open_).push_back(near.task);
                 if (candidates_.size() == enough) return;
             }
         }
         if (!candidates_.empty()) return;
-        for (std::size_t k = 0; k < ready_.size(); k += (ready_.size() + sampled - 1) / sampled)
-            candidates_.push_back(ready_[k]);
+        if (in_group) open_.clear();
+        for (std::size_t k = 0; in_group && k < mates().size(); ++k) {
+            if (place_[mates()[k]] != not_ready) open_.push_back(static_cast<std::uint32_t>(mates()[k]));
+        }
+        const std::vector<std::uint32_t>& all = in_group ? open_ : ready_;
+        for (std::size_t k = 0; k < all.size(); k += (all.size() + sampled - 1) / sampled)
+            candidates_.push_back(all[k]);
     }
 
     const terrain& ground_;
@@ -91,6 +100,7 @@ private:
     std::vector<std::uint32_t> ready_;
     std::vector<std::size_t> place_;    ///< by task: where it is in `ready_`
     std::vector<std::size_t> waiting_;  ///< by task: its pending direct predecessors
+    group_cursor groups_{ground_.order.group_tree()};
     std::vector<std::size_t> seen_;
     std::size_t visit_ = 0;
     std::vector<std::uint32_t> open_;
@@ -104,15 +114,18 @@ private:
     for (task j = ground.joined[tasks]; j != tasks; j = ground.joined[j]) backwards.push_back(j);
     std::vector<std::size_t> waiting(tasks);  // for its predecessors and for its own turn
     for (task j = 0; j < tasks; ++j) waiting[j] = ground.order.direct_predecessors(j).size() + 1;
-    node_route route{ground.starts.front()};
+    std::vector<task> order;
     while (!backwards.empty()) {
         const task j = backwards.back();
         backwards.pop_back();
         if (--waiting[j] > 0) continue;
-        route.push_back(ground.net.first_node(j));
+        order.push_back(j);
         backwards.insert(backwards.end(), ground.order.direct_successors(j).begin(),
                          ground.order.direct_successors(j).end());
     }
+    if (ground.has_groups) order = ground.order.group_tree().gathered(order);
+    node_route route{ground.starts.front()};
+    for (const task j : order) route.push_back(ground.net.first_node(j));
     route.push_back(ground.end_of(route.front()));
     return route;
 }

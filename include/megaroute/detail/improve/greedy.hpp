@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <megaroute/detail/costs/job.hpp>
 #include <megaroute/detail/improve/best_route.hpp>
 #include <optional>
@@ -39,7 +40,7 @@ public:
             if (work_done() >= allowance) return finished_anyhow(std::move(plan));
             options_.clear();
             for (const auto j : listed_) {
-                if (waiting_[j] == 0) list_options(j);
+                if (waiting_[j] == 0 && groups_.admits(j)) list_options(j);
             }
             const option best = cheapest(here);
             if (!is_finite(best.cost) || job_.control.time_left() < reserve) return std::nullopt;
@@ -64,9 +65,13 @@ private:
     };
 
     [[nodiscard]] solution finished_anyhow(solution plan) const {
-        for (const visit& step : first_plan(job_, start_).visits) {
-            if (pending_.contains(step.task)) plan.visits.push_back(step);
-        }
+        const group_tree& groups = job_.order.group_tree();
+        std::vector<visit> rest = first_plan(job_, start_).visits;
+        std::erase_if(rest, [&](const visit& step) { return !pending_.contains(step.task); });
+        std::ranges::stable_sort(rest, std::greater(), [&](const visit& step) {
+            return groups.common(groups_.open(), groups.of(step.task));
+        });
+        plan.visits.insert(plan.visits.end(), rest.begin(), rest.end());
         return plan;
     }
 
@@ -142,6 +147,7 @@ private:
 
     void finish(std::uint32_t done) {
         pending_.erase(done);
+        groups_.finish(done);
         std::erase(listed_, done);
         for (const task j : job_.order.direct_successors(done)) --waiting_[j];
         if (!job_.offers.additive || job_.offers.is_static) return;
@@ -172,6 +178,7 @@ private:
     std::vector<bool> priced_;           ///< by task
     std::vector<std::uint32_t> listed_;  ///< the pending tasks
     std::vector<std::size_t> waiting_;   ///< by task: its pending direct predecessors
+    group_cursor groups_{job_.order.group_tree()};
     std::vector<option> options_;
     double calls_ = 0;
     double updates_ = 0;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <megaroute/detail/improve/descent.hpp>
+#include <megaroute/detail/improve/group_rules.hpp>
 #include <numeric>
 #include <vector>
 
@@ -76,10 +77,14 @@ private:
                 route_.effort += 6;
             }
             if (move.last == middle) continue;
+            if (ground_.has_groups) {
+                move = between_groups(route_, move);
+                if (move.first >= move.middle || move.middle >= move.last || !route_.allows(move)) continue;
+            }
             // Under weights, the direction of a piece matters even where lengths are symmetric.
             if (Pricing::traits.leniency > 0 && random_.chance(0.5)) {
                 const route_move turned = random_.chance(0.5) ? route_move::reversal(move.first, move.last)
-                                                              : route_move{move.first, middle, move.last,
+                                                              : route_move{move.first, move.middle, move.last,
                                                                            random_.chance(0.5), random_.chance(0.5)};
                 if (route_.allows(turned)) move = turned;
             }
@@ -126,6 +131,8 @@ private:
         std::ranges::sort(cuts);
         route_move move{cuts[0], cuts[1], cuts[2], !swaps || random_.chance(0.25), swaps && random_.chance(0.25)};
         if (move.first == move.middle) return;
+        move = between_groups(route_, move);
+        if (move.first == move.middle || !route_.keeps_groups(move)) return;
         places_.clear();
         ++mark_;
         // The later task of a pair that the move turns round goes, and so do all that follow one that goes.
@@ -176,9 +183,11 @@ private:
 
     /// Lists the positions after which a task is tried.
     void list_places(task j) {
-        const auto room = route_.room_for(j);
-        const std::size_t first = room.first;
-        const std::size_t last = room.second;
+        const auto [first, last] = route_.room_for(j);
+        list_places(j, first, last);
+        if (ground_.has_groups) fit_into_groups(route_, j, first, last, places_);
+    }
+    void list_places(task j, std::size_t first, std::size_t last) {
         const std::size_t nodes = std::min<std::size_t>(ground_.net.node_count(j), 8);
         places_.clear();
         if ((last - first) * nodes < (plane_ || !Pricing::traits.by_lengths ? tried_neighbours * nodes : few_trials)) {

@@ -107,8 +107,17 @@ public:
         std::ranges::transform(stops_, nodes.begin(), &stop::node);
     }
 
-    /// Whether precedence allows a move.
+    /// The smallest group that holds both ends of the arc out of position k.
+    [[nodiscard]] group_tree::group group_after(std::size_t k) const noexcept {
+        return groups().common(groups().of(task_at(k)), groups().of(task_at(k + 1)));
+    }
+    [[nodiscard]] bool keeps_groups(const route_move& move) { return !ground.has_groups || added_borders(move) == 0; }
+    /// Requires that no task is removed.
+    [[nodiscard]] bool breaks_groups() const noexcept { return extra_borders_ != 0; }
+
+    /// Whether precedence and the groups allow a move.
     [[nodiscard]] bool allows(const route_move& move) {
+        if (!keeps_groups(move)) return false;
         if (!ground.has_pairs) return true;
         if (move.reverse_early && reaches(move.first, move.middle, move.first, move.middle, true)) return false;
         if (move.reverse_late && reaches(move.middle, move.last, move.middle, move.last, true)) return false;
@@ -141,6 +150,7 @@ public:
     }
 
     void apply(const route_move& move) {
+        if (ground.has_groups) extra_borders_ += added_borders(move);
         move.for_each_piece([&](route_move::piece part) {
             if (!part.reversed) return;
             std::reverse(at(part.first), at(part.last));
@@ -162,6 +172,10 @@ public:
     void remove(std::span<const std::size_t> places) {
         touch(places.front(), places.back() + 1);
         for (const std::size_t k : places) position_[task_at(k)] = removed;
+        for (std::size_t m = 0, kept = 0; m < places.size() && ground.has_groups; ++m) {
+            if (m == 0 || places[m - 1] + 1 < places[m]) kept = places[m] - 1;
+            extra_borders_ -= detour_borders(kept, places[m], places[m] + 1);
+        }
         auto kept = at(places.front());
         for (std::size_t m = 0; m < places.size(); ++m)
             kept = std::copy(at(places[m] + 1), m + 1 < places.size() ? at(places[m + 1]) : stops_.end(), kept);
@@ -173,6 +187,7 @@ public:
     void insert(std::size_t k, node_id x) {
         stops_.insert(at(k), {x, ground.task_of[x]});
         set_node(k, x);
+        if (ground.has_groups) extra_borders_ += detour_borders(k - 1, k, k + 1);
         renumber(k, stops_.size());
     }
 
@@ -214,7 +229,28 @@ private:
         same_front_ = std::min(same_front_, first);
         same_back_ = std::min(same_back_, stops_.size() - last);
     }
-    void forget_changes() noexcept { same_front_ = same_back_ = stops_.size(); }
+    void forget_changes() noexcept {
+        same_front_ = same_back_ = stops_.size();
+        extra_borders_ = 0;
+    }
+
+    [[nodiscard]] const group_tree& groups() const noexcept { return ground.order.group_tree(); }
+    [[nodiscard]] int borders(std::size_t a, std::size_t b) const noexcept {
+        return groups().borders(task_at(a), task_at(b));
+    }
+    [[nodiscard]] int detour_borders(std::size_t from, std::size_t by, std::size_t to) const noexcept {
+        return borders(from, by) + borders(by, to) - borders(from, to);
+    }
+    [[nodiscard]] int added_borders(const route_move& move) {
+        std::size_t from = move.first - 1;
+        int added = -borders(from, move.first);
+        move.for_each_piece([&](route_move::piece part) {
+            added += borders(from, part.reversed ? part.last - 1 : part.first) - borders(part.last - 1, part.last);
+            from = part.reversed ? part.first : part.last - 1;
+        });
+        effort += 20;
+        return added + borders(from, move.last);
+    }
 
     /// Whether a task in [first, last) has a direct successor, or predecessor, in [begin, end).
     [[nodiscard]] bool reaches(std::size_t first, std::size_t last, std::size_t begin, std::size_t end, bool onward) {
@@ -232,6 +268,7 @@ private:
     std::vector<stop> saved_;
     std::size_t same_front_ = 0;  ///< stops at each end that are as they were saved
     std::size_t same_back_ = 0;
+    int extra_borders_ = 0;  ///< of groups, that the route crosses beyond those that it crossed when it was saved
     std::vector<std::int32_t> position_;  ///< by task
     std::vector<node_id> node_of_;
     std::vector<std::uint32_t> seen_;

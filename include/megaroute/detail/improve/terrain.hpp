@@ -46,7 +46,7 @@ struct terrain {
         if (i == j || i > tasks || j == tasks) return false;
         if (j > tasks) return i < tasks && order.direct_successors(i).empty();
         if (i == tasks) return order.direct_predecessors(j).empty();
-        return !has_pairs || !has_closure || can_follow(order, i, j);
+        return !has_pairs || !has_closure || pairs_allow(order, i, j);
     }
 
     const network& net;
@@ -55,6 +55,7 @@ struct terrain {
     std::vector<std::uint32_t> task_of;  ///< by node, ends included
     std::vector<node_id> mirror;         ///< by node: the one that is entered where this one is left, or else itself
     bool has_pairs = false;
+    bool has_groups = !order.groups().empty();
     bool has_closure = true;
 
     /// Always finite. A forbidden arc has a penalty. One that precedence rules out is free: it only arises in a partial

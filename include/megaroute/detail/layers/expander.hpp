@@ -80,6 +80,7 @@ public:
     /// one and all.
     std::size_t expand(std::size_t size) {
         find_ready();
+        if (!job_.order.groups().empty()) stay_in_group();
         if (plan_.bound == nullptr) return expand_all();
         expand_within_bound(size);
         return 0;
@@ -115,6 +116,22 @@ private:
                 for (std::size_t other = 0; other < words && words > 1; ++other) ready[other] &= ~row[other];
             }
             ready[w] = own;
+        }
+    }
+
+    /// Leaves ready only the tasks of the smallest group that the set has begun and not finished. The last task of
+    /// each of its states is in that group.
+    void stay_in_group() {
+        const group_tree& groups = job_.order.group_tree();
+        const auto is_left = [&](task j) { return !test_bit(key_.data(), j); };
+        auto open = groups.of(net_.task_of(format_.link_of(states_.front()).node));
+        while (open != group_tree::root && std::ranges::none_of(groups.members(open), is_left))
+            open = groups.parent(open);
+        for (std::size_t w = 0; w < format_.set_words && open != group_tree::root; ++w) {
+            for (word left = ready_[w]; left != 0; left &= left - 1) {
+                const task j = w * 64 + std::countr_zero(left);
+                if (!groups.holds(open, j)) flip_bit(ready_.data(), j);
+            }
         }
     }
 

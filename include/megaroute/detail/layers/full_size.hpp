@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <megaroute/detail/costs/job.hpp>
 #include <megaroute/detail/layers/record_format.hpp>
@@ -13,14 +14,16 @@ namespace megaroute::detail {
 /// The size of a sweep that prunes nothing.
 class full_size {
 public:
-    full_size(const network& net, const precedence_graph& order, std::size_t starts) {
+    full_size(const network& net, const precedence_graph& order, std::size_t starts)
+        : state_work_(work::plain_state(static_cast<double>(net.tasks()))) {
         const layer_formats formats(record_format(net, starts, false), order, false);
         std::vector<double> weights(net.tasks());
         for (task j = 0; j < net.tasks(); ++j) weights[j] = static_cast<double>(net.node_count(j));
         const feasible_set_count count = count_feasible_sets(order, weights);
-        const double copies = net.closed() ? static_cast<double>(starts) : 1;
-        size_.feasible_sets = count.sets;
-        size_.counted = count.exact;
+        const double kept = std::min(1.0, most_sets(order) / std::min(count.sets, largest_real));
+        const double copies = kept * (net.closed() ? static_cast<double>(starts) : 1);
+        size_.feasible_sets = kept * count.sets;
+        size_.counted = count.exact && order.groups().empty();
         for (std::size_t k = 0; k < count.states_by_size.size(); ++k) {
             const double states = copies * count.states_by_size[k];
             size_.states += states;
@@ -31,9 +34,6 @@ public:
         }
         link_bytes_ = size_.largest_layer * static_cast<double>(net.nodes()) < 0x1p31 ? 4 : 8;
         size_.bytes = bytes(true);
-        // A long set has more words to read for each of more tasks. That outweighs the rest of a state from 256 tasks.
-        const double length = static_cast<double>(net.tasks()) / 256;
-        state_work_ = work::plain_state * std::max(1.0, length * length);
     }
 
     [[nodiscard]] const size_estimate& estimate() const noexcept { return size_; }
@@ -47,11 +47,26 @@ public:
     }
 
 private:
+    /// What the groups alone allow: of the members of a group, each is done or pending, and at most one is under way.
+    [[nodiscard]] static double most_sets(const precedence_graph& order) {
+        const group_tree& groups = order.group_tree();
+        if (groups.empty()) return infinite<double>;
+        std::vector<double> members(groups.size());
+        std::vector<double> under_way(groups.size());
+        for (task j = 0; j < order.task_count(); ++j) ++members[groups.of(j)];
+        const auto sets = [&](std::size_t g) { return std::exp2(members[g]) * (1 + under_way[g] / 2); };
+        for (auto g = static_cast<group_tree::group>(groups.size()); --g > 0;) {
+            ++members[groups.parent(g)];
+            under_way[groups.parent(g)] += sets(g) - 2;
+        }
+        return sets(group_tree::root);
+    }
+
     size_estimate size_;
     double layer_bytes_ = 0;
     double link_bytes_ = 4;
     double pairs_ = 0;
-    double state_work_ = 0;
+    double state_work_;
 };
 
 }  // namespace megaroute::detail

@@ -217,10 +217,11 @@ private:
         const auto states = static_cast<double>(sums[0]);
         const auto pairs = static_cast<double>(sums[1]);
         run_control& control = job_.control;
-        const double spent =
-            plan_.bound != nullptr
-                ? states * work::bounded_state(static_cast<double>(net_.nodes()), steps_.pair_work())
-                : states * (plan_.estimate ? work::ranked_state : work::plain_state) + pairs * steps_.pair_work();
+        const double spent = plan_.bound != nullptr
+                                 ? states * work::bounded_state(static_cast<double>(net_.nodes()), steps_.pair_work())
+                                 : states * (plan_.estimate ? work::ranked_state
+                                                            : work::plain_state(static_cast<double>(net_.tasks()))) +
+                                       pairs * steps_.pair_work();
         state_work_ = spent / std::max(1.0, states);
         control.spend(work::layer + spent);
         control.counts.states += sums[0];

@@ -70,6 +70,7 @@ void require_same_input(const priced_job<Cost>& job, const options& opts, std::i
         shape.add({flag});
     for (task j = 0; j < net.tasks(); ++j) {
         for (const task after : job.order.direct_successors(j)) shape.add({j, after});
+        shape.add({job.order.group_tree().of(j)});
     }
     digest choices;
     choices.add(more);

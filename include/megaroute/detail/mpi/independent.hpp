@@ -142,7 +142,7 @@ private:
         for (task j = 0; j < call_.job.net.tasks(); ++j) {
             if (j != first) pairs.push_back({first, j});
         }
-        const precedence_graph order(call_.job.net.tasks(), pairs);
+        const precedence_graph order(call_.job.net.tasks(), pairs, call_.job.order.groups());
         options opts = call_.opts;
         opts.stop = halt_.get_token();
         opts.on_progress = nullptr;

@@ -32,7 +32,10 @@ inline constexpr double matrix_pair = 0.7;
 
 /// A layer of a sweep, and each of its states besides pricing: in a full sweep, in a beam, and under a bound.
 inline constexpr double layer = 2000;
-inline constexpr double plain_state = 70;
+[[nodiscard]] constexpr double plain_state(double tasks) noexcept {
+    // A long set has more words to read for each of more tasks. That outweighs the rest from 256 tasks on.
+    return tasks <= 256 ? 70 : 70 * (tasks / 256) * (tasks / 256);
+}
 inline constexpr double ranked_state = 300;
 [[nodiscard]] constexpr double bounded_state(double nodes, double pair) noexcept {
     return ranked_state + 10 * pair + 3 * nodes;

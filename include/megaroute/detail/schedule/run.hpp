@@ -176,7 +176,8 @@ template class solver<double>;
 template struct engine<double>;
 template void network::add_starts<>();
 template void network::add_task<>(std::size_t, const std::vector<point_pair>&, bool);
-template std::optional<violation> order_violation<>(const precedence_graph&, task_set_view, task, std::size_t);
+template std::optional<violation> order_violation<>(const precedence_graph&, group_cursor&, task_set_view, task,
+                                                    std::size_t);
 template violation violation_of<>(violation::rule, std::size_t, std::optional<visit>);
 template feasible_set_count count_sets<>(const precedence_graph&, std::span<const double>);
 #elif defined(MEGAROUTE_EXTERN_ENGINE)
@@ -195,5 +196,6 @@ extern template struct engine<std::int64_t>;
 }  // namespace megaroute::detail
 
 #ifdef MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE
-template void megaroute::precedence_graph::build<>(std::size_t, const std::vector<precedence_pair>&);
+template void megaroute::precedence_graph::build<>(std::size_t, const std::vector<precedence_pair>&,
+                                                   const std::vector<std::vector<task>>&);
 #endif

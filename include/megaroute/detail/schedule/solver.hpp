@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <megaroute/detail/bounds/simple_bounds.hpp>
 #include <megaroute/detail/improve/greedy.hpp>
-
 #include <megaroute/detail/layers/full_size.hpp>
 #include <megaroute/detail/schedule/automatic.hpp>
 #include <megaroute/detail/schedule/dead_ends.hpp>

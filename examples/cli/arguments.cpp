@@ -44,6 +44,23 @@ std::optional<megaroute::seconds> to_time_limit(std::string_view text) {
     return *seconds == 0 ? megaroute::no_time_limit : megaroute::seconds(*seconds);
 }
 
+std::optional<double> to_amount(std::string_view text) {
+    const auto amount = to_real(text);
+    return amount && *amount >= 0 && *amount <= 1e9 ? amount : std::nullopt;
+}
+
+std::optional<double> to_feed(std::string_view text) {
+    return to_amount(text) >= 1e-3 ? to_amount(text) : std::nullopt;
+}
+
+std::optional<megaroute::point2d> to_place(std::string_view text) {
+    const std::size_t comma = text.find(',');
+    if (comma == std::string_view::npos) return std::nullopt;
+    const auto x = to_real(text.substr(0, comma));
+    const auto y = to_real(text.substr(comma + 1));
+    return x && y ? std::optional(megaroute::point2d{*x, *y}) : std::nullopt;
+}
+
 std::optional<std::size_t> to_bytes(std::string text) {
     for (char& c : text) c = static_cast<char>(std::toupper(static_cast<unsigned char>(c)));
     if (text.ends_with('B')) text.resize(text.size() - (text.ends_with("IB") ? 2 : 1));
@@ -69,7 +86,22 @@ public:
         return value(name, target, convert, "a file name", help)->type_name("FILE");
     }
 
+    /// The options that follow are listed under this heading.
+    void group(const std::string& heading) { app_->option_defaults()->group(heading); }
+
     void flag(const std::string& name, bool& target, const std::string& help) { app_->add_flag(name, target, help); }
+
+    void names(const std::string& name, std::vector<std::string>& target, const std::string& help) {
+        app_->add_option_function<std::string>(
+                name, [&target](const std::string& text) { target.push_back(text); }, help)
+            ->trigger_on_parse()
+            ->type_name("NAME");
+    }
+
+    template <class Target>
+    void amount(const std::string& name, Target& target, const std::string& unit, const std::string& help) {
+        value(name, target, &to_amount, "a number from 0 to 1e9", help)->type_name(unit);
+    }
 
     template <class Target>
     CLI::Option* count(const std::string& name, Target& target, std::uint64_t least, std::uint64_t most,
@@ -113,11 +145,53 @@ private:
 constexpr std::uint64_t any_count = std::numeric_limits<std::uint64_t>::max();
 
 void add_input(option_list& list, arguments& args) {
-    list.path("file", args.file, "A JSON job or a TSPLIB-family file; - reads standard input")->required();
+    list.path("file", args.file, "A JSON job, a DXF drawing or a TSPLIB-family file; - reads standard input")
+        ->required();
     list.value("--matrix", args.bare_matrix, &to_matrix_kind, "path|tour",
                "Read a matrix without a header as a SOP path (default) or as a closed tour")
         ->type_name("path|tour");
     list.flag("--json", args.json, "Print one JSON object instead of the report");
+}
+
+constexpr const char* cutting_heading = "Cutting";
+constexpr const char* program_heading = "G-code";
+
+void add_cutting(option_list& list, arguments& args) {
+    cutting_choices& choices = args.cutting;
+    list.group(cutting_heading);
+    list.amount("--lead", choices.lead, "MM",
+                "Pierce this far from the outline, in the scrap (default 0 for a drawing)");
+    list.flag("--by-part", choices.by_part, "Finish each part, and all inside it, before the next");
+    list.flag("--reverse", choices.reverse, "Cut outlines anticlockwise and holes clockwise");
+    list.value("--start", choices.start, &to_place, "X,Y", "Where the torch begins (default 0,0 for a drawing)")
+        ->type_name("X,Y");
+    list.value("--end", choices.end, &to_place, "X,Y", "Where it goes at last, in place of the start")
+        ->type_name("X,Y");
+    list.flag("--no-return", choices.no_return, "Leave it at the last contour");
+    list.amount("--tolerance", choices.tolerance, "MM", "Points this close are the same (default 0.01)");
+    list.names("--skip-layer", choices.skip_layers, "Leave out this layer of a drawing; may be repeated");
+    const auto to_unit = [](const std::string& text) -> std::optional<double> {
+        for (const auto& [name, size] :
+             {std::pair{"mm", 1.0}, {"cm", 10.0}, {"m", 1000.0}, {"in", 25.4}, {"ft", 304.8}}) {
+            if (text == name) return size;
+        }
+        return std::nullopt;
+    };
+    list.value("--units", choices.unit, to_unit, "mm|cm|m|in|ft", "Of a drawing, in place of what it says")
+        ->type_name("mm|cm|m|in|ft");
+}
+
+void add_program(option_list& list, arguments& args) {
+    list.group(program_heading);
+    list.path("--gcode", args.gcode, "Save the cutting program");
+    list.value("--feed", args.program.feed, &to_feed, "a number from 0.001 to 1e9",
+               "Millimetres a minute (default 1000)")
+        ->type_name("F");
+    list.amount("--power", args.program.power, "S", "The S word (default 1000)");
+    list.flag("--dynamic-power", args.program.dynamic_power, "Light the torch with M4, not M3");
+    list.amount("--dwell", args.program.dwell, "SECONDS", "Wait after each piercing (default 0)");
+    list.path("--header", args.program.header, "Put this file's lines before the first move");
+    list.path("--footer", args.program.footer, "Put this file's lines after the last move");
 }
 
 void add_objective(option_list& list, arguments& args) {
@@ -160,6 +234,8 @@ CLI::Option* add_solve(CLI::App& program, arguments& args, bool distributed) {
     list.path("--output", args.output, "Save the JSON result");
     list.path("--tour", args.tour, "Save the solution as a TSPLIB tour");
     list.path("--svg", args.svg, "Draw the solution");
+    add_cutting(list, args);
+    add_program(list, args);
     return width;
 }
 
@@ -171,6 +247,7 @@ void add_starts(CLI::App& program, arguments& args, bool distributed) {
                 "Prune by bounds, or build every state");
     add_objective(list, args);
     add_limits(list, args, distributed);
+    add_cutting(list, args);
 }
 
 void add_check(CLI::App& program, arguments& args) {
@@ -179,11 +256,14 @@ void add_check(CLI::App& program, arguments& args) {
     list.path("solution", args.solution, "A JSON result or a TSPLIB tour; - reads standard input")->required();
     add_objective(list, args);
     list.path("--svg", args.svg, "Draw the solution");
+    add_cutting(list, args);
+    add_program(list, args);
 }
 
 void add_info(CLI::App& program, arguments& args) {
     option_list list(program, "info", command::info, args, "Show sizes, and the memory that --method full would need");
     add_input(list, args);
+    add_cutting(list, args);
 }
 
 void add_generate(CLI::App& program, arguments& args) {
@@ -231,6 +311,12 @@ arguments parse_arguments(int argc, const char* const* argv, bool distributed) {
     if (width->count() > 0 && args.options.method != megaroute::method::beam)
         throw usage_error("--width needs --method beam");
     if (args.file == "-" && args.solution == "-") throw usage_error("only one file can come from standard input");
+    if (args.cutting.end && args.cutting.no_return) throw usage_error("--end and --no-return exclude each other");
+    for (const CLI::Option* option : program.get_subcommands().front()->parse_order()) {
+        const bool of_program = option->get_group() == program_heading;
+        if (of_program && args.gcode.empty()) throw usage_error(option->get_name() + " needs --gcode");
+        if (of_program || option->get_group() == cutting_heading) args.cutting_option = option->get_name();
+    }
     args.zones_given = program.get_subcommand("generate")->count("--zones") > 0;
     return args;
 }

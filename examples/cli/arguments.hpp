@@ -1,5 +1,6 @@
 #pragma once
 
+#include <megaroute/io/gcode.hpp>
 #include <megaroute/models/radiation_generator.hpp>
 #include <megaroute/options.hpp>
 #include <optional>
@@ -7,6 +8,7 @@
 #include <string>
 
 #include "backend.hpp"
+#include "cutting_file.hpp"
 
 namespace cli {
 
@@ -27,10 +29,14 @@ struct arguments {
     std::string solution;  ///< the one to check, or the warm start
     std::string pairs_from;
     std::optional<megaroute::tour> bare_matrix;
+    cutting_choices cutting;
+    std::string cutting_option;  ///< one that was given, of those that need a cutting job
 
     std::string output;
     std::string tour;
     std::string svg;
+    std::string gcode;
+    megaroute::gcode_options program;  ///< with the names of files for its header and footer
 
     megaroute::options options;  ///< its limits are those of the whole process
     cli::scheme scheme = scheme::partitioned;

@@ -88,7 +88,7 @@ private:
     exit_status check(const job& input) {
         check_formats(input);
         const verdict found = judge(input, read(args_.solution), args_.options.objective);
-        if (!found.violation) std::visit([&](const auto& priced) { save_picture(input, priced); }, found.priced);
+        if (!found.violation) std::visit([&](const auto& priced) { save_route(input, priced); }, found.priced);
         show(args_.json ? json_report(found) : text_report(input, found, args_.options.objective));
         return found.violation ? no_solution : success;
     }
@@ -102,7 +102,7 @@ private:
     exit_status generate() {
         std::vector<megaroute::precedence_pair> pairs;
         if (!args_.pairs_from.empty()) {
-            const job donor = read_job(read(args_.pairs_from));
+            const job donor = read_job(shown_name(args_.pairs_from), read_bytes(args_.pairs_from));
             const std::size_t tasks = sizes_of(donor).tasks;
             if (!args_.zones_given) args_.generator.zones = tasks;
             if (args_.generator.zones < tasks) {
@@ -152,30 +152,63 @@ private:
         return std::visit([](const auto& priced) { return priced.solution(); }, found.priced);
     }
 
-    [[nodiscard]] job load_job() const {
-        const megaroute::text_file file = read(args_.file);
-        job input = read_job(file, {.bare_matrix = args_.bare_matrix, .objective = args_.options.objective});
-        if (const auto* tsplib = input.tsplib(); tsplib != nullptr && tsplib->may_be_tour && solver_->is_leader()) {
-            std::cerr
-                << "megaroute: warning: " << file.name()
-                << ": this symmetric matrix has no header, and is read as a SOP path from its first node to its last; "
-                   "give --matrix tour for a closed tour, or --matrix path to confirm\n";
+    [[nodiscard]] job load_job() {
+        for (std::string* const lines : {&args_.program.header, &args_.program.footer}) {
+            if (!lines->empty()) *lines = read(*lines).text();
         }
-        return input;
+        try {
+            job input =
+                read_job(shown_name(args_.file), read_bytes(args_.file),
+                         {.bare_matrix = args_.bare_matrix, .objective = args_.options.objective}, args_.cutting);
+            check_cutting_options(input);
+            if (solver_->is_leader()) warn(input);
+            return input;
+        } catch (const faulty_sheet& refused) {
+            write(args_.svg, [&] { return picture(refused); });
+            throw;
+        }
     }
 
+    void warn(const job& input) const {
+        std::vector<std::string> warnings =
+            input.sheet() != nullptr ? input.sheet()->warnings : std::vector<std::string>();
+        if (input.tsplib() != nullptr && input.tsplib()->may_be_tour) {
+            warnings.emplace_back(
+                "this symmetric matrix has no header, and is read as a SOP path from its first node to its last; "
+                "give --matrix tour for a closed tour, or --matrix path to confirm");
+        }
+        for (const std::string& warning : warnings)
+            std::cerr << fmt::format("megaroute: warning: {}: {}\n", shown_name(args_.file), warning);
+    }
+
+    [[nodiscard]] static std::string shown_name(const std::string& path) {
+        return path == "-" ? "standard input" : path;
+    }
+
+    [[nodiscard]] std::string read_bytes(const std::string& path) const {
+        namespace io = megaroute::detail::io;
+        return solver_->on_leader(
+            [&] { return path == "-" ? io::read_bytes(std::cin, shown_name(path)) : io::read_bytes(path); });
+    }
     [[nodiscard]] megaroute::text_file read(const std::string& path) const {
-        const std::string name = path == "-" ? "standard input" : path;
-        const auto load = [&] {
-            return (path == "-" ? megaroute::read_text(std::cin, name) : megaroute::read_text(path)).text();
-        };
-        return {name, solver_->on_leader(load)};
+        return {shown_name(path), read_bytes(path)};
+    }
+
+    void check_cutting_options(const job& input) const {
+        if (input.sheet() == nullptr && !args_.cutting_option.empty())
+            throw usage_error(args_.cutting_option + " needs a drawing or a cutting job");
+        const bool drawn = input.sheet() != nullptr && input.sheet()->drawing;
+        if (!drawn && (args_.cutting.unit || !args_.cutting.skip_layers.empty()))
+            throw usage_error("--units and --skip-layer need a drawing");
+        if (drawn && args_.command != command::info && input.sheet()->problem.task_count() == 0)
+            throw usage_error(shown_name(args_.file) +
+                              " has nothing to cut; info lists its layers and what is left out");
     }
 
     void check_outputs() const {
         solver_->on_leader([&] {
-            std::vector<std::string> taken{args_.file, args_.pairs_from};
-            for (const std::string& path : {args_.output, args_.tour, args_.svg}) {
+            std::vector<std::string> taken{args_.file, args_.pairs_from, args_.program.header, args_.program.footer};
+            for (const std::string& path : {args_.output, args_.tour, args_.svg, args_.gcode}) {
                 if (path.empty()) continue;
                 if (path == "-") throw usage_error("an output must be a file; for standard output name /dev/stdout");
                 check_writable(path);
@@ -209,14 +242,15 @@ private:
                 megaroute::write_tour(text, to_tour(*input.tsplib(), found.solution()), input.name);
                 return text.str();
             });
-            save_picture(input, found);
+            save_route(input, found);
         };
         std::visit(save_solution, result);
     }
 
     template <class Cost>
-    void save_picture(const job& input, const megaroute::priced_solution<Cost>& route) const {
+    void save_route(const job& input, const megaroute::priced_solution<Cost>& route) const {
         write(args_.svg, [&] { return picture(input, route); });
+        write(args_.gcode, [&] { return to_gcode(input.sheet()->layout, route.solution(), args_.program); });
     }
 
     template <class Make>

@@ -4,51 +4,18 @@
 
 #include <cctype>
 #include <filesystem>
+#include <megaroute/io/dxf.hpp>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "json.hpp"
+#include "job_fields.hpp"
 
 namespace cli {
 namespace {
 
-using megaroute::point2d;
-
 constexpr std::size_t most_tasks = 10'000;
-constexpr std::size_t most_points_each = 10'000;
-constexpr std::size_t most_points = 1'000'000;
-constexpr std::size_t most_pairs = 1'000'000;
-
-void read_optional(const json_value& object, std::string_view key, double& target) {
-    if (const auto value = object.find(key)) target = value->number();
-}
-
-point2d read_point(const json_value& value) {
-    const auto xy = value.pair("[x, y]");
-    return {xy[0].number(), xy[1].number()};
-}
-
-std::vector<point2d> read_points(const json_value& list) {
-    std::vector<point2d> points;
-    for (const json_value& item : list.items(most_points_each)) points.push_back(read_point(item));
-    return points;
-}
-
-std::vector<megaroute::precedence_pair> read_precedence(const json_value& root, std::size_t task_count) {
-    std::vector<megaroute::precedence_pair> pairs;
-    const auto list = root.find("precedence");
-    if (!list) return pairs;
-    for (const json_value& item : list->items(task_count == 0 ? 0 : most_pairs)) {
-        const auto ends = item.pair("[before, after]");
-        pairs.push_back({ends[0].whole(task_count - 1), ends[1].whole(task_count - 1)});
-    }
-    return pairs;
-}
-
-void check_point_count(const json_value& place, std::size_t points) {
-    if (points > most_points) place.fail(fmt::format("the limit is {} points in one job", most_points));
-}
+using megaroute::point2d;
 
 megaroute::radiation_zone read_zone(const json_value& item) {
     item.allow_keys({"center", "radius", "points", "source", "intensity", "work_time"});
@@ -87,32 +54,8 @@ megaroute::radiation_job read_radiation(const json_value& root) {
     return site;
 }
 
-megaroute::cutting_job read_cutting(const json_value& root) {
-    root.allow_keys({"model", "name", "idle_speed", "cut_speed", "pierce_time", "heat_penalty", "heat_range",
-                     "return_to_start", "starts", "contours", "precedence"});
-    megaroute::cutting_job sheet;
-    if (const auto name = root.find("name")) sheet.name = name->text();
-    sheet.idle_speed = root["idle_speed"].number();
-    sheet.cut_speed = root["cut_speed"].number();
-    read_optional(root, "pierce_time", sheet.pierce_time);
-    read_optional(root, "heat_penalty", sheet.heat_penalty);
-    read_optional(root, "heat_range", sheet.heat_range);
-    if (const auto closed = root.find("return_to_start")) sheet.return_to_start = closed->boolean();
-    sheet.starts = read_points(root["starts"]);
-    std::size_t points = 0;
-    for (const json_value& item : root["contours"].items(most_tasks)) {
-        item.allow_keys({"vertices", "pierce_points"});
-        auto& contour = sheet.contours.emplace_back();
-        contour.vertices = read_points(item["vertices"]);
-        if (const auto listed = item.find("pierce_points")) contour.pierce_points = read_points(*listed);
-        points += contour.vertices.size() + contour.pierce_points.size();
-        check_point_count(item, points);
-    }
-    sheet.precedence = read_precedence(root, sheet.contours.size());
-    return sheet;
-}
-
-job read_json_job(const json_value& root) {
+job read_json_job(const megaroute::text_file& file, const cutting_choices& choices) {
+    const json_value root = json_value::parse(file);
     std::string model = root["model"].text();
     for (char& c : model) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
     try {
@@ -121,8 +64,8 @@ job read_json_job(const json_value& root) {
             return {site.description.name, model, std::move(site)};
         }
         if (model == "sheet_cutting") {
-            cutting_file sheet{read_cutting(root)};
-            return {sheet.description.name, model, std::move(sheet)};
+            cutting_file sheet = read_cutting(file.name(), root, choices);
+            return {sheet.layout.job().name, model, std::move(sheet)};
         }
     } catch (const megaroute::invalid_problem& error) {
         root.fail(error.what());
@@ -166,9 +109,15 @@ any_instance job::instance() const {
     return std::visit(of, content);
 }
 
-job read_job(const megaroute::text_file& file, const megaroute::tsplib_options& settings) {
-    job input = is_json(file) ? read_json_job(json_value::parse(file)) : read_tsplib_job(file, settings);
-    if (input.name.empty()) input.name = std::filesystem::path(file.name()).filename().string();
+job read_job(const std::string& name, std::string bytes, const megaroute::tsplib_options& settings,
+             const cutting_choices& choices) {
+    const auto read = [&]() -> job {
+        if (megaroute::is_drawing(bytes)) return {"", "dxf", read_drawing(name, std::move(bytes), choices)};
+        const megaroute::text_file file(name, std::move(bytes));
+        return is_json(file) ? read_json_job(file, choices) : read_tsplib_job(file, settings);
+    };
+    job input = read();
+    if (input.name.empty()) input.name = std::filesystem::path(name).filename().string();
     return input;
 }
 

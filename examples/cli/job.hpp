@@ -5,13 +5,13 @@
 #include <megaroute/io/text.hpp>
 #include <megaroute/io/tsplib.hpp>
 #include <megaroute/models/radiation.hpp>
-#include <megaroute/models/sheet_cutting.hpp>
 #include <megaroute/problem/evaluate.hpp>
 #include <optional>
 #include <string>
 #include <variant>
 #include <vector>
 
+#include "cutting_file.hpp"
 #include "instance.hpp"
 
 namespace cli {
@@ -25,20 +25,22 @@ struct planar_job {
 };
 
 using radiation_file = planar_job<megaroute::radiation_job, megaroute::radiation_costs>;
-using cutting_file = planar_job<megaroute::cutting_job, megaroute::cutting_costs>;
 
 struct job {
     std::string name;  ///< from the file, or else of the file
-    std::string kind;  ///< the JSON model or the TSPLIB type
+    std::string kind;  ///< the JSON model, the TSPLIB type, or "dxf"
     std::variant<megaroute::tsplib_instance, radiation_file, cutting_file> content;
 
-    /// Null for a JSON job.
+    /// Null for a JSON job or a drawing.
     [[nodiscard]] const megaroute::tsplib_instance* tsplib() const { return std::get_if<0>(&content); }
+    /// Null for any other job.
+    [[nodiscard]] const cutting_file* sheet() const { return std::get_if<cutting_file>(&content); }
     [[nodiscard]] any_instance instance() const;
 };
 
 /// Throws megaroute::parse_error.
-[[nodiscard]] job read_job(const megaroute::text_file& file, const megaroute::tsplib_options& settings = {});
+[[nodiscard]] job read_job(const std::string& name, std::string bytes, const megaroute::tsplib_options& settings = {},
+                           const cutting_choices& choices = {});
 
 /// The pairs as a radiation job lists them. For another job, the fewest that give its order.
 [[nodiscard]] std::vector<megaroute::precedence_pair> precedence_pairs(const job& input);

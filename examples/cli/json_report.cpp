@@ -13,19 +13,6 @@
 namespace cli {
 namespace {
 
-/// An object with one member to a line. Values are JSON text.
-class json_object {
-public:
-    json_object& add(std::string_view key, std::string_view value) {
-        members_.push_back(fmt::format("  \"{}\": {}", key, value));
-        return *this;
-    }
-    [[nodiscard]] std::string str() const { return fmt::format("{{\n{}\n}}\n", fmt::join(members_, ",\n")); }
-
-private:
-    std::vector<std::string> members_;
-};
-
 template <class Number>
 std::string number(Number value) {
     if constexpr (std::integral<Number>) {
@@ -54,13 +41,13 @@ void add_run(json_object& object, megaroute::stop_reason reason, const megaroute
                            run.states, run.largest_layer, run.sweeps, run.work, run.peak_memory));
 }
 
-std::string route_json(const megaroute::solution& route) {
-    std::vector<std::string> steps;
-    steps.reserve(route.visits.size());
-    for (const auto& step : route.visits) {
-        steps.push_back(fmt::format(R"({{"task": {}, "entry": {}, "exit": {}}})", step.task, step.entry, step.exit));
-    }
-    return steps.empty() ? "[]" : fmt::format("[\n    {}\n  ]", fmt::join(steps, ",\n    "));
+std::string route_json(const job& input, const megaroute::solution& route) {
+    return json_lines(route.visits, [&](const megaroute::visit& step) {
+        json_object object;
+        object.add("task", number(step.task)).add("entry", number(step.entry)).add("exit", number(step.exit));
+        if (input.sheet() != nullptr) add_visit(object, *input.sheet(), step);
+        return object.line();
+    });
 }
 
 }  // namespace
@@ -76,8 +63,10 @@ std::string json_report(const job& input, const any_result& result) {
         if (const auto* tsplib = input.tsplib()) {
             object.add("tour", solved ? list(to_tour(*tsplib, found.solution())) : "null");
         } else {
+            if (input.sheet() != nullptr && solved) add_route(object, *input.sheet(), found.solution());
+            if (input.sheet() != nullptr) add_sheet(object, *input.sheet());
             object.add("start", solved ? number(found.start) : "null");
-            object.add("route", solved ? route_json(found.solution()) : "null");
+            object.add("route", solved ? route_json(input, found.solution()) : "null");
         }
         return object.str();
     };
@@ -113,8 +102,8 @@ std::string json_report(const job& input, const any_start_values& function) {
 
 std::string json_report(const job& input, const megaroute::size_estimate& size) {
     const job_sizes sizes = sizes_of(input);
-    return json_object()
-        .add("name", json_string(input.name))
+    json_object object;
+    object.add("name", json_string(input.name))
         .add("type", json_string(input.kind))
         .add("tasks", number(sizes.tasks))
         .add("points", number(sizes.points))
@@ -125,8 +114,10 @@ std::string json_report(const job& input, const megaroute::size_estimate& size) 
         .add("counted", size.counted ? "true" : "false")
         .add("states", number(size.states))
         .add("largest_layer", number(size.largest_layer))
-        .add("full_bytes", number(size.bytes))
-        .str();
+        .add("full_bytes", number(size.bytes));
+    if (input.sheet() != nullptr) add_sheet(object, *input.sheet());
+    if (input.sheet() != nullptr && input.sheet()->drawing) add_layers(object, *input.sheet()->drawing);
+    return object.str();
 }
 
 }  // namespace cli

@@ -23,13 +23,15 @@ std::string draw_tour(const job& input, const megaroute::priced_solution<Cost>& 
 
 }  // namespace
 
+std::string picture(const faulty_sheet& refused) { return to_svg(*refused.layout); }
+
 std::string picture(const job& input, const megaroute::priced_solution<std::int64_t>& route) {
     return draw_tour(input, route);
 }
 
 std::string picture(const job& input, const megaroute::priced_solution<double>& route) {
     if (const auto* site = std::get_if<radiation_file>(&input.content)) return to_svg(site->description, route);
-    if (const auto* sheet = std::get_if<cutting_file>(&input.content)) return to_svg(sheet->description, route);
+    if (input.sheet() != nullptr) return to_svg(input.sheet()->layout, route);
     return draw_tour(input, route);
 }
 

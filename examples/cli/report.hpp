@@ -7,6 +7,7 @@
 #include <string>
 
 #include "job.hpp"
+#include "json_object.hpp"
 
 namespace cli {
 
@@ -23,6 +24,8 @@ struct job_sizes {
 /// A result's explanation, in the numbering of the job's file.
 [[nodiscard]] std::string explanation_of(const job& input, const any_result& result);
 [[nodiscard]] std::string bytes_text(double bytes);
+/// One line of a text report.
+[[nodiscard]] std::string fact(std::string_view label, std::string_view value);
 
 [[nodiscard]] std::string text_report(const job& input, const any_result& result, megaroute::objective goal);
 [[nodiscard]] std::string text_report(const job& input, const verdict& found, megaroute::objective goal);
@@ -35,7 +38,16 @@ struct job_sizes {
 [[nodiscard]] std::string json_report(const job& input, const any_start_values& function);
 [[nodiscard]] std::string json_report(const job& input, const megaroute::size_estimate& size);
 
+// What cutting_report.cpp adds to those.
+[[nodiscard]] std::string route_facts(const cutting_file& sheet, const megaroute::solution& route);
+[[nodiscard]] std::string drawing_facts(const megaroute::drawing& drawing, bool with_layers);
+void add_visit(json_object& object, const cutting_file& sheet, const megaroute::visit& step);
+void add_route(json_object& object, const cutting_file& sheet, const megaroute::solution& route);
+void add_sheet(json_object& object, const cutting_file& sheet);
+void add_layers(json_object& object, const megaroute::drawing& drawing);
+
 /// The text of an SVG file. A TSPLIB-family job must have coordinates.
+[[nodiscard]] std::string picture(const faulty_sheet& refused);
 [[nodiscard]] std::string picture(const job& input, const megaroute::priced_solution<std::int64_t>& route);
 [[nodiscard]] std::string picture(const job& input, const megaroute::priced_solution<double>& route);
 

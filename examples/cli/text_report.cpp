@@ -30,8 +30,6 @@ std::string table(const std::vector<row>& rows) {
     return text + '\n';
 }
 
-std::string fact(std::string_view label, std::string_view value) { return fmt::format("{:<15}{}\n", label, value); }
-
 std::string counted(std::uint64_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
@@ -87,6 +85,10 @@ std::string run_facts(megaroute::stop_reason reason, const megaroute::statistics
 template <class Cost>
 std::string steps(const job& input, const megaroute::priced_solution<Cost>& route, megaroute::objective goal) {
     const auto* tsplib = input.tsplib();
+    const std::string cutting = input.sheet() != nullptr ? route_facts(*input.sheet(), route.solution()) : "";
+    // The steps of a drawing are its program.
+    if (input.sheet() != nullptr && input.sheet()->drawing)
+        return drawing_facts(*input.sheet()->drawing, false) + cutting;
     const bool sum = goal == megaroute::objective::sum;
     std::vector<row> rows{tsplib != nullptr ? row{"Step", "Node"} : row{"Step", "Task", "Entry", "Exit"}};
     rows.front().insert(rows.front().end(), {"Cost", sum ? "Total" : "Largest"});
@@ -115,12 +117,14 @@ std::string steps(const job& input, const megaroute::priced_solution<Cost>& rout
         for (const auto& step : route.visits) {
             add({text(rows.size()), text(step.task), text(step.entry), text(step.exit)}, step.cost);
         }
-        if (route.finish_cost != 0) add({"home", "", "", ""}, route.finish_cost);
+        if (route.finish_cost != 0) add({sizes_of(input).closed ? "home" : "end", "", "", ""}, route.finish_cost);
     }
-    return table(rows) + fact("Start", start) + fact("Value", cost_text(route.value, route.value));
+    return table(rows) + cutting + fact("Start", start) + fact("Value", cost_text(route.value, route.value));
 }
 
 }  // namespace
+
+std::string fact(std::string_view label, std::string_view value) { return fmt::format("{:<15}{}\n", label, value); }
 
 job_sizes sizes_of(const job& input) {
     const auto measure = [](auto instance) {
@@ -194,7 +198,9 @@ std::string text_report(const job& input, const any_start_values& function) {
 }
 
 std::string text_report(const job& input, const megaroute::size_estimate& size) {
-    return heading(input) + fact("Route", sizes_of(input).closed ? "closed" : "open") +
+    const bool drawn = input.sheet() != nullptr && input.sheet()->drawing;
+    return heading(input) + (drawn ? drawing_facts(*input.sheet()->drawing, true) : "") +
+           fact("Route", sizes_of(input).closed ? "closed" : "open") +
            fact("Feasible sets", count_text(size.feasible_sets) + (size.counted ? " (counted)" : " (estimated)")) +
            fact("States", count_text(size.states) + " (estimated)") +
            fact("Largest layer", count_text(size.largest_layer) + " (estimated)") +

@@ -13,23 +13,26 @@ namespace {
 void read_as_job(const megaroute::text_file& file) {
     const auto price = [](auto instance) {
         megaroute::solution route;
-        for (const auto j : instance.problem.precedence().topological_order()) route.visits.push_back({j, 0, 0});
+        for (const auto j : instance.problem.precedence().topological_order()) {
+            const auto [entry, exit] = instance.problem.megalopolises()[j].pair(0);
+            route.visits.push_back({j, entry, exit});
+        }
         fuzz::require(evaluate(instance.problem, instance.costs, route).feasible());
     };
-    std::visit(price, cli::read_job(file).instance());
+    std::visit(price, cli::read_job(file.name(), file.text()).instance());
 }
 
 void read_as_route(const megaroute::text_file& file) {
-    static const cli::job site = cli::read_job({"site", R"({
+    static const cli::job site = cli::read_job("site", R"({
         "model": "radiation", "travel_speed": 1, "work_speed": 1, "softening": 1, "starts": [[0, 0]],
         "zones": [{"points": [[1, 1], [1, 2]], "source": [2, 1], "intensity": 1, "work_time": 1},
-                  {"points": [[5, 1]], "source": [6, 3], "intensity": 1, "work_time": 1}], "precedence": [[1, 0]]})"});
+                  {"points": [[5, 1]], "source": [6, 3], "intensity": 1, "work_time": 1}], "precedence": [[1, 0]]})");
     const cli::verdict found = judge(site, file, megaroute::objective::sum);
     fuzz::require(found.violation || std::get<1>(found.priced).value > 0);
 }
 
 void read_as_tour(const megaroute::text_file& file) {
-    static const cli::job path = cli::read_job({"path", "0 1 2 3  -1 0 -1 4  -1 5 0 6  -1 -1 -1 0"});
+    static const cli::job path = cli::read_job("path", "0 1 2 3  -1 0 -1 4  -1 5 0 6  -1 -1 -1 0");
     const cli::verdict found = judge(path, file, megaroute::objective::sum);
     fuzz::require(found.violation || std::get<0>(found.priced).value == 2 + 5 + 4);
 }

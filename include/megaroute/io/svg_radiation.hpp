@@ -51,7 +51,7 @@ inline void draw_source(figure& page, point2d at, double strength) {
 [[nodiscard]] inline std::string to_svg(const radiation_job& job, const priced_solution<double>& route) {
     namespace svg = detail::svg;
     const auto site = make_problem(job);
-    svg::require_solution(site, route.solution());
+    detail::require_solution(site, route.solution(), "draw");
     svg::figure page(svg::bounds(job), job.zones.size());
 
     svg::colour_scale travel_doses(svg::leg_ramp);

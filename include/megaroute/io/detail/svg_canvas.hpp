@@ -38,6 +38,9 @@ public:
     void line(const std::vector<point2d>& points, const paint& style) { shape("polyline", listed(points), style); }
     void area(const std::vector<point2d>& points, const paint& style) { shape("polygon", listed(points), style); }
 
+    /// Gives the next shape a text that a viewer shows under the pointer.
+    void tip(std::string_view words) { tip_ = xml::escaped(words); }
+
     /// A line with an arrowhead halfway, where it hides neither end. A line too short for one has none.
     void arrow(point2d from, point2d to, const paint& style) {
         line({from, to}, style);
@@ -80,10 +83,12 @@ private:
         if (style.stroke != "none") {
             body_ += xml::attribute("stroke", style.stroke) + xml::attribute("stroke-width", style.width);
         }
-        body_ += "/>\n";
+        body_ += tip_.empty() ? "/>\n" : "><title>" + tip_ + "</title></" + name + ">\n";
+        tip_.clear();
     }
 
     std::string body_;
+    std::string tip_;
 };
 
 }  // namespace megaroute::detail::svg

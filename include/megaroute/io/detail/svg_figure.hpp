@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <megaroute/io/detail/svg_canvas.hpp>
-#include <megaroute/models/detail/polygon.hpp>
+#include <megaroute/models/detail/edge.hpp>
 #include <megaroute/problem/evaluate.hpp>
 #include <numbers>
 #include <string>
@@ -115,15 +115,15 @@ private:
 /// The place at `radius` from `centre` that is farthest from a path.
 inline point2d clear_spot(point2d centre, double radius, const std::vector<point2d>& path) {
     constexpr int directions = 24;
-    std::vector<point2d> there_and_back = path;
-    there_and_back.insert(there_and_back.end(), path.rbegin(), path.rend());
-    const polygon lines(there_and_back);
     point2d best = centre;
     double best_clearance = -1;
     for (int k = 0; k < directions; ++k) {
         const double angle = 2 * std::numbers::pi * k / directions;
         const point2d spot{centre.x + radius * std::cos(angle), centre.y + radius * std::sin(angle)};
-        if (const double clearance = lines.distance_to(spot); clearance > best_clearance) {
+        double clearance = topmost<double>;
+        for (std::size_t m = 1; m < path.size(); ++m)
+            clearance = std::min(clearance, edge(path[m - 1], path[m]).distance_to(spot));
+        if (clearance > best_clearance) {
             best_clearance = clearance;
             best = spot;
         }
@@ -134,12 +134,6 @@ inline point2d clear_spot(point2d centre, double radius, const std::vector<point
 /// "1 zone", "2 zones".
 inline std::string counted(std::size_t count, const std::string& noun) {
     return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
-}
-
-/// Throws invalid_solution unless the route is a solution of the problem.
-inline void require_solution(const problem<point2d>& job, const solution& route) {
-    const auto checked = evaluate(job, [](point2d /*from*/, point2d /*to*/) { return 0; }, route);
-    if (checked.violation) throw invalid_solution("cannot draw the solution: " + checked.violation->message);
 }
 
 }  // namespace megaroute::detail::svg

@@ -2,6 +2,8 @@
 
 // Checks on the fields of a job. Each throws invalid_problem with the name of the field.
 
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <cstddef>
 #include <megaroute/problem/errors.hpp>
@@ -15,6 +17,19 @@ namespace megaroute::detail {
 inline constexpr double largest_field = 1e30;
 
 inline std::string element(const std::string& field, std::size_t k) { return field + "[" + std::to_string(k) + "]"; }
+
+/// For a message, whatever the locale.
+inline std::string number_text(double value) {
+    std::array<char, 32> digits{};
+    char* const first = digits.data();
+    return {first, std::to_chars(first, first + digits.size(), value + 0.0, std::chars_format::general, 7).ptr};
+}
+inline std::string place_text(point2d p) {
+    const auto tidy = [&](double value) {
+        return std::abs(value) < 1e-9 * (std::abs(p.x) + std::abs(p.y)) ? 0 : value;
+    };
+    return "(" + number_text(tidy(p.x)) + ", " + number_text(tidy(p.y)) + ")";
+}
 
 inline void require_positive(double value, const std::string& field) {
     if (value >= 1 / largest_field && value <= largest_field) return;

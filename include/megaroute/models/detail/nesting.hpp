@@ -1,76 +1,101 @@
 #pragma once
 
+// How paths lie to each other and to themselves.
+
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
-#include <megaroute/models/detail/field_checks.hpp>
-#include <megaroute/models/detail/polygon.hpp>
-#include <megaroute/problem/precedence.hpp>
+#include <megaroute/models/detail/outline.hpp>
+#include <optional>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
 
-/// Where one outline runs, as seen from another polygon. Stretches that the two share count for neither.
-struct outline_sides {
+/// Where a path runs, as seen from a closed one. Stretches within a tolerance of that count for neither side.
+struct path_sides {
     bool inside = false;
     bool outside = false;
+    std::optional<point2d> contact{};  ///< where it comes within the tolerance
+    std::optional<point2d> entry{};    ///< where a stretch inside begins
 };
 
-/// The shares of the way from a to b at which the segment meets the outline, with 0 and 1, in order.
-inline std::vector<double> meetings(point2d a, point2d b, const polygon& outline) {
-    constexpr double slack = 1e-9;
-    std::vector<double> shares{0, 1};
-    for (std::size_t k = 0; k < outline.edge_count(); ++k) {
-        const auto [c, d] = outline.edge(k);
-        const double turn = cross(offset(a, b), offset(c, d));
-        if (turn == 0) continue;
-        const double ours = cross(offset(a, c), offset(c, d)) / turn;
-        const double theirs = cross(offset(a, c), offset(a, b)) / turn;
-        if (ours > 0 && ours < 1 && theirs > -slack && theirs < 1 + slack) shares.push_back(ours);
-    }
-    std::sort(shares.begin(), shares.end());
-    return shares;
-}
-
-/// Between two meetings an edge stays on one side, so one probe for each such stretch decides.
-inline outline_sides sides_of(const polygon& outline, const polygon& other) {
-    const double touching = 1e-9 * (other.box().width() + other.box().height());
-    outline_sides sides;
-    for (std::size_t k = 0; k < outline.edge_count(); ++k) {
-        const auto [a, b] = outline.edge(k);
-        bounding_box edge;
-        edge.include(a);
-        edge.include(b);
-        if (!edge.close_to(other.box(), touching)) {
-            sides.outside = true;
-            continue;
-        }
-        const auto shares = meetings(a, b, other);
+/// Between two meetings an edge stays on one side, so a few probes of each such stretch decide.
+[[nodiscard]] inline path_sides sides_of(const outline& path, const outline& region, double tolerance) {
+    const bounding_box near = region.box().grown(tolerance);
+    path_sides sides{.outside = !near.holds(path.box())};
+    path.for_edges_near(near, [&](std::size_t k) {
+        const edge& e = path.edges()[k];
+        if (!e.box().close_to(near, 0)) return;
+        const auto shares = region.cuts_of(e, tolerance);
         for (std::size_t s = 1; s < shares.size(); ++s) {
-            const point2d probe = along(a, b, (shares[s - 1] + shares[s]) / 2);
-            bool& side = other.encloses(probe) ? sides.inside : sides.outside;
-            side = side || other.distance_to(probe) > touching;
+            for (const double part : {0.5, 0.0, 1.0, 0.25, 0.75}) {
+                const point2d probe = e.at(shares[s - 1] + part * (shares[s] - shares[s - 1]));
+                if (region.nearest_within(probe, tolerance)) {
+                    sides.contact = sides.contact.value_or(probe);
+                    continue;
+                }
+                const bool inside = region.encloses(probe);
+                (inside ? sides.inside : sides.outside) = true;
+                if (inside && !sides.entry && shares.size() > 2) sides.entry = e.at(shares[s > 1 ? s - 1 : s]);
+                break;
+            }
         }
-    }
+    });
     return sides;
 }
 
-/// A pair (inner, outer) for each polygon inside another. Throws invalid_problem when two cross or coincide.
-inline std::vector<precedence_pair> nesting(const std::vector<polygon>& contours) {
-    std::vector<precedence_pair> pairs;
-    for (task j = 0; j < contours.size(); ++j) {
-        for (task i = 0; i < j; ++i) {
-            if (!contours[i].box().close_to(contours[j].box(), 0)) continue;
-            const outline_sides first = sides_of(contours[i], contours[j]);
-            const outline_sides second = sides_of(contours[j], contours[i]);
-            if (first.inside == first.outside || second.inside == second.outside) {
-                throw invalid_problem(element("contours", i) + " and " + element("contours", j) +
-                                      (first.inside || second.inside ? " cross each other" : " coincide"));
-            }
-            if (first.inside) pairs.push_back({i, j});
-            if (second.inside) pairs.push_back({j, i});
-        }
+enum class placement { apart, first_inside, second_inside, crossing, coincident };
+
+struct relative_place {
+    placement kind = placement::apart;
+    point2d at{};  ///< of a crossing or a coincidence
+};
+
+[[nodiscard]] inline relative_place place_within(const outline& a, const outline& b, double a_tolerance,
+                                                 double b_tolerance) {
+    const path_sides first = sides_of(a, b, b_tolerance);
+    const path_sides second = sides_of(b, a, a_tolerance);
+    if (first.inside != first.outside && second.inside != second.outside && !(first.inside && second.inside))
+        return {first.inside ? placement::first_inside : second.inside ? placement::second_inside : placement::apart};
+    const bool crossing = first.inside || second.inside || first.outside || second.outside;
+    return {crossing ? placement::crossing : placement::coincident,
+            first.entry.value_or(second.entry.value_or(first.contact.value_or(a.front())))};
+}
+
+/// Of two closed paths. The tolerance only excuses: what is clear without it stays as it is, in any unit of length.
+[[nodiscard]] inline relative_place place_of(const outline& a, const outline& b, double tolerance) {
+    constexpr double rounding = 1e-9;
+    constexpr double most = 0.01;  // of the size of the smaller
+    const relative_place exact = place_within(a, b, rounding * a.box().size(), rounding * b.box().size());
+    if (exact.kind < placement::crossing) return exact;
+    tolerance = std::min(tolerance, most * std::min(a.box().size(), b.box().size()));
+    return place_within(a, b, std::max(tolerance, rounding * a.box().size()),
+                        std::max(tolerance, rounding * b.box().size()));
+}
+
+/// The two places on a path, with the most length between them, at which it crosses or touches itself.
+[[nodiscard]] inline std::optional<std::pair<outline::spot, outline::spot>> widest_loop(const outline& path,
+                                                                                        bool closed, double tolerance) {
+    const double touching = 1e-9 * path.box().size();
+    std::optional<std::pair<outline::spot, outline::spot>> widest;
+    double most = std::max(10 * std::min(tolerance, path.length() / 1000), 1e4 * touching);
+    for (std::size_t k = 0; k + 1 < path.edges().size(); ++k) {
+        const edge& early = path.edges()[k];
+        const bounding_box near = early.box().grown(touching);
+        path.for_edges_near(near, [&](std::size_t m) {
+            const edge& late = path.edges()[m];
+            if (m <= k) return;
+            early.for_each_meeting(late, [&](point2d p) {
+                if (!near.holds({p, p}) || early.distance_to(p) > touching || late.distance_to(p) > touching) return;
+                const std::pair<outline::spot, outline::spot> loop{{k, early.share_near(p)}, {m, late.share_near(p)}};
+                double span = path.length_to(loop.second) - path.length_to(loop.first);
+                if (closed) span = std::min(span, path.length() - span);
+                if (span > most) std::tie(most, widest) = std::pair(span, loop);
+            });
+        });
     }
-    return pairs;
+    return widest;
 }
 
 }  // namespace megaroute::detail

@@ -14,6 +14,20 @@ namespace megaroute::detail {
 [[nodiscard]] constexpr double dot(point2d a, point2d b) noexcept { return a.x * b.x + a.y * b.y; }
 [[nodiscard]] constexpr double cross(point2d a, point2d b) noexcept { return a.x * b.y - a.y * b.x; }
 
+/// A quarter turn anticlockwise.
+[[nodiscard]] constexpr point2d left_of(point2d v) noexcept { return {-v.y, v.x}; }
+[[nodiscard]] constexpr point2d moved(point2d p, point2d by, double times = 1) noexcept {
+    return {p.x + times * by.x, p.y + times * by.y};
+}
+[[nodiscard]] inline point2d turned(point2d v, double angle) noexcept {
+    return moved(moved({}, v, std::cos(angle)), left_of(v), std::sin(angle));
+}
+/// Of length 1, or zero if `v` is.
+[[nodiscard]] inline point2d unit(point2d v) noexcept {
+    const double length = std::sqrt(dot(v, v));
+    return length > 0 ? point2d{v.x / length, v.y / length} : v;
+}
+
 /// The point at `share` of the way from a to b.
 [[nodiscard]] constexpr point2d along(point2d a, point2d b, double share) noexcept {
     return {a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)};

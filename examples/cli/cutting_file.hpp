@@ -1,0 +1,53 @@
+// A cutting job, from JSON or from a drawing.
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <megaroute/io/drawing.hpp>
+#include <megaroute/io/parse_error.hpp>
+#include <megaroute/models/sheet_cutting.hpp>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "json.hpp"
+
+namespace cli {
+
+/// What the command line changes about a cutting job.
+struct cutting_choices {
+    std::optional<double> lead;
+    std::optional<double> tolerance;
+    std::optional<megaroute::point2d> start;
+    std::optional<megaroute::point2d> end;
+    bool no_return = false;
+    bool by_part = false;
+    bool reverse = false;
+    // Only for a drawing.
+    std::vector<std::string> skip_layers;
+    std::optional<double> unit;
+};
+
+struct cutting_file {
+    megaroute::sheet_layout layout;
+    std::optional<megaroute::drawing> drawing;  ///< without its job
+    std::vector<std::string> warnings;
+    megaroute::problem<megaroute::point2d> problem = make_problem(layout);
+    megaroute::cutting_costs costs{layout.job()};
+};
+
+/// A job that is refused for its geometry, which can still be drawn.
+class faulty_sheet : public megaroute::parse_error {
+public:
+    faulty_sheet(const std::string& file, const std::string& cause, megaroute::sheet_layout sheet)
+        : parse_error(file, 0, cause), layout(std::make_shared<megaroute::sheet_layout>(std::move(sheet))) {}
+
+    std::shared_ptr<const megaroute::sheet_layout> layout;
+};
+
+[[nodiscard]] cutting_file read_cutting(const std::string& file, const json_value& root,
+                                        const cutting_choices& choices);
+[[nodiscard]] cutting_file read_drawing(const std::string& file, std::string bytes, const cutting_choices& choices);
+
+}  // namespace cli

@@ -1,0 +1,100 @@
+// Curves that a machine does not know, as the lines and arcs that it does.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <megaroute/models/detail/edge.hpp>
+#include <optional>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// Appends edges that stay within `tolerance` of curve(t) from `first` to `last`: the arc through the ends and the
+/// middle if it does, and else those of both halves.
+inline void fit_arcs(const std::function<point2d(double)>& curve, double first, double last, double tolerance,
+                     std::vector<edge>& out, int halvings_left = 12) {
+    const point2d from = curve(first);
+    const point2d to = curve(last);
+    const point2d middle = curve((first + last) / 2);
+    // The path turns at any point of an arc by half of the arc's angle.
+    const point2d early = offset(from, middle);
+    const point2d late = offset(middle, to);
+    const double bulge = std::tan(std::atan2(cross(early, late), dot(early, late)) / 2);
+    const auto fits = [&](const edge& trial) {
+        return std::ranges::all_of(std::array{0.5, 0.21, 0.79, 0.07, 0.93, 0.36, 0.64}, [&](double share) {
+            return !(trial.distance_to(curve(first + share * (last - first))) > tolerance);
+        });
+    };
+    if (halvings_left == 0 || fits(edge(from, to))) return void(out.emplace_back(from, to));
+    if (std::abs(bulge) <= 1 && fits(edge(from, to, bulge))) return void(out.emplace_back(from, to, bulge));
+    fit_arcs(curve, first, (first + last) / 2, tolerance, out, halvings_left - 1);
+    fit_arcs(curve, (first + last) / 2, last, tolerance, out, halvings_left - 1);
+}
+
+/// A rational B-spline. Requires knots that never fall, one for each point and degree + 1 more, and positive weights.
+struct spline {
+    static constexpr std::size_t highest_degree = 25;
+
+    std::size_t degree = 3;
+    std::vector<point2d> points{};
+    std::vector<double> weights{};
+    std::vector<double> knots{};
+
+    /// By de Boor's rule, for t from knots[span] to the next, which must be higher.
+    [[nodiscard]] point2d at(std::size_t span, double t) const noexcept {
+        std::array<std::array<double, 3>, highest_degree + 1> blend{};
+        const std::size_t first = span - degree;
+        for (std::size_t k = 0; k <= degree; ++k) {
+            const double weight = weights[first + k];
+            blend[k] = {points[first + k].x * weight, points[first + k].y * weight, weight};
+        }
+        for (std::size_t round = 1; round <= degree; ++round) {
+            for (std::size_t k = degree; k >= round; --k) {
+                const double share = (t - knots[first + k]) / (knots[span + 1 + k - round] - knots[first + k]);
+                for (std::size_t c = 0; c < 3; ++c) blend[k][c] = (1 - share) * blend[k - 1][c] + share * blend[k][c];
+            }
+        }
+        return {blend[degree][0] / blend[degree][2], blend[degree][1] / blend[degree][2]};
+    }
+};
+
+/// The cubic that CAD programs lay through fit points: twice differentiable over the lengths of the chords, and at an
+/// end straight unless a direction is given. Requires two points, and no two in a row that are the same.
+[[nodiscard]] inline spline spline_through(const std::vector<point2d>& points, std::optional<point2d> first_direction,
+                                           std::optional<point2d> last_direction) {
+    const std::size_t last = points.size() - 1;
+    const auto chord = [&](std::size_t k) { return distance(points[k], points[k + 1]); };
+    // A tridiagonal system for the derivatives, eliminated row by row.
+    std::vector<double> above(last + 1);
+    std::vector<point2d> slopes(last + 1);
+    for (std::size_t k = 0; k <= last; ++k) {
+        if (const auto given = k == 0 ? first_direction : k == last ? last_direction : std::nullopt) {
+            slopes[k] = unit(*given);
+            continue;
+        }
+        const double before = k > 0 ? 1 / chord(k - 1) : 0;
+        const double after = k < last ? 1 / chord(k) : 0;
+        point2d right{};
+        if (k > 0)
+            right = moved(moved(right, offset(points[k - 1], points[k]), 3 * before * before), slopes[k - 1], -before);
+        if (k < last) right = moved(right, offset(points[k], points[k + 1]), 3 * after * after);
+        const double pivot = 2 * (before + after) - (k > 0 ? before * above[k - 1] : 0);
+        above[k] = after / pivot;
+        slopes[k] = moved({}, right, 1 / pivot);
+    }
+    for (std::size_t k = last; k-- > 0;) slopes[k] = moved(slopes[k], slopes[k + 1], -above[k]);
+
+    spline curve{.points = {points.front()}, .knots = {0, 0, 0, 0}};
+    for (std::size_t k = 0; k < last; ++k) {
+        curve.points.insert(curve.points.end(), {moved(points[k], slopes[k], chord(k) / 3),
+                                                 moved(points[k + 1], slopes[k + 1], -chord(k) / 3), points[k + 1]});
+        curve.knots.resize(curve.knots.size() + (k + 1 == last ? 4 : 3), static_cast<double>(k + 1));
+    }
+    curve.weights.assign(curve.points.size(), 1);
+    return curve;
+}
+
+}  // namespace megaroute::detail

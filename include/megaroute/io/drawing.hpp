@@ -1,0 +1,36 @@
+// What read_dxf() of <megaroute/io/dxf.hpp> takes and gives.
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <megaroute/models/cutting_job.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace megaroute {
+
+struct dxf_options {
+    std::vector<std::string> skip_layers{};  ///< in any case of ASCII letters
+    std::optional<double> unit{};            ///< in millimetres, in place of what the file says
+    /// In millimetres. Ends this close are one point, and two that meet nothing else are joined over five times that.
+    double tolerance = 0.01;
+};
+
+struct drawing_layer {
+    std::string name{};
+    std::size_t entities = 0;  ///< of the kinds that are cut, with blocks expanded; a skipped INSERT counts as one
+    bool skipped = false;
+    bool hidden = false;            ///< frozen or switched off in the drawing, which does not keep it from being cut
+    bool looks_like_sheet = false;  ///< it holds one rectangle, around all else
+};
+
+struct drawing {
+    /// From the origin and back, with a lead of 0 and warnings for contours that cross. Its cost is the idle length.
+    cutting_job job{};
+    double unit = 1;  ///< the millimetres of the file's unit
+    std::vector<drawing_layer> layers{};
+    std::map<std::string, std::size_t> left_out{};  ///< by kind, such as "TEXT" or "duplicate"
+};
+
+}  // namespace megaroute

@@ -1,0 +1,147 @@
+#pragma once
+
+// A cutting program in absolute millimetres, in the words that LinuxCNC, GRBL and most plasma controllers share.
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <cstddef>
+#include <megaroute/io/detail/encoding.hpp>
+#include <megaroute/models/tool_path.hpp>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace megaroute {
+
+struct gcode_options {
+    double feed = 1000;          ///< in millimetres a minute
+    double power = 1000;         ///< the S word
+    double dwell = 0;            ///< the seconds to wait after each piercing
+    bool dynamic_power = false;  ///< light with M4, by which a laser's power follows its speed, and not with M3
+    std::string header{};        ///< lines to put before the first move, as they are
+    std::string footer{};        ///< lines to put after the last move, before the closing M2
+};
+
+namespace detail::io {
+
+/// A comment that no controller acts on. It holds no brackets, none of the characters that GRBL obeys anywhere in a
+/// line, and nothing beyond ASCII, which is written as in a DXF file. `label` must not be a word such as MSG.
+[[nodiscard]] inline std::string gcode_comment(const std::string& label, std::string_view name) {
+    constexpr std::size_t longest = 68;
+    const std::string text = is_utf8(name) ? printable(name) : printable(from_windows_1252(name));
+    std::string line = '(' + label + (text.empty() ? "" : ": ");
+    for (std::size_t k = 0; k < text.size() && line.size() < longest;) {
+        char32_t code = byte_at(text, k++);
+        if (code < 0x80) {
+            const std::size_t unsafe = std::string_view("();%!?~").find(static_cast<char>(code));
+            line += unsafe == std::string_view::npos ? static_cast<char>(code) : "[],___-"[unsafe];
+            continue;
+        }
+        code &= code < 0xE0 ? 0x1FU : 0x0FU;
+        for (; k < text.size() && is_continuation(text[k]); ++k) code = code << 6 | (byte_at(text, k) & 0x3F);
+        line += "\\U+";
+        for (int shift = code > 0xFFFF ? 20 : 12; shift >= 0; shift -= 4)
+            line += "0123456789ABCDEF"[code >> shift & 15];
+    }
+    return line + ")\n";
+}
+
+class gcode_writer {
+public:
+    std::string text;
+
+    /// A letter and a number of four decimals at most.
+    void word(char letter, double value) {
+        std::array<char, 64> digits{};
+        char* const first = digits.data();
+        std::string_view number(
+            first, std::to_chars(first, first + digits.size(), rounded(value), std::chars_format::fixed, 4).ptr);
+        number = number.substr(0, number.find_last_not_of('0') + 1);
+        // Some controllers read a coordinate without a point as thousandths.
+        if (number.ends_with('.') && letter == 'S') number.remove_suffix(1);
+        text.append(text.ends_with('\n') ? "" : " ").append(1, letter).append(number);
+    }
+    void lines(const std::string& given) { text += given + (given.empty() || given.ends_with('\n') ? "" : "\n"); }
+
+    void rapid(point2d to) {
+        move("G0", to);
+        text += '\n';
+    }
+
+    void cut(const edge& e) {
+        // Ends that round to the same point would make a whole circle of an arc, or nothing of a whole circle.
+        if (std::abs(e.bulge()) > 1.001) {
+            cut_short(e.part(0, 0.5));
+            cut_short(e.part(0.5, 1));
+        } else {
+            cut_short(e);
+        }
+    }
+
+private:
+    static constexpr double flattest_arc = 0.002;
+
+    static double rounded(double value) noexcept { return std::round(value * 1e4) / 1e4 + 0.0; }
+
+    void cut_short(const edge& e) {
+        const point2d from = here_;
+        if (point2d{rounded(e.to().x), rounded(e.to().y)} == from) return;
+        const bool straight = e.height() < flattest_arc;
+        move(straight ? "G1" : e.bulge() < 0 ? "G2" : "G3", e.to());
+        if (!straight) {
+            word('I', e.center().x - from.x);
+            word('J', e.center().y - from.y);
+        }
+        text += '\n';
+    }
+
+    void move(const char* command, point2d to) {
+        text += command;
+        word('X', to.x);
+        word('Y', to.y);
+        here_ = {rounded(to.x), rounded(to.y)};
+    }
+
+    point2d here_{};
+};
+
+}  // namespace detail::io
+
+/// The job's lengths are taken to be millimetres, and the torch to stand at the route's start. Throws invalid_options,
+/// invalid_problem or invalid_solution.
+[[nodiscard]] inline std::string to_gcode(const sheet_layout& sheet, const solution& route,
+                                          const gcode_options& how = {}) {
+    constexpr double most = 1e9;
+    if (!(how.feed >= 1e-3 && how.feed <= most)) throw invalid_options("the feed must be from 0.001 to 1e9");
+    if (!(how.power >= 0 && how.power <= most)) throw invalid_options("the power must be from 0 to 1e9");
+    if (!(how.dwell >= 0 && how.dwell <= most)) throw invalid_options("the dwell must be from 0 to 1e9");
+    detail::require_solution(make_problem(sheet), route, "cut");
+    const cutting_job& job = sheet.job();
+    detail::io::gcode_writer out;
+    out.text = detail::io::gcode_comment("megaroute", job.name);
+    out.lines(how.header);
+    // After the header, so that no mode that it leaves can change what the moves mean.
+    out.text += "G17 G21 G40 G90 G94\nM5\n";
+    out.word('F', how.feed);
+    out.text += '\n';
+    for (const visit& step : route.visits) {
+        out.text += detail::io::gcode_comment("contour " + std::to_string(step.task), job.contours[step.task].name);
+        out.rapid(sheet.points(step.task)[step.entry]);
+        out.text += how.dynamic_power ? "M4" : "M3";
+        out.word('S', how.power);
+        if (how.dwell > 0) {
+            out.text += "\nG4";
+            out.word('P', how.dwell);
+        }
+        out.text += '\n';
+        for (const detail::edge& e : detail::stroke_of(sheet, step)) out.cut(e);
+        out.text += "M5\n";
+    }
+    if (const auto stop = detail::last_stop(job, route.start)) out.rapid(*stop);
+    out.lines(how.footer);
+    return out.text + "M2\n";
+}
+
+}  // namespace megaroute

@@ -1,0 +1,115 @@
+#pragma once
+
+// Where a contour may be pierced, and what is wrong with points that the caller lists.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <megaroute/models/detail/sheet_map.hpp>
+#include <vector>
+
+namespace megaroute::detail {
+
+class pierce_chooser {
+public:
+    explicit pierce_chooser(const sheet_map& sheet) : sheet_(sheet) {
+        bounding_box all;
+        double closed = 0;
+        for (task j = 0; j < sheet.size(); ++j) {
+            all.cover(sheet[j].box());
+            closed += sheet.is_closed(j) ? 1 : 0;
+        }
+        if (closed == 0) return;
+        most_ = std::clamp(points_in_all / closed, fewest, most);
+        spacing_ = all.size() / 2 / std::sqrt(closed) / points_per_hop;
+    }
+
+    /// In order along closed contour j, all with the longest lead up to `lead` that has room anywhere. A lead has room
+    /// when it begins in the scrap, and no contour is nearer to that point than its own. Empty if none has.
+    [[nodiscard]] std::vector<point2d> in_scrap(task j, double lead) const {
+        const outline& path = sheet_[j];
+        const double side = (path.area() > 0) == sheet_.is_hole(j) ? 1 : -1;
+        const auto with = [&](double length, double count) {
+            std::vector<point2d> points;
+            for (const outline::spot place : spots(path, count)) {
+                const point2d p = moved(path.at(place), left_of(direction(path, place)), side * length);
+                if (sheet_.is_clear(p, 0.99 * length) && !sheet_.in_part(p)) points.push_back(p);
+            }
+            return points;
+        };
+        const double count = count_for(path);
+        for (const double share : {1.0, 0.75, 0.5, 0.35, 0.25, 0.15}) {
+            std::vector<point2d> points = with(share * lead, count);
+            if (points.empty()) points = with(share * lead, 4 * count);
+            if (!points.empty()) return points;
+        }
+        return {};
+    }
+
+    [[nodiscard]] std::vector<point2d> on_outline(task j) const {
+        std::vector<point2d> points;
+        for (const outline::spot place : spots(sheet_[j], count_for(sheet_[j]))) points.push_back(sheet_[j].at(place));
+        return points;
+    }
+
+private:
+    // More points shorten a route a little, and slow the search.
+    static constexpr double fewest = 8;
+    static constexpr double most = 96;
+    static constexpr double points_in_all = 80'000;
+    static constexpr double points_per_hop = 16;  ///< along a length like that between neighbouring contours
+
+    [[nodiscard]] double count_for(const outline& path) const noexcept {
+        return spacing_ > 0 ? std::clamp(std::ceil(path.length() / spacing_), fewest, most_) : fewest;
+    }
+
+    /// Evenly spaced, but each moved to the sharpest corner of its stretch if that has one.
+    [[nodiscard]] static std::vector<outline::spot> spots(const outline& path, double count) {
+        constexpr double blunt = 0.95;  // the cosine of the turn
+        const auto slots = static_cast<std::size_t>(path.length() > 0 ? count : 1);
+        const double step = path.length() / count;
+        std::vector<outline::spot> places;
+        places.reserve(slots);
+        for (std::size_t k = 0; k < slots; ++k) places.push_back(path.after(static_cast<double>(k) * step));
+        std::vector<double> sharpest(slots, blunt);
+        for (std::size_t k = 0; k < path.edges().size() && step > 0; ++k) {
+            const auto slot = static_cast<std::size_t>(std::lround(path.length_to({k}) / step)) % slots;
+            const double turn = dot(before(path, k).direction(1), path.edges()[k].direction(0));
+            if (turn < sharpest[slot]) std::tie(sharpest[slot], places[slot]) = std::pair(turn, outline::spot{k});
+        }
+        return places;
+    }
+
+    [[nodiscard]] static const edge& before(const outline& path, std::size_t k) noexcept {
+        return path.edges()[(k == 0 ? path.edges().size() : k) - 1];
+    }
+    /// At a corner, halfway between those of its edges.
+    [[nodiscard]] static point2d direction(const outline& path, outline::spot place) noexcept {
+        const point2d own = path.edges()[place.edge].direction(place.share);
+        return place.share > 0 ? own : unit(moved(own, before(path, place.edge).direction(1)));
+    }
+
+    const sheet_map& sheet_;
+    double most_ = most;
+    double spacing_ = 0;
+};
+
+inline void check_pierce_point(const cutting_job& job, const sheet_map& sheet, task j, point2d p,
+                               std::vector<cutting_fault>& faults) {
+    const auto harms = [&](point2d at) { return sheet.in_part(at) && sheet.is_clear(at, job.tolerance); };
+    const auto name = [&] { return "the pierce point " + place_text(p) + " of " + contour_text(job, j); };
+    if (harms(p)) return faults.push_back({cutting_fault::kind::pierce_in_part, false, j, p, name() + " is in a part"});
+    const edge lead(p, sheet[j].at(sheet[j].nearest(p)));
+    for (const task u : sheet.closed_near(lead.box())) {
+        const auto shares = u != j ? sheet[u].cuts_of(lead, job.tolerance) : std::vector<double>();
+        for (std::size_t s = 1; s < shares.size() && shares.size() > 2; ++s) {
+            const point2d at = lead.at((shares[s - 1] + shares[s]) / 2);
+            if (!harms(at)) continue;
+            return faults.push_back({cutting_fault::kind::lead_through_part, false, j, at,
+                                     "the lead-in from " + name() + " cuts through a part at " + place_text(at)});
+        }
+    }
+}
+
+}  // namespace megaroute::detail

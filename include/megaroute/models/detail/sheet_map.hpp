@@ -1,0 +1,183 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <megaroute/models/cutting_job.hpp>
+#include <megaroute/models/detail/nesting.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// Checks the job.
+[[nodiscard]] inline std::vector<outline> checked_outlines(const cutting_job& job) {
+    validate(job);
+    std::vector<outline> outlines;
+    outlines.reserve(job.contours.size());
+    for (const auto& contour : job.contours)
+        outlines.push_back(outline::through(contour.vertices, contour.bulges, !contour.open));
+    return outlines;
+}
+
+/// What lies inside what. A closed contour inside an even number of others is a part, and the rest are holes. An open
+/// path that crosses itself or nearly closes may free a piece too, so its loop counts for the order.
+class sheet_map {
+public:
+    static constexpr task none = ~task{0};
+
+    /// Adds what it finds wrong to `faults`.
+    sheet_map(const cutting_job& job, std::vector<cutting_fault>& faults)
+        : outlines_(checked_outlines(job)),
+          index_(outlines_.size(), [&](task j) { return outlines_[j].box(); }),
+          places_(outlines_.size()) {
+        for (task j = 0; j < size(); ++j) find_region(job, j, faults);
+        for (task j = 0; j < size(); ++j) {
+            for (const task i : index_.meeting(outlines_[j].box())) {
+                if (i < j) relate(job, i, j, faults);
+            }
+        }
+        for (place& own : places_) std::ranges::sort(own.around);
+        for (task j = 0; j < size(); ++j) settle(job, j, faults);
+    }
+
+    [[nodiscard]] std::size_t size() const noexcept { return outlines_.size(); }
+    [[nodiscard]] const outline& operator[](task j) const noexcept { return outlines_[j]; }
+    [[nodiscard]] bool is_closed(task j) const noexcept { return places_[j].closed; }
+    /// The closed contours around it.
+    [[nodiscard]] std::size_t depth(task j) const noexcept { return places_[j].depth; }
+    [[nodiscard]] bool is_hole(task j) const noexcept { return depth(j) % 2 == 1; }
+    /// The smallest contour around it, or `none`.
+    [[nodiscard]] task parent(task j) const noexcept { return places_[j].parent; }
+    /// Whether it lies in the loop of an open path, so that nobody can tell which side of it is scrap.
+    [[nodiscard]] bool in_doubt(task j) const noexcept { return places_[j].in_doubt; }
+    /// Inner before outer.
+    [[nodiscard]] const std::vector<precedence_pair>& pairs() const noexcept { return pairs_; }
+
+    [[nodiscard]] box_index::hits closed_near(const bounding_box& where) const {
+        auto found = index_.meeting(where);
+        found.erase(std::remove_if(found.begin(), found.end(), [&](task j) { return !is_closed(j); }), found.end());
+        return found;
+    }
+    [[nodiscard]] bool in_part(point2d p) const {
+        return std::ranges::count_if(closed_near({p, p}), [&](task j) { return outlines_[j].encloses(p); }) % 2 == 1;
+    }
+    /// Whether no closed contour comes within `reach` of p.
+    [[nodiscard]] bool is_clear(point2d p, double reach) const {
+        return std::ranges::none_of(closed_near(bounding_box::around(p, reach)),
+                                    [&](task j) { return outlines_[j].nearest_within(p, reach).has_value(); });
+    }
+
+private:
+    using kind = cutting_fault::kind;
+
+    /// Ends that are closer than this share of the length were probably meant to meet.
+    static constexpr double small_gap = 0.03;
+    static constexpr double nearly_full = 0.9;
+    /// A contour that crosses another is still cut first if it stays within this many tolerances of its box.
+    static constexpr double overhang = 20;
+    /// A heap of copies has a fault for every pair.
+    static constexpr std::size_t most_crossings_each = 8;
+
+    struct place {
+        bool closed = false;
+        std::optional<outline> loop;
+        bool reported = false;  ///< as not closed
+        double area = 0;
+        std::vector<task> around;   ///< wholly
+        std::vector<task> entered;  ///< in part
+        std::size_t crossings = 0;
+        std::size_t depth = 0;
+        task parent = none;
+        bool in_doubt = false;
+    };
+
+    [[nodiscard]] const outline* region(task j) const noexcept {
+        return is_closed(j) ? &outlines_[j] : places_[j].loop ? &*places_[j].loop : nullptr;
+    }
+
+    void find_region(const cutting_job& job, task j, std::vector<cutting_fault>& faults) {
+        const outline& path = outlines_[j];
+        place& own = places_[j];
+        own.closed = !job.contours[j].open;
+        const auto loop = widest_loop(path, own.closed, job.tolerance);
+        const double gap = distance(path.front(), path.back());
+        if (own.closed && loop) {
+            const point2d at = path.at(loop->first);
+            faults.push_back({kind::self_crossing, false, j, at,
+                              contour_text(job, j) + " crosses or touches itself at " + place_text(at)});
+        } else if (!own.closed && gap < small_gap * path.length() && (!loop || gap <= job.tolerance)) {
+            std::vector<edge> edges = path.edges();
+            edges.emplace_back(path.back(), path.front());
+            own.loop.emplace(std::move(edges));
+            own.reported = true;
+            faults.push_back({kind::not_closed, false, j, path.back(),
+                              contour_text(job, j) + " is cut as an open path: it has a gap of " + number_text(gap) +
+                                  " at " + place_text(path.back())});
+        } else if (loop) {
+            own.loop.emplace(path.between(loop->first, loop->second));
+        }
+        if (region(j) != nullptr) own.area = std::abs(region(j)->area());
+    }
+
+    void relate(const cutting_job& job, task i, task j, std::vector<cutting_fault>& faults) {
+        if (region(i) == nullptr) std::swap(i, j);
+        if (region(i) == nullptr) return;
+        if (region(j) == nullptr) {
+            const path_sides sides = sides_of(outlines_[j], *region(i), job.tolerance);
+            if (sides.inside) (sides.outside ? places_[j].entered : places_[j].around).push_back(i);
+            return;
+        }
+        const relative_place found = place_of(*region(i), *region(j), job.tolerance);
+        if (found.kind == placement::apart) return;
+        const bool clear = found.kind < placement::crossing;
+        const auto rank = [&](task u) { return std::pair(region(u)->box().size(), u); };
+        const bool first_inner = clear ? found.kind == placement::first_inside : rank(i) < rank(j);
+        const task inner = first_inner ? i : j;
+        const task outer = first_inner ? j : i;
+        if (clear) {
+            places_[inner].around.push_back(outer);
+        } else if (region(outer)->box().grown(overhang * job.tolerance).holds(region(inner)->box())) {
+            places_[inner].entered.push_back(outer);
+        }
+        if (!is_closed(i) || !is_closed(j)) return;
+        const auto report = [&](kind what, point2d at, const char* verb) {
+            faults.push_back({what, !clear && !job.allow_crossing, j, at,
+                              contour_text(job, i) + " and " + contour_text(job, j) + verb + place_text(at)});
+        };
+        if (!clear && places_[j].crossings++ < most_crossings_each) {
+            found.kind == placement::crossing ? report(kind::crossing, found.at, " cross each other at ")
+                                              : report(kind::coincident, found.at, " coincide at ");
+        } else if (clear && places_[inner].area > nearly_full * places_[outer].area) {
+            if (const auto contact = sides_of(outlines_[inner], outlines_[outer], job.tolerance).contact)
+                report(kind::near_duplicate, *contact, " are nearly the same, and both are cut; they touch at ");
+        }
+    }
+
+    /// Keeps the pairs that do not follow from its parent's.
+    void settle(const cutting_job& job, task j, std::vector<cutting_fault>& faults) {
+        place& own = places_[j];
+        for (const task outer : own.around) {
+            if (own.parent == none || places_[outer].area < places_[own.parent].area) own.parent = outer;
+            own.depth += is_closed(outer) ? 1 : 0;
+            own.in_doubt = own.in_doubt || !is_closed(outer);
+            if (is_closed(outer) || !own.closed || std::exchange(places_[outer].reported, true)) continue;
+            const point2d at = region(outer)->front();
+            faults.push_back({kind::not_closed, false, outer, at,
+                              contour_text(job, outer) + " is an open path with a loop around other contours, from " +
+                                  place_text(at)});
+        }
+        for (const task outer : own.around) {
+            if (!std::ranges::binary_search(places_[own.parent].around, outer)) pairs_.push_back({j, outer});
+        }
+        for (const task outer : own.entered) pairs_.push_back({j, outer});
+    }
+
+    std::vector<outline> outlines_;
+    box_index index_;
+    std::vector<place> places_;
+    std::vector<precedence_pair> pairs_;
+};
+
+}  // namespace megaroute::detail

@@ -36,17 +36,18 @@ std::string drawing_facts(const megaroute::drawing& drawing, bool with_layers) {
     return text;
 }
 
-void add_visit(json_object& object, const cutting_file& sheet, const megaroute::visit& step) {
-    const auto& points = sheet.layout.points(step.task);
-    object.add("from", json_point(points[step.entry])).add("to", json_point(points[step.exit]));
-    if (const std::string& name = sheet.layout.job().contours[step.task].name; !name.empty())
-        object.add("name", json_string(name));
-}
-
 void add_route(json_object& object, const cutting_file& sheet, const megaroute::solution& route) {
     const auto lengths = lengths_of(sheet.layout, route);
     object.add("idle_length", json_number(lengths.idle)).add("cut_length", json_number(lengths.cut));
     object.add("idle_length_as_drawn", json_number(lengths.idle_as_listed)).add("saving", json_number(saving(lengths)));
+    object.add("cuts", json_lines(route.visits, [&](const megaroute::visit& step) {
+                   const auto& points = sheet.layout.points(step.task);
+                   json_object cut;
+                   cut.add("from", json_point(points[step.entry])).add("to", json_point(points[step.exit]));
+                   if (const std::string& name = sheet.layout.job().contours[step.task].name; !name.empty())
+                       cut.add("name", json_string(name));
+                   return cut.line();
+               }));
 }
 
 void add_sheet(json_object& object, const cutting_file& sheet) {

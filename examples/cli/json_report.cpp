@@ -41,11 +41,10 @@ void add_run(json_object& object, megaroute::stop_reason reason, const megaroute
                            run.states, run.largest_layer, run.sweeps, run.work, run.peak_memory));
 }
 
-std::string route_json(const job& input, const megaroute::solution& route) {
+std::string route_json(const megaroute::solution& route) {
     return json_lines(route.visits, [&](const megaroute::visit& step) {
         json_object object;
         object.add("task", number(step.task)).add("entry", number(step.entry)).add("exit", number(step.exit));
-        if (input.sheet() != nullptr) add_visit(object, *input.sheet(), step);
         return object.line();
     });
 }
@@ -66,7 +65,7 @@ std::string json_report(const job& input, const any_result& result) {
             if (input.sheet() != nullptr && solved) add_route(object, *input.sheet(), found.solution());
             if (input.sheet() != nullptr) add_sheet(object, *input.sheet());
             object.add("start", solved ? number(found.start) : "null");
-            object.add("route", solved ? route_json(input, found.solution()) : "null");
+            object.add("route", solved ? route_json(found.solution()) : "null");
         }
         return object.str();
     };

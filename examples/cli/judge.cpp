@@ -17,7 +17,7 @@ constexpr std::size_t largest_index = 1'000'000'000;
 json_value as_result(json_value root) {
     root.allow_keys({"start", "route", "tour", "name", "status", "value", "lower_bound", "stop_reason", "seconds",
                      "statistics", "explanation", "idle_length", "cut_length", "idle_length_as_drawn", "saving",
-                     "warnings", "left_out"});
+                     "warnings", "left_out", "cuts"});
     return root;
 }
 
@@ -26,7 +26,7 @@ megaroute::solution read_route(const megaroute::text_file& file) {
     const json_value root = as_result(json_value::parse(file));
     megaroute::solution route{root["start"].whole(largest_index)};
     for (const json_value& step : root["route"].items(most_items)) {
-        step.allow_keys({"task", "entry", "exit", "from", "to", "name"});
+        step.allow_keys({"task", "entry", "exit"});
         route.visits.push_back(
             {step["task"].whole(largest_index), step["entry"].whole(largest_index), step["exit"].whole(largest_index)});
     }

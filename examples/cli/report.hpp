@@ -41,7 +41,6 @@ struct job_sizes {
 // What cutting_report.cpp adds to those.
 [[nodiscard]] std::string route_facts(const cutting_file& sheet, const megaroute::solution& route);
 [[nodiscard]] std::string drawing_facts(const megaroute::drawing& drawing, bool with_layers);
-void add_visit(json_object& object, const cutting_file& sheet, const megaroute::visit& step);
 void add_route(json_object& object, const cutting_file& sheet, const megaroute::solution& route);
 void add_sheet(json_object& object, const cutting_file& sheet);
 void add_layers(json_object& object, const megaroute::drawing& drawing);

@@ -31,7 +31,8 @@ struct cutting_contour {
     friend bool operator==(const cutting_contour&, const cutting_contour&) = default;
 };
 
-/// A torch cuts each contour in one go: it pierces the sheet, cuts to the outline, around it, and back.
+/// A torch cuts each contour in one go: it pierces the sheet, cuts to the outline, and around it. To a pierce point
+/// that the job lists, it then cuts back.
 struct cutting_job {
     std::string name{};
     double idle_speed = 1;    ///< with the torch off

@@ -47,8 +47,10 @@ public:
     [[nodiscard]] static point2d coordinates(point2d point) noexcept { return point; }
     [[nodiscard]] double least_travel(double distance) const noexcept { return distance / idle_speed_; }
 
-    [[nodiscard]] double work(task j, point2d pierce, point2d /*exit*/, task_set_view pending) const noexcept {
-        double time = fixed_times_[j] + 2 * outlines_[j].distance_to(pierce) / cut_speed_;
+    [[nodiscard]] double work(task j, point2d pierce, point2d exit, task_set_view pending) const noexcept {
+        const double lead_in = outlines_[j].distance_to(pierce);
+        const double lead_out = exit == pierce ? lead_in : outlines_[j].distance_to(exit);
+        double time = fixed_times_[j] + (lead_in + lead_out) / cut_speed_;
         const auto add_heat = [&](task u) { time += u != j && !pending.contains(u) ? heat(pierce, u) : 0; };
         if (heat_penalty_ == 0) return time;
         if (reaches_[j].close_to({pierce, pierce}, 0)) {

@@ -26,8 +26,16 @@ public:
     [[nodiscard]] const cutting_job& job() const noexcept { return job_; }
     /// The fatal ones first.
     [[nodiscard]] const std::vector<cutting_fault>& faults() const noexcept { return faults_; }
-    /// The pierce points of a closed contour, or the ends of an open one: those of task j.
+    /// Those of task j: the ends of an open path, or the pierce points of a closed one. Where leads were chosen, the
+    /// places at which they meet the outline follow in the same order, since the cut ends there.
     [[nodiscard]] const std::vector<point2d>& points(task j) const noexcept { return points_[j]; }
+    [[nodiscard]] megalopolis<point2d> task_of(task j) const {
+        std::vector<point_pair> pairs;
+        if (job_.contours[j].open && points_[j].size() == 2) pairs = {{0, 1}, {1, 0}};
+        for (std::size_t k = 0; k < leads_[j]; ++k) pairs.push_back({k, leads_[j] + k});
+        return pairs.empty() ? megalopolis(points_[j], relation::same_point)
+                             : megalopolis(points_[j], std::move(pairs));
+    }
     [[nodiscard]] bool is_hole(task j) const noexcept { return map_.is_closed(j) && map_.is_hole(j); }
     /// For the library's own use.
     [[nodiscard]] const detail::sheet_map& map() const noexcept { return map_; }
@@ -55,9 +63,10 @@ private:
         if (!contour.pierce_points.empty()) return contour.pierce_points;
         if (!job_.lead && contour.bulges.empty()) return contour.vertices;
         if (job_.lead > 0) {
-            if (auto points = map_.in_doubt(j) ? std::vector<point2d>() : chooser.in_scrap(j, *job_.lead);
-                !points.empty())
-                return points;
+            auto points = map_.in_doubt(j) ? std::vector<point2d>() : chooser.in_scrap(j, *job_.lead);
+            leads_[j] = points.size();
+            for (std::size_t k = 0; k < leads_[j]; ++k) points.push_back(map_[j].at(map_[j].nearest(points[k])));
+            if (!points.empty()) return points;
             const point2d at = contour.vertices.front();
             faults_.push_back({cutting_fault::kind::no_room_for_lead, false, j, at,
                                detail::contour_text(job_, j) + " at " + detail::place_text(at) +
@@ -72,6 +81,7 @@ private:
     std::vector<cutting_fault> faults_;
     detail::sheet_map map_;
     std::vector<std::vector<point2d>> points_;
+    std::vector<std::size_t> leads_ = std::vector<std::size_t>(map_.size());  ///< chosen, by contour
 };
 
 namespace detail {
@@ -92,7 +102,7 @@ namespace detail {
 
 }  // namespace detail
 
-/// Task j is contour j, cut after all that lies inside it. A closed one is left at the point where it was pierced.
+/// Task j is contour j, cut after all that lies inside it.
 /// Throws invalid_problem, which lists every fatal fault.
 [[nodiscard]] inline problem<point2d> make_problem(const sheet_layout& sheet) {
     const cutting_job& job = sheet.job();
@@ -105,13 +115,7 @@ namespace detail {
     pairs.insert(pairs.end(), job.precedence.begin(), job.precedence.end());
     std::vector<megalopolis<point2d>> contours;
     contours.reserve(job.contours.size());
-    for (task j = 0; j < job.contours.size(); ++j) {
-        if (job.contours[j].open && sheet.points(j).size() == 2) {
-            contours.emplace_back(sheet.points(j), std::vector<point_pair>{{0, 1}, {1, 0}});
-        } else {
-            contours.emplace_back(sheet.points(j), relation::same_point);
-        }
-    }
+    for (task j = 0; j < job.contours.size(); ++j) contours.push_back(sheet.task_of(j));
     try {
         problem<point2d> made(job.starts, std::move(contours), pairs, job.return_to_start ? tour::closed : tour::open);
         if (job.by_part) made.keep_together(sheet.parts());

@@ -39,7 +39,7 @@ namespace detail {
     std::vector<edge> edges = path.between(foot, foot);
     if (((path.area() > 0) != sheet.is_hole(step.task)) != sheet.job().reverse) reverse_path(edges);
     edges.emplace(edges.begin(), pierce, path.at(foot));
-    edges.emplace_back(path.at(foot), pierce);
+    edges.emplace_back(path.at(foot), sheet.points(step.task)[step.exit]);
     return edges;
 }
 

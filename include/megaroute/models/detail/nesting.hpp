@@ -16,8 +16,7 @@ namespace megaroute::detail {
 struct path_sides {
     bool inside = false;
     bool outside = false;
-    std::optional<point2d> contact{};  ///< where it comes within the tolerance
-    std::optional<point2d> entry{};    ///< where a stretch inside begins
+    std::optional<point2d> entry{};  ///< where a stretch inside begins
 };
 
 /// Between two meetings an edge stays on one side, so a few probes of each such stretch decide.
@@ -31,10 +30,7 @@ struct path_sides {
         for (std::size_t s = 1; s < shares.size(); ++s) {
             for (const double part : {0.5, 0.0, 1.0, 0.25, 0.75}) {
                 const point2d probe = e.at(shares[s - 1] + part * (shares[s] - shares[s - 1]));
-                if (region.nearest_within(probe, tolerance)) {
-                    sides.contact = sides.contact.value_or(probe);
-                    continue;
-                }
+                if (region.nearest_within(probe, tolerance)) continue;
                 const bool inside = region.encloses(probe);
                 (inside ? sides.inside : sides.outside) = true;
                 if (inside && !sides.entry && shares.size() > 2) sides.entry = e.at(shares[s > 1 ? s - 1 : s]);
@@ -43,6 +39,16 @@ struct path_sides {
         }
     });
     return sides;
+}
+
+/// A vertex of either that lies on the other.
+[[nodiscard]] inline std::optional<point2d> contact_of(const outline& a, const outline& b, double tolerance) {
+    for (const auto& [path, other] : {std::pair(&a, &b), std::pair(&b, &a)}) {
+        for (const edge& e : path->edges()) {
+            if (other->nearest_within(e.from(), tolerance)) return e.from();
+        }
+    }
+    return std::nullopt;
 }
 
 enum class placement { apart, first_inside, second_inside, crossing, coincident };
@@ -60,7 +66,7 @@ struct relative_place {
         return {first.inside ? placement::first_inside : second.inside ? placement::second_inside : placement::apart};
     const bool crossing = first.inside || second.inside || first.outside || second.outside;
     return {crossing ? placement::crossing : placement::coincident,
-            first.entry.value_or(second.entry.value_or(first.contact.value_or(a.front())))};
+            first.entry.value_or(second.entry.value_or(a.front()))};
 }
 
 /// Of two closed paths. The tolerance only excuses: what is clear without it stays as it is, in any unit of length.

@@ -150,7 +150,7 @@ private:
             found.kind == placement::crossing ? report(kind::crossing, found.at, " cross each other at ")
                                               : report(kind::coincident, found.at, " coincide at ");
         } else if (clear && places_[inner].area > nearly_full * places_[outer].area) {
-            if (const auto contact = sides_of(outlines_[inner], outlines_[outer], job.tolerance).contact)
+            if (const auto contact = contact_of(outlines_[inner], outlines_[outer], job.tolerance))
                 report(kind::near_duplicate, *contact, " are nearly the same, and both are cut; they touch at ");
         }
     }

@@ -234,6 +234,7 @@ CLI::Option* add_solve(CLI::App& program, arguments& args, bool distributed) {
     list.path("--output", args.output, "Save the JSON result");
     list.path("--tour", args.tour, "Save the solution as a TSPLIB tour");
     list.path("--svg", args.svg, "Draw the solution");
+    list.path("--csv", args.csv, "Save the work plan of a radiation job for a spreadsheet");
     add_cutting(list, args);
     add_program(list, args);
     return width;
@@ -256,6 +257,7 @@ void add_check(CLI::App& program, arguments& args) {
     list.path("solution", args.solution, "A JSON result or a TSPLIB tour; - reads standard input")->required();
     add_objective(list, args);
     list.path("--svg", args.svg, "Draw the solution");
+    list.path("--csv", args.csv, "Save the work plan of a radiation job for a spreadsheet");
     add_cutting(list, args);
     add_program(list, args);
 }
@@ -269,6 +271,8 @@ void add_info(CLI::App& program, arguments& args) {
 void add_generate(CLI::App& program, arguments& args) {
     auto& wanted = args.generator;
     option_list list(program, "generate", command::generate, args, "Write a random radiation job");
+    list.flag("--building", args.building,
+              "Put each zone in a room, with walls and two gates; --points is then 3 by default");
     list.count("--zones", wanted.zones, 0, 10'000, "Zones (default " + std::to_string(wanted.zones) + ")");
     list.count("--points", wanted.points, 1, 10'000,
                "Points of each zone (default " + std::to_string(wanted.points) + ")");
@@ -317,7 +321,10 @@ arguments parse_arguments(int argc, const char* const* argv, bool distributed) {
         if (of_program && args.gcode.empty()) throw usage_error(option->get_name() + " needs --gcode");
         if (of_program || option->get_group() == cutting_heading) args.cutting_option = option->get_name();
     }
-    args.zones_given = program.get_subcommand("generate")->count("--zones") > 0;
+    const CLI::App* const generate = program.get_subcommand("generate");
+    if (args.building && generate->count("--starts") > 0) throw usage_error("a building's starts are its two gates");
+    if (args.building && generate->count("--points") == 0) args.generator.points = 3;
+    args.zones_given = generate->count("--zones") > 0;
     return args;
 }
 

@@ -35,12 +35,14 @@ struct arguments {
     std::string output;
     std::string tour;
     std::string svg;
+    std::string csv;
     std::string gcode;
     megaroute::gcode_options program;  ///< with the names of files for its header and footer
 
     megaroute::options options;  ///< its limits are those of the whole process
     cli::scheme scheme = scheme::partitioned;
     megaroute::radiation_generator_options generator;
+    bool building = false;
     bool zones_given = false;
 };
 

@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <iostream>
 #include <megaroute/io/tsplib_tour.hpp>
+#include <megaroute/models/building_generator.hpp>
 #include <new>
 #include <optional>
 #include <sstream>
@@ -111,7 +112,8 @@ private:
             }
             pairs = precedence_pairs(donor);
         }
-        auto site = megaroute::generate_radiation_job(args_.generator);
+        auto site =
+            (args_.building ? megaroute::generate_building : megaroute::generate_radiation_job)(args_.generator);
         if (!args_.pairs_from.empty()) site.precedence = std::move(pairs);
         if (args_.output.empty()) show(generated_json(site));
         write(args_.output, [&] { return generated_json(site); });
@@ -208,7 +210,7 @@ private:
     void check_outputs() const {
         solver_->on_leader([&] {
             std::vector<std::string> taken{args_.file, args_.pairs_from, args_.program.header, args_.program.footer};
-            for (const std::string& path : {args_.output, args_.tour, args_.svg, args_.gcode}) {
+            for (const std::string& path : {args_.output, args_.tour, args_.svg, args_.csv, args_.gcode}) {
                 if (path.empty()) continue;
                 if (path == "-") throw usage_error("an output must be a file; for standard output name /dev/stdout");
                 check_writable(path);
@@ -228,6 +230,7 @@ private:
         if (!args_.tour.empty() && tsplib == nullptr) {
             throw usage_error("--tour needs a TSPLIB-family file; --output saves the solution of a JSON job");
         }
+        if (!args_.csv.empty() && input.site() == nullptr) throw usage_error("--csv needs a radiation job");
         if (!args_.svg.empty() && tsplib != nullptr && tsplib->coordinates.empty()) {
             throw usage_error("--svg needs coordinates, and " + args_.file + " has none");
         }
@@ -250,6 +253,7 @@ private:
     template <class Cost>
     void save_route(const job& input, const megaroute::priced_solution<Cost>& route) const {
         write(args_.svg, [&] { return picture(input, route); });
+        if constexpr (std::floating_point<Cost>) write(args_.csv, [&] { return work_plan(*input.site(), route); });
         write(args_.gcode, [&] { return to_gcode(input.sheet()->layout, route.solution(), args_.program); });
     }
 

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/models/building.hpp>
 #include <megaroute/models/matrix.hpp>
 #include <megaroute/models/radiation.hpp>
 #include <megaroute/models/sheet_cutting.hpp>
@@ -22,10 +23,10 @@ struct instance {
 template <class Point, class Model>
 instance(const megaroute::problem<Point>&, const Model&) -> instance<Point, Model>;
 
-using any_instance = std::variant<instance<std::size_t, megaroute::matrix_costs<std::int64_t>>,
-                                  instance<std::size_t, megaroute::matrix_costs<double>>,
-                                  instance<megaroute::point2d, megaroute::radiation_costs>,
-                                  instance<megaroute::point2d, megaroute::cutting_costs>>;
+using any_instance = std::variant<
+    instance<std::size_t, megaroute::matrix_costs<std::int64_t>>,
+    instance<std::size_t, megaroute::matrix_costs<double>>, instance<megaroute::point2d, megaroute::radiation_costs>,
+    instance<megaroute::point2d, megaroute::building_costs>, instance<megaroute::point2d, megaroute::cutting_costs>>;
 
 template <template <class> class Of>
 using any_cost = std::variant<Of<std::int64_t>, Of<double>>;

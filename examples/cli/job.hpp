@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <megaroute/io/text.hpp>
 #include <megaroute/io/tsplib.hpp>
-#include <megaroute/models/radiation.hpp>
 #include <megaroute/problem/evaluate.hpp>
 #include <optional>
 #include <string>
@@ -13,18 +12,9 @@
 
 #include "cutting_file.hpp"
 #include "instance.hpp"
+#include "radiation_file.hpp"
 
 namespace cli {
-
-/// A job in the plane, as its JSON file describes it and as the solver sees it.
-template <class Description, class Model>
-struct planar_job {
-    Description description;
-    megaroute::problem<megaroute::point2d> problem = make_problem(description);
-    Model costs{description};
-};
-
-using radiation_file = planar_job<megaroute::radiation_job, megaroute::radiation_costs>;
 
 struct job {
     std::string name;  ///< from the file, or else of the file
@@ -35,6 +25,9 @@ struct job {
     [[nodiscard]] const megaroute::tsplib_instance* tsplib() const { return std::get_if<0>(&content); }
     /// Null for any other job.
     [[nodiscard]] const cutting_file* sheet() const { return std::get_if<cutting_file>(&content); }
+    [[nodiscard]] const radiation_file* site() const { return std::get_if<radiation_file>(&content); }
+    /// Null unless it is a radiation job with a key of a building.
+    [[nodiscard]] const radiation_file* plan() const { return site() != nullptr && site()->is_plan ? site() : nullptr; }
     [[nodiscard]] any_instance instance() const;
 };
 
@@ -44,9 +37,6 @@ struct job {
 
 /// The pairs as a radiation job lists them. For another job, the fewest that give its order.
 [[nodiscard]] std::vector<megaroute::precedence_pair> precedence_pairs(const job& input);
-
-/// The file for a job from the generator, whose zones are circles and which has no name or penalty of its own.
-[[nodiscard]] std::string generated_json(const megaroute::radiation_job& site);
 
 /// A solution from a file, priced. Its costs are meaningful only without a violation.
 struct verdict {

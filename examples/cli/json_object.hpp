@@ -31,6 +31,12 @@ private:
     return fmt::format("[{}, {}]", json_number(p.x), json_number(p.y));
 }
 
+[[nodiscard]] inline std::string json_path(const std::vector<megaroute::point2d>& points) {
+    std::string text;
+    for (const megaroute::point2d p : points) text.append(text.empty() ? "" : ", ").append(json_point(p));
+    return '[' + text + ']';
+}
+
 /// With one item to a line, as a member of a whole file.
 template <class Items, class Write>
 [[nodiscard]] std::string json_lines(const Items& items, Write write) {

@@ -61,6 +61,8 @@ std::string json_report(const job& input, const any_result& result) {
         add_run(object, found.stop_reason, found.statistics);
         if (const auto* tsplib = input.tsplib()) {
             object.add("tour", solved ? list(to_tour(*tsplib, found.solution())) : "null");
+        } else if (input.plan() != nullptr) {
+            add_plan(object, *input.plan(), std::get<megaroute::result<double>>(result));
         } else {
             if (input.sheet() != nullptr && solved) add_route(object, *input.sheet(), found.solution());
             if (input.sheet() != nullptr) add_sheet(object, *input.sheet());

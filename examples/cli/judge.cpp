@@ -15,21 +15,24 @@ constexpr std::size_t largest_index = 1'000'000'000;
 
 /// What `solve --json` says about its solution is allowed, and not believed.
 json_value as_result(json_value root) {
-    root.allow_keys({"start", "route", "tour", "name", "status", "value", "lower_bound", "stop_reason", "seconds",
-                     "statistics", "explanation", "idle_length", "cut_length", "idle_length_as_drawn", "saving",
-                     "warnings", "left_out", "cuts"});
+    root.allow_keys(
+        {"start",       "route",    "tour",       "name",        "status",      "value",      "lower_bound",
+         "stop_reason", "seconds",  "statistics", "explanation", "idle_length", "cut_length", "idle_length_as_drawn",
+         "saving",      "warnings", "left_out",   "cuts",        "dose",        "least_dose", "skipped",
+         "exit",        "exit_path"});
     return root;
 }
 
-megaroute::solution read_route(const megaroute::text_file& file) {
+megaroute::solution read_route(const megaroute::text_file& file, bool has_exits) {
     if (!is_json(file)) throw megaroute::parse_error(file.name(), 0, "the solution of a JSON job must be JSON too");
     const json_value root = as_result(json_value::parse(file));
     megaroute::solution route{root["start"].whole(largest_index)};
     for (const json_value& step : root["route"].items(most_items)) {
-        step.allow_keys({"task", "entry", "exit"});
+        step.allow_keys({"task", "entry", "exit", "path"});
         route.visits.push_back(
             {step["task"].whole(largest_index), step["entry"].whole(largest_index), step["exit"].whole(largest_index)});
     }
+    if (has_exits) route.end = root["exit"].whole(largest_index);
     return route;
 }
 
@@ -72,7 +75,9 @@ verdict judge(const job& input, const megaroute::text_file& solution, megaroute:
     const auto* tsplib = input.tsplib();
     megaroute::solution route;
     try {
-        route = tsplib != nullptr ? from_tour(*tsplib, read_nodes(solution)) : read_route(solution);
+        route = tsplib != nullptr
+                    ? from_tour(*tsplib, read_nodes(solution))
+                    : read_route(solution, input.site() != nullptr && !input.site()->problem.ends().empty());
     } catch (const megaroute::invalid_solution& error) {
         return {{}, error.what()};
     }

@@ -30,7 +30,10 @@ std::string picture(const job& input, const megaroute::priced_solution<std::int6
 }
 
 std::string picture(const job& input, const megaroute::priced_solution<double>& route) {
-    if (const auto* site = std::get_if<radiation_file>(&input.content)) return to_svg(site->description, route);
+    if (const radiation_file* const site = input.site()) {
+        const auto* const building = std::get_if<megaroute::building_costs>(&site->costs);
+        return building != nullptr ? to_svg(site->description, *building, route) : to_svg(site->description, route);
+    }
     if (input.sheet() != nullptr) return to_svg(input.sheet()->layout, route);
     return draw_tour(input, route);
 }

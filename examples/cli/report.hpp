@@ -45,6 +45,13 @@ void add_route(json_object& object, const cutting_file& sheet, const megaroute::
 void add_sheet(json_object& object, const cutting_file& sheet);
 void add_layers(json_object& object, const megaroute::drawing& drawing);
 
+// What radiation_report.cpp adds.
+[[nodiscard]] std::string zone_name(const radiation_file& site, megaroute::task j);
+[[nodiscard]] std::string plan_facts(const radiation_file& site, const megaroute::priced_solution<double>& route);
+void add_plan(json_object& object, const radiation_file& site, const megaroute::result<double>& found);
+/// The text of a CSV file.
+[[nodiscard]] std::string work_plan(const radiation_file& site, const megaroute::priced_solution<double>& route);
+
 /// The text of an SVG file. A TSPLIB-family job must have coordinates.
 [[nodiscard]] std::string picture(const faulty_sheet& refused);
 [[nodiscard]] std::string picture(const job& input, const megaroute::priced_solution<std::int64_t>& route);

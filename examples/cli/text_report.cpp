@@ -85,13 +85,15 @@ std::string run_facts(megaroute::stop_reason reason, const megaroute::statistics
 template <class Cost>
 std::string steps(const job& input, const megaroute::priced_solution<Cost>& route, megaroute::objective goal) {
     const auto* tsplib = input.tsplib();
-    const std::string cutting = input.sheet() != nullptr ? route_facts(*input.sheet(), route.solution()) : "";
+    std::string more = input.sheet() != nullptr ? route_facts(*input.sheet(), route.solution()) : "";
     // The steps of a drawing are its program.
-    if (input.sheet() != nullptr && input.sheet()->drawing)
-        return drawing_facts(*input.sheet()->drawing, false) + cutting;
+    if (input.sheet() != nullptr && input.sheet()->drawing) return drawing_facts(*input.sheet()->drawing, false) + more;
     const bool sum = goal == megaroute::objective::sum;
     std::vector<row> rows{tsplib != nullptr ? row{"Step", "Node"} : row{"Step", "Task", "Entry", "Exit"}};
     rows.front().insert(rows.front().end(), {"Cost", sum ? "Total" : "Largest"});
+    if constexpr (std::floating_point<Cost>) {
+        if (input.plan() != nullptr) more = plan_facts(*input.plan(), route);
+    }
     Cost total{};
     const auto add = [&](row cells, Cost cost) {
         total = rows.size() == 1 ? cost : sum ? total + cost : std::max(total, cost);
@@ -119,7 +121,15 @@ std::string steps(const job& input, const megaroute::priced_solution<Cost>& rout
         }
         if (route.finish_cost != 0) add({sizes_of(input).closed ? "home" : "end", "", "", ""}, route.finish_cost);
     }
-    return table(rows) + cutting + fact("Start", start) + fact("Value", cost_text(route.value, route.value));
+    std::string lines = table(rows);
+    // Names go last, since their widths are unknown.
+    for (std::size_t k = 0, end = lines.find('\n'); input.plan() != nullptr && k < route.visits.size(); ++k) {
+        end = lines.find('\n', end + 1);
+        const std::string name = "  " + zone_name(*input.plan(), route.visits[k].task);
+        lines.insert(end, name);
+        end += name.size();
+    }
+    return lines + more + fact("Start", start) + fact("Value", cost_text(route.value, route.value));
 }
 
 }  // namespace

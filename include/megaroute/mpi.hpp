@@ -42,20 +42,29 @@ Result on_all_ranks(MPI_Comm communicator, const problem<Point>& job, const Mode
     if (opts.threads == 0) {
         opts.threads = std::clamp<std::size_t>(std::thread::hardware_concurrency() / sharers, 1, worker_count());
     }
-    Result out;
-    ranks.together([&] {
-        const erased_call erased(job, checked_costs<Model, Point>(costs, job.task_count()), opts);
-        run<cost_t<Model, Point>> call(erased.get(), ranks, has_default_time_limit, sharers);
+    using cost = cost_t<Model, Point>;
+    const auto plain = [&](const request<cost>& asked) {
+        run<cost> call(asked, ranks, has_default_time_limit, sharers);
         ranks.fit_chunks_into(
             static_cast<std::size_t>(ranks.reduced(call.control.memory.limit(), team::reduction::min)));
-        require_same_input(call.job, opts,
+        require_same_input(call.job, asked.opts,
                            {static_cast<word>(spread.scheme), spread.chunk_bytes, has_default_time_limit}, ranks);
         // The greedy rule and an empty job have no subproblems.
         const bool deal =
             spread.scheme == mpi::scheme::independent && opts.method != method::greedy && job.task_count() > 0;
-        out = body(call, ranks, deal);
-        out.statistics.peak_memory = ranks.reduced(out.statistics.peak_memory, team::reduction::max);
-        ranks.broadcast(std::span(&out.statistics, 1), 0);
+        Result found = body(call, ranks, deal);
+        found.statistics.peak_memory = ranks.reduced(found.statistics.peak_memory, team::reduction::max);
+        ranks.broadcast(std::span(&found.statistics, 1), 0);
+        return found;
+    };
+    Result out;
+    ranks.together([&] {
+        const erased_call erased(job, checked_costs<Model, Point>(costs, job.task_count()), opts);
+        if constexpr (std::same_as<Result, result<cost>>) {
+            out = gated_call<cost>::solve(erased.get(), plain);
+        } else {
+            out = gated_call<cost>::start_values(erased.get(), plain);
+        }
     });
     return out;
 }

@@ -16,6 +16,7 @@ struct job_state {
     std::vector<task> done;  ///< in any order
     Point position;          ///< where the next step begins; it need not be a point of the problem
     std::size_t start = 0;   ///< the start that the job left, to which a closed tour returns
+    double spent = 0;        ///< what the route has cost so far, if the problem has a limit on that
 };
 
 namespace detail {
@@ -113,7 +114,16 @@ template <class Point, class Model>
         std::erase_if(members, [&](task j) { return !pending.contains(j); });
         for (task& j : members) j = renumbered(j);
     }
-    problem<Point> rest({state.position}, std::move(cities), pairs, job.closed() ? tour::closed : tour::open);
+    // Under a way out, home is one more end.
+    const bool closed = job.closed() && !job.endings().any();
+    problem<Point> rest({state.position}, std::move(cities), pairs, closed ? tour::closed : tour::open);
+    if (!closed) rest.end_at(job.closed() ? std::vector<Point>{job.starts()[state.start]} : job.ends());
+    const auto unbroken = job.precedence().group_tree().branch(under_way.last(), detail::group_tree::root);
+    for (const task j : original) {
+        const bool begun = unbroken != detail::group_tree::root && job.precedence().group_tree().holds(unbroken, j);
+        if (job.skip_cost(j) && !begun) rest.allow_skipping(renumbered(j), *job.skip_cost(j));
+    }
+    if (job.route_limit()) rest.limit_route_cost(*job.route_limit() - state.spent);
     if (!groups.empty()) rest.keep_together(std::move(groups));
     const detail::remaining_costs model(detail::checked_costs<Model, Point>(costs, job.task_count()), job.task_count(),
                                         original, job.starts()[state.start]);
@@ -123,7 +133,9 @@ template <class Point, class Model>
         opts.initial->start = 0;
         for (visit& step : opts.initial->visits) step.task = renumbered(step.task);
         if (const auto broken = detail::evaluate_checked(rest, model, *opts.initial, opts.objective).violation) {
-            const bool at_a_task = broken->step < original.size();
+            const bool at_a_task = broken->step < opts.initial->visits.size() ||
+                                   broken->broken == violation::rule::missing_task ||
+                                   broken->broken == violation::rule::group;
             throw invalid_solution("the initial solution is infeasible: " +
                                    (at_a_task ? "task " + std::to_string(original[broken->task]) +
                                                     " is missing, or its entry, exit or step is not allowed"
@@ -140,6 +152,7 @@ template <class Point, class Model>
     auto out = detail::engine<cost_t<Model, Point>>::solve(detail::erased_call(rest, model, opts).get());
     out.start = state.start;
     for (auto& step : out.visits) step.task = original[step.task];
+    for (task& j : out.skipped) j = original[j];
     if (out.blocked_task) {
         const std::string number = std::to_string(std::exchange(*out.blocked_task, original[*out.blocked_task]));
         out.explanation.replace(out.explanation.find(number), number.size(), std::to_string(*out.blocked_task));

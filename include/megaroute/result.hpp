@@ -78,6 +78,9 @@ struct result : priced_solution<Cost> {
     std::optional<task> blocked_task{};
     /// For people: the promises that the model seems to keep and does not make, each with the line to add.
     std::vector<std::string> advice{};
+    /// When no route is within the problem's limit: the cost of the cheapest that was found. It is the least there is
+    /// if the search ran to its end.
+    std::optional<Cost> least_route_cost{};
 
     [[nodiscard]] bool has_solution() const noexcept { return status == status::optimal || status == status::feasible; }
 };

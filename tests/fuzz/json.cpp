@@ -17,7 +17,9 @@ void read_as_job(const megaroute::text_file& file) {
             const auto [entry, exit] = instance.problem.megalopolises()[j].pair(0);
             route.visits.push_back({j, entry, exit});
         }
-        fuzz::require(evaluate(instance.problem, instance.costs, route).feasible());
+        using rule = megaroute::violation::rule;
+        const auto broken = evaluate(instance.problem, instance.costs, route).violation;
+        fuzz::require(!broken || broken->broken == rule::forbidden_move || broken->broken == rule::limit);
     };
     std::visit(price, cli::read_job(file.name(), file.text()).instance());
 }

@@ -47,6 +47,30 @@ public:
     /// To be visited without a break. The job need not know them.
     std::vector<std::vector<task>> groups;
 
+    /// Calls visit(route cost, pending tasks) for every way to end a route after any of its steps.
+    void for_each_ending(const std::function<void(Cost, const task_set&)>& visit) const {
+        const std::function<void(int, int, Cost, const task_set&)> go = [&](int here, int home, Cost so_far,
+                                                                            const task_set& pending) {
+            const std::vector<int> lasts = job_.closed() ? std::vector{home} : job_.ends();
+            const value finish = finish_ ? finish_(here) : Cost(0);
+            const bool has_step = finish_ || pending.size() == job_.task_count();
+            if (const value total = has_step ? join(so_far, finish) : so_far; total && lasts.empty())
+                visit(*total, pending);
+            for (const int last : lasts) {
+                if (const value total = join(so_far, plus(travel_(here, last, pending), finish)))
+                    visit(*total, pending);
+            }
+            for_each_step(here, pending, [&](task j, int exit, Cost cost) {
+                task_set rest = pending;
+                rest.erase(j);
+                go(exit, home, *join(so_far, cost), rest);
+            });
+        };
+        for (const int start : job_.starts())
+            go(start, start, goal_ == objective::sum ? 0 : std::numeric_limits<Cost>::lowest(),
+               task_set::all(job_.task_count()));
+    }
+
     /// By trying every route and track.
     [[nodiscard]] std::vector<value> by_enumeration() { return from_each_start(false); }
     /// By the Bellman recurrence, for jobs too large to enumerate.

@@ -20,6 +20,7 @@ struct request {
     const cost_source<Cost>& costs;
     const options& opts;
     std::chrono::steady_clock::time_point began;
+    const endings& rules;
 };
 
 /// Owns what a request refers to, apart from the caller's own objects. `Costs` has the interface of checked_costs.
@@ -29,9 +30,13 @@ public:
     using cost = typename Costs::cost_type;
 
     erased_call(const problem<Point>& job, const Costs& costs, const options& opts)
-        : source_(job, costs), net_(job, source_.offers, opts.objective), order_(job.precedence()), opts_(opts) {}
+        : source_(job, costs),
+          net_(job, source_.offers, opts.objective),
+          order_(job.precedence()),
+          opts_(opts),
+          rules_(job.endings()) {}
 
-    [[nodiscard]] request<cost> get() const noexcept { return {net_, order_, source_, opts_, began_}; }
+    [[nodiscard]] request<cost> get() const noexcept { return {net_, order_, source_, opts_, began_, rules_}; }
 
 private:
     std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
@@ -39,6 +44,7 @@ private:
     network net_;
     const precedence_graph& order_;
     const options& opts_;
+    const endings& rules_;
 };
 
 template <class Cost>

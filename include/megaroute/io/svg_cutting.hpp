@@ -9,6 +9,7 @@
 #include <megaroute/problem/solution.hpp>
 #include <numeric>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace megaroute {
@@ -45,7 +46,7 @@ inline void draw_contours(figure& page, const sheet_layout& sheet) {
     const sheet_map& map = sheet.map();
     std::vector<task> order(map.size());
     std::iota(order.begin(), order.end(), task{0});
-    std::ranges::stable_sort(order, {}, [&](task j) { return std::pair(!map.is_closed(j), map.depth(j)); });
+    std::ranges::sort(order, {}, [&](task j) { return std::tuple(!map.is_closed(j), map.depth(j), j); });
     for (const task j : order) {
         std::vector<point2d> points = pixels_of(page, map[j]);
         page.tip(sheet.job().contours[j].name);

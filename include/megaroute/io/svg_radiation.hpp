@@ -3,54 +3,21 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/io/detail/svg_figure.hpp>
+#include <megaroute/io/svg_building.hpp>
 #include <megaroute/models/radiation_job.hpp>
 #include <megaroute/problem/solution.hpp>
 #include <string>
 #include <vector>
 
 namespace megaroute {
-namespace detail::svg {
-
-inline bounding_box bounds(const radiation_job& job) {
-    bounding_box world;
-    for (const point2d p : job.starts) world.include(p);
-    for (const auto& zone : job.zones) {
-        world.include(zone.source);
-        for (const point2d p : zone.doors) world.include(p);
-        if (zone.radius == 0) continue;
-        world.include({zone.center.x - zone.radius, zone.center.y - zone.radius});
-        world.include({zone.center.x + zone.radius, zone.center.y + zone.radius});
-    }
-    return world;
-}
-
-/// A zone is its circle, or else the polygon of its doors.
-inline void draw_zone(figure& page, const radiation_zone& zone, const std::string& fill) {
-    auto points = page.pixels(points_of(zone));
-    if (zone.radius > 0) {
-        page.circle(page.pixel(zone.center), zone.radius * page.scale(), {fill, faint});
-    } else {
-        const point2d source = page.pixel(zone.source);
-        const auto bearing = [&](point2d p) { return std::atan2(p.y - source.y, p.x - source.x); };
-        std::sort(points.begin(), points.end(), [&](point2d a, point2d b) { return bearing(a) < bearing(b); });
-        page.area(points, {fill, faint});
-    }
-    for (const point2d p : points) page.circle(p, points.size() > 16 ? 1.3 : 1.8, {muted});
-}
-
-/// `strength` is the share of the greatest intensity.
-inline void draw_source(figure& page, point2d at, double strength) {
-    page.circle(at, 2.5 + 3.5 * std::sqrt(strength), {"#facc15", ink, 1.3});
-    page.circle(at, 1.2, {ink});
-}
-
-}  // namespace detail::svg
 
 /// A picture of the site and of a solution. Throws invalid_problem or invalid_solution.
 [[nodiscard]] inline std::string to_svg(const radiation_job& job, const priced_solution<double>& route) {
     namespace svg = detail::svg;
     const auto site = make_problem(job);
+    const auto has_name = [](const radiation_zone& zone) { return !zone.name.empty(); };
+    if (detail::has_building(job) || site.endings().any() || std::ranges::any_of(job.zones, has_name))
+        return to_svg(job, building_costs(job), route);
     detail::require_solution(site, route.solution(), "draw");
     svg::figure page(svg::bounds(job), job.zones.size());
 

@@ -10,7 +10,17 @@
 
 namespace megaroute {
 
-/// The dose of a radiation_job: additive, separable and nonnegative. It keeps no reference to the job.
+namespace detail {
+
+/// What a zone's own source gives on the way in, and during the work.
+[[nodiscard]] inline double own_dose(double intensity, double work_time, double way, double pace,
+                                     double softening) noexcept {
+    return intensity * (upper_angle(way, softening) * pace + work_time / softening) / softening;
+}
+
+}  // namespace detail
+
+/// The dose of a radiation_job in an open field: additive, separable and nonnegative. It keeps no reference to the job.
 class radiation_costs {
 public:
     static constexpr bool nonnegative = true;
@@ -18,6 +28,11 @@ public:
     /// Throws invalid_problem, which names the field at fault.
     explicit radiation_costs(const radiation_job& job) : softening_(job.softening), penalty_(job.penalty) {
         detail::validate(job);
+        if (detail::has_building(job)) {
+            throw invalid_problem(
+                "a job with walls, a background or fixed sources needs building_costs, from "
+                "<megaroute/models/building.hpp>");
+        }
         travel_pace_ = 1 / job.travel_speed;
         work_pace_ = 1 / job.work_speed;
         sources_.reserve(job.zones.size());
@@ -79,9 +94,6 @@ private:
         double duration;
     };
 
-    /// A source is in line with a leg when the parallelogram that they span has a smaller area than this.
-    static constexpr double collinear = 1e-12;
-
     /// The integral of intensity / distance^2 over the time of the walk.
     [[nodiscard]] MEGAROUTE_DETAIL_INLINE double dose(const leg& walk, task u) const noexcept {
         const point2d a = detail::offset(sources_[u].at, walk.from);
@@ -89,7 +101,7 @@ private:
         const double cross = std::abs(detail::cross(a, b));
         const double dot = detail::dot(a, b);
         const double exposure = sources_[u].intensity * walk.duration;
-        if (cross < collinear) [[unlikely]] {
+        if (cross < detail::collinear) [[unlikely]] {
             return dot > 0 ? exposure / dot : penalty_;
         }
         return exposure / cross * detail::upper_angle(cross, dot);
@@ -101,8 +113,7 @@ private:
 
     [[nodiscard]] double own_dose(task j, point2d entry) const noexcept {
         const source& own = sources_[j];
-        const double approach = detail::upper_angle(detail::distance(entry, own.at), softening_) * work_pace_;
-        return own.intensity * (approach + own.work_time / softening_) / softening_;
+        return detail::own_dose(own.intensity, own.work_time, detail::distance(entry, own.at), work_pace_, softening_);
     }
 
     std::vector<source> sources_;

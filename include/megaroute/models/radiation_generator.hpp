@@ -120,19 +120,22 @@ inline void require_count(std::size_t value, std::size_t least, std::size_t most
                           std::to_string(value));
 }
 
+inline void validate(const radiation_generator_options& wanted) {
+    constexpr std::size_t most = 10'000;
+    constexpr std::size_t most_pairs = 1'000'000;
+    require_count(wanted.zones, 0, most, "zones");
+    require_count(wanted.points, 1, most, "points");
+    require_count(wanted.starts, 1, most, "starts");
+    require_count(wanted.precedence_pairs, 0, std::min(most_pairs, wanted.zones * (wanted.zones - 1) / 2),
+                  "precedence_pairs");
+}
+
 }  // namespace detail
 
 /// A random site: disjoint round zones in a square, and starts on its border. The same options give the same job on
 /// every platform, and the layout depends on `zones` and `seed` only. Throws invalid_options.
 [[nodiscard]] inline radiation_job generate_radiation_job(const radiation_generator_options& wanted) {
-    constexpr std::size_t most = 10'000;
-    constexpr std::size_t most_pairs = 1'000'000;
-    detail::require_count(wanted.zones, 0, most, "zones");
-    detail::require_count(wanted.points, 1, most, "points");
-    detail::require_count(wanted.starts, 1, most, "starts");
-    detail::require_count(wanted.precedence_pairs, 0, std::min(most_pairs, wanted.zones * (wanted.zones - 1) / 2),
-                          "precedence_pairs");
-
+    detail::validate(wanted);
     detail::portable_random random(wanted.seed);
     detail::site_generator site(wanted.zones, random);
     radiation_job job{.travel_speed = 4, .work_speed = 1, .softening = 1};

@@ -7,6 +7,7 @@
 #include <megaroute/problem/point2d.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <numbers>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -22,8 +23,26 @@ struct radiation_zone {
     point2d source{};
     double intensity = 0;  ///< the dose rate at distance 1
     double work_time = 0;  ///< the time spent standing at the source
+    std::string name{};
+    std::optional<double> skip_cost{};  ///< the price at which it may be left standing, with all that must follow it
 
     friend bool operator==(const radiation_zone&, const radiation_zone&) = default;
+};
+
+/// Nobody walks through it, and a ray loses the factor exp(-attenuation x its length inside).
+struct radiation_wall {
+    std::vector<point2d> vertices{};  ///< a polygon, in either direction
+    double attenuation = 0;
+
+    friend bool operator==(const radiation_wall&, const radiation_wall&) = default;
+};
+
+/// A source that stays.
+struct fixed_source {
+    point2d at{};
+    double intensity = 0;
+
+    friend bool operator==(const fixed_source&, const fixed_source&) = default;
 };
 
 /// A worker dismantles point sources one by one, and takes a dose from every source still standing.
@@ -36,17 +55,56 @@ struct radiation_job {
     std::vector<point2d> starts{};
     std::vector<radiation_zone> zones{};
     std::vector<precedence_pair> precedence{};
+    std::vector<radiation_wall> walls{};
+    double clearance = 0;   ///< the least distance from a walk to a wall
+    double background = 0;  ///< a dose rate everywhere, not shielded
+    std::vector<fixed_source> fixed_sources{};
+    std::vector<point2d> exits{};        ///< the route ends with a walk to the best of these
+    std::optional<double> dose_limit{};  ///< for the whole route, the way out included
 
     friend bool operator==(const radiation_job&, const radiation_job&) = default;
 };
 
 namespace detail {
 
+/// A source is in line with a leg when the parallelogram that they span has a smaller area than this.
+inline constexpr double collinear = 1e-12;
+
+/// Whether the job needs building_costs.
+inline bool has_building(const radiation_job& job) noexcept {
+    return !job.walls.empty() || job.background != 0 || !job.fixed_sources.empty();
+}
+
+inline void validate_building(const radiation_job& job) {
+    for (std::size_t k = 0; k < job.walls.size(); ++k) {
+        const std::string field = element("walls", k);
+        if (job.walls[k].vertices.size() < 3)
+            throw invalid_problem(field + ".vertices must list at least three points");
+        require_points(job.walls[k].vertices, field + ".vertices");
+        require_nonnegative(job.walls[k].attenuation, field + ".attenuation");
+    }
+    require_nonnegative(job.clearance, "clearance");
+    require_nonnegative(job.background, "background");
+    for (std::size_t k = 0; k < job.fixed_sources.size(); ++k) {
+        const std::string field = element("fixed_sources", k);
+        require_point(job.fixed_sources[k].at, field + ".at");
+        require_nonnegative(job.fixed_sources[k].intensity, field + ".intensity");
+        for (task j = 0; j < job.zones.size(); ++j) {
+            if (squared_distance(job.fixed_sources[k].at, job.zones[j].source) > 1 / largest_field) continue;
+            throw invalid_problem(field + " coincides with " + element("zones", j) + ".source at " +
+                                  place_text(job.zones[j].source));
+        }
+    }
+    require_points(job.exits, "exits");
+    require_nonnegative(job.dose_limit.value_or(0), "dose_limit");
+}
+
 inline void validate(const radiation_zone& zone, const std::string& field) {
     require_point(zone.center, field + ".center");
     require_point(zone.source, field + ".source");
     require_nonnegative(zone.intensity, field + ".intensity");
     require_nonnegative(zone.work_time, field + ".work_time");
+    require_nonnegative(zone.skip_cost.value_or(0), field + ".skip_cost");
     if (zone.doors.empty()) {
         if (zone.points == 0) throw invalid_problem(field + ".points must give at least one point");
         require_positive(zone.radius, field + ".radius");
@@ -71,6 +129,7 @@ inline void validate(const radiation_job& job) {
                                   ".source, so the dose of working on either is infinite");
         }
     }
+    validate_building(job);
 }
 
 inline std::vector<point2d> points_of(const radiation_zone& zone) {
@@ -85,13 +144,20 @@ inline std::vector<point2d> points_of(const radiation_zone& zone) {
 
 }  // namespace detail
 
-/// Task j is zone j, with all (entry, exit) pairs allowed. Throws invalid_problem, which names the field at fault.
+/// Task j is zone j, with all (entry, exit) pairs allowed, and the exits are the ends. Throws invalid_problem, which
+/// names the field at fault.
 [[nodiscard]] inline problem<point2d> make_problem(const radiation_job& job) {
     detail::validate(job);
     std::vector<megalopolis<point2d>> zones;
     zones.reserve(job.zones.size());
     for (const auto& zone : job.zones) zones.emplace_back(detail::points_of(zone));
-    return {job.starts, std::move(zones), job.precedence};
+    problem<point2d> made(job.starts, std::move(zones), job.precedence);
+    made.end_at(job.exits);
+    for (task j = 0; j < job.zones.size(); ++j) {
+        if (job.zones[j].skip_cost) made.allow_skipping(j, *job.zones[j].skip_cost);
+    }
+    if (job.dose_limit) made.limit_route_cost(*job.dose_limit);
+    return made;
 }
 
 }  // namespace megaroute

@@ -6,6 +6,7 @@
 #include <megaroute/models/detail/piercing.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -20,11 +21,14 @@ public:
         const detail::pierce_chooser chooser(map_);
         points_.reserve(map_.size());
         for (task j = 0; j < map_.size(); ++j) points_.push_back(points_for(j, chooser));
-        std::ranges::stable_partition(faults_, &cutting_fault::fatal);
+        std::ranges::sort(faults_, {}, [](const cutting_fault& fault) {
+            return std::tuple<bool, task, cutting_fault::kind, const std::string&>(!fault.fatal, fault.contour,
+                                                                                   fault.what, fault.message);
+        });
     }
 
     [[nodiscard]] const cutting_job& job() const noexcept { return job_; }
-    /// The fatal ones first.
+    /// The fatal ones first, and then by contour.
     [[nodiscard]] const std::vector<cutting_fault>& faults() const noexcept { return faults_; }
     /// Those of task j: the ends of an open path, or the pierce points of a closed one. Where leads were chosen, the
     /// places at which they meet the outline follow in the same order, since the cut ends there.

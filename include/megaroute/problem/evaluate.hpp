@@ -14,7 +14,18 @@ namespace megaroute {
 
 /// The first rule that a solution breaks.
 struct violation {
-    enum class rule { start, unknown_task, repeated_task, precedence, pair, forbidden_move, missing_task, group };
+    enum class rule {
+        start,
+        unknown_task,
+        repeated_task,
+        precedence,
+        pair,
+        forbidden_move,
+        missing_task,
+        group,
+        end,
+        limit
+    };
 
     rule broken = rule::start;
     std::size_t step = 0;      ///< the position in `visits`; their count for the last step or a missing task
@@ -22,7 +33,7 @@ struct violation {
     std::string message{};
 };
 
-/// The costs are meaningful only when there is no violation.
+/// The costs are meaningful only when there is no violation, or one of the limit.
 template <class Cost>
 struct evaluation : priced_solution<Cost> {
     std::optional<megaroute::violation> violation{};
@@ -67,14 +78,17 @@ std::optional<violation> order_violation(const precedence_graph& order, group_cu
 MEGAROUTE_DETAIL_COMPILED_ONCE(std::optional<violation> order_violation<>(const precedence_graph&, group_cursor&,
                                                                           task_set_view, task, std::size_t));
 
-/// `at` holds the numbers of the visit at fault, or the start in place of a task. A forbidden move has no visit if it
-/// is the last.
+/// `at` holds the numbers of the visit at fault, or the start or end in place of a task. A forbidden move has no visit
+/// if it is the last.
 template <class = void>
 violation violation_of(violation::rule broken, std::size_t step, std::optional<visit> at) {
     using rule = violation::rule;
     if (!at) return {broken, step, 0, "finishing from the last point is forbidden"};
     const std::string number = std::to_string(at->task);
     if (broken == rule::start) return {broken, step, 0, "there is no start " + number};
+    if (broken == rule::end) return {broken, step, 0, "there is no end " + number};
+    if (broken == rule::limit) return {broken, step, 0, "the route costs more than its limit"};
+    if (broken == rule::group) return {broken, step, at->task, "task " + number + " is skipped, but its group is not"};
     if (broken == rule::forbidden_move) return {broken, step, at->task, "the step to task " + number + " is forbidden"};
     if (broken == rule::missing_task) return {broken, step, at->task, "task " + number + " is not visited"};
     return {broken, step, at->task,
@@ -114,13 +128,26 @@ auto evaluate_checked(const problem<Point>& job, const Costs& costs, const solut
         here = &points[exit];
         pending.erase(j);
     }
-    if (!pending.empty()) return fail(rule::missing_task, visit{*pending.begin()});
-    out.finish_cost = costs.closing(*here, job.closed() ? home : nullptr);
+    const endings& rules = job.endings();
+    for (const task j : pending) {
+        if (!rules.is_optional(j)) return fail(rule::missing_task, visit{j});
+        if (groups.open() != group_tree::root && groups.admits(j)) return fail(rule::group, visit{j});
+        out.skipped.push_back(j);
+    }
+    out.end = route.end;
+    if (route.end > 0 && route.end >= rules.ends) return fail(rule::end, visit{route.end});
+    const Point* const last = rules.ends > 0 ? &job.ends()[route.end] : job.closed() ? home : nullptr;
+    out.finish_cost = rules.any() && last != nullptr
+                          ? add(costs.travel(*here, *last, pending), costs.closing(*here, nullptr))
+                          : costs.closing(*here, last);
     if (!is_finite(out.finish_cost)) return fail(rule::forbidden_move, std::nullopt);
     // An open tour without `finish` has no last step, and a zero must not hide a negative bottleneck.
-    if (job.closed() || Costs::traits::finish::present || route.visits.empty()) {
+    if (last != nullptr || Costs::traits::finish::present || route.visits.empty()) {
         out.value = combine(goal, out.value, out.finish_cost);
     }
+    out.route_cost = out.value;
+    for (const task j : out.skipped) out.value = combine(goal, out.value, rules.price<cost>(j));
+    if (rules.limit && out.route_cost > most_within<cost>(*rules.limit)) return fail(rule::limit, visit{});
     return out;
 }
 
@@ -135,10 +162,16 @@ template <class Point, class Model>
 
 namespace detail {
 
+template <class Cost>
+void require_feasible(const evaluation<Cost>& warm_start) {
+    if (warm_start.violation)
+        throw invalid_solution("the initial solution is infeasible: " + warm_start.violation->message);
+}
+
 /// Throws invalid_solution unless the route is a solution of the problem.
 template <class Point>
 void require_solution(const problem<Point>& job, const solution& route, const std::string& verb) {
-    const auto checked = evaluate(job, [](const Point& /*from*/, const Point& /*to*/) { return 0; }, route);
+    const auto checked = evaluate(job, [](const Point& /*from*/, const Point& /*to*/) { return 0.0; }, route);
     if (checked.violation) throw invalid_solution("cannot " + verb + " the solution: " + checked.violation->message);
 }
 

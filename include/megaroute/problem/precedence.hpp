@@ -54,7 +54,7 @@ public:
     [[nodiscard]] std::span<const task> direct_successors(task j) const noexcept { return later_[j]; }
     /// Predecessors of j from which all its others follow. Requires j < task_count().
     [[nodiscard]] std::span<const task> direct_predecessors(task j) const noexcept { return earlier_[j]; }
-    /// From the largest down, without those that every route keeps.
+    /// From the largest down, without repeats and single tasks.
     [[nodiscard]] const std::vector<std::vector<task>>& groups() const noexcept { return groups_.lists(); }
     /// For the library's own use.
     [[nodiscard]] const detail::group_tree& group_tree() const noexcept { return groups_; }

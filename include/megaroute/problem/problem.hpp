@@ -4,10 +4,12 @@
 #include <concepts>
 #include <cstddef>
 #include <iterator>
+#include <megaroute/problem/detail/endings.hpp>
 #include <megaroute/problem/detail/pair_list.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <megaroute/problem/megalopolis.hpp>
 #include <megaroute/problem/precedence.hpp>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -75,11 +77,46 @@ public:
         return *this;
     }
 
+    /// The route ends with travel to the best of these points. Throws invalid_problem for a closed tour.
+    problem& end_at(std::vector<Point> ends) {
+        if (closed_ && !ends.empty())
+            throw invalid_problem("a closed tour ends at its start, and can have no other ends");
+        ends_.swap(ends);
+        endings_.ends = ends_.size();
+        return *this;
+    }
+
+    /// Task j may be left out, at a price of zero or more. It then stays pending along the whole route, and its
+    /// successors and the rest of its group must be left out too. Throws invalid_problem.
+    problem& allow_skipping(task j, double price) {
+        if (j >= task_count()) throw invalid_problem("there is no task " + std::to_string(j) + " to skip");
+        if (detail::kind_of(price) != detail::number_kind::ordinary || price < 0)
+            throw invalid_problem("the skip cost of task " + std::to_string(j) + " must be finite, and zero or more");
+        endings_.prices.resize(task_count());
+        endings_.prices[j] = price;
+        return *this;
+    }
+
+    /// The most that the route may cost, its last step included and skip costs not. Throws invalid_problem.
+    problem& limit_route_cost(double most) {
+        if (detail::kind_of(most) != detail::number_kind::ordinary)
+            throw invalid_problem("the limit on the route's cost must be finite");
+        endings_.limit = most;
+        return *this;
+    }
+
     [[nodiscard]] std::size_t task_count() const noexcept { return megalopolises_.size(); }
     [[nodiscard]] const std::vector<Point>& starts() const noexcept { return starts_; }
     [[nodiscard]] const std::vector<megalopolis<Point>>& megalopolises() const noexcept { return megalopolises_; }
     [[nodiscard]] const precedence_graph& precedence() const noexcept { return precedence_; }
     [[nodiscard]] bool closed() const noexcept { return closed_; }
+    [[nodiscard]] const std::vector<Point>& ends() const noexcept { return ends_; }
+    [[nodiscard]] std::optional<double> skip_cost(task j) const noexcept {
+        return endings_.is_optional(j) ? endings_.prices[j] : std::nullopt;
+    }
+    [[nodiscard]] std::optional<double> route_limit() const noexcept { return endings_.limit; }
+    /// For the library's own use.
+    [[nodiscard]] const detail::endings& endings() const noexcept { return endings_; }
 
 private:
     template <class Set>
@@ -105,6 +142,8 @@ private:
     std::vector<megalopolis<Point>> megalopolises_;
     precedence_graph precedence_;
     bool closed_;
+    std::vector<Point> ends_;
+    detail::endings endings_;
 };
 
 }  // namespace megaroute

@@ -18,7 +18,8 @@ struct visit {
 /// A start, a route and a track.
 struct solution {
     std::size_t start = 0;
-    std::vector<visit> visits{};
+    std::vector<visit> visits{};  ///< a task that is not among them is skipped
+    std::size_t end = 0;          ///< among the problem's ends, if it has any
 
     friend bool operator==(const solution&, const solution&) = default;
 };
@@ -40,10 +41,13 @@ struct priced_solution {
     Cost value{};
     std::size_t start = 0;
     std::vector<priced_visit<Cost>> visits{};
-    Cost finish_cost{};  ///< the last step: `finish`, and the way home on a closed tour
+    Cost finish_cost{};  ///< the last step: `finish`, and the way home or to an end
+    std::size_t end = 0;
+    std::vector<megaroute::task> skipped{};  ///< in rising order
+    Cost route_cost{};                       ///< `value` without the prices of those
 
     [[nodiscard]] megaroute::solution solution() const {
-        megaroute::solution plain{start, {}};
+        megaroute::solution plain{start, {}, end};
         for (const auto& step : visits) plain.visits.push_back({step.task, step.entry, step.exit});
         return plain;
     }

@@ -13,8 +13,10 @@
 
 namespace megaroute::detail {
 
-/// Points are numbered through the whole problem: the starts, then each megalopolis in turn.
+/// Points are numbered through the whole problem: the starts, each megalopolis in turn, and the ends.
 using point_id = std::uint32_t;
+/// In place of a start, for `finish` alone.
+inline constexpr point_id no_home = ~point_id{0};
 using task_list = std::span<const std::uint32_t>;
 
 struct capabilities {

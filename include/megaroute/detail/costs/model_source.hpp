@@ -51,6 +51,7 @@ public:
         for (const auto& city : job.megalopolises()) {
             for (const Point& point : city.points()) points_.push_back(&point);
         }
+        for (const Point& end : job.ends()) points_.push_back(&end);
     }
 
     void travel(point_id from, std::span<const point_id> to, task_set_view pending, cost* out) const override {
@@ -72,7 +73,7 @@ public:
         return notes_.cost(costs_.exit_work(j, at(exit), pending));
     }
     [[nodiscard]] cost closing(point_id last, point_id start) const override {
-        return notes_.cost(costs_.closing(at(last), job_.closed() ? &at(start) : nullptr));
+        return notes_.cost(costs_.closing(at(last), job_.closed() && start != no_home ? &at(start) : nullptr));
     }
     [[nodiscard]] safe_bound<cost> lower_bound(point_id point, task_set_view pending) const override {
         return costs_.lower_bound(at(point), pending);

@@ -26,6 +26,19 @@ using node_route = std::vector<node_id>;
 /// and the nodes of a task are adjacent.
 class network {
 public:
+    /// What the search and the sweeps know of a last task that stands for the way out; see ending_source.hpp.
+    struct gate {
+        static constexpr std::uint32_t needed = ~std::uint32_t{0};
+
+        std::vector<task> skips{};               ///< the tasks that may come after it, in the order in which they must
+        double limit = infinite<double>;         ///< on the value at the gate
+        double good_enough = -infinite<double>;  ///< a value that ends the solve
+        std::vector<std::uint32_t> rank{};       ///< by task: its place in `skips`
+        task at = ~task{0};
+
+        [[nodiscard]] bool may_skip(task j) const noexcept { return j < rank.size() && rank[j] != needed; }
+    };
+
     template <class Point>
     network(const problem<Point>& job, const capabilities& offers, objective goal)
         : tasks_(job.task_count()), starts_(job.starts().size()), closed_(job.closed()) {
@@ -58,6 +71,38 @@ public:
         copy.first_node_.back() = static_cast<node_id>(copy.nodes());
         return copy;
     }
+
+    /// The same with a gate, and with nodes of their own for skipping tasks.
+    [[nodiscard]] network with_gate(gate way_out, std::size_t ends) const {
+        network copy(tasks_ + 1, starts_, closed_);
+        copy.add_starts();
+        way_out.at = tasks_;
+        way_out.rank.assign(tasks_, gate::needed);
+        for (std::uint32_t k = 0; k < way_out.skips.size(); ++k) way_out.rank[way_out.skips[k]] = k;
+        const std::size_t homes = closed_ ? starts_ : 1;
+        for (task j = 0; j <= tasks_; ++j) {
+            const point_id shift = copy.first_point_.back() - first_point(j);
+            const auto shifted = [&](std::span<const point_id> points) {
+                std::vector<point_id> moved(points.begin(), points.end());
+                for (point_id& p : moved) p += shift;
+                return moved;
+            };
+            copy.first_node_.push_back(static_cast<node_id>(copy.nodes()));
+            for (node_id x = first_node(j); j < tasks_ && x < first_node(j + 1); ++x)
+                copy.add_node(j, copy.store(shifted(entries(x))), shifted(exits(x)), merged(x));
+            point_id next = first_point(std::min(j + 1, tasks_)) + shift;
+            const std::size_t extra = j == tasks_ ? std::max(ends, homes) : way_out.may_skip(j) ? homes : 0;
+            for (std::size_t k = 0; k < extra; ++k, ++next) copy.add_node(j, copy.store({next}), {next}, false);
+            copy.first_point_.push_back(next);
+            copy.all_pairs_.push_back(extra == 0 && allows_all_pairs(j));
+        }
+        copy.first_node_.push_back(static_cast<node_id>(copy.nodes()));
+        copy.way_out_ = std::move(way_out);
+        return copy;
+    }
+    [[nodiscard]] const gate& way_out() const noexcept { return way_out_; }
+    /// Whether the value at the gate has a limit, which only a forward sweep can keep.
+    [[nodiscard]] bool is_limited() const noexcept { return is_finite(way_out_.limit); }
 
     [[nodiscard]] std::size_t tasks() const noexcept { return tasks_; }
     [[nodiscard]] std::size_t starts() const noexcept { return starts_; }
@@ -97,13 +142,15 @@ public:
         node_route route{static_cast<node_id>(plan.start)};
         for (const visit& step : plan.visits) {
             node_id x = first_node(step.task);
-            while (!merged(x) && exits(x).front() != first_point(step.task) + step.exit) ++x;
+            while (exits(x).back() < first_point(step.task) + step.exit) ++x;
             route.push_back(x);
         }
         return route;
     }
 
 private:
+    network(std::size_t tasks, std::size_t starts, bool closed) : tasks_(tasks), starts_(starts), closed_(closed) {}
+
     struct range {
         std::uint32_t first = 0;
         std::uint32_t size = 0;
@@ -141,6 +188,7 @@ private:
     std::vector<node_id> first_node_;
     std::vector<point_id> first_point_;
     std::vector<bool> all_pairs_;
+    gate way_out_;
 };
 
 template <class>

@@ -101,6 +101,7 @@ public:
         ranks.broadcast(std::span(&best.value, 1), holder);
         ranks.broadcast(std::span(&best.start, 1), holder);
         ranks.broadcast(std::span(&best.finish_cost, 1), holder);
+        ranks.broadcast(std::span(&best.route_cost, 1), holder);
         ranks.broadcast(best.visits, holder);
         keep(best);
         best_ = std::move(best);  // also among equals

@@ -112,6 +112,7 @@ public:
         for (const std::size_t offset :
              {std::size_t{0}, nudge, count - nudge, turn, turn + stride, turn + 2 * stride, turn + 3 * stride})
             at(offset);
+        if (ground_.net.way_out().may_skip(j)) visit(first + static_cast<node_id>(count - 1));
     }
 
 private:

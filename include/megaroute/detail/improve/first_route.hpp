@@ -32,6 +32,9 @@ public:
             list_candidates(ground_.task_of[route.back()]);
             double least = infinite<double>;
             node_id next = 0;
+            // The way out comes last.
+            if (ready_.size() > 1 && std::erase(candidates_, ground_.net.way_out().at) > 0 && candidates_.empty())
+                candidates_.push_back(ready_[ready_[0] == ground_.net.way_out().at ? 1 : 0]);
             for (const auto j : candidates_) {
                 const node_id first = ground_.net.first_node(j);
                 const auto best = choose_doors(1, ground_.net.node_count(j), [&](std::size_t, std::size_t k) {

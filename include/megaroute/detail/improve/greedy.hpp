@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
+#include <iterator>
 #include <megaroute/detail/costs/job.hpp>
 #include <megaroute/detail/improve/best_route.hpp>
 #include <optional>
@@ -40,9 +40,11 @@ public:
             if (work_done() >= allowance) return finished_anyhow(std::move(plan));
             options_.clear();
             for (const auto j : listed_) {
-                if (waiting_[j] == 0 && groups_.admits(j)) list_options(j);
+                if (waiting_[j] == 0 && groups_.admits(j) && j != net_.way_out().at) list_options(j);
             }
-            const option best = cheapest(here);
+            const option best = options_.empty() ? option() : cheapest(here);
+            if (!is_finite(best.cost) && pending_.contains(net_.way_out().at))
+                return left_by_gate(std::move(plan), here);
             if (!is_finite(best.cost) || job_.control.time_left() < reserve) return std::nullopt;
             const point_id first = net_.first_point(best.j);
             plan.visits.push_back({best.j, best.entry - first, best.exit - first});
@@ -68,10 +70,21 @@ private:
         const group_tree& groups = job_.order.group_tree();
         std::vector<visit> rest = first_plan(job_, start_).visits;
         std::erase_if(rest, [&](const visit& step) { return !pending_.contains(step.task); });
-        std::ranges::stable_sort(rest, std::greater(), [&](const visit& step) {
-            return groups.common(groups_.open(), groups.of(step.task));
-        });
-        plan.visits.insert(plan.visits.end(), rest.begin(), rest.end());
+        for (auto open = groups_.open(); !rest.empty(); open = open == group_tree::root ? open : groups.parent(open)) {
+            const auto is_inside = [&](const visit& step) { return groups.holds(open, step.task); };
+            std::ranges::copy_if(rest, std::back_inserter(plan.visits), is_inside);
+            std::erase_if(rest, is_inside);
+        }
+        return plan;
+    }
+
+    /// The way out comes when no other step is left, and the rest is skipped.
+    [[nodiscard]] solution left_by_gate(solution plan, point_id here) {
+        options_.clear();
+        list_options(net_.way_out().at);
+        const option best = cheapest(here);
+        const std::size_t end = is_finite(best.cost) ? best.entry - net_.first_point(best.j) : 0;
+        plan.visits.push_back({net_.way_out().at, end, end});
         return plan;
     }
 
@@ -104,7 +117,7 @@ private:
     }
 
     void price_work(task j) {
-        for (point_id p = net_.first_point(j); p < net_.first_point(j + 1); ++p) {
+        for (const point_id p : net_.exits(net_.first_node(j))) {
             entry_work_[p] = job_.costs.entry_work(j, p, pending_);
             exit_work_[p] = job_.costs.exit_work(j, p, pending_);
             calls_ += 2;
@@ -152,7 +165,8 @@ private:
         for (const task j : job_.order.direct_successors(done)) --waiting_[j];
         if (!job_.offers.additive || job_.offers.is_static) return;
         for (const task j : pending_) {
-            for (point_id p = net_.first_point(j); p < net_.first_point(j + 1) && priced_[j]; ++p) {
+            for (const point_id p : net_.exits(net_.first_node(j))) {
+                if (!priced_[j]) break;
                 job_.costs.entry_terms(j, p, {&done, 1}, terms_.data());
                 const bool entry_kept = subtract(entry_work_[p], terms_[done]);
                 job_.costs.exit_terms(j, p, {&done, 1}, terms_.data());

@@ -105,8 +105,9 @@ private:
             const std::size_t length = 1 + random_.below(longest);
             const std::size_t last = std::min(tasks_, centre + random_.below(length));
             for (std::size_t k = last; k > 0 && k + length > last; --k) {
-                if (std::exchange(marked_[k], mark_) != mark_) places_.push_back(k);
+                if (route_.task_at(k) != gate_.at && std::exchange(marked_[k], mark_) != mark_) places_.push_back(k);
             }
+            if (places_.empty()) return loose_.clear();
             const auto& near = ground_.onward[route_.task_at(places_[random_.below(places_.size())])];
             const task next = near.empty() ? route_.task_at(0) : near[length_up_to(near.size()) - 1].task;
             const std::size_t place = route_.holds(next) ? static_cast<std::size_t>(route_.position(next)) : 0;
@@ -185,7 +186,18 @@ private:
     void list_places(task j) {
         const auto [first, last] = route_.room_for(j);
         list_places(j, first, last);
+        if (gate_.may_skip(j) && route_.holds(gate_.at)) list_skip(j, first, last);
         if (ground_.has_groups) fit_into_groups(route_, j, first, last, places_);
+    }
+    /// Past the gate only one place is in order. The one before the gate is always worth a try.
+    void list_skip(task j, std::size_t first, std::size_t last) {
+        const auto gate = static_cast<std::size_t>(route_.position(gate_.at));
+        std::size_t k = gate;
+        while (k + 1 < route_.end() && gate_.rank[route_.task_at(k + 1)] < gate_.rank[j]) ++k;
+        route_.effort += 2 * static_cast<double>(k - gate);
+        std::erase_if(places_, [&](std::size_t place) { return place + 1 >= gate; });
+        if (gate > first) places_.push_back(std::min(gate - 1, last));
+        if (places_.empty() || k <= last) places_.push_back(std::clamp(k, first, last));
     }
     void list_places(task j, std::size_t first, std::size_t last) {
         const std::size_t nodes = std::min<std::size_t>(ground_.net.node_count(j), 8);
@@ -258,6 +270,7 @@ private:
 
     stretch& route_;
     const terrain& ground_;
+    const network::gate& gate_ = ground_.net.way_out();
     arc_lengths& d_;
     Pricing& pricing_;
     descent<Pricing>& moves_;

@@ -168,7 +168,7 @@ private:
 
     [[nodiscard]] std::size_t longest_stretch() const noexcept {
         const std::size_t tasks = job_.net.tasks();
-        if (kind() != pricing_kind::flat) return tasks <= longest_walk ? tasks : longest_walk;
+        if (kind() != pricing_kind::flat) return tasks <= longest_walk || job_.net.is_limited() ? tasks : longest_walk;
         // Where lengths are not those of a plane, good moves reach anywhere in the route.
         const std::size_t whole = survey_.ground->symmetric ? longest_whole_in_plane : longest_whole;
         return tasks <= whole ? tasks : std::min<std::size_t>(tasks - 1, longest_cut);

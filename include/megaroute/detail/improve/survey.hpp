@@ -34,10 +34,14 @@ public:
         const bool sum = job.goal == objective::sum;
         if (!has.is_static && has.additive && has.static_travel && sum && net_.single_doors())
             density_ = sparse_terms::density(job);
-        if (has.is_static || density_ <= sparse_terms::most_per_node) {
+        if (net_.is_limited()) {  // only these two know what a route costs
+            density_ = infinite<double>;
+            kind = has.additive ? pricing_kind::lines : pricing_kind::plain;
+        } else if (has.is_static || density_ <= sparse_terms::most_per_node) {
             kind = pricing_kind::flat;
         } else if (has.additive) {
-            if (sum && !has.static_travel && (!has.has_work || (has.static_work && net_.single_doors())))
+            if (sum && !has.static_travel && net_.way_out().skips.empty() &&
+                (!has.has_work || (has.static_work && net_.single_doors())))
                 weights = find_load_weights(job);
             kind = weights ? pricing_kind::weighted : pricing_kind::lines;
         }
@@ -119,7 +123,9 @@ private:
         const std::size_t most = kind == pricing_kind::flat
                                      ? std::clamp<std::size_t>(wanted_anchors / net_.tasks(), 1, most_anchors_each)
                                      : 1;
-        return std::min<std::size_t>(most, net_.first_point(j + 1) - net_.first_point(j));
+        // The two ends of a stroke lie far apart, and have different neighbours.
+        const std::size_t points = net_.first_point(j + 1) - net_.first_point(j);
+        return kind == pricing_kind::flat && points == 2 ? 2 : std::min(most, points);
     }
     [[nodiscard]] std::size_t anchor_count() const noexcept {
         std::size_t count = 0;

@@ -57,7 +57,7 @@ public:
         double total = 0;
         for (std::size_t k = 1; k <= route_.end(); ++k) total += energy_(step_at(k).cost);
         route_.effort += 2 * static_cast<double>(route_.end());
-        return total;
+        return total + excess(spent());
     }
     /// Lines are in single precision.
     [[nodiscard]] double noise() const noexcept {
@@ -116,11 +116,15 @@ public:
             carried_[k] = carried_[k - 1] + energy_(with_[k]) - energy_(known.cost);
         }
         route_.effort += 6 * static_cast<double>(last);
+        spent_ = spent();
     }
     [[nodiscard]] double place(std::size_t k) { return carried_[k] - energy_(step_at(k + 1).cost); }
     [[nodiscard]] double detour(std::size_t k, node_id y) {
         const double into = energy_(price(route_.node(k), y, joined(k + 1)).cost);
-        return into + energy_(price(y, route_.node(k + 1), set_at(k + 1)).cost);
+        const double both = into + energy_(price(y, route_.node(k + 1), set_at(k + 1)).cost);
+        if (!is_finite(-spent_)) return both;
+        const auto gate = static_cast<std::size_t>(route_.position(job_.net.way_out().at));
+        return both + excess(spent_ + (k < gate ? place(k) + both : carried_[gate]));
     }
 
     void before_removal(std::span<const std::size_t> places) {
@@ -181,6 +185,21 @@ private:
 
     [[nodiscard]] priced_step& step_at(std::size_t k) noexcept { return now_.steps[slot_[route_.task_at(k)]]; }
     [[nodiscard]] word* set_at(std::size_t k) noexcept { return &now_.sets[slot_[route_.task_at(k)] * words_]; }
+
+    /// The cost up to the gate, where that has a limit.
+    [[nodiscard]] double spent() {
+        const task gate = job_.net.way_out().at;
+        if (!job_.net.is_limited() || !route_.holds(gate)) return -infinite<double>;
+        double total = 0;
+        for (auto k = static_cast<std::size_t>(route_.position(gate)); k > 0; --k) total += energy_(step_at(k).cost);
+        route_.effort += 2 * route_.position(gate);
+        return total;
+    }
+    /// Dearer than any skip, and cheaper than a forbidden step.
+    [[nodiscard]] double excess(double spent) const noexcept {
+        const double over = spent - job_.net.way_out().limit;
+        return over > 0 ? 2 * scale_ + over : 0;
+    }
 
     void add_successors(word* set, task j) const noexcept {
         if (job_.order.direct_successors(j).empty()) return;
@@ -257,6 +276,7 @@ private:
     std::size_t missing_ = 0;
     std::size_t saves_ = 0;
     double scale_ = 0;
+    double spent_ = 0;  ///< before the joining task
 };
 
 }  // namespace megaroute::detail

@@ -35,7 +35,6 @@ public:
           children_(net_.nodes()),
           cutoff_(estimates_are_bounds(job, plan) ? real_cutoff_for(plan.to_beat) : infinite<double>),
           plain_cutoff_(estimates_are_bounds(job, plan) ? cutoff_for(plan.to_beat) : infinite<Cost>),
-
           own_bound_(plan.estimate && job.offers.own_bound && job.goal == objective::sum && at_.forward) {
         std::ranges::copy(task_set::all(net_.tasks()).view().words(), all_.begin());
         for (task j = 0; j < net_.tasks(); ++j) {
@@ -81,6 +80,7 @@ public:
     std::size_t expand(std::size_t size) {
         find_ready();
         if (!job_.order.groups().empty()) stay_in_group();
+        if (at_.forward && !net_.way_out().skips.empty() && test_bit(key_.data(), net_.way_out().at)) skip_in_order();
         if (plan_.bound == nullptr) return expand_all();
         expand_within_bound(size);
         return 0;
@@ -135,6 +135,22 @@ private:
         }
     }
 
+    /// Past the gate, only the first pending task can come next and leave a way to the others.
+    void skip_in_order() {
+        const task next =
+            *std::ranges::find_if(net_.way_out().skips, [&](task j) { return !test_bit(key_.data(), j); });
+        const bool ready = test_bit(ready_.data(), next);
+        std::ranges::fill(ready_, word{0});
+        if (ready) flip_bit(ready_.data(), next);
+    }
+
+    /// Whether a new state has spent more than the route may. Before the gate, only costs that cannot fall tell that.
+    [[nodiscard]] bool is_over_limit(node_id y) const noexcept {
+        const task gate = net_.way_out().at;
+        return at_.best[y] > most_spent_ &&
+               (net_.task_of(y) == gate || (job_.offers.nonnegative && !test_bit(key_.data(), gate)));
+    }
+
     /// The rows of all tasks lie one after another.
     [[nodiscard]] task_set_view beyond(task j) const noexcept {
         return at_.forward ? plan_.order->successors(j) : plan_.order->predecessors(j);
@@ -161,7 +177,8 @@ private:
         std::size_t children = 0;
         for (const auto j : at_.ready_tasks()) {
             for (node_id y = net_.first_node(j), last = net_.first_node(j + 1); y < last; ++y, ++nodes) {
-                if (!is_finite(at_.best[y]) || (format.has_estimate() && !passes_plain_estimate(y))) continue;
+                if (!is_finite(at_.best[y]) || is_over_limit(y) || (format.has_estimate() && !passes_plain_estimate(y)))
+                    continue;
                 children_[children++] = {y, j, static_cast<std::uint32_t>(at_.from[y])};
             }
         }
@@ -258,7 +275,7 @@ private:
         }
         std::size_t children = 0;
         for (const node_id y : touched_) {
-            if (estimates_[y] >= std::exchange(limits_[y], unset)) continue;
+            if (estimates_[y] >= std::exchange(limits_[y], unset) || is_over_limit(y)) continue;
             if (own_bound_ && plain_estimate(y) >= plain_cutoff_) continue;
             children_[children++] = {y, static_cast<std::uint32_t>(net_.task_of(y)),
                                      static_cast<std::uint32_t>(at_.from[y])};
@@ -288,7 +305,7 @@ private:
     std::vector<node_id> touched_;
     double cutoff_;  ///< for estimates under a Lagrangian bound
     Cost plain_cutoff_;
-
+    Cost most_spent_ = most_within<Cost>(net_.way_out().limit, relative_tolerance / 2);
     bool own_bound_;
 };
 

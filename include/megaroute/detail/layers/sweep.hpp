@@ -241,6 +241,10 @@ private:
         const auto less_error = [&](auto value) {
             return safe_bound<Cost>::below(value, errors.of_total(to_real(value), steps_.from_terms()));
         };
+        // Where rounding may have put a route over the limit that is within it, nothing follows.
+        const double limit = net_.way_out().limit;
+        if (net_.is_limited() && errors.of_total(limit, steps_.from_terms()) > relative_tolerance / 2 * std::abs(limit))
+            return;
         outcome_.bound = less_error(outcome_.value);
         if (!estimates_are_bounds(job_, plan_)) {
             if (!outcome_.complete) outcome_.bound = {};

@@ -109,7 +109,7 @@ public:
     [[nodiscard]] std::optional<sweep_outcome<Cost>> beam(const step_costs<Cost>& steps, std::size_t width,
                                                           Cost to_beat) {
         job_.control.enter("beam");
-        auto rim = has_bound() ? std::make_unique<perimeter>(job_.net.tasks()) : nullptr;
+        auto rim = has_bound() && !job_.net.is_limited() ? std::make_unique<perimeter>(job_.net.tasks()) : nullptr;
         sweep_plan<Cost> plan = plan_for(job_.order, width, forward_, to_beat);
         plan.opposite = perimeter_.get();
         plan.leave = rim.get();
@@ -153,8 +153,9 @@ private:
 
     [[nodiscard]] sweep_plan<Cost> plan_for(const precedence_graph& order, std::size_t width, bool forward,
                                             Cost to_beat) const {
-        // A caller's own bound looks ahead only.
-        return {.way = forward || (job_.offers.own_bound && !has_bound()) ? direction::forward : direction::backward,
+        // A caller's own bound looks ahead only, and a limit is kept from the start on.
+        forward = forward || (job_.offers.own_bound && !has_bound()) || job_.net.is_limited();
+        return {.way = forward ? direction::forward : direction::backward,
                 .order = &order,
                 .starts = starts_,
                 .estimate = true,

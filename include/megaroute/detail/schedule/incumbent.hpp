@@ -21,8 +21,10 @@ public:
         const double bearable = bearable_error();
         return bound_.value() >= cutoff_for(this->to_beat()) - static_cast<Cost>(bearable) && value_error() <= bearable;
     }
-    /// Whether there is a proof, or can never be one.
-    [[nodiscard]] bool settled() const noexcept { return exhausted_ || proven(); }
+    /// Whether there is a proof, or can never be one, or none is wanted.
+    [[nodiscard]] bool settled() const noexcept {
+        return exhausted_ || proven() || to_real(this->to_beat()) < job_.net.way_out().good_enough;
+    }
 
     /// How far rounding may leave a bound short of a proof.
     [[nodiscard]] double bearable_error() const noexcept {
@@ -102,7 +104,7 @@ private:
         const double difference = std::abs(static_cast<double>(priced.value - found.value));
         const auto expected = [&] { return job_.errors(ranks).of_terms(to_real(found.value)); };
         if (priced.feasible() && difference <= std::max(expected(), bearable_error() / 2)) return true;
-        if (priced.feasible() && std::floating_point<Cost>) {
+        if (std::floating_point<Cost> && (priced.feasible() || priced.violation->broken == violation::rule::limit)) {
             job_.costs.notes().doubt_precision();
             set_bound(less_doubt(bound_, ranks));
             if (difference <= expected() + broken_law * size_of(priced)) return false;

@@ -65,7 +65,9 @@ public:
     /// Every state, without pruning.
     void sweep_fully() {
         job_.control.enter("full");
-        const sweep_plan<Cost> plan{.order = &job_.order, .starts = starts_};
+        const sweep_plan<Cost> plan{.way = job_.net.is_limited() ? direction::forward : direction::backward,
+                                    .order = &job_.order,
+                                    .starts = starts_};
         for (bool again = true; again;) {
             const step_costs<Cost>& steps = precise(&tables_.eager_steps());
             again = take(sweep<Cost>(job_, steps, ranks_, plan).run(), steps);

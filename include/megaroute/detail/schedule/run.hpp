@@ -10,6 +10,7 @@
 #include <megaroute/detail/costs/cached_source.hpp>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/runtime/free_memory.hpp>
+#include <megaroute/detail/schedule/gated_call.hpp>
 #include <megaroute/detail/schedule/solver.hpp>
 #include <megaroute/problem/detail/count_sets.hpp>
 #include <optional>
@@ -101,10 +102,7 @@ public:
 
 template <class Cost>
 void take_warm_start(const options& opts, best_route<Cost>& best) {
-    if (!opts.initial) return;
-    if (const auto priced = best.offer(*opts.initial); !priced.feasible()) {
-        throw invalid_solution("the initial solution is infeasible: " + priced.violation->message);
-    }
+    if (opts.initial) require_feasible(best.offer(*opts.initial));
 }
 
 template <class Cost>
@@ -149,20 +147,25 @@ template <class Cost>
 
 template <class Cost>
 result<Cost> engine<Cost>::solve(const request<Cost>& call) {
-    team alone;
-    run<Cost> started(call, alone, true);
-    return solve_in(started, alone);
+    return gated_call<Cost>::solve(call, [](const request<Cost>& plain) {
+        team alone;
+        run<Cost> started(plain, alone, true);
+        return solve_in(started, alone);
+    });
 }
 
 template <class Cost>
 start_value_function<Cost> engine<Cost>::start_values(const request<Cost>& call) {
-    team alone;
-    run<Cost> started(call, alone, false);
-    return start_values_in(started, alone);
+    return gated_call<Cost>::start_values(call, [](const request<Cost>& plain) {
+        team alone;
+        run<Cost> started(plain, alone, false);
+        return start_values_in(started, alone);
+    });
 }
 
 template <class Cost>
 size_estimate engine<Cost>::estimate_size(const request<Cost>& call) {
+    if (call.rules.any()) return estimate_size(gated_call<Cost>(call, true).get());
     const double needed = order_closure::bytes_for(call.net.tasks());
     if (needed > policy::uncounted_bytes) {
         const auto limit = static_cast<double>(memory_limit_of(call.opts, 1));

@@ -273,6 +273,7 @@ stop_reason solver<Cost>::start_values(std::vector<Cost>& values) {
         const bool bounded = tables_.tabulated() && job_.goal == objective::sum;
         const double proofs =
             static_cast<double>(starts_.size()) * (bounded ? policy::bounded_proof : policy::blind_proof);
+        if (job_.net.is_limited()) return;
         if (opts_.method == method::full || full_work(measure(starts_), false) < proofs) values = sweep_all_starts();
     });
     if (reason != stop_reason::completed) return reason;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <megaroute/io/detail/piece_loops.hpp>
 #include <megaroute/models/cutting_job.hpp>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -29,7 +30,9 @@ public:
         });
         join(split_at_junctions(join(pieces, false)), true);
         for (const piece& point : points) contours.push_back({point.path, false, point.source});
-        std::ranges::stable_sort(contours, {}, &contour::source);
+        std::ranges::sort(contours, {}, [](const contour& c) {
+            return std::tuple(c.source, !c.closed, c.path.front().x, c.path.front().y, c.path.length());
+        });
         drop_duplicates();
     }
 

@@ -148,6 +148,15 @@ template <class Cost>
     return to_real(cutoff_for(value));
 }
 
+/// The dearest route that counts as within `limit`. A sweep allows half of the tolerance, and leaves half for its
+/// error.
+template <class Cost>
+[[nodiscard]] Cost most_within(double limit, double tolerance = relative_tolerance) noexcept {
+    if (!is_finite(limit)) return infinite<Cost>;
+    if constexpr (std::integral<Cost>) return static_cast<Cost>(std::floor(std::clamp(limit, -0x1p61, 0x1p61)));
+    return static_cast<Cost>(limit + tolerance * std::abs(limit));
+}
+
 /// The error that a proof of `value` can bear. Steps of both signs may add up to nearly zero, which leaves no share of
 /// the value; so the largest step stands in, but never for more than 1.
 template <class Cost>

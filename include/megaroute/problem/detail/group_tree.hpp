@@ -19,7 +19,7 @@ public:
 
     group_tree() = default;
 
-    /// Leaves out the groups that say nothing. Throws invalid_problem.
+    /// Leaves out repeated groups, and those of one task. Throws invalid_problem.
     group_tree(std::size_t task_count, std::vector<std::vector<task>> groups) : innermost_(task_count, root) {
         for (auto& members : groups) {
             std::sort(members.begin(), members.end());
@@ -103,7 +103,7 @@ private:
             throw invalid_problem("the group of tasks " + std::to_string(tasks.front()) + " and " + std::to_string(j) +
                                   " overlaps another; groups must be disjoint, or one inside the other");
         }
-        if (tasks.size() == (around == root ? innermost_.size() : members(around).size())) return;
+        if (around != root && tasks.size() == members(around).size()) return;
         for (const task j : tasks) innermost_[j] = static_cast<group>(size());
         places_.push_back({around, depth(around) + 1});
         members_.push_back(std::move(tasks));
@@ -120,9 +120,11 @@ public:
     explicit group_cursor(const group_tree& groups) : groups_(&groups), done_(groups.size()) {}
 
     [[nodiscard]] group_tree::group open() const noexcept { return open_; }
+    [[nodiscard]] task last() const noexcept { return last_; }
     [[nodiscard]] bool admits(task j) const noexcept { return open_ == group_tree::root || groups_->holds(open_, j); }
 
     void finish(task j) noexcept {
+        last_ = j;
         open_ = group_tree::root;
         for (auto g = groups_->of(j); g != group_tree::root; g = groups_->parent(g)) {
             if (++done_[g] < groups_->members(g).size() && open_ == group_tree::root) open_ = g;
@@ -133,6 +135,7 @@ private:
     const group_tree* groups_;
     std::vector<std::size_t> done_;
     group_tree::group open_ = group_tree::root;
+    task last_ = ~task{0};
 };
 
 }  // namespace megaroute::detail

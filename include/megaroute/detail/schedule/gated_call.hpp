@@ -1,0 +1,154 @@
+#pragma once
+
+// A call for a problem with ends, optional tasks or a limit, as one or two calls for problems without.
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/costs/ending_source.hpp>
+#include <megaroute/detail/costs/split_source.hpp>
+#include <megaroute/detail/engine.hpp>
+#include <megaroute/detail/runtime/parallel.hpp>
+#include <memory>
+#include <sstream>
+#include <string>
+#include <vector>
+
+namespace megaroute::detail {
+
+template <class Cost>
+class gated_call {
+public:
+    template <class Result>
+    using plain_call = function_ref<Result(const request<Cost>&)>;
+
+    /// Without `priced`, the job is that of the cheapest route, and any within the limit will do if tasks are optional.
+    gated_call(const request<Cost>& call, bool priced)
+        : call_(call),
+          net_(call.net.with_gate(way_out_of(call, priced), call.rules.ends)),
+          order_(order_of(call, net_)),
+          split_(call.costs.offers.missing_parts
+                     ? std::make_unique<split_source<Cost>>(call.costs, call.net, call.order)
+                     : nullptr),
+          costs_(split_ ? *split_ : call.costs, call.net, net_, call.rules, call.opts.objective, priced),
+          opts_(call.opts) {
+        if (call.rules.limit && call.opts.objective != objective::sum)
+            throw invalid_options("a limit on the route's cost needs the objective sum");
+        opts_.initial.reset();
+        if (!opts_.on_solution) return;
+        opts_.on_solution = [this, priced](const solution& route) {
+            if (priced || call_.costs.evaluate(costs_.plain(route), objective::sum).feasible())
+                call_.opts.on_solution(costs_.plain(route));
+        };
+    }
+
+    [[nodiscard]] request<Cost> get() const noexcept { return {net_, order_, costs_, opts_, call_.began, no_rules_}; }
+
+    [[nodiscard]] static result<Cost> solve(const request<Cost>& call, plain_call<result<Cost>> plain) {
+        if (!call.rules.any()) return plain(call);
+        std::optional<solution> first = call.opts.initial;
+        if (first) require_feasible(call.costs.evaluate(*first, call.opts.objective));
+        gated_call whole(call, true);
+        if (!call.rules.limit) return whole.run(first, plain);
+        const bool skips = !whole.net_.way_out().skips.empty();
+        if (!first && skips) first = whole.shortcut();
+        statistics before;
+        if (!first || !skips) {
+            result<Cost> cheapest = gated_call(call, false).run(first, plain);
+            if (!skips || !cheapest.has_solution()) return cheapest;
+            first = cheapest.solution();
+            before = cheapest.statistics;
+        }
+        if (auto& work = whole.opts_.work_limit) *work -= std::min(*work, before.work);
+        result<Cost> found = whole.run(first, plain);
+        found.statistics.states += before.states;
+        found.statistics.sweeps += before.sweeps;
+        found.statistics.work += before.work;
+        found.statistics.largest_layer = std::max(found.statistics.largest_layer, before.largest_layer);
+        found.statistics.peak_memory = std::max(found.statistics.peak_memory, before.peak_memory);
+        return found;
+    }
+
+    [[nodiscard]] static start_value_function<Cost> start_values(const request<Cost>& call,
+                                                                 plain_call<start_value_function<Cost>> plain) {
+        return call.rules.any() ? plain(gated_call(call, true).get()) : plain(call);
+    }
+
+private:
+    static network::gate way_out_of(const request<Cost>& call, bool priced) {
+        network::gate out{.skips = call.rules.skippable(call.order)};
+        if (call.rules.limit && priced) out.limit = *call.rules.limit;
+        if (call.rules.limit && !priced && !out.skips.empty()) out.good_enough = *call.rules.limit;
+        return out;
+    }
+
+    static precedence_graph order_of(const request<Cost>& call, const network& gated) {
+        std::vector<precedence_pair> pairs = direct_pairs(call.order);
+        const auto is_needed = [&](task j) { return !gated.way_out().may_skip(j); };
+        for (task j = 0; j < call.net.tasks(); ++j) {
+            if (is_needed(j) && std::ranges::none_of(call.order.direct_successors(j), is_needed))
+                pairs.push_back({j, call.net.tasks()});
+        }
+        return {gated.tasks(), pairs, call.order.groups()};
+    }
+
+    /// The best route without any task, if one is feasible.
+    [[nodiscard]] std::optional<solution> shortcut() const {
+        std::optional<solution> best;
+        Cost least = infinite<Cost>;
+        for (std::size_t start = 0; start < net_.starts() && net_.way_out().skips.size() == call_.net.tasks();
+             ++start) {
+            for (std::size_t end = 0; end < std::max<std::size_t>(call_.rules.ends, 1); ++end) {
+                const auto priced = call_.costs.evaluate({start, {}, end}, objective::sum);
+                if (priced.feasible() && priced.value < least)
+                    std::tie(best, least) = std::pair(priced.solution(), priced.value);
+            }
+        }
+        return best;
+    }
+
+    [[nodiscard]] result<Cost> run(const std::optional<solution>& first, plain_call<result<Cost>> plain) {
+        if (first) opts_.initial = costs_.gated(*first);
+        result<Cost> found = plain(get());
+        if (found.blocked_task == call_.net.tasks()) {
+            found.blocked_task.reset();
+            found.explanation = "no route can end: every way out is forbidden";
+        }
+        if (!found.has_solution()) return found;
+        const evaluation<Cost> priced = call_.costs.evaluate(costs_.plain(found.solution()), opts_.objective);
+        static_cast<priced_solution<Cost>&>(found) = priced;
+        if (!priced.feasible()) report_over_limit(found);
+        return found;
+    }
+
+    /// For the result of the search for the cheapest route.
+    void report_over_limit(result<Cost>& found) const {
+        const auto text = [](auto number) {
+            std::ostringstream digits;
+            digits.imbue(std::locale::classic());
+            digits.precision(9);
+            digits << number;
+            return digits.str();
+        };
+        const bool proven = found.status == status::optimal;
+        const bool hopeless = proven || found.lower_bound > most_within<Cost>(*call_.rules.limit);
+        found.explanation = "the limit is " + text(*call_.rules.limit) +
+                            (proven     ? ", and the tasks that must be done need " + text(found.route_cost)
+                             : hopeless ? ", and the tasks that must be done need from " + text(*found.lower_bound) +
+                                              " to " + text(found.route_cost)
+                                        : ", and the cheapest route that was found costs " + text(found.route_cost));
+        found.status = hopeless ? status::infeasible : status::unknown;
+        found.least_route_cost = found.route_cost;
+        if (hopeless) found.lower_bound.reset();
+        static_cast<priced_solution<Cost>&>(found) = {};
+    }
+
+    const request<Cost>& call_;
+    network net_;
+    precedence_graph order_;
+    std::unique_ptr<split_source<Cost>> split_;
+    ending_source<Cost> costs_;
+    options opts_;
+    endings no_rules_;
+};
+
+}  // namespace megaroute::detail

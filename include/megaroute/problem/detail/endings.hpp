@@ -1,0 +1,62 @@
+#pragma once
+
+// How a route may end other than after its last task.
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <megaroute/problem/cost_arithmetic.hpp>
+#include <megaroute/problem/precedence.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace megaroute::detail {
+
+struct endings {
+    std::size_t ends = 0;
+    std::vector<std::optional<double>> prices{};  ///< by task, or empty
+    std::optional<double> limit{};
+
+    [[nodiscard]] bool any() const noexcept { return ends > 0 || !prices.empty() || limit; }
+    [[nodiscard]] bool is_optional(task j) const noexcept { return j < prices.size() && prices[j]; }
+
+    template <class Cost>
+    [[nodiscard]] Cost price(task j) const {
+        const double price = *prices[j];
+        const auto name = [&] { return "the skip cost of task " + std::to_string(j); };
+        if (std::integral<Cost> && price != std::floor(price))
+            throw invalid_cost(name() + " must be a whole number, since the model returns integers");
+        if (price > static_cast<double>(cost_limit<Cost>(prices.size() + 1)))
+            throw cost_overflow(name() + " is so large that a total could overflow");
+        return static_cast<Cost>(price);
+    }
+
+    /// The optional tasks that nothing else needs, in an order that a route could take.
+    [[nodiscard]] std::vector<task> skippable(const precedence_graph& order) const {
+        const group_tree& groups = order.group_tree();
+        std::vector<bool> needed(order.task_count());
+        std::vector<bool> needed_groups(groups.size());
+        std::vector<task> open;
+        for (task j = 0; j < order.task_count(); ++j) {
+            if (!is_optional(j)) open.push_back(j);
+        }
+        while (!open.empty()) {
+            const task j = open.back();
+            open.pop_back();
+            if (needed[j]) continue;
+            needed[j] = true;
+            open.insert(open.end(), order.direct_predecessors(j).begin(), order.direct_predecessors(j).end());
+            const auto whole = groups.branch(j, group_tree::root);
+            if (whole == group_tree::root || needed_groups[whole]) continue;
+            needed_groups[whole] = true;
+            open.insert(open.end(), groups.members(whole).begin(), groups.members(whole).end());
+        }
+        std::vector<task> tasks = order.topological_order();
+        std::erase_if(tasks, [&](task j) { return needed[j]; });
+        return tasks;
+    }
+};
+
+}  // namespace megaroute::detail

@@ -2,14 +2,11 @@
 // with boost::unordered_flat_map. One iteration reads every shard of a layer, as a sweep does.
 #include <benchmark/benchmark.h>
 
-#include <array>
-#include <bit>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <boost/unordered/unordered_flat_set.hpp>
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/layers/shard_reader.hpp>
-#include <numeric>
 #include <span>
 #include <type_traits>
 #include <utility>
@@ -20,50 +17,25 @@ namespace {
 using namespace megaroute;
 using namespace megaroute::detail;
 
-/// shard_reader with another table. A key of one word is stored in the table itself, which is Boost's best case.
+/// A key of one word is stored in the table itself, which is Boost's best case.
 template <bool OneWord>
-class boost_reader {
+class boost_table {
 public:
-    boost_reader(memory_budget&, std::size_t nodes) : node_bits_(std::bit_width(nodes - 1)) {}
+    void make_room(memory_budget& /*budget*/, std::size_t /*records*/) {}
 
-    std::size_t load(const layer& source, std::size_t shard, word bar) {
-        if (const std::size_t records = source.size(shard); records > items_.size()) {
-            items_.resize(records + records / 4);
-            sorted_.resize(items_.size());
-            records_.resize(items_.size());
-            ends_.resize(items_.size());
+    std::size_t number(std::span<shard_item> items, std::uint32_t key_words, const word** /*keys*/,
+                       std::uint32_t* sizes) {
+        table_.clear();
+        for (shard_item& it : items) {
+            const auto [entry, is_new] =
+                table_.try_emplace(key_of(it, key_words), static_cast<std::uint32_t>(table_.size()));
+            it.set = entry->second;
+            sizes[it.set] = is_new ? 1 : sizes[it.set] + 1;
         }
-        const record_format format = source.format();
-        item* last = items_.data();
-        source.read(shard, blocks_, [&](const word* record) {
-            const word hash = hash_words(record, format.key_words);
-            const node_id node = format.link_of(record).node;
-            *last = {record, node, static_cast<std::uint32_t>(hash >> 20)};
-            last += bar == priority::none || priority::of(format.estimate(record), hash, node) < bar;
-        });
-        const std::span items(items_.data(), last);
-        number_sets(items, format.key_words);
-        for (std::size_t shift = 0; shift < node_bits_ && table_.size() < items.size(); shift += 8) {
-            sort_by_node_byte(items.size(), shift);
-        }
-        std::exclusive_scan(ends_.data(), ends_.data() + table_.size(), ends_.data(), std::uint32_t{0});
-        for (const item& it : std::span(items_.data(), items.size())) records_[ends_[it.set]++] = it.record;
-        return items.size();
-    }
-
-    template <class Visit>
-    void for_each_set(Visit&& visit) const {
-        for (std::size_t k = 0, first = 0; k < table_.size(); first = ends_[k++])
-            visit(std::span<const word* const>(records_.data() + first, ends_[k] - first));
+        return table_.size();
     }
 
 private:
-    struct item {
-        const word* record;
-        node_id node;
-        std::uint32_t set;  ///< its hash, until number_sets()
-    };
-
     struct long_key {
         const word* words;
         std::uint32_t count;
@@ -77,7 +49,7 @@ private:
         }
     };
 
-    static auto key_of(const item& it, [[maybe_unused]] std::uint32_t key_words) noexcept {
+    static auto key_of(const shard_item& it, [[maybe_unused]] std::uint32_t key_words) noexcept {
         if constexpr (OneWord) {
             return it.record[0];
         } else {
@@ -85,32 +57,6 @@ private:
         }
     }
 
-    void number_sets(std::span<item> items, std::uint32_t key_words) {
-        table_.clear();
-        for (item& it : items) {
-            const auto [entry, is_new] =
-                table_.try_emplace(key_of(it, key_words), static_cast<std::uint32_t>(table_.size()));
-            it.set = entry->second;
-            ends_[it.set] = is_new ? 1 : ends_[it.set] + 1;
-        }
-    }
-
-    void sort_by_node_byte(std::size_t count, std::size_t shift) {
-        const std::span items(items_.data(), count);
-        item* const sorted = sorted_.data();
-        std::array<std::uint32_t, 256> places{};
-        for (const item& it : items) ++places[(it.node >> shift) & 0xffU];
-        std::exclusive_scan(places.begin(), places.end(), places.begin(), std::uint32_t{0});
-        for (const item& it : items) sorted[places[(it.node >> shift) & 0xffU]++] = it;
-        std::swap(items_, sorted_);
-    }
-
-    std::size_t node_bits_;
-    std::vector<word*> blocks_;
-    std::vector<item> items_;
-    std::vector<item> sorted_;
-    std::vector<const word*> records_;
-    std::vector<std::uint32_t> ends_;
     boost::unordered_flat_map<std::conditional_t<OneWord, word, long_key>, std::uint32_t> table_;
 };
 
@@ -182,7 +128,7 @@ void group(benchmark::State& state) {
     layer source(pool, format, 1, static_cast<double>(count));
     source.append(0, records);
 
-    shard_reader reference(budget, net.nodes());
+    shard_reader<> reference(budget, net.nodes());
     const word expected = digest_of_sets(reference, source);
     Reader reader(budget, net.nodes());
     for ([[maybe_unused]] const auto iteration : state) {
@@ -203,10 +149,10 @@ void long_keys(benchmark::internal::Benchmark* cases) {
     cases->ArgNames({"tasks", "points"})->Args({150, 1})->Unit(benchmark::kMillisecond);
 }
 
-BENCHMARK(group<shard_reader>)->Name("grouping/own")->Apply(short_keys);
-BENCHMARK(group<boost_reader<true>>)->Name("grouping/boost")->Apply(short_keys);
-BENCHMARK(group<shard_reader>)->Name("grouping/own")->Apply(long_keys);
-BENCHMARK(group<boost_reader<false>>)->Name("grouping/boost")->Apply(long_keys);
+BENCHMARK(group<shard_reader<>>)->Name("grouping/own")->Apply(short_keys);
+BENCHMARK(group<shard_reader<boost_table<true>>>)->Name("grouping/boost")->Apply(short_keys);
+BENCHMARK(group<shard_reader<>>)->Name("grouping/own")->Apply(long_keys);
+BENCHMARK(group<shard_reader<boost_table<false>>>)->Name("grouping/boost")->Apply(long_keys);
 
 }  // namespace
 

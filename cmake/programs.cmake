@@ -1,7 +1,8 @@
 # What the project's own programs share. None of it reaches a consumer.
 option(MEGAROUTE_WARNINGS_AS_ERRORS "Treat warnings in the project's own programs as errors" OFF)
 set(MEGAROUTE_SAMPLE_FLAGS "" CACHE STRING "Extra compiler flags for the small examples and the benchmarks")
-mark_as_advanced(MEGAROUTE_SAMPLE_FLAGS)
+set(MEGAROUTE_TEST_FLAGS "-Og" CACHE STRING "How g++ and clang optimise the code of the tests")
+mark_as_advanced(MEGAROUTE_SAMPLE_FLAGS MEGAROUTE_TEST_FLAGS)
 
 get_filename_component(megaroute_default_data "${PROJECT_SOURCE_DIR}/../shared/data" ABSOLUTE)
 if(NOT IS_DIRECTORY "${megaroute_default_data}")
@@ -17,6 +18,14 @@ function(megaroute_warnings target)
     if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
         target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                $<$<BOOL:${MEGAROUTE_WARNINGS_AS_ERRORS}>:-Werror>)
+    endif()
+endfunction()
+
+# Test code takes far longer to optimise than to run. The engine that it links stays optimised.
+function(megaroute_test_code target)
+    megaroute_warnings(${target})
+    if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+        target_compile_options(${target} PRIVATE ${MEGAROUTE_TEST_FLAGS})
     endif()
 endfunction()
 

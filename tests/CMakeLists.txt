@@ -13,7 +13,7 @@ target_link_libraries(megaroute_test_support INTERFACE megaroute::engine Catch2:
 
 add_library(megaroute_test_main OBJECT support/main.cpp)
 target_link_libraries(megaroute_test_main PUBLIC megaroute_test_support)
-megaroute_warnings(megaroute_test_main)
+megaroute_test_code(megaroute_test_main)
 
 # One program from the .cpp files of a folder, and one ctest entry for each of its test cases.
 function(megaroute_add_suite name folder)
@@ -22,7 +22,7 @@ function(megaroute_add_suite name folder)
     add_executable(${target} ${sources})
     target_link_libraries(${target} PRIVATE megaroute_test_main)
     megaroute_unity(${target})
-    megaroute_warnings(${target})
+    megaroute_test_code(${target})
     set(properties LABELS ${name})
     if(MEGAROUTE_DATA)
         list(APPEND properties ENVIRONMENT "MEGAROUTE_DATA=${MEGAROUTE_DATA}")
@@ -31,11 +31,7 @@ function(megaroute_add_suite name folder)
 endfunction()
 
 megaroute_add_suite(core "")
-# Its many small models take far longer to optimise than to run. The engine that they link stays optimised.
-if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    target_compile_options(megaroute_core_tests PRIVATE -Og)
-endif()
-set_target_properties(megaroute_core_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 5)
+set_target_properties(megaroute_core_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 6)
 megaroute_add_suite(io io/)
 megaroute_add_suite(models models/)
 
@@ -53,7 +49,7 @@ endforeach()
 if(TARGET megaroute::mpi)
     add_executable(megaroute_mpi_tests mpi/distributed.cpp)
     target_link_libraries(megaroute_mpi_tests PRIVATE megaroute_test_support megaroute::mpi)
-    megaroute_warnings(megaroute_mpi_tests)
+    megaroute_test_code(megaroute_mpi_tests)
     # Catch2 v3 may shuffle test cases by a seed of each process's own; collectives need one order on all ranks.
     set(command $<TARGET_FILE:megaroute_mpi_tests> --order decl)
     foreach(ranks 1 2 3 5)
@@ -65,6 +61,12 @@ endif()
 
 if(MEGAROUTE_BUILD_EXAMPLES)
     add_subdirectory(cli)
+endif()
+# The programs that the tests run, without the small examples.
+add_custom_target(megaroute_tested)
+add_dependencies(megaroute_tested megaroute_core_tests megaroute_io_tests megaroute_models_tests)
+if(TARGET megaroute_program)
+    add_dependencies(megaroute_tested megaroute_program)
 endif()
 add_subdirectory(fuzz)
 add_subdirectory(packaging)

@@ -33,14 +33,18 @@ def compare(count: int, limit: float, megaroute: str, vpype: str, folder: Path) 
     lines = "".join(f"0\nLINE\n10\n{a.real}\n20\n{a.imag}\n11\n{b.real}\n21\n{b.imag}\n" for a, b in strokes)
     (folder / "in.dxf").write_text(f"0\nSECTION\n2\nENTITIES\n{lines}0\nENDSEC\n0\nEOF\n")
     lines = "".join(f'<line x1="{a.real}" y1="{a.imag}" x2="{b.real}" y2="{b.imag}"/>' for a, b in strokes)
-    (folder / "in.svg").write_text(f'<svg xmlns="http://www.w3.org/2000/svg" width="{SIDE}" height="{SIDE}">{lines}</svg>')
+    (folder / "in.svg").write_text(
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{SIDE}" height="{SIDE}">{lines}</svg>'
+    )
 
     flags = ["--no-return", "--json", "--time-limit", str(limit), "--gcode", f"{folder}/out.nc"]
     output, seconds = timed([megaroute, "solve", f"{folder}/in.dxf", *flags])
     ours = [(complex(*step["from"]), complex(*step["to"])) for step in json.loads(output)["cuts"]]
     print(f"{count} strokes: megaroute {idle(ours):.0f} in {seconds:.1f} s", flush=True)
 
-    _, seconds = timed([vpype, "read", "--no-crop", f"{folder}/in.svg", "linesort", "--two-opt", "write", f"{folder}/out.svg"])
+    _, seconds = timed(
+        [vpype, "read", "--no-crop", f"{folder}/in.svg", "linesort", "--two-opt", "write", f"{folder}/out.svg"]
+    )
     theirs = []
     for element in re.findall(r"<line [^>]*>", (folder / "out.svg").read_text()):
         at = {key: float(value) for key, value in re.findall(r'([xy][12])="([^"]*)"', element)}

@@ -1,6 +1,7 @@
 """megaroute-mpi on two ranks. Only one of them may print, and an error must end both."""
 
 import os
+import struct
 
 from harness import R6X4_OPTIMUM, ProgramTest
 
@@ -34,3 +35,9 @@ class TwoRanks(ProgramTest):
         self.assert_refused("solve absent.sop", "absent.sop: cannot open")
         self.assert_refused("solve path.tour", '"TOUR_SECTION" is not supported')
         self.assert_refused("solve path.sop --tour absent/a", "cannot write")
+
+    def test_a_building_and_a_binary_drawing(self) -> None:
+        self.assertAlmostEqual(self.result("solve sites/rooms6-limit.json")["value"], 2870.2421, delta=1e-3)
+        tags = b"\0SECTION\0\2ENTITIES\0\0POINT\0\x0a" + struct.pack("<dbd", 3, 20, 4) + b"\0ENDSEC\0"
+        (self.folder / "a.dxf").write_bytes(b"AutoCAD Binary DXF\r\n\x1a\0" + tags)
+        self.assertEqual(self.result("solve a.dxf")["idle_length"], 10)

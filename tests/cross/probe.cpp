@@ -4,9 +4,12 @@
 #include <cstdlib>
 #include <iostream>
 #include <limits>
+#include <megaroute/io/dxf.hpp>
+#include <megaroute/io/gcode.hpp>
 #include <megaroute/io/svg.hpp>
 #include <megaroute/io/tsplib_tour.hpp>
 #include <megaroute/megaroute.hpp>
+#include <megaroute/models/building_generator.hpp>
 #include <megaroute/models/radiation.hpp>
 #include <megaroute/models/radiation_generator.hpp>
 #include <megaroute/models/sheet_cutting.hpp>
@@ -77,6 +80,14 @@ void check_models() {
 
     const auto file = read_tsplib({"file", "3\n0 1.25 9\n-1 0 2.5e0\n-1 -1 0\n"});
     require(solve(file.problem, std::get<matrix_costs<double>>(file.costs)).value == 3.75, "real weights are read");
+
+    auto rooms = generate_building({.zones = 4, .points = 2});
+    rooms.zones[1].skip_cost = 0;
+    require(solve(make_problem(rooms), building_costs(rooms)).status == status::optimal, "a building is planned");
+    const sheet_layout sheet(
+        read_dxf("file", "0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n10\n9\n20\n0\n40\n2\n0\nENDSEC\n").job);
+    const auto cut = solve(make_problem(sheet), cutting_costs(sheet.job()));
+    require(to_gcode(sheet, cut.solution()).find("G2 X7. Y0. I-2. J0.") != std::string::npos, "a drawing is cut");
 #ifdef WITH_MPI
     require(mpi::solve(MPI_COMM_WORLD, job, radiation_costs(site)).has_solution(), "MPI");
 #endif

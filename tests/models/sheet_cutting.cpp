@@ -204,3 +204,12 @@ TEST_CASE("a lead through a thin part is found") {
     REQUIRE(faults.size() == 1);
     CHECK_THAT(faults[0].message, ContainsSubstring("cuts through a part at (12.5, 5)"));
 }
+
+TEST_CASE("parts that overlap are cut as one part") {
+    const cutting_job job{.starts = {{0, 0}},
+                          .contours = {box(0, 0, 10, 10), box(6, 0, 10.5, 9), box(7, 1, 1, 1), box(30, 0, 5, 5),
+                                       box(31, 1, 1, 1), cutting_contour::path({{12, 3}, {33, 3}})},
+                          .by_part = true,
+                          .allow_crossing = true};
+    CHECK(make_problem(job).precedence().groups() == std::vector<std::vector<task>>{{0, 1, 2}, {3, 4}});
+}

@@ -84,6 +84,27 @@ TEST_CASE("both schemes give what the local solver gives") {
     }
 }
 
+TEST_CASE("groups, ends, optional tasks and a limit give what they give locally") {
+    for (std::uint64_t seed = 0; seed < 16; ++seed) {
+        job some = random_job(seed, {seed < 14 ? 7U : 14U, 2});
+        const additive_separable<std::int64_t> model{{dice<std::int64_t>(seed, dice<std::int64_t>::plain)}};
+        const std::vector<task> order = some.precedence().topological_order();
+        some.keep_together({{order[2], order[3], order[4]}});
+        if (!some.closed()) some.end_at({900, 901});
+        for (std::size_t k = 2; k < order.size() && seed % 4 != 0; ++k) some.allow_skipping(order[k], 2000);
+        if (seed % 3 == 0) some.limit_route_cost(0.9 * static_cast<double>(solve(some, model).route_cost));
+        const options how{.method = seed < 14 ? method::automatic : method::beam, .threads = 1, .width = 100'000};
+        const auto local = solve(some, model, how);
+        for (const auto scheme : schemes) {
+            CAPTURE(seed, scheme);
+            const auto found = mpi::solve(MPI_COMM_WORLD, some, model, how, {scheme});
+            require_same_on_all_ranks(found);
+            require_proof(found, local.has_solution() ? std::optional(local.value) : std::nullopt);
+            REQUIRE(found.least_route_cost == local.least_route_cost);
+        }
+    }
+}
+
 TEST_CASE("a proof with bounds and search takes the same course on any number of ranks") {
     for (std::uint64_t seed = 0; seed < 4; ++seed) {
         CAPTURE(seed);

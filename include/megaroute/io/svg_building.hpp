@@ -67,7 +67,7 @@ inline void draw_walk(figure& page, const std::vector<point2d>& walk, const pain
 }
 
 inline void draw_exit(figure& page, point2d at, bool chosen) {
-    page.area({{at.x - 15, at.y}, {at.x, at.y - 15}, {at.x + 15, at.y}, {at.x, at.y + 15}},
+    page.area({{at.x - 12, at.y}, {at.x, at.y - 12}, {at.x + 12, at.y}, {at.x, at.y + 12}},
               {chosen ? route_blue : "white", route_blue, 1.5});
 }
 inline void draw_standing(figure& page, point2d at) { page.circle(at, 11, {"none", "#b91c1c", 2.6}); }
@@ -108,11 +108,13 @@ inline void draw_fixed(figure& page, point2d at) { page.square(at, 9, {"#7e22ce"
         svg::draw_source(page, at, job.zones[j].intensity / strongest);
         if (lines[j].empty()) svg::draw_standing(page, at);
         if (!job.zones[j].name.empty())
-            page.text({at.x, at.y + 36}, job.zones[j].name, {.size = 11, .anchor = "middle"});
+            page.text({at.x, at.y + 23}, job.zones[j].name, {.size = 11, .anchor = "middle"});
     }
     for (std::size_t k = 0; k < route.visits.size(); ++k) {
-        const auto& walk = lines[route.visits[k].task];
-        page.step_number(svg::clear_spot(walk[1], 18, walk), k + 1);
+        std::vector<point2d> taken = lines[route.visits[k].task];
+        const point2d at = taken[1];
+        taken.insert(taken.end(), {at, {at.x, at.y + 23}, {at.x - 25, at.y + 23}, {at.x + 25, at.y + 23}});  // the name
+        page.step_number(svg::clear_spot(at, 18, taken), k + 1);
     }
     for (const auto& source : job.fixed_sources) svg::draw_fixed(page, page.pixel(source.at));
     for (std::size_t k = 0; k < job.exits.size(); ++k) svg::draw_exit(page, page.pixel(job.exits[k]), k == route.end);

@@ -5,6 +5,7 @@
 #include <megaroute/models/cutting_job.hpp>
 #include <megaroute/models/detail/piercing.hpp>
 #include <megaroute/problem/problem.hpp>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -44,14 +45,17 @@ public:
     /// For the library's own use.
     [[nodiscard]] const detail::sheet_map& map() const noexcept { return map_; }
 
-    /// Each part with all that lies inside it, if anything does.
+    /// Each part with all that lies inside it, if anything does. Parts that overlap count as one.
     [[nodiscard]] std::vector<std::vector<task>> parts() const {
+        const std::vector<task> heaps = map_.heaps();
         std::vector<std::vector<task>> groups(map_.size());
         for (task j = 0; j < map_.size(); ++j) {
-            task outer = j;
-            for (std::size_t left = map_.size(); outer != detail::sheet_map::none && left > 0; --left) {
+            if (heaps[j] != detail::sheet_map::none) {
+                groups[heaps[j]].push_back(j);
+                continue;
+            }
+            for (task outer = j; outer != detail::sheet_map::none; outer = map_.parent(outer)) {
                 if (!map_.is_hole(outer)) groups[outer].push_back(j);
-                outer = map_.parent(outer);
             }
         }
         std::erase_if(groups, [](const auto& members) { return members.size() < 2; });
@@ -120,14 +124,14 @@ namespace detail {
     std::vector<megalopolis<point2d>> contours;
     contours.reserve(job.contours.size());
     for (task j = 0; j < job.contours.size(); ++j) contours.push_back(sheet.task_of(j));
+    std::optional<problem<point2d>> made;
     try {
-        problem<point2d> made(job.starts, std::move(contours), pairs, job.return_to_start ? tour::closed : tour::open);
-        if (job.by_part) made.keep_together(sheet.parts());
-        return made;
+        made.emplace(job.starts, std::move(contours), pairs, job.return_to_start ? tour::closed : tour::open);
     } catch (const precedence_cycle& cycle) {
-        if (job.by_part && job.precedence.empty()) throw;
         detail::blame_nesting(sheet, cycle);
     }
+    if (job.by_part) made->keep_together(sheet.parts());
+    return *std::move(made);
 }
 
 /// The same, and throws invalid_problem for a field at fault too.

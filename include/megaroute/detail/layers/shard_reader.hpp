@@ -14,8 +14,55 @@
 
 namespace megaroute::detail {
 
+struct shard_item {
+    const word* record;
+    node_id node;
+    std::uint32_t set;  ///< its hash, until the sets are numbered
+};
+
+/// Numbers the sets of a shard's records in the order in which they first appear.
+class set_table {
+public:
+    void make_room(memory_budget& budget, std::size_t records) {
+        slots_ = buffer<std::uint32_t>(budget, slots_for(records));
+    }
+
+    /// Returns the count of sets, and leaves the size of each in `sizes`. `keys` is scratch space.
+    std::size_t number(std::span<shard_item> items, std::size_t key_words, const word** keys, std::uint32_t* sizes) {
+        const std::size_t mask = slots_for(items.size()) - 1;
+        std::uint32_t* const table = slots_.data();
+        std::memset(table, 0xff, (mask + 1) * sizeof(none));
+        std::uint32_t sets = 0;
+        for (shard_item& it : items) {
+            const auto differs = [&](const word* key) {
+                word difference = key[0] ^ it.record[0];
+                for (std::size_t w = 1; w < key_words; ++w) difference |= key[w] ^ it.record[w];
+                return difference != 0;
+            };
+            std::size_t slot = it.set & mask;
+            while (table[slot] != none && differs(keys[table[slot]])) slot = (slot + 1) & mask;
+            if (table[slot] == none) {
+                keys[sets] = it.record;
+                sizes[sets] = 0;
+                table[slot] = sets++;
+            }
+            it.set = table[slot];
+            ++sizes[it.set];
+        }
+        return sets;
+    }
+
+private:
+    static constexpr std::uint32_t none = ~std::uint32_t{0};
+
+    static std::size_t slots_for(std::size_t records) noexcept { return std::bit_ceil(records + records / 2 + 1); }
+
+    buffer<std::uint32_t> slots_;
+};
+
 /// Brings the records of each set in a shard together. One per worker. It works in passes over the whole shard,
 /// because a loop over the few records of one set mostly ends in a mispredicted branch.
+template <class Table = set_table>
 class shard_reader {
 public:
     shard_reader(memory_budget& budget, std::size_t nodes) : budget_(budget), node_bits_(std::bit_width(nodes - 1)) {}
@@ -32,7 +79,7 @@ public:
             last += bar == priority::none || priority::of(format.estimate(record), hash, node) < bar;
         });
         count_ = static_cast<std::size_t>(last - items_.data());
-        number_sets(format.key_words);
+        sets_ = table_.number({items_.data(), count_}, format.key_words, records_.data(), ends_.data());
         for (std::size_t shift = 0; shift < node_bits_ && sets_ < count_; shift += 8) sort_by_node_byte(shift);
         gather();
         return count_;
@@ -48,50 +95,16 @@ public:
     [[nodiscard]] const std::vector<word*>& blocks() const noexcept { return blocks_; }
 
 private:
-    static constexpr std::uint32_t none = ~std::uint32_t{0};
-    struct item {
-        const word* record;
-        node_id node;
-        std::uint32_t set;  ///< its hash, until number_sets()
-    };
-
-    static std::size_t slots_for(std::size_t records) noexcept { return std::bit_ceil(records + records / 2 + 1); }
+    using item = shard_item;
 
     void make_room(std::size_t records) {
-        if (records <= items_.size() && !table_.empty()) return;
-        records += records / 4;
+        if (records <= items_.size() && !items_.empty()) return;
+        records += records / 4 + 1;
         items_ = buffer<item>(budget_, records);
         sorted_ = buffer<item>(budget_, records);
         records_ = buffer<const word*>(budget_, records);
         ends_ = buffer<std::uint32_t>(budget_, records);
-        table_ = buffer<std::uint32_t>(budget_, slots_for(records));
-    }
-
-    /// Leaves the size of each set in `ends_`.
-    void number_sets(std::size_t key_words) {
-        const std::size_t mask = slots_for(count_) - 1;
-        std::uint32_t* const table = table_.data();
-        std::uint32_t* const sizes = ends_.data();
-        const word** const keys = records_.data();
-        std::memset(table, 0xff, (mask + 1) * sizeof(none));
-        std::uint32_t sets = 0;
-        for (item& it : std::span(items_.data(), count_)) {
-            const auto differs = [&](const word* key) {
-                word difference = key[0] ^ it.record[0];
-                for (std::size_t w = 1; w < key_words; ++w) difference |= key[w] ^ it.record[w];
-                return difference != 0;
-            };
-            std::size_t slot = it.set & mask;
-            while (table[slot] != none && differs(keys[table[slot]])) slot = (slot + 1) & mask;
-            if (table[slot] == none) {
-                keys[sets] = it.record;
-                sizes[sets] = 0;
-                table[slot] = sets++;
-            }
-            it.set = table[slot];
-            ++sizes[it.set];
-        }
-        sets_ = sets;
+        table_.make_room(budget_, records);
     }
 
     void sort_by_node_byte(std::size_t shift) {
@@ -118,7 +131,7 @@ private:
     std::size_t sets_ = 0;
     buffer<item> items_;
     buffer<item> sorted_;
-    buffer<std::uint32_t> table_;
+    Table table_;
     buffer<const word*> records_;  ///< set after set; before that, one record of each set
     buffer<std::uint32_t> ends_;   ///< by set: where its records end
 };

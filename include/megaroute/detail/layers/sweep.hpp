@@ -71,7 +71,7 @@ private:
               step(owner.job_, owner.steps_, owner.plan_, owner.format_, writer),
               by_start(owner.net_.starts(), infinite<Cost>) {}
 
-        shard_reader reader;
+        shard_reader<> reader;
         layer_writer writer;
         expander<Cost> step;
         std::size_t states = 0;

@@ -55,6 +55,29 @@ public:
     /// Inner before outer.
     [[nodiscard]] const std::vector<precedence_pair>& pairs() const noexcept { return pairs_; }
 
+    /// Where contours overlap, pairs lead from one tree of parents into another. For each contour, this is one that
+    /// stands for all trees so joined with its own, or `none` if that tree has no such pair.
+    [[nodiscard]] std::vector<task> heaps() const {
+        std::vector<task> leader(size());
+        for (task j = 0; j < size(); ++j) leader[j] = parent(j) == none ? j : parent(j);
+        const auto lead = [&](task j) {
+            while (leader[j] != j) j = leader[j] = leader[leader[j]];
+            return j;
+        };
+        std::vector<task> joined;
+        for (const auto [inner, outer] : pairs_) {
+            // A path that only enters parts can come before all of them.
+            if (outer == parent(inner) || (parent(inner) == none && region(inner) == nullptr)) continue;
+            const task first = lead(inner);
+            leader[first] = lead(outer);
+            joined.push_back(outer);
+        }
+        std::vector<task> heaps(size(), none);
+        for (const task j : joined) heaps[lead(j)] = lead(j);
+        for (task j = 0; j < size(); ++j) heaps[j] = heaps[lead(j)];
+        return heaps;
+    }
+
     [[nodiscard]] box_index::hits closed_near(const bounding_box& where) const {
         auto found = index_.meeting(where);
         found.erase(std::remove_if(found.begin(), found.end(), [&](task j) { return !is_closed(j); }), found.end());

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <megaroute/io/dxf.hpp>
 #include <megaroute/io/gcode.hpp>
+#include <sstream>
 #include <string>
 
 #include "require.hpp"
@@ -22,8 +23,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             const auto [entry, exit] = order.megalopolises()[j].pair(0);
             route.visits.push_back({j, entry, exit});
         }
-        const std::string program = to_gcode(sheet, route);
-        fuzz::require(program.ends_with("M2\n") && program.find("Xnan") == std::string::npos);
+        std::istringstream program(to_gcode(sheet, route));
+        for (std::string line; std::getline(program, line);) {
+            fuzz::require(line.starts_with('(') ? line.find(')') + 1 == line.size()
+                                                : line.find_first_not_of("FGIJMSXY0123456789.- ") == std::string::npos);
+        }
     } catch (const parse_error&) {
         return 0;
     }

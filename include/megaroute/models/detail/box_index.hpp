@@ -31,7 +31,7 @@ public:
     }
 
     /// In rising order.
-    [[nodiscard]] hits meeting(const bounding_box& where) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE hits meeting(const bounding_box& where) const {
         boost::container::small_vector<entry, 32> found;
         tree_.query(boost::geometry::index::intersects(convert(where)), std::back_inserter(found));
         hits numbers;

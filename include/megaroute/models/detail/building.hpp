@@ -1,6 +1,7 @@
 #pragma once
 
 // The walks and doses of a job with walls, each worked out when it is first asked for. Any thread may ask.
+// What the terms call is never inlined: the engine flattens those, and all this would take minutes to compile.
 
 #include <oneapi/tbb/concurrent_unordered_map.h>
 #include <oneapi/tbb/enumerable_thread_specific.h>
@@ -62,7 +63,7 @@ public:
     }
 
     /// Of the walk between zones; empty if there is none. Valid until this thread's next call.
-    [[nodiscard]] const doses& travel(point2d from, point2d to) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE const doses& travel(point2d from, point2d to) const {
         scratch& own = scratch_.local();
         if (std::exchange(own.walked, key_of(from, to)) == own.walked) return own.travel;
         const std::vector<point2d> points = walk(from, to);
@@ -74,7 +75,7 @@ public:
 
     /// Of the straight leg between a door and the source of zone j, which has no part in it; empty if a wall is in the
     /// way. Valid until this thread's next call.
-    [[nodiscard]] const doses& work(task j, point2d door) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE const doses& work(task j, point2d door) const {
         scratch& own = scratch_.local();
         if (std::exchange(own.worked, key_of(door, sources_[j].at)) == own.worked) return own.work;
         own.work.assign(in_sight(door, sources_[j].at) ? sources_.size() + 1 : 0, 0);

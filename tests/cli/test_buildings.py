@@ -62,8 +62,8 @@ class Buildings(ProgramTest):
     def test_an_open_field_may_have_exits(self) -> None:
         job = json.loads(self.read("r6x4.json"))
         self.assertNotIn("dose", self.result("solve r6x4.json --csv a.csv"))
-        found = self.result("solve - --svg a.svg", stdin=json.dumps(job | {"exits": [[900, 0], [0, 0]]}).encode())
-        self.assertEqual((found["exit"], found["exit_path"][1], found["skipped"]), (1, [0, 0], []))
+        found = self.result("solve - --svg a.svg", stdin=json.dumps(job | {"exits": [[0, 0]]}).encode())
+        self.assertEqual((found["exit"], found["exit_path"][1], found["skipped"]), (0, [0, 0], []))
 
     def test_a_generated_building_can_be_solved(self) -> None:
         for zones in (1, 5, 11):

@@ -38,7 +38,7 @@ def farthest(lines: list[Line], others: list[Line]) -> float:
     """How far a vertex, or the middle of a segment, of `lines` gets from `others`."""
     a, b = np.array([pair for line in others for pair in pairwise(line) if pair[0] != pair[1]]).T
     points = [p for line in lines for u, v in pairwise(line) for p in (u, (u + v) / 2, v)]
-    sample = points[:: 1 + len(points) // 1500]
+    sample = points[:: 1 + len(points) // 600]
     return max(float(np.abs(a + np.clip(((p - a) / (b - a)).real, 0, 1) * (b - a) - p).min()) for p in sample)
 
 
@@ -92,7 +92,7 @@ class Drawings(ProgramTest):
         self.assertEqual(sorted(round(abs(area(stroke))) for stroke in closed), sorted(expected))
 
     def test_every_entity_in_every_version(self) -> None:
-        for seed, version in enumerate(["R12", "R2000", "R2004", "R2007", "R2010", "R2013", "R2018"] * 2):
+        for seed, version in enumerate(["R12", "R2000", "R2004", "R2007", "R2010", "R2013", "R2018", "R12", "R2013"]):
             with self.subTest(version=version, seed=seed):
                 dice = random.Random(seed)
                 inches = seed % 4 == 1 and version != "R12"

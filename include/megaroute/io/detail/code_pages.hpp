@@ -94,7 +94,7 @@ static_assert(std::ranges::all_of(code_pages, [](const code_page& page) { return
 [[nodiscard]] inline std::optional<std::string> from_two_bytes([[maybe_unused]] std::string bytes,
                                                                [[maybe_unused]] int page) {
 #ifdef __GLIBC__
-    const iconv_t converter = iconv_open("UTF-8", ("CP" + std::to_string(page)).c_str());
+    iconv_t converter = iconv_open("UTF-8", ("CP" + std::to_string(page)).c_str());
     if (reinterpret_cast<std::ptrdiff_t>(converter) == -1) return std::nullopt;
     std::string text(4 * bytes.size(), '\0');
     char* from = bytes.data();

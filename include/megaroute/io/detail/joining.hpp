@@ -84,7 +84,10 @@ private:
             if (part.branches && all) {
                 const face_map faces(graph, part);
                 if (loops = faces.parts(); !loops) std::tie(loops, cells) = std::pair(faces.rim(), faces.inner_cells());
-            } else if (part.branches && !(loops = loops_as_written(graph, part))) {
+            } else if (part.branches) {
+                loops = loops_as_written(graph, part);
+            }
+            if (part.branches && !loops) {
                 for (const std::size_t k : part.pieces) tangled.push_back(pieces[k]);
                 continue;
             }

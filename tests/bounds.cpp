@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "support/oracle.hpp"
+#include "support/trials.hpp"
 
 using namespace megaroute;
 using namespace megaroute::detail;
@@ -131,7 +132,7 @@ TEMPLATE_TEST_CASE("the bound never exceeds the cost to go, at any state", "", s
 
 TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter it is given", "", std::int64_t, double) {
     std::size_t saved = 0;
-    for (std::uint64_t seed = 0; seed < 420; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(420); ++seed) {
         CAPTURE(seed);
         on_bench<TestType>(seed, {6 + seed % 3, 2}, [&](auto& bench, auto optimum) {
             if (!optimum) return;
@@ -168,11 +169,11 @@ TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter i
             }
         });
     }
-    CHECK(saved > 1000);
+    CHECK(saved > hits(1000));
 }
 
 TEMPLATE_TEST_CASE("the schedule ends in a true proof", "", std::int64_t, double) {
-    for (std::uint64_t seed = 0; seed < 140; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(140); ++seed) {
         CAPTURE(seed);
         on_bench<TestType>(seed, {2 + seed / 7 % 8, 2}, [&](auto& bench, auto optimum) {
             incumbent<TestType> best(bench.job);
@@ -220,7 +221,7 @@ TEMPLATE_TEST_CASE("the entry bound holds wherever there is one", "", std::int64
 }
 
 TEMPLATE_TEST_CASE("threshold questions bound a bottleneck, and settle a static one", "", std::int64_t, double) {
-    for (std::uint64_t seed = 0; seed < 420; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(420); ++seed) {
         CAPTURE(seed);
         const auto check = [&](auto& bench, auto optimum) {
             incumbent<TestType> best(bench.job);

@@ -3,6 +3,7 @@
 #include <megaroute/megaroute.hpp>
 
 #include "support/oracle.hpp"
+#include "support/trials.hpp"
 
 using namespace megaroute;
 using namespace testing;
@@ -34,7 +35,7 @@ job narrow_job(std::size_t tasks) {
 
 TEMPLATE_TEST_CASE("every method agrees with brute force", "", std::int64_t, double) {
     std::size_t infeasible = 0;
-    for (std::uint64_t seed = 0; seed < 2000; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(2000); ++seed) {
         CAPTURE(seed);
         const vector_path path(seed);
         const std::size_t tasks = seed / 11 % 7;
@@ -62,7 +63,7 @@ TEMPLATE_TEST_CASE("every method agrees with brute force", "", std::int64_t, dou
             if (seed % 3 == 1) require_sound(solve(small, model, how), optimum);
         });
     }
-    CHECK(infeasible > 10);
+    CHECK(infeasible > hits(10));
     CHECK(infeasible < 500);
 }
 
@@ -82,7 +83,7 @@ TEST_CASE("greedy follows the paper's rule") {
 TEST_CASE("sets of any width give the optimum") {
     for (const std::size_t tasks : {63, 64, 65, 128, 129}) {
         const job chain = narrow_job(tasks);
-        for (std::uint64_t seed = 0; seed < 11; ++seed) {
+        for (std::uint64_t seed = 0; seed < trials(11); ++seed) {
             CAPTURE(tasks, seed);
             const vector_path path(seed + tasks);
             with_model<double>(seed + 11 * tasks, [&](const auto& model) {
@@ -96,7 +97,7 @@ TEST_CASE("sets of any width give the optimum") {
 }
 
 TEMPLATE_TEST_CASE("rows of many points give the optimum on every vector path", "", std::int64_t, double) {
-    for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(60); ++seed) {
         CAPTURE(seed);
         const vector_path path(seed);
         const job wide = random_job(seed, {4, 24});

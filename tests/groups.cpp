@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "support/oracle.hpp"
+#include "support/trials.hpp"
 
 using namespace megaroute;
 using namespace testing;
@@ -41,7 +42,7 @@ group_list random_groups(std::size_t tasks, std::uint64_t seed) {
 TEST_CASE("with groups, every method agrees with the recurrence") {
     std::size_t refused = 0;
     std::size_t dearer = 0;
-    for (std::uint64_t seed = 0; seed < 700; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(700); ++seed) {
         CAPTURE(seed);
         const job plain = random_job(seed, {3 + seed / 11 % 7, 2, 0.5});
         const group_list groups = random_groups(plain.task_count(), seed);
@@ -71,12 +72,12 @@ TEST_CASE("with groups, every method agrees with the recurrence") {
             if (truth.greedy()) REQUIRE(greedy.has_solution());
         });
     }
-    CHECK(refused > 10);
-    CHECK(dearer > 150);
+    CHECK(refused > hits(10));
+    CHECK(dearer > hits(150));
 }
 
 TEST_CASE("the search improves routes without breaking a group") {
-    for (std::uint64_t seed = 0; seed < 14; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(14); ++seed) {
         CAPTURE(seed);
         job large = random_job(seed, {seed < 12 ? 70U : 700U, 2, 0.3});
         large.keep_together(runs_of(large.precedence().topological_order(), seed));

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "support/oracle.hpp"
+#include "support/trials.hpp"
 
 using namespace megaroute;
 using namespace testing;
@@ -127,29 +128,29 @@ void check_endings(std::uint64_t seed, const Model& model, ending_tally& count) 
 
 TEMPLATE_TEST_CASE("optional tasks and the limit agree with brute force", "", std::int64_t, double) {
     ending_tally count;
-    for (std::uint64_t seed = 0; seed < 900; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(900); ++seed) {
         CAPTURE(seed);
         with_model<TestType>(seed, [&](const auto& model) { check_endings<TestType>(seed, model, count); });
     }
-    CHECK(count.partial > 100);
-    CHECK(count.binding > 30);
-    CHECK(count.too_low > 10);
+    CHECK(count.partial > hits(100));
+    CHECK(count.binding > hits(30));
+    CHECK(count.too_low > hits(10));
 }
 
 TEST_CASE("promises hold with optional tasks") {
     ending_tally count;
-    for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(200); ++seed) {
         CAPTURE(seed);
         const dice<double> plain(seed, dice<double>::plain);
         check_endings<double>(seed, promised_parts{{plain}}, count);
         if (!random_job(seed, {seed / 11 % 6, seed / 11 % 6 < 5 ? 2U : 1U}).closed())
             check_endings<double>(seed, relaxed_travel{{plain}}, count);
     }
-    CHECK(count.partial > 30);
+    CHECK(count.partial > hits(30));
 }
 
 TEST_CASE("bounded sweeps and the search agree with a full sweep on optional tasks") {
-    for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(12); ++seed) {
         CAPTURE(seed);
         job medium = random_job(seed, {13, 2, 0.4});
         const declared_nonnegative<additive_separable<double>> model{{{dice<double>(seed, dice<double>::plain)}}};

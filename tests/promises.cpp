@@ -9,6 +9,7 @@
 
 #include "support/oracle.hpp"
 #include "support/plain_models.hpp"
+#include "support/trials.hpp"
 
 using namespace megaroute;
 using namespace testing;
@@ -68,7 +69,7 @@ static_assert(additive_costs<decltype(as_additive(&waiting)), int>);
 
 TEMPLATE_TEST_CASE("the promises additive and separable give the optimum, alone and together", "", std::int64_t,
                    double) {
-    for (std::uint64_t seed = 0; seed < 140; ++seed) {
+    for (std::uint64_t seed = 0; seed < trials(140); ++seed) {
         // A part that is a difference of two calls has the rounding of the larger, which `extremes` puts beyond a
         // proof.
         const dice<TestType> d =
@@ -83,12 +84,12 @@ TEMPLATE_TEST_CASE("the promises additive and separable give the optimum, alone 
 }
 
 TEMPLATE_TEST_CASE("a submodular model gets a true bound and a proof", "", std::int64_t, double) {
-    for (std::uint64_t seed = 0; seed < 210; ++seed)
+    for (std::uint64_t seed = 0; seed < trials(210); ++seed)
         CHECK(check_promise(seed, as_submodular(diminishing<TestType>{dice<TestType>(seed), seed})));
 }
 
 TEMPLATE_TEST_CASE("a relaxation gives a true bound and a proof, despite forbidden moves", "", std::int64_t, double) {
-    for (std::uint64_t seed = 0; seed < 210; ++seed)
+    for (std::uint64_t seed = 0; seed < trials(210); ++seed)
         CHECK(check_promise(seed, surcharged<TestType>{{{dice<TestType>(seed)}}}));
 }
 

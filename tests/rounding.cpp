@@ -7,6 +7,7 @@
 #include <string>
 
 #include "support/oracle.hpp"
+#include "support/trials.hpp"
 
 #include "support/wild_models.hpp"
 
@@ -166,8 +167,8 @@ struct single_latency {
 
 TEMPLATE_TEST_CASE("costs that cancel never give a false proof", "", std::int64_t, double, float) {
     tally count;
-    for (std::uint64_t seed = 0; seed < 2000; ++seed) check_wild_problem<TestType>(seed, count);
-    CHECK(count.proofs > 1500);
+    for (std::uint64_t seed = 0; seed < trials(2000); ++seed) check_wild_problem<TestType>(seed, count);
+    CHECK(count.proofs > hits(1500));
     CHECK((count.withheld > 0) == std::floating_point<TestType>);
 }
 

@@ -213,3 +213,10 @@ TEST_CASE("parts that overlap are cut as one part") {
                           .allow_crossing = true};
     CHECK(make_problem(job).precedence().groups() == std::vector<std::vector<task>>{{0, 1, 2}, {3, 4}});
 }
+
+TEST_CASE("a part that grazes the bay of another is not inside it") {
+    const cutting_contour bay{{{0, 0}, {9, 0}, {9, 9}, {6, 9}, {6, 3}, {3, 3}, {3, 9}, {0, 9}}};
+    const cutting_job job{
+        .starts = {{0, 0}}, .contours = {bay, box(2.9, 4, 2, 2), box(-0.1, 1, 2, 1)}, .allow_crossing = true};
+    CHECK(make_problem(job).precedence().reduction() == pairs{{2, 0}});
+}

@@ -10,8 +10,10 @@
 #include <megaroute/io/detail/encoding.hpp>
 #include <megaroute/models/tool_path.hpp>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace megaroute {
 
@@ -80,6 +82,14 @@ public:
         }
     }
 
+    /// Goes a hair past the end of a lead-in, along the outline that begins there. Buffering a path that ends exactly
+    /// on one of its own corners, as previews and checkers built on GEOS do, can lose the area that it encloses.
+    void overcut(std::span<const edge> outline) {
+        constexpr double hair = 0.01;
+        const auto first = std::ranges::find_if(outline, [](const edge& e) { return e.length() > 1e-6; });
+        if (first != outline.end()) cut_short(first->part(0, std::min(1.0, hair / first->length())));
+    }
+
 private:
     static constexpr double flattest_arc = 0.002;
 
@@ -136,7 +146,9 @@ private:
             out.word('P', how.dwell);
         }
         out.text += '\n';
-        for (const detail::edge& e : detail::stroke_of(sheet, step)) out.cut(e);
+        const std::vector<detail::edge> stroke = detail::stroke_of(sheet, step);
+        for (const detail::edge& e : stroke) out.cut(e);
+        if (sheet.map().is_closed(step.task) && step.entry != step.exit) out.overcut(std::span(stroke).subspan(1));
         out.text += "M5\n";
     }
     if (const auto stop = detail::last_stop(job, route.start)) out.rapid(*stop);

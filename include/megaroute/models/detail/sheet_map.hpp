@@ -98,7 +98,7 @@ private:
     /// Ends that are closer than this share of the length were probably meant to meet.
     static constexpr double small_gap = 0.03;
     static constexpr double nearly_full = 0.9;
-    /// A contour that crosses another is still cut first if it stays within this many tolerances of its box.
+    /// A contour that crosses another is still cut first if it stands out by no more than this many tolerances.
     static constexpr double overhang = 20;
     /// A heap of copies has a fault for every pair.
     static constexpr std::size_t most_crossings_each = 8;
@@ -161,7 +161,7 @@ private:
         const task outer = first_inner ? j : i;
         if (clear) {
             places_[inner].around.push_back(outer);
-        } else if (region(outer)->box().grown(overhang * job.tolerance).holds(region(inner)->box())) {
+        } else if (!sides_of(*region(inner), *region(outer), overhang * job.tolerance).outside) {
             places_[inner].entered.push_back(outer);
         }
         if (!is_closed(i) || !is_closed(j)) return;

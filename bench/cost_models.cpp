@@ -117,6 +117,19 @@ void add_bottleneck(std::uint64_t seed) {
     }
 }
 
+/// Each leg is paid for by all who still wait, and by the return.
+struct declared_latency {
+    static constexpr bool nonnegative = true;
+    matrix_costs<std::int64_t> lengths;
+
+    [[nodiscard]] std::int64_t travel(std::size_t from, std::size_t to, task_set_view pending) const {
+        return lengths.travel(from, to) * static_cast<std::int64_t>(1 + pending.size());
+    }
+    [[nodiscard]] std::int64_t travel_term(std::size_t from, std::size_t to, task /*waiting*/) const {
+        return lengths.travel(from, to);
+    }
+};
+
 void add_latency(const fs::path& folder) {
     std::ifstream optima(folder / "optima.csv");
     std::string line;
@@ -124,10 +137,12 @@ void add_latency(const fs::path& folder) {
         const std::string name = line.substr(0, line.find(','));
         const double optimum = std::stod(line.substr(name.size() + 1));
         const auto file = read_tsplib(read_text(folder / (name + ".tsp")));
-        const auto waiting = [lengths = std::get<0>(file.costs)](std::size_t from, std::size_t to,
-                                                                 task_set_view pending) {
-            return lengths.travel(from, to) * static_cast<std::int64_t>(1 + pending.size());
+        const declared_latency declared{std::get<0>(file.costs)};
+        const auto waiting = [declared](std::size_t from, std::size_t to, task_set_view pending) {
+            return declared.travel(from, to, pending);
         };
+        add("latency_declared/" + name, 60,
+            [=](auto& state, const options& how) { report(state, solve(file.problem, declared, how), optimum); });
         add("latency_plain/" + name, 10,
             [=](auto& state, const options& how) { report(state, solve(file.problem, waiting, how), optimum); });
     }

@@ -1,59 +1,21 @@
 // A false proof is the worst fault there can be, so these tests reach inside and drive the pruning by itself, on
 // problems so small that the automatic method would simply enumerate them.
 #include <cstdint>
-#include <map>
-#include <megaroute/detail/schedule/run.hpp>
-#include <megaroute/megaroute.hpp>
-#include <numeric>
 
-#include "support/oracle.hpp"
 #include "support/trials.hpp"
+#include "support/workbench.hpp"
 
 using namespace megaroute;
 using namespace megaroute::detail;
 using namespace testing;
+using namespace testing::inside;
 
 namespace {
-
-/// The parts of a solve, without its schedule.
-template <class Cost>
-struct workbench {
-    explicit workbench(const priced_job<Cost>& what)
-        : job(what), tables(job, policy::table_patience), starts(job.net.starts()) {
-        std::iota(starts.begin(), starts.end(), node_id{0});
-        tables.prepare(alone);
-        tables.table()->complete(alone);
-    }
-
-    const priced_job<Cost>& job;
-    team alone;
-    step_tables<Cost> tables;
-    std::vector<node_id> starts;
-};
-
-/// Calls check(bench, optimum) for the problem and the additive model of a seed.
-template <class Cost>
-void on_bench(std::uint64_t seed, job_size size, function_ref<void(workbench<Cost>&, std::optional<Cost>)> check,
-              objective goal = objective::sum) {
-    const job small = random_job(seed, size);
-    with_additive_model<Cost>(seed, [&]<class Model>(const Model& model) {
-        const options how{.objective = goal};
-        const erased_call erased(small, checked_costs<Model, int>(model, small.task_count()), how);
-        team alone;
-        run<Cost> call(erased.get(), alone, false);
-        workbench<Cost> bench(call.job);
-        check(bench, oracle<Cost>::least(oracle<Cost>(small, model, goal).by_recurrence()));
-    });
-}
 
 template <class Cost>
 std::unique_ptr<lagrangian_bound> random_bound(workbench<Cost>& bench, std::uint64_t seed) {
     random_source random(seed);
-    multipliers m(bench.job, term_width(bench.job.net));
-    m.scale = std::pow(10.0, static_cast<double>(random.below(16)) - 6);
-    for (const auto* values : {&m.mu.cells(), &m.sigma.cells(), &std::as_const(m.pi)}) {
-        for (float& value : *values) value = static_cast<float>(random.unit() - 0.5);
-    }
+    const multipliers m = random_multipliers(bench.job, random);
     potentials at(bench.job, m);
     priced_arcs priced(bench.job, bench.starts, m.columns());
     priced.price(bench.job, *bench.tables.table(), at, infinite<double>, bench.alone);
@@ -86,7 +48,7 @@ struct route_walker {
             for (node_id y = job.net.first_node(j); y < job.net.first_node(j + 1); ++y) {
                 const double cost = to_real(job.best_passage(x, y, pending).cost);
                 if (!is_finite(cost)) continue;
-                const double reduced = cost + bound.reduction(x, y, pending.view().words().data());
+                const double reduced = cost + bound.reduction(x, y, pending.view().words().data(), pending.size());
                 total = std::min(total, walk(y, rest, so_far + cost, behind + reduced));
             }
         }

@@ -1,5 +1,4 @@
 // The error model: no magnitudes may lead to a false proof or a false bound. The truth is added up without rounding.
-#include <boost/multiprecision/cpp_bin_float.hpp>
 #include <cstdint>
 #include <cstdlib>
 #include <megaroute/megaroute.hpp>
@@ -16,11 +15,6 @@ using namespace testing;
 using Catch::Matchers::ContainsSubstring;
 
 namespace {
-
-/// Holds every sum of numbers from 1e-13 to 1e21 to its last bit.
-using exact =
-    boost::multiprecision::number<boost::multiprecision::cpp_bin_float<192, boost::multiprecision::digit_base_2>,
-                                  boost::multiprecision::et_off>;
 
 struct tally {
     std::size_t problems = 0;

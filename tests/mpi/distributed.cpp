@@ -121,6 +121,19 @@ TEST_CASE("a proof with bounds and search takes the same course on any number of
     }
 }
 
+TEST_CASE("ranks that share a staged tuning get the bound of one rank") {
+    const job large = random_job(3, {19, 3, 0.5});
+    const additive_separable<std::int64_t> model{{dice<std::int64_t>(3, dice<std::int64_t>::plain)}};
+    options how{.method = method::beam, .threads = 1, .width = 4};
+    const auto shared = mpi::solve(MPI_COMM_WORLD, large, model, how, {.chunk_bytes = 512});
+    bool staged = false;
+    how.on_progress = [&](const progress& now) { staged = staged || now.phase == "stages"; };
+    const auto local = solve(large, model, how);
+    REQUIRE(staged);
+    REQUIRE(shared.lower_bound == local.lower_bound);
+    REQUIRE(shared.visits == local.visits);
+}
+
 TEST_CASE("an exception on one rank reaches all of them") {
     const job chain = random_job(5, {12, 2, 0});
     for (const auto scheme : schemes) {

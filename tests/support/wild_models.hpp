@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <boost/multiprecision/cpp_bin_float.hpp>
 #include <cmath>
 #include <concepts>
 #include <cstdint>
@@ -11,6 +12,11 @@
 #include "random_models.hpp"
 
 namespace testing {
+
+/// Holds every sum of numbers from 1e-13 to 1e21 to its last bit.
+using exact =
+    boost::multiprecision::number<boost::multiprecision::cpp_bin_float<192, boost::multiprecision::digit_base_2>,
+                                  boost::multiprecision::et_off>;
 
 /// Each seed has a small scale and two large ones. Large numbers are multiples of their scale, so that sums of them
 /// often cancel and leave the small ones to decide.

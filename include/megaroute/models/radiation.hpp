@@ -1,10 +1,14 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <megaroute/detail/platform.hpp>
 #include <megaroute/models/detail/angle.hpp>
+#include <megaroute/models/detail/dose_kernel.hpp>
 #include <megaroute/models/detail/plane.hpp>
 #include <megaroute/models/radiation_job.hpp>
+#include <megaroute/problem/cost_model.hpp>
 #include <megaroute/problem/task_set.hpp>
 #include <vector>
 
@@ -37,6 +41,13 @@ public:
         work_pace_ = 1 / job.work_speed;
         sources_.reserve(job.zones.size());
         for (const auto& zone : job.zones) sources_.push_back({zone.source, zone.intensity, zone.work_time});
+        for (auto& row : rows_) row.resize(sources_.size() + detail::simd::padding<double>);
+        for (task u = 0; u < rows_[0].size() && !sources_.empty(); ++u) {
+            const source& own = sources_[std::min(u, sources_.size() - 1)];
+            rows_[0][u] = own.at.x;
+            rows_[1][u] = own.at.y;
+            rows_[2][u] = own.intensity;
+        }
     }
 
     [[nodiscard]] static point2d coordinates(point2d point) noexcept { return point; }
@@ -79,6 +90,14 @@ public:
         return u == j ? 0 : dose(leg(sources_[j].at, exit, work_pace_), u);
     }
 
+    /// For the solver alone.
+    using row_tag = detail::exactly<radiation_costs>;
+    [[nodiscard]] bool travel_row(row_tag /*tag*/, point2d from, point2d to, double limit, double* out) const noexcept {
+        return detail::simd::call<detail::leg_doses>(
+            detail::source_rows{rows_[0].data(), rows_[1].data(), rows_[2].data(), sources_.size()}, from, to,
+            leg(from, to, travel_pace_).duration, detail::collinear, limit, out);
+    }
+
 private:
     struct source {
         point2d at;
@@ -117,6 +136,7 @@ private:
     }
 
     std::vector<source> sources_;
+    std::array<std::vector<double>, 3> rows_;  ///< their x, y and intensity
     double travel_pace_ = 0;
     double work_pace_ = 0;
     double softening_;

@@ -107,6 +107,12 @@ public:
     [[nodiscard]] cost_type travel_term(const Point& from, const Point& to, task u) const {
         return term<typename traits::travel_term>(from, to, u);
     }
+    /// The terms of all tasks, unless it returns false.
+    [[nodiscard]] bool travel_row(const Point& from, const Point& to, double* out) const
+        requires(traits::travel_by_row && traits::nonnegative && std::same_as<cost_type, double>)
+    {
+        return model_->travel_row(exactly<Model>{}, from, to, limit_, out);
+    }
     [[nodiscard]] cost_type work_term(task j, const Point& entry, const Point& exit, task u) const {
         if constexpr (traits::parts_written) {
             return entry_work_term(j, entry, u) + exit_work_term(j, exit, u);

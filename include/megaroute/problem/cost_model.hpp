@@ -159,6 +159,12 @@ template <class Type>
 concept place =
     std::same_as<std::remove_cvref_t<Type>, point2d> || std::same_as<std::remove_cvref_t<Type>, std::optional<point2d>>;
 
+/// For built-in models: `travel_row(exactly<Model>, from, to, limit, double* out)` writes the terms of all tasks at
+/// once, and tells whether all are right and within [0, limit]. A class that derives from the model may have terms of
+/// its own, and does not match the tag.
+template <class Model>
+struct exactly {};
+
 /// Everything that the library asks about a caller's type.
 template <class Model, class Point>
 struct model_traits {
@@ -179,6 +185,7 @@ struct model_traits {
     static constexpr bool work_pending = split ? entry_work::pending || exit_work::pending : work::pending;
     static constexpr bool is_static = !travel::pending && !work_pending;
     static constexpr bool travel_written = !travel::pending || travel_term::present;
+    static constexpr bool travel_by_row = requires { requires std::same_as<typename Model::row_tag, exactly<Model>>; };
     static constexpr bool entry_written = !entry_work::pending || entry_work_term::present;
     static constexpr bool exit_written = !exit_work::pending || exit_work_term::present;
     static constexpr bool parts_written = split && entry_written && exit_written;

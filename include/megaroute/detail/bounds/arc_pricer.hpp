@@ -46,13 +46,19 @@ public:
         return best;
     }
 
+    /// The same for one line.
+    [[nodiscard]] price quick(node_id x, node_id y, const arc_lines<Cost>& arc, std::uint32_t p) {
+        load(rows_of(x, y));
+        return {line_cost(arc, p, weights_), p};
+    }
+
     /// The pending set is a feasible one. The flow that is best for one line is a valid one for all, which spares most
     /// lines a flow of their own.
-    [[nodiscard]] price refined(node_id x, node_id y, const arc_lines<Cost>& arc, price before) {
+    [[nodiscard]] price refined(node_id x, node_id y, const arc_lines<Cost>& arc, price before, bool that_line_only) {
         load(rows_of(x, y));
         const double moved = balance(arc, before.line);
         price best{before.cost + moved, before.line};
-        if (arc.count == 1 || moved == 0) return best;
+        if (arc.count == 1 || that_line_only || moved == 0) return best;
         shifted_ = weights_;
         closure_.shift(shifted_.data());
         for (std::uint32_t p = 0; p < arc.count; ++p) {

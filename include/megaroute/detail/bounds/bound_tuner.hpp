@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/detail/bounds/cheapest_few.hpp>
 #include <megaroute/detail/bounds/dual_ascent.hpp>
 #include <megaroute/detail/bounds/lagrangian_bound.hpp>
 #include <memory>
@@ -61,7 +62,8 @@ public:
         const auto between = static_cast<std::size_t>(steps_between(job_, shape_));
         const std::size_t pricings = std::max<std::size_t>(steps / between, 2);
         for (std::size_t k = 0;; ++k) {
-            price(current_, 0.3 * (target - best_bound_) / static_cast<double>(job_.net.tasks()));
+            const double room = (target - best_bound_) / static_cast<double>(job_.net.tasks());
+            price(current_, 0.3 * room, k % full_pricing_every == 0 ? infinite<double> : far_gaps * room);
             if (priced_.bound > best_bound_) {
                 best_bound_ = priced_.bound;
                 copy(current_, best_);
@@ -92,6 +94,10 @@ public:
         return std::make_unique<lagrangian_bound>(job_, std::move(at), priced_, job_.errors(ranks_), cutoff);
     }
 
+    /// What finish() built its bound from.
+    [[nodiscard]] const multipliers& best() const noexcept { return best_; }
+    [[nodiscard]] const priced_arcs& priced() const noexcept { return priced_; }
+
 private:
     static constexpr double most_cells = 2e9;  ///< arcs times tasks
     // Temperatures, as shares of the gap per task.
@@ -99,6 +105,9 @@ private:
     static constexpr double coldest = 0.01;
 
     static constexpr double least_pricings = 3;
+    /// Most pricings try one line of an arc that costs this many gaps per task.
+    static constexpr double far_gaps = 3;
+    static constexpr std::size_t full_pricing_every = 4;
 
     [[nodiscard]] static double step_work(const job_outline& job, tuning_shape shape) noexcept {
         return work::ascent_step(static_cast<double>(job.net.nodes()), static_cast<double>(shape.columns));
@@ -118,8 +127,8 @@ private:
         std::ranges::copy(from.pi, to.pi.begin());
     }
 
-    void price(const multipliers& m, double room) {
-        priced_.price(job_, table_, potentials(job_, m), room, ranks_);
+    void price(const multipliers& m, double room, double far = infinite<double>) {
+        priced_.price(job_, table_, potentials(job_, m), room, ranks_, far);
         job_.control.spend(pricing_work());
     }
 
@@ -155,27 +164,17 @@ private:
         }
         const std::size_t nodes = job_.net.nodes();
         const std::size_t few = nodes > 2 * job_.net.tasks() ? 3 : 6;
-        using choice = std::pair<double, node_id>;
-        std::vector<choice> out(nodes * few, {infinite<double>, 0});
-        std::vector<choice> in = out;
-        const auto consider = [few](choice* best, double cost, node_id other) {
-            if (cost >= best[few - 1].first) return;
-            std::size_t k = few - 1;
-            for (; k > 0 && cost < best[k - 1].first; --k) best[k] = best[k - 1];
-            best[k] = {cost, other};
-        };
+        cheapest_few out(nodes, few);
+        cheapest_few in(nodes, few);
         for (node_id x = 0; x < nodes; ++x) {
             job_.control.check();
             for (node_id y = 0; y < nodes; ++y) {
-                const double cost = priced_.cost[x][y];
-                consider(&out[x * few], cost, y);
-                consider(&in[y * few], cost, x);
+                out.offer(x, priced_.cost[x][y], y);
+                in.offer(y, priced_.cost[x][y], x);
             }
         }
-        for (std::size_t k = 0; k < nodes * few; ++k) {
-            if (is_finite(out[k].first)) add_line(static_cast<node_id>(k / few), out[k].second);
-            if (is_finite(in[k].first)) add_line(in[k].second, static_cast<node_id>(k / few));
-        }
+        out.for_each([&](node_id x, node_id y) { add_line(x, y); });
+        in.for_each([&](node_id y, node_id x) { add_line(x, y); });
     }
 
     void add_line(node_id x, node_id y) {

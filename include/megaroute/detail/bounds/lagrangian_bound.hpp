@@ -4,8 +4,9 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/bounds/priced_arcs.hpp>
+#include <megaroute/detail/bounds/staged_arcs.hpp>
 #include <megaroute/detail/simd/kernels.hpp>
+#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -20,7 +21,7 @@ namespace megaroute::detail {
 class lagrangian_bound {
 public:
     struct arc {
-        double cost;
+        double cost;  ///< at the least; under a staged bound, with the cheapest walk after it
         node_id other;
         std::uint32_t other_task;
     };
@@ -28,16 +29,22 @@ public:
     /// Arcs that no route below `cutoff` can use are left out.
     lagrangian_bound(const job_outline& job, potentials at, const priced_arcs& priced, const error_model& errors,
                      double cutoff)
-        : net_(job.net), at_(std::move(at)), lambda_(priced.lambda), errors_(errors), cutoff_(cutoff) {
-        magnitude_ = at_.magnitude;
-        for (const double value : lambda_) magnitude_ += is_finite(value) ? std::abs(value) : 0;
-
+        : lagrangian_bound(job, std::move(at), priced.lambda, errors, cutoff) {
         const double room = is_finite(priced.bound) ? cutoff + margin(cutoff) - priced.bound : 0;
         parallel_for(2, [&](std::size_t forward, std::size_t) {
             list_arcs(job, priced, forward != 0, room);
             walk(job, priced, forward != 0);
         });
         for (const node_id start : priced.starts) root_ = std::min(root_, through(net_.tasks(), start));
+    }
+
+    /// Of the live cells, which must include all that a route below `cutoff` can use.
+    lagrangian_bound(const job_outline& job, const staged_potentials& at, const staged_arcs& priced,
+                     const error_model& errors, double cutoff)
+        : lagrangian_bound(job, at.for_sweeps(job), at.lambda, errors, cutoff) {
+        zeros_.resize(net_.nodes());
+        parallel_for(2, [&](std::size_t forward, std::size_t) { list_cells(job, priced, forward != 0); });
+        root_ = priced.bound;
     }
 
     /// The bound on all routes as it was computed, for steering.
@@ -51,34 +58,43 @@ public:
 
     /// More than the error of any comparison of estimates near `value`, with each other or with a true cost.
     [[nodiscard]] double margin(double value) const noexcept {
+        return is_finite(value) ? least_margin_ + margin_rate_ * std::abs(value) : 0;
+    }
+    /// The same for potentials of this magnitude in all.
+    [[nodiscard]] static double margin_for(double value, const error_model& errors, double magnitude) noexcept {
         if (!is_finite(value)) return 0;
-        const double operations = operations_per_step * (errors_.tasks + operations_per_call);
+        const double operations = operations_per_step * (errors.tasks + operations_per_call);
         return estimates_compared *
-               (rounding_error(operations, errors_.magnitude(value) + magnitude_) + errors_.of_terms(value));
+               (rounding_error(operations, errors.magnitude(value) + magnitude) + errors.of_terms(value));
     }
 
-    /// The arcs that a sweep can take from `node`, cheapest first.
-    [[nodiscard]] std::span<const arc> arcs(bool forward, node_id node) const noexcept {
+    /// The arcs that a sweep can take from `node`, when `pending` tasks come after the node's. The cheapest are first.
+    [[nodiscard]] std::span<const arc> arcs(bool forward, std::size_t pending, node_id node) const noexcept {
         const side& s = sides_[forward];
-        return {s.arcs.data() + s.first_arc[node], s.arcs.data() + s.first_arc[node + 1]};
+        const std::size_t row = at_.row(pending, node);
+        return {s.arcs.data() + s.first_arc[row], s.arcs.data() + s.first_arc[row + 1]};
     }
+
+    /// The part of ahead() that the cost of an arc lacks: by the node that it leads to, and at the least.
+    [[nodiscard]] std::pair<const double*, double> after_arcs(bool forward, std::size_t pending) const noexcept {
+        if (!zeros_.empty()) return {zeros_.data(), 0};
+        return {ahead(forward, pending), sides_[forward].least_walk[pending]};
+    }
+
     /// By node: the cheapest walk that is left to a sweep, when `pending` tasks come after the node's.
     [[nodiscard]] const double* ahead(bool forward, std::size_t pending) const noexcept {
         return sides_[forward].walks[pending];
-    }
-    [[nodiscard]] double least_ahead(bool forward, std::size_t pending) const noexcept {
-        return sides_[forward].least_walk[pending];
     }
     /// The cheapest whole walk that passes `node` there.
     [[nodiscard]] double through(std::size_t pending, node_id node) const noexcept {
         return ahead(true, pending)[node] + ahead(false, pending)[node];
     }
 
-    /// What a step's reduced cost adds to its cost.
-    [[nodiscard]] double reduction(node_id x, node_id y, const word* pending) const noexcept {
-        const auto weight = simd::call<simd::masked_sum<true>>(static_cast<const std::int32_t*>(at_.head[y]),
-                                                               static_cast<const std::int32_t*>(at_.tail[x]), pending,
-                                                               at_.head.columns());
+    /// What a step's reduced cost adds to its cost. `stage` is the size of `pending`.
+    [[nodiscard]] double reduction(node_id x, node_id y, const word* pending, std::size_t stage) const noexcept {
+        const std::int32_t* const head = at_.head[at_.row(stage - 1, y)];
+        const std::int32_t* const tail = at_.tail[at_.row(stage, x)];
+        const auto weight = simd::call<simd::masked_sum<true>>(head, tail, pending, at_.head.columns());
         return at_.unit * weight - at_.pi[x] + at_.pi[y] - lambda_[net_.task_of(y)];
     }
     [[nodiscard]] double reduced_closing(double cost, node_id x) const noexcept { return cost - at_.pi[x]; }
@@ -97,6 +113,47 @@ private:
         std::vector<double> least_walk;
     };
 
+    lagrangian_bound(const job_outline& job, potentials at, std::vector<double> lambda, const error_model& errors,
+                     double cutoff)
+        : net_(job.net),
+          at_(std::move(at)),
+          lambda_(std::move(lambda)),
+          cutoff_(cutoff),
+          least_margin_(margin_for(0, errors, at_.magnitude + magnitude_of(lambda_))),
+          margin_rate_(margin_for(1, errors.without_depth(), 0)) {}
+
+    static void sort(arc* first, arc* last) {
+        std::sort(first, last, [](const arc& a, const arc& b) { return a.cost < b.cost; });
+    }
+
+    void list_cells(const job_outline& job, const staged_arcs& priced, bool forward) {
+        side& s = sides_[forward];
+        const std::size_t tasks = net_.tasks();
+        s.walks = grid<double>(job.control.memory, tasks + 1, net_.nodes());
+        std::ranges::copy(priced.walks[forward].cells(), s.walks.cells().begin());
+        const auto for_each_cell = [&](auto visit) {
+            for (std::size_t stage = 1; stage <= tasks; ++stage) {
+                job.control.check();
+                priced.for_each_cell(stage, [&](std::size_t b, std::size_t lane) {
+                    const arc_band& cells = priced.bands[b];
+                    const node_id other = forward ? cells.head : cells.tail;
+                    visit(forward ? at_.row(stage, cells.tail) : at_.row(stage - 1, cells.head),
+                          arc{priced.cost[b][lane] + s.walks[forward ? stage - 1 : stage][other], other,
+                              net_.task_of(other)});
+                });
+            }
+        };
+        s.first_arc.assign(s.walks.cells().size() + 1, 0);
+        for_each_cell([&](std::size_t row, const arc&) { ++s.first_arc[row]; });
+        std::partial_sum(s.first_arc.begin(), s.first_arc.end(), s.first_arc.begin());
+        s.arcs = buffer<arc>(job.control.memory, s.first_arc.back());
+        for_each_cell([&](std::size_t row, const arc& cell) { s.arcs[--s.first_arc[row]] = cell; });
+        for (std::size_t row = 0; row + 1 < s.first_arc.size(); ++row) {
+            job.control.check();
+            sort(s.arcs.data() + s.first_arc[row], s.arcs.data() + s.first_arc[row + 1]);
+        }
+    }
+
     void list_arcs(const job_outline& job, const priced_arcs& priced, bool forward, double room) {
         side& s = sides_[forward];
         s.arcs = buffer<arc>(job.control.memory,
@@ -110,7 +167,7 @@ private:
                 const double cost = forward ? priced.cost[node][other] : priced.cost[other][node];
                 if (cost < room) *last++ = {cost, other, net_.task_of(other)};
             }
-            std::sort(first, last, [](const arc& a, const arc& b) { return a.cost < b.cost; });
+            sort(first, last);
             s.first_arc.push_back(static_cast<std::size_t>(last - s.arcs.data()));
         }
     }
@@ -137,7 +194,7 @@ private:
                     best[node] = forward ? priced.closing[node] - at_.pi[node] : priced.all_tasks + at_.pi[node];
                     continue;
                 }
-                for (const arc& a : arcs(forward, node)) {
+                for (const arc& a : arcs(forward, pending, node)) {
                     if (a.cost + s.least_walk[onward] >= best[node]) break;
                     best[node] = std::min(best[node], a.cost + s.walks[onward][a.other]);
                 }
@@ -149,10 +206,11 @@ private:
     const network& net_;
     potentials at_;
     std::vector<double> lambda_;
-    error_model errors_;
     double cutoff_;
     std::array<side, 2> sides_;
-    double magnitude_ = 0;  ///< of the potentials
+    std::vector<double> zeros_;  ///< by node, for a staged bound
+    double least_margin_;
+    double margin_rate_;
     double root_ = infinite<double>;
 };
 

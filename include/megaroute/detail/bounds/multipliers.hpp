@@ -39,6 +39,16 @@ struct multipliers {
     double scale = 1;
 };
 
+/// Zero in place of a multiplier that the tuning has let run away.
+[[nodiscard]] inline double sane(double multiplier) noexcept { return std::abs(multiplier) < 1e300 ? multiplier : 0; }
+
+/// The sum of the magnitudes of the finite values.
+[[nodiscard]] inline double magnitude_of(const std::vector<double>& values) noexcept {
+    double sum = 0;
+    for (const double value : values) sum += is_finite(value) ? std::abs(value) : 0;
+    return sum;
+}
+
 /// Multipliers rounded to whole multiples of a power of two, so that sums over sets are exact 32-bit arithmetic.
 struct potentials {
     potentials(const job_outline& job, const multipliers& tuned)
@@ -46,10 +56,7 @@ struct potentials {
           tail(job.control.memory, job.net.nodes(), tuned.columns()),
           pi(job.net.nodes()) {
         const network& net = job.net;
-        const auto real = [&](float value) {
-            const double scaled = tuned.scale * value;
-            return std::abs(scaled) < 1e300 ? scaled : 0.0;
-        };
+        const auto real = [&](float value) { return sane(tuned.scale * value); };
         for (node_id x = 0; x < net.nodes(); ++x) {
             pi[x] = real(tuned.pi[x]);
             magnitude += 2 * std::abs(pi[x]);
@@ -79,12 +86,25 @@ struct potentials {
         }
     }
 
+    /// With a row for each stage and node, all zero.
+    potentials(const job_outline& job, std::vector<double> of_nodes, double its_unit, double its_magnitude)
+        : head(job.control.memory, (job.net.tasks() + 1) * job.net.nodes(), term_width(job.net)),
+          tail(job.control.memory, (job.net.tasks() + 1) * job.net.nodes(), term_width(job.net)),
+          pi(std::move(of_nodes)),
+          unit(its_unit),
+          magnitude(its_magnitude),
+          rows_per_stage(job.net.nodes()) {}
+
+    /// Of head and tail, for a node with `stage` tasks pending.
+    [[nodiscard]] std::size_t row(std::size_t stage, node_id x) const noexcept { return stage * rows_per_stage + x; }
+
     grid<std::int32_t> head;
     grid<std::int32_t> tail;
     std::vector<double> pi;
-    double unit = 1;       ///< of head and tail
-    double all_pairs = 0;  ///< the sum of sigma
-    double magnitude = 0;  ///< bounds the size of any potential; rounding errors scale with it
+    double unit = 1;                 ///< of head and tail
+    double all_pairs = 0;            ///< the sum of sigma
+    double magnitude = 0;            ///< bounds the size of any potential; rounding errors scale with it
+    std::size_t rows_per_stage = 0;  ///< zero where all stages share their rows
 };
 
 /// What precedence says about each task u during a step: the sum of a row for the step's tail and one for its head is

@@ -38,13 +38,43 @@ public:
             if (!cache_.full()) packed = keep(x, y, arc_packer<Cost>(job_, doors_, kind_).pack(x, y));
             if (packed == nullptr) return direct_.step(x, y, pending, give_up);
         }
-        return packed_arc<Cost>(job_.net, packed).cost(pending.list(), give_up);
+        return packed_arc<Cost>(job_.net, packed).cost(pending, give_up);
     }
 
+    /// The envelopes of all sources are read first, so that their cache misses overlap. The most promising source then
+    /// leaves few others to be priced in full.
+    void relax(front<Cost>& at) const override {
+        if (!complete_ || job_.goal != objective::sum || !has_many_lines()) return step_costs<Cost>::relax(at);
+        const network& net = job_.net;
+        for (const auto j : at.ready_tasks()) {
+            for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
+                job_.control.check();
+                std::size_t first = 0;
+                Cost least = infinite<Cost>;
+                for (std::size_t s = 0; s < at.sources; ++s) {
+                    const Cost* const arc = at.rows[s] =
+                        at.forward ? cache_.find(at.nodes[s], y) : cache_.find(y, at.nodes[s]);
+                    if (arc == nullptr) continue;
+                    const Cost guess = at.values[s] + packed_arc<Cost>(net, arc).floor(at.pending);
+                    first = guess < least ? s : first;
+                    least = std::min(least, guess);
+                }
+                at.best[y] = infinite<Cost>;
+                for (std::size_t k = 0; k < at.sources; ++k) {
+                    const std::size_t s = k == 0 ? first : k - (k <= first ? 1 : 0);
+                    if (at.rows[s] == nullptr) continue;
+                    const double give_up = this->useless_from(at.best[y], at.values[s]);
+                    this->offer(at, y, add(at.values[s], packed_arc<Cost>(net, at.rows[s]).cost(at.pending, give_up)),
+                                s);
+                }
+            }
+        }
+    }
     [[nodiscard]] double pair_work() const noexcept override {
         return work::packed_pair(static_cast<double>(job_.net.tasks()), lines_per_arc_);
     }
     [[nodiscard]] bool from_terms() const noexcept override { return true; }
+    [[nodiscard]] bool has_many_lines() const noexcept override { return many_lines_; }
     [[nodiscard]] double lines_per_arc() const noexcept override { return lines_per_arc_; }
     [[nodiscard]] arc_lines<Cost> lines(node_id x, node_id y) const override { return stored(x, y).lines(); }
 
@@ -137,6 +167,7 @@ private:
     double lines_per_arc_ = 1;
     double bytes_needed_ = 0;
     double work_needed_ = 0;
+    bool many_lines_ = kind_ == fidelity::exact && !job_.net.single_doors();
     bool complete_ = false;
 };
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cstddef>
 #include <megaroute/detail/costs/line_builder.hpp>
 #include <megaroute/detail/costs/packed_arc.hpp>
@@ -43,20 +45,36 @@ public:
 
 private:
     void keep_unbeaten(std::size_t exits, std::size_t entries) {
+        const std::size_t pairs = exits * entries;
+        const auto line_of = [&](std::size_t pair) { return lines_.data() + pair * builder_.line_size(); };
+        const word index_bits = std::bit_ceil(word{pairs}) - 1;
         order_.clear();
-        for (std::size_t exit = 0; exit < exits; ++exit) {
+        for (std::size_t exit = 0, pair = 0; exit < exits; ++exit) {
             job_.control.check();
-            for (std::size_t entry = 0; entry < entries; ++entry) {
-                terms_ += static_cast<double>(job_.net.tasks());
-                Cost* const line = lines_.data() + order_.size() * builder_.line_size();
-                if (builder_.build(exit, entry, line)) order_.emplace_back(midpoint(line, builder_.width()), line);
+            for (std::size_t entry = 0; entry < entries; ++entry, ++pair) {
+                if (builder_.build(exit, entry, line_of(pair)))
+                    order_.push_back((to_ordered(builder_.middle()) & ~index_bits) | pair);
             }
         }
+        terms_ = static_cast<double>(pairs * job_.net.tasks());
         std::sort(order_.begin(), order_.end());
-        for (const auto& [middle, line] : order_) {
+        // Doors that are close in their lists tend to be close in space, so that one line beats them all.
+        beaten_by_.assign(pairs, nullptr);
+        for (const word entry : order_) {
+            const auto pair = static_cast<std::size_t>(entry & index_bits);
             job_.control.check();
-            if (!simd::call<simd::any_dominates>(kept_.data(), kept_.size(), line, builder_.width()))
-                kept_.push_back(line);
+            std::array<const Cost*, 4> likely{};
+            std::size_t count = 0;
+            for (const std::size_t near : {pair + 1, pair + pairs - 1, pair + entries, pair + pairs - entries}) {
+                likely[count] = beaten_by_[near < pairs ? near : near - pairs];
+                count += likely[count] != nullptr ? 1 : 0;
+            }
+            const Cost* const line = line_of(pair);
+            const Cost* better = simd::call<simd::find_dominating>(likely.data(), count, line, builder_.width());
+            if (better == nullptr)
+                better = simd::call<simd::find_dominating>(kept_.data(), kept_.size(), line, builder_.width());
+            if (better == nullptr) kept_.push_back(better = line);
+            beaten_by_[pair] = better;
         }
     }
 
@@ -72,7 +90,8 @@ private:
     line_builder<Cost> builder_;
     buffer<Cost> lines_;
     double terms_ = 0;
-    std::vector<std::pair<double, const Cost*>> order_;
+    std::vector<word> order_;             ///< the pairs of doors, each in the last bits of its line's midpoint
+    std::vector<const Cost*> beaten_by_;  ///< by pair of doors; a line that is kept names itself
     std::vector<const Cost*> kept_;
     std::vector<Cost> packed_;
 };

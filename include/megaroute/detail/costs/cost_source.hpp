@@ -103,6 +103,9 @@ public:
     virtual void entry_terms(task j, point_id entry, task_list tasks, Cost* out) const = 0;
     virtual void exit_terms(task j, point_id exit, task_list tasks, Cost* out) const = 0;
 
+    /// Sets out[u] for all tasks, and may write finite numbers up to term_width(). False where travel_terms() must.
+    [[nodiscard]] virtual bool travel_row(point_id /*from*/, point_id /*to*/, Cost* /*out*/) const { return false; }
+
     [[nodiscard]] virtual std::optional<point2d> coordinates(point_id point) const = 0;
     /// No travel between points this far apart, or further, costs less.
     [[nodiscard]] virtual safe_bound<Cost> least_travel(double distance) const = 0;

@@ -41,11 +41,10 @@ public:
         task_set certain = net.is_start(x) ? possible : task_set(net.tasks(), {j});
         certain.insert(job_.order.successors(j));
         if (!net.is_start(x)) certain.insert(job_.order.successors(i));
-        task_set impossible = task_set::all(net.tasks());
-        impossible.erase(possible);
         list(possible, possible_);
-        list(certain, certain_);
-        list(impossible, impossible_);
+        certain_.assign(width_, 0);
+        undecided_.assign(width_, 0);
+        for (const auto u : possible_) (certain.contains(u) ? certain_ : undecided_)[u] = simd::member_mark<Cost>;
     }
 
     /// Writes the line of the given positions among the exits of x and the entries of y. False when it is forbidden.
@@ -54,18 +53,21 @@ public:
         const point_id to = job_.net.entries(y_)[entry];
         const Cost* MEGAROUTE_DETAIL_RESTRICT const leaving = door(exit);
         const Cost* MEGAROUTE_DETAIL_RESTRICT const arriving = door(exits_ + entry);
-        Cost base = add(leaving[width_], add(job_.costs.leg(from, to, {}), arriving[width_]));
-        if (!is_finite(base)) return false;
-        std::fill_n(line, width_, Cost{0});
-        job_.costs.travel_terms(from, to, possible_, line);
-        for (std::size_t first = 0; first < width_; first += 8) {
-            for (std::size_t u = first; u < first + 8; ++u) line[u] += leaving[u] + arriving[u];
+        line[width_] = add(leaving[width_], add(job_.costs.leg(from, to, {}), arriving[width_]));
+        if (!is_finite(line[width_])) return false;
+        if (3 * possible_.size() < job_.net.tasks() || !job_.costs.travel_row(from, to, line)) {
+            std::fill_n(line, width_, Cost{0});
+            job_.costs.travel_terms(from, to, possible_, line);
         }
-        check_term_range(line, job_.net.tasks(), base);
-        for (const auto u : certain_) base += std::exchange(line[u], Cost{0});
-        line[width_] = base;
+        const simd::line_parts<Cost> parts{leaving, arriving, undecided_.data(), certain_.data(), width_};
+        const Cost open = simd::call<simd::finish_line>(&parts, line);
+        check_term_range(line, job_.net.tasks(), line[width_]);
+        middle_ = to_real(line[width_]) + static_cast<double>(open) / 2;
         return true;
     }
+
+    /// The midpoint() of the last line that was built.
+    [[nodiscard]] double middle() const noexcept { return middle_; }
 
     /// The terms that typical_doors() takes at most.
     [[nodiscard]] static double terms_to_choose(std::size_t tasks, std::size_t pairs) noexcept {
@@ -127,20 +129,20 @@ private:
         if (known_[k]) return line;
         known_[k] = true;
         k < exits_ ? table_.read(x_, k, line) : table_.read(y_, job_.net.exits(y_).size() + k - exits_, line);
-        for (const auto u : impossible_) line[u] = 0;
         return line;
     }
 
     const priced_job<Cost>& job_;
     const door_table<Cost>& table_;
     std::size_t width_;
+    double middle_ = 0;
     node_id x_ = 0;
     node_id y_ = 0;
     std::size_t exits_ = 0;
     std::pair<task, task> tasks_{0, 0};  ///< for which the next three are listed
     std::vector<std::uint32_t> possible_;
-    std::vector<std::uint32_t> certain_;
-    std::vector<std::uint32_t> impossible_;
+    std::vector<Cost> certain_;  ///< as members
+    std::vector<Cost> undecided_;
     std::vector<std::uint32_t> sample_;
     std::vector<Cost> terms_;
     std::vector<Cost> doors_;

@@ -60,10 +60,12 @@ public:
         if (has_terms() && !at.forward) {
             for (std::size_t s = 0; s < at.sources; ++s) at.values[s] += terms_of(at.nodes[s], at.pending);
         }
+        const auto ready = at.ready_tasks();
+        const bool scattered = is_scattered(ready);
+        if (scattered) relax_each(at);
         // Ready tasks that lie close together share one call. The kernel may overrun a range, but only with true
         // values or into padding.
-        const auto ready = at.ready_tasks();
-        for (std::size_t k = 0; k < ready.size();) {
+        for (std::size_t k = 0; k < ready.size() && !scattered;) {
             const node_id first = net.first_node(ready[k]);
             node_id last = net.first_node(ready[k] + 1);
             for (++k; k < ready.size() && net.first_node(ready[k]) < last + 8; ++k) last = net.first_node(ready[k] + 1);
@@ -90,6 +92,32 @@ public:
 
 private:
     static std::size_t row_length(const network& net) { return net.nodes() + 2 * simd::padding<Cost>; }
+
+    /// Whether vectors would spend most of their lanes on the tasks between the ready ones.
+    [[nodiscard]] bool is_scattered(task_list ready) const noexcept {
+        return single_nodes_ && !ready.empty() && ready.back() - ready.front() >= 3 * ready.size();
+    }
+
+    /// For a sum over tasks of one node each.
+    void relax_each(front<Cost>& at) const noexcept {
+        const Cost* const* const rows = at.rows.data();
+        const Cost* const values = at.values.data();
+        const std::size_t sources = at.sources;
+        for (const auto j : at.ready_tasks()) {
+            const std::size_t y = job_.net.starts() + j;
+            Cost least = infinite<Cost>;
+            std::int64_t from = 0;
+            for (std::size_t s = 0; s < sources; ++s) {
+                const Cost total = rows[s][y] + values[s];
+                const std::int64_t better =
+                    -static_cast<std::int64_t>(total < least);  // a branch would be mispredicted
+                from ^= (from ^ static_cast<std::int64_t>(s)) & better;
+                least = std::min(least, total);
+            }
+            at.best[y] = least;
+            at.from[y] = from;
+        }
+    }
 
     [[nodiscard]] Cost terms_of(node_id y, pending_set& pending) const {
         Cost sum = 0;
@@ -156,6 +184,7 @@ private:
     grid<Cost> terms_;
     std::vector<Cost> bases_;
 
+    bool single_nodes_ = job_.goal == objective::sum && job_.net.nodes() == job_.net.starts() + job_.net.tasks();
     /// Tasks of few nodes leave most lanes of the widest vectors idle, and those vectors lower the clock.
     simd::path widest_ =
         job_.net.nodes() < 4 * job_.net.tasks() + job_.net.starts() ? simd::path::avx2 : simd::path::avx512;

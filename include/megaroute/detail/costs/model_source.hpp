@@ -88,6 +88,12 @@ public:
             tasks, nobody, out, [&](task u) { return costs_.travel_term(a, b, u); },
             [&](task_set_view pending) { return costs_.travel(a, b, pending); });
     }
+    [[nodiscard]] bool travel_row([[maybe_unused]] point_id from, [[maybe_unused]] point_id to,
+                                  [[maybe_unused]] cost* out) const override {
+        if constexpr (requires { costs_.travel_row(at(from), at(to), out); })
+            return costs_.travel_row(at(from), at(to), out);
+        return false;
+    }
     MEGAROUTE_DETAIL_FLATTEN void work_terms(task j, point_id entry, point_id exit, task_list tasks,
                                              cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
         if constexpr (traits::parts_written && !traits::nonnegative) {  // only for the notes

@@ -38,29 +38,30 @@ public:
         return {data_ + lines_at() + width_, data_ + lines_at(), count_, stride()};
     }
 
+    /// About the least that cost() can be.
+    [[nodiscard]] Cost floor(pending_set& pending) const {
+        return count_ == 0 ? infinite<Cost>
+                           : simd::call<simd::line_cost>(data_ + header, pending.members<Cost>(), width_);
+    }
+
     /// May return infinity for a cost of `give_up` or more.
-    [[nodiscard]] Cost cost(task_list pending, double give_up) const {
-        if (count_ <= 1) return count_ == 0 ? infinite<Cost> : sum(data_ + header, pending);
+    [[nodiscard]] Cost cost(pending_set& pending, double give_up) const {
+        if (count_ <= 1) return floor(pending);
+        const Cost* const members = pending.members<Cost>();
+        const task_list tasks = pending.list();
+        const simd::sketched_lines<Cost> arc{data_ + header,
+                                             data_ + header + stride(),
+                                             data_ + lines_at(),
+                                             width_,
+                                             columns(),
+                                             std::bit_cast<double>(data_[2]),
+                                             members,
+                                             tasks.data(),
+                                             tasks.size()};
         const double magnitude = std::abs(give_up) + 2 * std::bit_cast<double>(data_[1]);
-        const double room = is_finite(give_up) ? give_up - static_cast<double>(sum(data_ + header, pending)) +
-                                                     rounding_error(static_cast<double>(tasks_ + 4), magnitude)
-                                               : give_up;
-        if (room <= 0) return infinite<Cost>;
+        if (is_finite(give_up)) give_up += rounding_error(static_cast<double>(tasks_ + 4), magnitude);
         boost::container::small_vector<std::uint16_t, 512> totals(columns(), boost::container::default_init);
-        const int least = simd::call<simd::sketch_totals>(static_cast<const void*>(data_ + header + stride()),
-                                                          columns(), pending.data(), pending.size(), totals.data());
-        if (std::bit_cast<double>(data_[2]) * (least - 1) >= room) return infinite<Cost>;
-        // Each entry of the sketch is short by less than one unit.
-        const std::size_t doubt = least + pending.size() + 2;
-        Cost best = infinite<Cost>;
-        const Cost* const first = data_ + lines_at();
-        for (std::size_t p = 0; p < count_; p += 4) {
-            if (std::min(std::min(totals[p], totals[p + 1]), std::min(totals[p + 2], totals[p + 3])) > doubt) continue;
-            for (std::size_t q = p; q < std::min(count_, p + 4); ++q) {
-                if (totals[q] <= doubt) best = std::min(best, sum(first + q * stride(), pending));
-            }
-        }
-        return best;
+        return simd::call<simd::cheapest_line>(&arc, give_up, totals.data());
     }
 
     /// Packs lines as line_builder writes them.
@@ -86,16 +87,6 @@ private:
     [[nodiscard]] std::size_t lines_at() const noexcept {
         return count_ <= 1 ? header
                            : header + stride() + (tasks_ + 1) * columns() * sizeof(std::uint16_t) / sizeof(Cost);
-    }
-
-    [[nodiscard]] Cost sum(const Cost* line, task_list pending) const noexcept {
-        Cost even = line[width_];
-        Cost odd = pending.size() % 2 == 1 ? line[pending.back()] : 0;
-        for (std::size_t k = 1; k < pending.size(); k += 2) {
-            even += line[pending[k - 1]];
-            odd += line[pending[k]];
-        }
-        return even + odd;
     }
 
     void sketch(std::span<const Cost* const> lines, Cost* out) const {

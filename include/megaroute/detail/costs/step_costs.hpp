@@ -6,7 +6,9 @@
 #include <cstdint>
 #include <megaroute/detail/costs/job.hpp>
 #include <megaroute/detail/runtime/team.hpp>
-#include <megaroute/detail/simd/dispatch.hpp>
+#include <megaroute/detail/simd/kernels.hpp>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
@@ -14,31 +16,49 @@ namespace megaroute::detail {
 /// A forward sweep grows the set of finished tasks; a backward sweep grows the set of pending ones.
 enum class direction { forward, backward };
 
-/// A pending set, as bits and, on demand, as a list.
+[[nodiscard]] inline std::size_t term_width(const network& net) noexcept {
+    return round_up(net.tasks(), simd::padding<float>);
+}
+
+/// A pending set as bits and, on demand, in the forms that the kernels read.
 class pending_set {
 public:
-    explicit pending_set(const network& net) : words_(net.set_words()) {}
+    explicit pending_set(const network& net) : words_(net.set_words()), list_(net.tasks()), width_(term_width(net)) {}
 
     /// For writing.
     [[nodiscard]] word* change() noexcept {
-        listed_ = false;
+        listed_ = spread_ = false;
         return words_.data();
     }
     [[nodiscard]] const word* words() const noexcept { return words_.data(); }
     [[nodiscard]] task_set_view view() const noexcept { return task_set_view(words_); }
-    [[nodiscard]] task_list list() {
-        if (!listed_) {
-            list_.clear();
-            for (const task u : view()) list_.push_back(static_cast<std::uint32_t>(u));
-            listed_ = true;
+    [[nodiscard]] task_list list() noexcept {
+        if (!std::exchange(listed_, true)) {
+            std::uint32_t* next = list_.data();
+            for (const task u : view()) *next++ = static_cast<std::uint32_t>(u);
+            size_ = static_cast<std::size_t>(next - list_.data());
         }
-        return list_;
+        return {list_.data(), size_};
+    }
+    /// As simd::line_cost wants it. One set serves one cost type.
+    template <class Cost>
+    [[nodiscard]] const Cost* members() {
+        auto& row = std::get<std::vector<Cost>>(members_);
+        if (!std::exchange(spread_, true)) {
+            row.assign(width_, 0);
+            for (const auto u : list()) row[u] = simd::member_mark<Cost>;
+        }
+        return row.data();
     }
 
 private:
     std::vector<word> words_;
     std::vector<std::uint32_t> list_;
+    std::tuple<std::vector<double>, std::vector<std::int64_t>> members_;
+    std::size_t width_;
+    std::size_t size_ = 0;
     bool listed_ = false;
+    bool spread_ = false;
 };
 
 /// One set of a layer on its way to the next: its states in, the values of their successors out. One per worker.
@@ -66,7 +86,7 @@ struct front {
     std::vector<std::uint32_t> ready;  ///< the tasks that may join the set
 
     std::vector<Cost> best;          ///< by node, for the nodes of the ready tasks
-    std::vector<std::int64_t> from;  ///< by node: the first source that gives `best`
+    std::vector<std::int64_t> from;  ///< by node: a source that gives `best`, always the same one
 
     std::vector<const Cost*> rows;  ///< scratch
 };
@@ -81,10 +101,6 @@ struct arc_lines {
     std::size_t count = 0;
     std::size_t stride = 1;
 };
-
-[[nodiscard]] inline std::size_t term_width(const network& net) noexcept {
-    return round_up(net.tasks(), simd::padding<float>);
-}
 
 /// The cost of a line of `width` terms and a base when each task counts half. A line that beats another has the
 /// smaller.
@@ -184,6 +200,8 @@ public:
     /// Requires that y can follow x. No lines when the step is forbidden.
     [[nodiscard]] virtual arc_lines<Cost> lines(node_id x, node_id y) const = 0;
     [[nodiscard]] virtual bool has_terms() const noexcept { return true; }
+    /// Whether any arc may have more than one line.
+    [[nodiscard]] virtual bool has_many_lines() const noexcept { return false; }
     /// The mean number of lines of an arc, once complete.
     [[nodiscard]] virtual double lines_per_arc() const noexcept { return 1; }
 };

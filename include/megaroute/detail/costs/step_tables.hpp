@@ -30,6 +30,12 @@ public:
         rough_.reset();
     }
 
+    /// A full sweep needs nearly every arc, and threads share them out better before it than in its small first layers.
+    void complete_if_whole(team& ranks) const {
+        if (tabulated() && job_.control.affords(table()->work_to_complete()))
+            std::ignore = ranks.fits([&] { table()->complete(ranks); });
+    }
+
     /// The work of prepare().
     [[nodiscard]] double work_to_prepare() const noexcept {
         if (!job_.offers.additive || !matrix_steps<Cost>::serves(job_)) return 0;

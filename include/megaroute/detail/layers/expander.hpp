@@ -230,9 +230,10 @@ private:
         const lagrangian_bound& bound = *plan_.bound;
         const bool forward = at_.forward;
         const std::size_t pending = forward ? net_.tasks() - size - 1 : size;  // after the new states
-        const double* const ahead_before = bound.ahead(forward, forward ? pending + 1 : pending - 1);
+        const std::size_t before = forward ? pending + 1 : pending - 1;
+        const double* const ahead_before = bound.ahead(forward, before);
         const double* const ahead = bound.ahead(forward, pending);
-        const double least_ahead = bound.least_ahead(forward, pending);
+        const auto [after_arc, least_after] = bound.after_arcs(forward, pending);
         const double ceiling = out_.ceiling();
         const double limit = std::min(cutoff_, ceiling + bound.margin(ceiling));
         const double reach = plan_.opposite != nullptr ? plan_.opposite->reach(pending) : -infinite<double>;
@@ -249,10 +250,10 @@ private:
             const node_id x = format_.link_of(states[s]).node;
             const double behind = format_.estimate(states[s]) - ahead_before[x];
             const double room = limit - behind;
-            for (const auto& arc : bound.arcs(forward, x)) {
-                if (arc.cost + least_ahead >= room) break;
+            for (const auto& arc : bound.arcs(forward, before, x)) {
+                if (arc.cost + least_after >= room) break;
                 const node_id y = arc.other;
-                if (!test_bit(ready_.data(), arc.other_task) || arc.cost + ahead[y] >= room) continue;
+                if (!test_bit(ready_.data(), arc.other_task) || arc.cost + after_arc[y] >= room) continue;
                 if (limits_[y] == unset) {
                     limits_[y] = limit_for(y);
                     estimates_[y] = infinite<double>;
@@ -260,12 +261,12 @@ private:
                 }
                 // With a margin, so that rounding cannot make the choice of a parent depend on the limit.
                 const double to_beat = std::min(limits_[y], estimates_[y]);
-                const double allowance = to_beat + bound.margin(to_beat) - behind - ahead[y];
-                if (arc.cost >= allowance) continue;
+                const double allowance = to_beat + bound.margin(to_beat) - behind;
+                if (arc.cost + after_arc[y] >= allowance) continue;
                 const node_id tail = forward ? x : y;
                 const node_id head = forward ? y : x;
-                const double reduction = bound.reduction(tail, head, at_.pending.words());
-                const Cost cost = steps_.step(tail, head, at_.pending, allowance - reduction);
+                const double reduction = bound.reduction(tail, head, at_.pending.words(), std::max(before, pending));
+                const Cost cost = steps_.step(tail, head, at_.pending, allowance - ahead[y] - reduction);
                 const Cost value = add(format_.value<Cost>(states[s]), cost);
                 if (value >= at_.best[y]) continue;
                 at_.best[y] = value;

@@ -57,25 +57,18 @@ public:
         if (width_.active()) records = within_width(records);
         if (ranks_ == 1) return receive(records);
         with_small_constant(format_.words, [&](auto words) { post(records, words); });
-        receive(outbox(rank_));
+        receive(outboxes_[rank_].records());
         posted_ += records.size() - std::exchange(outboxes_[rank_].used, 0);
     }
 
     [[nodiscard]] std::size_t posted_words() const noexcept { return posted_; }
-    [[nodiscard]] std::span<const word> outbox(std::size_t to) const noexcept {
-        return {outboxes_[to].words.data(), outboxes_[to].used};
-    }
-    void clear_outboxes() noexcept {
-        for (box& out : outboxes_) out.used = 0;
+    /// Swaps the outboxes for empty parcels, one for each rank.
+    void hand_over(std::span<parcel> parcels) noexcept {
+        std::ranges::swap_ranges(outboxes_, parcels);
         posted_ = 0;
     }
 
 private:
-    struct box {
-        std::vector<word> words;
-        std::size_t used = 0;
-    };
-
     /// Keeps the records that pass the bar.
     std::span<word> within_width(std::span<word> records) {
         const word bar = width_.bar();
@@ -99,7 +92,7 @@ private:
         for (std::size_t k = 0; k < targets_.size(); ++k)
             targets_[k] = &outboxes_[owner(hash_words(&records[k * words], format_.key_words), ranks_)];
         const word* record = records.data();
-        for (box* const out : targets_) {
+        for (parcel* const out : targets_) {
             if (out->used + words > out->words.size()) [[unlikely]] {
                 out->words.resize(out->used + out->used / 2 + words);
             }
@@ -117,8 +110,8 @@ private:
     std::vector<word> staged_;
     std::size_t staged_count_ = 0;
     std::vector<word> priorities_;
-    std::vector<box*> targets_;
-    std::vector<box> outboxes_;
+    std::vector<parcel*> targets_;
+    std::vector<parcel> outboxes_;
     std::size_t posted_ = 0;
 };
 

@@ -31,7 +31,7 @@ public:
           pool_(job.control.memory, format_.words),
           width_(job.control.memory, plan.width),
           workers_(worker_count()),
-          exchange_buffers_(job.control.memory, 3 * ranks.chunk_words() * sizeof(word)) {}
+          exchange_buffers_(job.control.memory, 4 * ranks.chunk_words() * sizeof(word)) {}
 
     [[nodiscard]] sweep_outcome<Cost> run() {
         size_ = forward_ ? 0 : 1;
@@ -41,7 +41,7 @@ public:
             const auto records = static_cast<double>(current.size());
             layer next(pool_, formats_.of(size_ + 1), workers_.size(), growth * records);
             const word bar = width_.bar();
-            width_.reset();
+            width_.reset(plan_.bar_stays);
             read(current, bar, &next);
             growth = std::clamp(static_cast<double>(next.size()) / std::max(1.0, records), 0.25, 100.0);
             current = std::move(next);
@@ -143,11 +143,12 @@ private:
                 }
             });
             pool_.give_back(w.reader.blocks());
+            ranks_.keep_moving();
         };
         // A round ends when the outboxes are full. On one rank they stay empty, so one round does it all.
         std::atomic<std::size_t> unread{0};
         const std::size_t share = round_words() / workers_.size();
-        do {
+        const auto fill = [&](std::span<parcel> parcels) {
             parallel_for(std::min(workers_.size(), source.shards()), [&](std::size_t number, std::size_t) {
                 worker& w = worker_at(number);
                 if (next != nullptr) w.writer.open(*next);
@@ -160,9 +161,16 @@ private:
                     }
                 }
                 w.writer.flush();
+                if (!parcels.empty()) w.writer.hand_over(parcels.subspan(number * ranks_.size(), ranks_.size()));
             });
-            if (next != nullptr) deliver(*next);
-        } while (ranks_.any(unread < source.shards()));
+            return unread < source.shards();
+        };
+        if (next == nullptr) {
+            fill({});
+        } else {
+            ranks_.exchange({workers_.size(), fill, [&] { width_.settle(ranks_); },
+                             [&](std::span<const word> arrived) { receive(*next, arrived); }});
+        }
         if (rim != nullptr) rim->close(ranks_, pending);
         if (links != nullptr) most_parents_ = ranks_.reduced(links->end(), team::reduction::max);
         account();
@@ -184,26 +192,13 @@ private:
         }
     }
 
-    void deliver(layer& next) {
-        width_.settle(ranks_);
-        if (ranks_.size() == 1) return;
-        std::vector<std::span<const word>> outboxes(ranks_.size());
-        const auto receive = [&](std::span<const word> records) {
-            const std::size_t piece = std::size_t{4096} * next.format().words;
-            parallel_for((records.size() + piece - 1) / piece, [&](std::size_t k, std::size_t number) {
-                worker& w = worker_at(number);
-                w.writer.open(next);
-                w.writer.receive(records.subspan(k * piece, std::min(piece, records.size() - k * piece)));
-            });
-        };
-        const std::size_t most = ranks_.reduced(workers_.size(), team::reduction::max);
-        for (std::size_t number = 0; number < most; ++number) {
-            worker* const w = number < workers_.size() ? workers_[number].get() : nullptr;
-            for (std::size_t to = 0; to < outboxes.size(); ++to)
-                outboxes[to] = w ? w->writer.outbox(to) : std::span<const word>();
-            ranks_.exchange(outboxes, next.format().words, receive);
-            if (w != nullptr) w->writer.clear_outboxes();
-        }
+    void receive(layer& next, std::span<const word> records) {
+        const std::size_t piece = std::size_t{4096} * next.format().words;
+        parallel_for((records.size() + piece - 1) / piece, [&](std::size_t k, std::size_t number) {
+            worker& w = worker_at(number);
+            w.writer.open(next);
+            w.writer.receive(records.subspan(k * piece, std::min(piece, records.size() - k * piece)));
+        });
     }
 
     void account() {

@@ -42,8 +42,9 @@ public:
     [[nodiscard]] bool active() const noexcept { return width_ != unlimited_width; }
     [[nodiscard]] word bar() const noexcept { return bar_.load(std::memory_order_relaxed); }
 
-    void reset() noexcept {
-        bar_ = priority::none;
+    /// For the next layer.
+    void reset(bool keep_bar) noexcept {
+        if (!keep_bar) bar_ = priority::none;
         count_ = 0;
     }
 

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <exception>
 #include <megaroute/detail/mpi/failure.hpp>
+#include <megaroute/detail/mpi/parcel_post.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <span>
 #include <tuple>
@@ -112,41 +113,36 @@ public:
         }
     }
 
-    void exchange(std::span<const std::span<const word>> outboxes, std::size_t record_words,
-                  function_ref<void(std::span<const word>)> receive) override {
-        std::vector<word> outgoing(size());
-        std::vector<word> incoming(size());
-        std::vector<MPI_Request> requests;
-        requests.reserve(2 * size());
-        for (std::size_t to = 0; to < size(); ++to) outgoing[to] = outboxes[to].size();
-        const word longest = reduced(*std::ranges::max_element(outgoing), reduction::max);
-        if (longest == 0) return;
-        MPI_Alltoall(outgoing.data(), 1, MPI_UINT64_T, incoming.data(), 1, MPI_UINT64_T, ranks_);
-
-        const std::size_t piece = std::max<std::size_t>(1, chunk_words_ / size() / record_words) * record_words;
-        for (word at = 0; at < longest; at += piece) {
-            const auto part = [&](word total) {
-                return static_cast<std::size_t>(std::min<word>(piece, total - std::min(total, at)));
-            };
-            inbox_.resize(std::max(inbox_.size(), size() * part(longest)));
-            roll_call();
-            std::size_t filled = 0;
-            requests.clear();
-            for (int peer = 0; peer < size_; ++peer) {
-                if (const std::size_t words = part(incoming[peer]); words > 0) {
-                    MPI_Irecv(&inbox_[filled], static_cast<int>(words), MPI_UINT64_T, peer, 0, ranks_,
-                              &requests.emplace_back());
-                    filled += words;
-                }
-                if (const std::size_t words = part(outgoing[peer]); words > 0) {
-                    MPI_Isend(&outboxes[peer][static_cast<std::size_t>(at)], static_cast<int>(words), MPI_UINT64_T,
-                              peer, 0, ranks_, &requests.emplace_back());
-                }
+    /// A rank that throws goes on with empty parcels that say so, until all have read them and the exchange can end.
+    void exchange(const exchange_plan& plan) override {
+        if (size_ == 1) return team::exchange(plan);
+        post_.open(ranks_, size(), rank(), static_cast<std::size_t>(reduced(plan.parcels, reduction::max)));
+        std::exception_ptr thrown;
+        const auto guarded = [&](auto body) {
+            try {
+                if (!thrown) body();
+            } catch (...) {
+                thrown = std::current_exception();
             }
-            MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
-            receive({inbox_.data(), filled});
+        };
+        const auto take = [&](std::span<const word> records) { guarded([&] { plan.receive(records); }); };
+        using news = parcel_post::news;
+        news own = news::more;
+        for (bool first = true;; first = false) {
+            const news before = own;
+            const std::span<parcel> parcels = post_.next_parcels();
+            if (own == news::more) guarded([&] { own = plan.fill(parcels) ? news::more : news::last; });
+            if (thrown) own = news::failed;
+            post_.send(own);
+            if (!first && std::max(before, post_.collect(take)) != news::more) break;
+            plan.agree();
         }
+        post_.close();
+        if (thrown) std::rethrow_exception(thrown);
+        roll_call();
     }
+
+    void keep_moving() noexcept override { post_.poll(); }
 
 private:
     struct peer_failed {};
@@ -170,7 +166,7 @@ private:
     int size_ = 1;
     int neighbours_ = 1;
     std::size_t chunk_words_;
-    std::vector<word> inbox_;
+    parcel_post post_;
 };
 
 }  // namespace megaroute::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstring>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
 #include <megaroute/detail/runtime/parallel.hpp>
@@ -9,6 +10,25 @@
 #include <vector>
 
 namespace megaroute::detail {
+
+/// Records on their way to another rank.
+struct parcel {
+    std::vector<word> words;
+    std::size_t used = 0;
+
+    [[nodiscard]] std::span<const word> records() const noexcept { return {words.data(), used}; }
+};
+
+/// What a rank does in an exchange, which goes in rounds. The parcels of one round travel while it fills the next.
+struct exchange_plan {
+    /// The parcels that it has for each rank in a round.
+    std::size_t parcels;
+    /// Fills parcel k for rank r at k * size() + r, and tells whether more will follow.
+    function_ref<bool(std::span<parcel>)> fill;
+    /// Runs on all ranks after each round, and may call on the team. It must not throw.
+    function_ref<void()> agree;
+    function_ref<void(std::span<const word>)> receive;
+};
 
 /// The processes that share one solve. This base is a team of one; <megaroute/mpi.hpp> derives the other kind.
 ///
@@ -25,7 +45,7 @@ public:
 
     [[nodiscard]] virtual std::size_t rank() const noexcept { return 0; }
     [[nodiscard]] virtual std::size_t size() const noexcept { return 1; }
-    /// How many words a rank should gather for others before it calls exchange().
+    /// How many words a rank should gather for others in a round of exchange().
     [[nodiscard]] virtual std::size_t chunk_words() const noexcept { return 0; }
 
     /// Runs `body`. When it throws on any rank, this throws the same on all of them.
@@ -34,9 +54,12 @@ public:
     virtual void reduce(std::span<word> /*values*/, reduction /*how*/) {}
     /// Overwrites `bytes` with the root's. The size is the same on all ranks.
     virtual void broadcast_bytes(std::span<std::byte> /*bytes*/, std::size_t /*root*/) {}
-    /// Delivers outboxes[r] to rank r, in pieces that are whole records of `record_words` words.
-    virtual void exchange(std::span<const std::span<const word>> /*outboxes*/, std::size_t /*record_words*/,
-                          function_ref<void(std::span<const word>)> /*receive*/) {}
+    /// Returns once no rank has any more to send, and all has been received.
+    virtual void exchange(const exchange_plan& plan) {
+        for (bool more = true; more; plan.agree()) more = plan.fill({});
+    }
+    /// Lets the parcels of an exchange move on. Any thread may call it, and fill() should do so now and then.
+    virtual void keep_moving() noexcept {}
 
     [[nodiscard]] word reduced(word value, reduction how) {
         reduce({&value, 1}, how);
@@ -48,6 +71,17 @@ public:
         return from_ordered<double>(reduced(to_ordered(value), reduction::min));
     }
     [[nodiscard]] double most(double value) { return -least(-value); }
+
+    /// Adds up the ranks' items as whole words. That merges items which all ranks but one have as zero bits, and sums
+    /// counts that cannot carry. Their size in all must be a number of words.
+    template <class T>
+    void add_up(std::span<T> items) {
+        if (size() == 1 || items.empty()) return;
+        sums_.resize(items.size_bytes() / sizeof(word));
+        std::memcpy(sums_.data(), items.data(), items.size_bytes());
+        reduce(sums_, reduction::sum);
+        std::memcpy(static_cast<void*>(items.data()), sums_.data(), items.size_bytes());
+    }
 
     template <class T>
     void broadcast(std::span<T> items, std::size_t root) {
@@ -89,6 +123,9 @@ public:
         if (reason != stop_reason::completed && reason != stop_reason::memory_limit) throw interrupted{reason};
         return reason == stop_reason::completed;
     }
+
+private:
+    std::vector<word> sums_;
 };
 
 }  // namespace megaroute::detail

@@ -49,6 +49,11 @@ inline constexpr double ranked_state = 300;
     return nodes * nodes * (40 + (lines == 0 ? 0.3 : 1 + 0.7 * lines) * columns);
 }
 
+/// The same under the staged relaxation, by bands: those of the core, and all that are live.
+[[nodiscard]] constexpr double staged_step(double core, double tasks) noexcept { return core * (600 + 65 * tasks); }
+[[nodiscard]] constexpr double band_pricing(double bands, double tasks, double lines) noexcept {
+    return bands * tasks * (60 + 10 * lines);
+}
 /// A pair of nodes in the cheap tests of a bottleneck.
 inline constexpr double threshold_cell = 150;
 

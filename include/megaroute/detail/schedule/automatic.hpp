@@ -55,7 +55,7 @@ public:
         const auto nodes = static_cast<double>(job_.net.nodes());
         const double to_prepare = tables_.work_to_prepare() + order_closure::bytes_for(job_.net.tasks());
         const double to_tune = job_.goal == objective::sum
-                                   ? beam_series<Cost>::first_tuning_work(job_, !job_.offers.static_travel)
+                                   ? tuning_series<Cost>::first_work(job_, !job_.offers.static_travel)
                                    : nodes * nodes * work::threshold_cell;
         const bool pays = !wide_ || job_.net.tasks() <= policy::few_tasks ||
                           gate_.allows(to_prepare + to_tune, policy::tuning_time_share);
@@ -87,12 +87,21 @@ public:
                 throw interrupted{stop_reason::memory_limit};
             const auto due = schedule();
             const auto next = static_cast<activity>(std::min_element(due.begin(), due.end()) - due.begin());
-            double size = next == tuning ? prover_->beams().tuning_work()
+            double size = next == tuning ? prover_->beams().tunings().next_work()
                                          : std::max(std::min(first_turn_, allowance / 4), spent_[next]);
             if (std::ranges::count_if(due, is_finite<double>) == 1) size = lone_turn(size);
             if (control_.work_done() + size / 2 > end) return;
             take_turn(next, size);
         }
+    }
+
+    /// Spends a small share of `sure`, the work of a full sweep, and more only if that puts a proof in sight.
+    void try_to_beat(double sure) {
+        prover_->shorten_first_tuning(policy::share_before_full * sure);
+        run(policy::share_before_full * sure);
+        const beam_series<Cost>& beams = prover_->beams();
+        while (beams.has_bound() && prover_->can_widen() && beams.is_narrow() && !best_.settled()) take_turn(beam, 0);
+        if (beams.work_to_prove(best_.to_beat()) < sure) run(policy::share_for_near_proof * sure);
     }
 
 private:
@@ -153,15 +162,22 @@ private:
 
         const beam_series<Cost>& beams = prover_->beams();
         const bool bounded = guided() || beams.has_bound();
-        const bool near_proof = prover_->beam_gain() > near_proof_gain && prover_->can_widen() &&
-                                barren_[search] >= near_proof_barren_turns;
+        const bool staged = beams.tunings().is_staged();
+        const bool near_proof = prover_->can_widen() && (prover_->beam_gain() > near_proof_gain ||
+                                                         (staged && barren_[search] >= near_proof_barren_turns));
         const double share = near_proof ? near_proof_share : 1;
         const auto tuning_due = [&](const beam_series<Cost>& series, double first_share) {
-            const double earned = tuning_share_per_gain * series.tuning_gain() * share;
-            if (series.has_bound())
-                return series.tuning_work() / std::clamp(earned, least_tuning_share, most_tuning_share);
-            return series.tuning_work() /
-                   (series.tuning_work() > long_tuning ? std::min(first_share, long_tuning_share) : first_share);
+            const double effort = series.tunings().next_work();
+            if (!series.has_bound())
+                return effort / (effort > long_tuning && job_.net.tasks() > few_tasks
+                                     ? std::min(first_share, long_tuning_share)
+                                     : first_share);
+            if (series.tunings().begins_stages()) {
+                const bool pays = series.work_to_prove(best_.to_beat()) > beams_per_staging * effort;
+                return effort / (pays ? std::min(first_share, first_tuning_share) : reluctant_share);
+            }
+            const double earned = tuning_share_per_gain * series.tunings().expected_gain() * (staged ? 1 : share);
+            return (staged ? beams_at_tuning_ : 0) + effort / std::clamp(earned, least_tuning_share, most_tuning_share);
         };
         const bool stand_in = guide_ && trusted() && !beams.has_bound() && guide_->can_tune();
         const bool tunable = beams.can_tune();
@@ -180,7 +196,7 @@ private:
             // It has to earn its time.
             const double earned = fitted_guide_share / (1 + barren_[guide_beam] / 4);
             if (guide_is_stale() || guide_->can_tune())
-                due[guide_tuning] = (spent_[guide_tuning] + guide_->beams().tuning_work()) / earned;
+                due[guide_tuning] = (spent_[guide_tuning] + guide_->beams().tunings().next_work()) / earned;
             if (guide_->beams().has_bound() && guide_->can_widen()) due[guide_beam] = spent_[guide_beam] / earned;
         } else if (guided() && guide_->can_widen()) {
             due[guide_beam] = spent_[guide_beam];
@@ -215,6 +231,7 @@ private:
                 break;
             case tuning:
                 prover_->tune();
+                beams_at_tuning_ = spent_[beam];
                 break;
             case beam:
                 prover_->widen();
@@ -276,6 +293,7 @@ private:
     std::optional<threshold_prover<Cost>> threshold_;
     std::optional<guide<Cost>> guide_;
     double first_turn_ = 0;
+    double beams_at_tuning_ = 0;  ///< their work until the last one
     std::array<double, activities> spent_{};
     std::array<double, activities> barren_{};  ///< turns since the last better route
 };

@@ -1,16 +1,23 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <limits>
-#include <megaroute/detail/bounds/bound_tuner.hpp>
 #include <megaroute/detail/layers/sweep.hpp>
-#include <megaroute/detail/schedule/admission.hpp>
+#include <megaroute/detail/schedule/tunings.hpp>
 #include <megaroute/detail/schedule/windows.hpp>
 #include <memory>
 #include <optional>
 
 namespace megaroute::detail {
+
+/// What a beam is for.
+enum class beam_aim {
+    both,   ///< it keeps its width to the end, and leaves a perimeter
+    proof,  ///< it leaves the same perimeter and bound for a fraction of the work, and a route only if it proves
+    route,  ///< it is an aside, which leaves the series as it was
+};
 
 /// Sweeps that prune by a value to beat, with the bound that leads them. Beams alternate in direction, and each leaves
 /// a perimeter for the next. What their outcomes mean is up to the owner: a prover or a guide.
@@ -21,81 +28,43 @@ public:
     /// table the sweeps are blind.
     beam_series(const priced_job<Cost>& job, const priced_job<Cost>& bounding, step_table<Cost>* table, team& ranks,
                 std::span<const node_id> starts)
-        : job_(job), bounding_(bounding), table_(table), ranks_(ranks), starts_(starts) {
-        if (table == nullptr || job.goal != objective::sum) return;
-        shape_ = bound_tuner<Cost>::shape_for(job, lines());
-        // Short of time, a shorter tuning will do, and then a lighter bound.
-        const admission gate(job, ranks);
-        const auto fits = [&] {
-            return gate.allows(bound_tuner<Cost>::work_for(job, shape_, steps_), policy::tuning_time_share);
-        };
-        while (!fits() && steps_ > policy::fewest_useful_steps)
-            steps_ = std::max(steps_ * 3 / 4, policy::fewest_useful_steps);
-        if (fits() || table->has_terms()) return;
-        shape_.columns = 0;
-    }
+        : job_(job), ranks_(ranks), starts_(starts), tunings_(bounding, table, ranks, starts) {}
 
+    [[nodiscard]] const tuning_series<Cost>& tunings() const noexcept { return tunings_; }
     /// Null until the first tuning.
-    [[nodiscard]] const lagrangian_bound* bound() const noexcept { return bound_.get(); }
-    [[nodiscard]] bool has_bound() const noexcept { return bound_ != nullptr; }
+    [[nodiscard]] const lagrangian_bound* bound() const noexcept { return tunings_.bound(); }
+    [[nodiscard]] bool has_bound() const noexcept { return bound() != nullptr; }
+    [[nodiscard]] bool can_tune() const { return tunings_.can_tune(); }
     [[nodiscard]] bool out_of_memory() const noexcept { return out_of_memory_; }
 
-    /// Whether there is a bound to tune, and time and work to do it.
-    [[nodiscard]] bool can_tune() const {
-        if (tuned_out_ || job_.goal != objective::sum || table_ == nullptr) return false;
-        if (has_bound()) return true;
-        const admission gate(job_, ranks_);
-        return gate.allows(table_->work_to_complete(), policy::table_time_share) &&
-               job_.control.affords(table_->work_to_complete() + bound_tuner<Cost>::work_for(job_, shape_, 0)) &&
-               gate.allows(bound_tuner<Cost>::work_for(job_, shape_, std::min(steps_, policy::fewest_useful_steps)),
-                           2 * policy::tuning_time_share);
+    /// Whether the beams so far are too narrow for work_to_prove().
+    [[nodiscard]] bool is_narrow() const noexcept { return last_.width < policy::telling_width; }
+    /// A guess at the work that wider beams still need for a proof under the unstaged bound, from the last one.
+    [[nodiscard]] double work_to_prove(Cost to_beat) const noexcept {
+        const double gain = tunings_.gain_to(last_.reach, to_beat);
+        if (gain <= 0 || is_narrow()) return infinite<double>;
+        const double doublings = std::log2(last_.width / policy::blind_width) * (policy::proving_gain / gain - 1);
+        return 2 * last_.work * std::exp2(std::min(doublings, 100.0));
     }
 
-    /// The least work of a first tune(), before there is a table.
-    [[nodiscard]] static double first_tuning_work(const job_outline& job, bool has_terms) noexcept {
-        return bound_tuner<Cost>::work_for(job, bound_tuner<Cost>::shape_for(job, has_terms ? 1 : 0),
-                                           std::min(first_steps(job), policy::fewest_useful_steps));
-    }
-    /// The work of the next tune().
-    [[nodiscard]] double tuning_work() const noexcept {
-        return (has_bound() ? 0 : table_->work_to_complete()) + bound_tuner<Cost>::work_for(job_, shape_, steps_);
-    }
-    /// The share of the gap that the last tuning closed.
-    [[nodiscard]] double tuning_gain() const noexcept { return tuning_gain_; }
-    /// The share of the gap between the bound and `to_beat` that lies below `value`.
-    [[nodiscard]] double gain_to(double value, Cost to_beat) const noexcept {
-        if (!has_bound() || !is_finite(to_beat) || !is_finite(value) || to_real(to_beat) <= bound_->root()) return 0;
-        return std::max(0.0, (value - bound_->root()) / (to_real(to_beat) - bound_->root()));
-    }
+    void shorten_first_tuning(double effort) noexcept { tunings_.shorten_first(effort); }
 
     /// Builds the bound, or tunes it for longer than the last time.
     void tune(Cost to_beat) { tune(to_beat, to_real(to_beat)); }
     /// `target` sets the scale of the tuning.
     void tune(Cost to_beat, double target) {
-        std::unique_ptr<lagrangian_bound> bound;
-        const bool fitted = ranks_.fits([&] {
-            if (!tuner_) {
-                job_.control.enter("tables");
-                table_->complete(ranks_);
-                job_.control.spend(table_->work_to_complete());
-                tuner_ = std::make_unique<bound_tuner<Cost>>(bounding_, *table_, ranks_, starts_, shape_);
-            }
-            job_.control.enter("bound");
-            tuner_->tune(steps_, target, real_cutoff_for(to_beat));
-            bound = tuner_->finish(real_cutoff_for(to_beat));
-        });
-        steps_ *= policy::step_growth;
-        tuned_out_ = !fitted || steps_ > policy::most_steps;
-        if (tuned_out_) tuner_.reset();
-        if (fitted && has_bound()) tuning_gain_ = gain_to(bound->root(), to_beat);
-        if (!fitted || (has_bound() && bound->root() <= bound_->root())) return;
-        bound_ = std::move(bound);
+        const bool had_bound = has_bound();
+        const double before = had_bound ? bound()->root() : 0;
+        if (!tunings_.tune(to_beat, target)) return;
         perimeter_.reset();
+        if (!had_bound || bound()->root() - before < policy::narrowing_gain * (target - before)) return;
+        width_ = std::max(width_ / policy::narrowing, policy::first_width);
+        out_of_memory_ = false;
     }
 
     /// For a bound whose margin has turned out too small.
     void forget_bound() noexcept {
-        bound_.reset();
+        tunings_.forget();
         perimeter_.reset();
     }
 
@@ -107,16 +76,24 @@ public:
 
     /// Nothing when it ran out of memory.
     [[nodiscard]] std::optional<sweep_outcome<Cost>> beam(const step_costs<Cost>& steps, std::size_t width,
-                                                          Cost to_beat) {
+                                                          Cost to_beat, beam_aim aim = beam_aim::both) {
         job_.control.enter("beam");
-        auto rim = has_bound() && !job_.net.is_limited() ? std::make_unique<perimeter>(job_.net.tasks()) : nullptr;
+        auto rim = has_bound() && !job_.net.is_limited() && aim != beam_aim::route
+                       ? std::make_unique<perimeter>(job_.net.tasks())
+                       : nullptr;
         sweep_plan<Cost> plan = plan_for(job_.order, width, forward_, to_beat);
         plan.opposite = perimeter_.get();
         plan.leave = rim.get();
+        plan.bar_stays = aim == beam_aim::proof;
         std::optional<sweep_outcome<Cost>> found;
+        const double before = job_.control.work_done();
         out_of_memory_ = !ranks_.fits([&] { found = sweep<Cost>(job_, steps, ranks_, plan).run(); });
+        if (aim == beam_aim::route && !out_of_memory_) return found;
         perimeter_ = out_of_memory_ ? nullptr : std::move(rim);
         forward_ = !forward_;
+        if (!out_of_memory_ && found)
+            last_ = {static_cast<double>(width), std::max(last_.reach, to_real(found->bound.value())),
+                     job_.control.work_done() - before};
         return out_of_memory_ ? std::nullopt : found;
     }
 
@@ -145,12 +122,6 @@ public:
     }
 
 private:
-    [[nodiscard]] static std::size_t first_steps(const job_outline& job) noexcept {
-        return std::clamp(policy::first_steps_per_node * job.net.nodes(), policy::fewest_steps,
-                          policy::most_first_steps);
-    }
-    [[nodiscard]] double lines() const noexcept { return table_->has_terms() ? table_->lines_per_arc() : 0; }
-
     [[nodiscard]] sweep_plan<Cost> plan_for(const precedence_graph& order, std::size_t width, bool forward,
                                             Cost to_beat) const {
         // A caller's own bound looks ahead only, and a limit is kept from the start on.
@@ -161,23 +132,21 @@ private:
                 .estimate = true,
                 .width = width,
                 .to_beat = to_beat,
-                .bound = bound_.get()};
+                .bound = bound()};
     }
 
     const priced_job<Cost>& job_;
-    const priced_job<Cost>& bounding_;
-    step_table<Cost>* table_;
     team& ranks_;
     std::span<const node_id> starts_;
-    std::unique_ptr<bound_tuner<Cost>> tuner_;
-    std::unique_ptr<lagrangian_bound> bound_;
+    tuning_series<Cost> tunings_;
     std::unique_ptr<perimeter> perimeter_;
-    std::size_t steps_ = first_steps(job_);
-    tuning_shape shape_;
     std::size_t width_ = policy::first_width;
-    double tuning_gain_ = job_.offers.is_static ? policy::guessed_static_gain : policy::guessed_gain;
+    struct {
+        double width = 0;
+        double reach = -infinite<double>;
+        double work = 0;
+    } last_;  ///< of the last beam
     bool forward_ = true;
-    bool tuned_out_ = false;
     bool out_of_memory_ = false;
 };
 

@@ -28,7 +28,9 @@ inline constexpr double few_states = 1e6;
 inline constexpr double instant_full = 20 * work::millisecond;
 /// One of less work than this is the sure way, and the other activities get only a share of its work to beat it.
 inline constexpr double sure_full = 20 * work::second;
-inline constexpr double share_before_full = 0.25;
+inline constexpr double share_before_full = 0.1;
+/// They get this share more if their beams are foreseen to prove with less work than the full sweep.
+inline constexpr double share_for_near_proof = 0.5;
 /// What one start's proof is expected to take with a bound, and without one.
 inline constexpr double bounded_proof = 200 * work::millisecond;
 inline constexpr double blind_proof = 100 * work::second;
@@ -65,6 +67,10 @@ inline constexpr double guide_patience = 4 * work::second;
 inline constexpr double table_time_share = 0.25;
 inline constexpr double tuning_time_share = 0.1;
 inline constexpr double small_bound_time_share = 0.05;
+/// With few tasks the search needs little time, and a full tuning often ends in a proof.
+inline constexpr double small_tuning_time_share = 0.4;
+/// Of one tuning of the staged bound.
+inline constexpr double staged_time_share = 0.6;
 /// With this many tasks ready at once, there are too many sets for any full sweep. Sweeps without a bound are then
 /// hopeless too, unless the tasks are few.
 inline constexpr std::size_t wide = 40;
@@ -82,8 +88,8 @@ inline constexpr double lone_growth = 6;
 /// A search on a fitted model gives one in this many barren turns to the true costs.
 inline constexpr std::size_t turns_before_truth = 4;
 
-/// A proof needs the beams to close about half of the gap. Once they have closed this much and the search has had
-/// barren turns, all other shares shrink by the factor below.
+/// A proof needs the beams to close about half of the gap. Once they have closed this much, or there is a staged bound
+/// and the search has had barren turns, the shares of the others shrink by the factor below.
 inline constexpr double near_proof_gain = 0.25;
 inline constexpr double near_proof_barren_turns = 2;
 inline constexpr double near_proof_share = 0.15;
@@ -103,7 +109,7 @@ inline constexpr double fitted_guide_share = 0.4;
 inline constexpr double first_guide_tuning_share = 50;
 inline constexpr double first_guided_tuning_share = 4;
 inline constexpr double first_tuning_share = 16;
-/// Of a relaxation, which may be far from the model; and of any first tuning that is long.
+/// Of a relaxation, which may be far from the model; and of a first tuning that is long, unless tasks are few.
 inline constexpr double relaxed_tuning_share = 4;
 inline constexpr double long_tuning = 2 * work::second;
 inline constexpr double long_tuning_share = 4;
@@ -114,6 +120,17 @@ inline constexpr double most_tuning_share = 4;
 /// That part is a guess until the second tuning. Static costs have the larger gaps and converge more slowly.
 inline constexpr double guessed_static_gain = 0.15;
 inline constexpr double guessed_gain = 0.04;
+inline constexpr double guessed_staged_gain = 0.5;
+/// A staged tuning is expected to close this part of the share that the last one closed.
+inline constexpr double staged_gain_decay = 0.5;
+/// The first staged tuning gets the share of a first tuning if beams alone would take this many times its work, and
+/// else the share below. They are foreseen to prove at the width at which they would close `proving_gain` of the gap,
+/// if the share that they close grows with the logarithm of their width over `blind_width`.
+inline constexpr double beams_per_staging = 1.5;
+inline constexpr double reluctant_share = 1;
+inline constexpr double proving_gain = 0.82;
+inline constexpr double blind_width = 8;
+inline constexpr double telling_width = 256;
 
 // The sizes of turns.
 
@@ -123,10 +140,25 @@ inline constexpr std::size_t fewest_useful_steps = 150;
 inline constexpr std::size_t most_first_steps = 600;
 inline constexpr std::size_t step_growth = 3;
 inline constexpr std::size_t most_steps = 20'000;
+/// Where arcs have many lines the unstaged steps are dear, and gain little after these.
+inline constexpr std::size_t steps_before_stages = 300;
+inline constexpr std::size_t first_staged_steps = 300;
+inline constexpr std::size_t staged_step_growth = 2;
+/// A larger job does without the staged bound: in nodes times tasks squared, and in live bands.
+inline constexpr double most_staged_weights = 1e7;
+inline constexpr double most_bands = 5e5;
 
 /// Beams grow fourfold up to this width, and then twofold.
 inline constexpr std::size_t first_width = 16;
 inline constexpr std::size_t narrow_width = 1000;
+/// Wider beams under a bound aim at the proof alone. Each is followed by a narrower one that looks for routes, until
+/// the beams have closed this share of the gap.
+inline constexpr std::size_t widest_for_both = 256;
+inline constexpr std::size_t proof_widths_per_route = 4;
+inline constexpr double imminent_proof_gain = 0.4;
+/// A bound that closes this share of the gap makes the beams narrower again, by this factor.
+inline constexpr double narrowing_gain = 0.1;
+inline constexpr std::size_t narrowing = 8;
 
 /// Without a bound, windows are small enough to be solved exactly. With one, a narrow beam makes more of a large one.
 struct window_sizes {

@@ -35,7 +35,7 @@ public:
     [[nodiscard]] bool can_tune() const { return beams_->can_tune(); }
     /// The share of the gap that beams have closed since the last tuning.
     [[nodiscard]] double beam_gain() const noexcept {
-        return beams_->gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
+        return beams_->tunings().gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
     }
     /// The work of the narrowest beam without a bound.
     [[nodiscard]] double least_work() const noexcept {
@@ -51,13 +51,24 @@ public:
             best_.raise_bound(bound->conclude<Cost>(bound->root()));
     }
 
-    void widen() { run(beams_->next_width()); }
+    void shorten_first_tuning(double effort) noexcept { beams_->shorten_first_tuning(effort); }
+
+    /// Under a bound, the wide beams aim at the proof, and narrower ones between them look for routes.
+    void widen() {
+        const std::size_t width = beams_->next_width();
+        if (!beams_->has_bound() || !best_.exists() || width <= policy::widest_for_both) return run(width);
+        run(width, beam_aim::proof);
+        const std::size_t narrower = width / policy::proof_widths_per_route;
+        if (!best_.settled() && can_widen() && narrower > policy::widest_for_both &&
+            beam_gain() < policy::imminent_proof_gain)
+            run(narrower, beam_aim::route);
+    }
 
     /// A beam that dropped nothing and still proved nothing is run again, on the model's own functions.
-    void run(std::size_t width) {
+    void run(std::size_t width, beam_aim aim = beam_aim::both) {
         for (bool again = true; again;) {
             const step_costs<Cost>& steps = precise(&tables_.steps());
-            const auto found = beams_->beam(steps, width, best_.to_beat());
+            const auto found = beams_->beam(steps, width, best_.to_beat(), aim);
             again = found && take(*found, steps);
         }
     }
@@ -68,6 +79,7 @@ public:
         const sweep_plan<Cost> plan{.way = job_.net.is_limited() ? direction::forward : direction::backward,
                                     .order = &job_.order,
                                     .starts = starts_};
+        tables_.complete_if_whole(ranks_);
         for (bool again = true; again;) {
             const step_costs<Cost>& steps = precise(&tables_.eager_steps());
             again = take(sweep<Cost>(job_, steps, ranks_, plan).run(), steps);

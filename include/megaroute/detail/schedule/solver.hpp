@@ -81,7 +81,7 @@ private:
             if (narrow && schedule->has_sweeps()) {
                 if (!size) size.emplace(measure(starts));
                 if (const double sure = full_work(*size, true); job_.control.affords(sure)) {
-                    schedule->run(sure < policy::sure_full ? policy::share_before_full * sure : sure);
+                    sure < policy::sure_full ? schedule->try_to_beat(sure) : schedule->run(sure);
                     if (!best.settled()) std::ignore = ranks_.fits([&] { solve_fully(starts, best); });
                 }
             }
@@ -197,6 +197,7 @@ private:
     /// The least total from each start, by one sweep, or by a second if terms are too inexact for any of them.
     std::vector<Cost> sweep_all_starts() {
         job_.control.enter("full");
+        tables_.complete_if_whole(ranks_);
         const sweep_plan<Cost> plan{.order = &job_.order, .starts = starts_, .keep_route = false};
         const std::vector<Cost> values = sweep<Cost>(job_, tables_.eager_steps(), ranks_, plan).run().by_start;
         const error_model errors = job_.errors(ranks_);

@@ -32,8 +32,7 @@ public:
     /// The work that the next turn takes at least. A question that the search may soon outdate begins with a tuning.
     [[nodiscard]] double next_work() const noexcept {
         if (least_.empty()) return first_work();
-        if (!question_ || mark() != asked_)
-            return beam_series<Cost>::first_tuning_work(job_, false) * policy::step_growth;
+        if (!question_ || mark() != asked_) return tuning_series<Cost>::first_work(job_, false) * policy::step_growth;
         return question_->swept;
     }
     /// Whether a turn can do any good, as things stand.
@@ -131,7 +130,7 @@ private:
         beam_series<Cost>& beams = question_->beams;
         const double before = job_.control.work_done();
         safe_bound<Cost> bound;
-        if (beams.can_tune() && (!beams.has_bound() || beams.tuning_work() < question_->swept)) {
+        if (beams.can_tune() && (!beams.has_bound() || beams.tunings().next_work() < question_->swept)) {
             beams.tune(above_zero, 1);
             if (beams.has_bound()) bound = beams.bound()->template conclude<Cost>(beams.bound()->root());
         } else if (const auto found = beams.beam(question_->steps, beams.next_width(), above_zero)) {

@@ -27,7 +27,8 @@ inline constexpr std::size_t padding = widest / sizeof(T);
 [[nodiscard]] inline path best_path() noexcept {
 #ifdef MEGAROUTE_DETAIL_X86_PATHS
     __builtin_cpu_init();
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512vl"))
         return path::avx512;
     if (__builtin_cpu_supports("avx2")) return path::avx2;
 #endif
@@ -78,7 +79,7 @@ template <class Kernel, class... Args>
     return Kernel::template run<32>(args...);
 }
 template <class Kernel, class... Args>
-[[gnu::target("avx512f,avx512dq,avx512vl")]] auto run_avx512(Args... args) {
+[[gnu::target("avx512f,avx512bw,avx512dq,avx512vl")]] auto run_avx512(Args... args) {
     return Kernel::template run<64>(args...);
 }
 #endif

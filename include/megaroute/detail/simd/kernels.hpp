@@ -4,12 +4,16 @@
 // across each other. They may read and write up to one widest vector past the end of a row.
 
 #include <algorithm>
+#include <array>
+#include <bit>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/simd/dispatch.hpp>
 #include <megaroute/problem/cost_arithmetic.hpp>
+#include <span>
 
 namespace megaroute::detail::simd {
 
@@ -48,24 +52,152 @@ struct min_plus {
     }
 };
 
-/// totals[p] = the sum of column p over the first row and the rows after it of the listed tasks. Returns the least.
-/// `columns` is a multiple of padding<std::uint16_t>.
-struct sketch_totals {
-    template <std::size_t Bytes>
-    MEGAROUTE_DETAIL_INLINE static std::uint16_t run(const void* sketch, std::size_t columns,
-                                                     const std::uint32_t* tasks, std::size_t task_count,
-                                                     std::uint16_t* totals) {
+/// Adds up the lanes of one widest vector, in the same order on every path.
+template <std::size_t Bytes, class Cost>
+MEGAROUTE_DETAIL_INLINE Cost total_of(const vector<Cost, Bytes>* parts) {
+    std::array<Cost, padding<Cost>> lane;
+    std::memcpy(lane.data(), parts, widest);
+    return ((lane[0] + lane[4]) + (lane[2] + lane[6])) + ((lane[1] + lane[5]) + (lane[3] + lane[7]));
+}
+
+/// What stands for a member in a row that describes a set. Other tasks have zero.
+template <class Cost>
+inline constexpr Cost member_mark = std::integral<Cost> ? -1 : 1;
+
+/// Sets the terms of all but the members to zero.
+template <class Cost, class Vector>
+MEGAROUTE_DETAIL_INLINE void keep_members(Vector& terms, const Cost* members) {
+    Vector marks;
+    std::memcpy(&marks, members, sizeof(marks));
+    if constexpr (std::integral<Cost>) {
+        terms &= marks;
+    } else {
+        terms *= marks;
+    }
+}
+
+/// The cost of a line, which is `width` terms and then its base.
+struct line_cost {
+    template <std::size_t Bytes, class Cost>
+    MEGAROUTE_DETAIL_INLINE static Cost run(const Cost* line, const Cost* members, std::size_t width) {
+        using costs = vector<Cost, Bytes>;
+        constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
+        costs sums[padding<Cost> / lanes] = {};
+        for (std::size_t u = 0; u < width; u += padding<Cost>) {
+            MEGAROUTE_DETAIL_UNROLL(8)
+            for (std::size_t v = 0; v < padding<Cost> / lanes; ++v) {
+                costs term = MEGAROUTE_DETAIL_LANES(const costs, line + u + v * lanes);
+                keep_members(term, members + u + v * lanes);
+                sums[v] += term;
+            }
+        }
+        return line[width] + total_of<Bytes, Cost>(sums);
+    }
+};
+
+/// The rows of terms that a line takes besides those of travel, and the tasks that may be pending and that must.
+template <class Cost>
+struct line_parts {
+    const Cost* leaving;
+    const Cost* arriving;
+    const Cost* undecided;
+    const Cost* certain;
+    std::size_t width;
+};
+
+/// Adds the doors' terms to those of travel in `line`, moves those of the certain tasks to its base, and clears all but
+/// the undecided. Returns the sum of these.
+struct finish_line {
+    template <std::size_t Bytes, class Cost>
+    MEGAROUTE_DETAIL_INLINE static Cost run(const line_parts<Cost>* of_arc, Cost* line) {
+        using costs = vector<Cost, Bytes>;
+        constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
+        const line_parts<Cost> parts = *of_arc;
+        costs fixed[padding<Cost> / lanes] = {};
+        costs open[padding<Cost> / lanes] = {};
+        for (std::size_t first = 0; first < parts.width; first += padding<Cost>) {
+            MEGAROUTE_DETAIL_UNROLL(8)
+            for (std::size_t v = 0; v < padding<Cost> / lanes; ++v) {
+                const std::size_t u = first + v * lanes;
+                costs term = MEGAROUTE_DETAIL_LANES(const costs, line + u) +
+                             (MEGAROUTE_DETAIL_LANES(const costs, parts.leaving + u) +
+                              MEGAROUTE_DETAIL_LANES(const costs, parts.arriving + u));
+                costs sure = term;
+                keep_members(sure, parts.certain + u);
+                keep_members(term, parts.undecided + u);
+                fixed[v] += sure;
+                open[v] += term;
+                MEGAROUTE_DETAIL_LANES(costs, line + u) = term;
+            }
+        }
+        line[parts.width] += total_of<Bytes, Cost>(fixed);
+        return total_of<Bytes, Cost>(open);
+    }
+};
+
+/// The parts of a packed_arc with several lines, and a pending set.
+template <class Cost>
+struct sketched_lines {
+    const Cost* envelope;
+    const void* sketch;
+    const Cost* lines;
+    std::size_t width;
+    std::size_t columns;  ///< of the sketch; a multiple of padding<std::uint16_t>
+    double unit;
+    const Cost* members;
+    const std::uint32_t* tasks;
+    std::size_t task_count;
+};
+
+/// The least cost of the lines, or perhaps infinity if that is `give_up` or more. `totals` has room for a row of the
+/// sketch.
+struct cheapest_line {
+    template <std::size_t Bytes, class Cost>
+    MEGAROUTE_DETAIL_INLINE static Cost run(const sketched_lines<Cost>* arc, double give_up, std::uint16_t* totals) {
+        const std::size_t width = arc->width;
+        const double room = give_up - static_cast<double>(line_cost::run<Bytes>(arc->envelope, arc->members, width));
+        if (room <= 0) return infinite<Cost>;
+        const std::size_t least = add_up<Bytes>(*arc, totals);
+        if (arc->unit * (static_cast<double>(least) - 1) >= room) return infinite<Cost>;
+        // Each entry of the sketch is short by less than one unit.
+        const auto doubt = static_cast<std::uint16_t>(std::min<std::size_t>(least + arc->task_count + 2, 0xfffe));
+        using shorts = vector<std::uint16_t, Bytes>;
+        constexpr std::size_t lanes = lanes_of<std::uint16_t, Bytes>;
+        for (std::size_t p = 0; p < arc->columns; p += lanes) {
+            MEGAROUTE_DETAIL_LANES(shorts, totals + p) =
+                MEGAROUTE_DETAIL_LANES(shorts, totals + p) <= doubt ? shorts{} + std::uint16_t{1} : shorts{};
+        }
+        Cost best = infinite<Cost>;
+        for (std::size_t p = 0; p < arc->columns; p += 16) {
+            std::array<word, 4> four;
+            std::memcpy(four.data(), totals + p, sizeof(four));
+            for (word bits = four[0] | four[1] << 1 | four[2] << 2 | four[3] << 3; bits != 0; bits &= bits - 1) {
+                const auto bit = static_cast<std::size_t>(std::countr_zero(bits));
+                const std::size_t column = std::endian::native == std::endian::little ? bit / 16 : 3 - bit / 16;
+                const Cost* const line = arc->lines + (p + bit % 16 * 4 + column) * (width + padding<Cost>);
+                best = std::min(best, line_cost::run<Bytes>(line, arc->members, width));
+            }
+        }
+        return best;
+    }
+
+private:
+    /// totals[p] = the sum of column p over the first row and the rows of the pending tasks. Returns the least.
+    template <std::size_t Bytes, class Cost>
+    MEGAROUTE_DETAIL_INLINE static std::uint16_t add_up(const sketched_lines<Cost>& arc, std::uint16_t* totals) {
         using shorts = vector<std::uint16_t, Bytes>;
         constexpr std::size_t lanes = lanes_of<std::uint16_t, Bytes>;
         constexpr std::size_t group = padding<std::uint16_t> / lanes;
+        const std::size_t columns = arc.columns;
+        const std::span<const std::uint32_t> tasks(arc.tasks, arc.task_count);
         shorts least = shorts{} + std::uint16_t{0xffff};
         for (std::size_t p = 0; p < columns; p += padding<std::uint16_t>) {
-            const std::uint16_t* const first = static_cast<const std::uint16_t*>(sketch) + p;
+            const std::uint16_t* const first = static_cast<const std::uint16_t*>(arc.sketch) + p;
             shorts sums[group];
             MEGAROUTE_DETAIL_UNROLL(4)
             for (std::size_t v = 0; v < group; ++v) std::memcpy(&sums[v], first + v * lanes, sizeof(shorts));
-            for (std::size_t k = 0; k < task_count; ++k) {
-                const std::uint16_t* const row = first + (tasks[k] + 1) * columns;
+            for (const std::size_t u : tasks) {
+                const std::uint16_t* const row = first + (u + 1) * columns;
                 MEGAROUTE_DETAIL_UNROLL(4)
                 for (std::size_t v = 0; v < group; ++v) {
                     shorts item;
@@ -79,24 +211,25 @@ struct sketch_totals {
                 least = sums[v] < least ? sums[v] : least;
             }
         }
-        std::uint16_t lowest = MEGAROUTE_DETAIL_LANE(least, 0);
-        MEGAROUTE_DETAIL_UNROLL(32)
-        for (std::size_t lane = 1; lane < lanes; ++lane)
-            lowest = MEGAROUTE_DETAIL_LANE(least, lane) < lowest ? MEGAROUTE_DETAIL_LANE(least, lane) : lowest;
+        std::array<std::uint16_t, lanes> lane;
+        std::memcpy(lane.data(), &least, sizeof(least));
+        std::uint16_t lowest = 0xffff;
+        for (const std::uint16_t total : lane) lowest = total < lowest ? total : lowest;
         return lowest;
     }
 };
 
-/// Whether one of the listed lines costs no more than `line` for every choice of terms. A line is `width` terms and
-/// then its base.
-struct any_dominates {
+/// One of the listed lines that costs no more than `line` for every choice of terms, or null. A line is `width` terms
+/// and then its base.
+struct find_dominating {
     template <std::size_t Bytes, class Cost>
-    MEGAROUTE_DETAIL_INLINE static bool run(const Cost* const* others, std::size_t count, const Cost* line,
-                                            std::size_t width) {
+    MEGAROUTE_DETAIL_INLINE static const Cost* run(const Cost* const* others, std::size_t count, const Cost* line,
+                                                   std::size_t width) {
         using costs = vector<Cost, Bytes>;
         constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
         for (std::size_t k = count; k-- > 0;) {
             const Cost* const other = others[k];
+            if (other[width] > line[width]) continue;
             costs excess[padding<Cost> / lanes] = {};
             for (std::size_t u = 0; u < width; u += padding<Cost>) {
                 MEGAROUTE_DETAIL_UNROLL(4)
@@ -106,13 +239,9 @@ struct any_dominates {
                     excess[v] += difference > costs{} ? difference : costs{};
                 }
             }
-            Cost total = 0;
-            MEGAROUTE_DETAIL_UNROLL(8)
-            for (std::size_t lane = 0; lane < padding<Cost>; ++lane)
-                total += MEGAROUTE_DETAIL_LANE(excess[lane / lanes], lane % lanes);
-            if (other[width] + total <= line[width]) return true;
+            if (other[width] + total_of<Bytes, Cost>(excess) <= line[width]) return other;
         }
-        return false;
+        return nullptr;
     }
 };
 

@@ -72,6 +72,9 @@ struct error_model {
         return from_terms ? of_terms(value) : of_functions(value);
     }
 
+    /// Each error is that of zero, plus that of the value under this model.
+    [[nodiscard]] error_model without_depth() const noexcept { return {tasks, sum, epsilon, 0, 0, derived_terms}; }
+
 private:
     /// A step is travel and the two parts of work, and the last is `finish` and the way home.
     [[nodiscard]] double calls() const noexcept { return sum ? 3 * tasks + 2 : 3; }

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <megaroute/detail/simd/dispatch.hpp>
+#include <megaroute/problem/point2d.hpp>
+#include <numbers>
+
+namespace megaroute::detail {
+
+/// Sources side by side, in rows that repeat the last one to fill the widest vector.
+struct source_rows {
+    const double* x;
+    const double* y;
+    const double* intensity;
+    std::size_t count;
+};
+
+/// out[u] = the dose of a straight walk from source u. False if a cross product is under `least_cross` or a dose may be
+/// over `limit`. A table lookup as in angle.hpp has no vector form, so the angle is brought within pi / 8 of a multiple
+/// of pi / 4 instead.
+struct leg_doses {
+    /// (atan(t) / t - 1) / s in powers of s = t^2, interpolated at the Chebyshev nodes of [0, tan(pi / 8)^2]. That
+    /// leaves a relative error under 1e-17 in the angle.
+    static constexpr std::array<double, 11> series{-0.3333333333333333,  0.19999999999995516,  -0.14285714284665682,
+                                                   0.11111111015187018,  -0.0909090457530649,  0.07692183125376892,
+                                                   -0.06664510525508936, 0.05858140904866328,  -0.05085407834589484,
+                                                   0.039230447784793086, -0.019175404711104925};
+
+    template <std::size_t Bytes>
+    MEGAROUTE_DETAIL_INLINE static bool run(source_rows sources, point2d from, point2d to, double duration,
+                                            double least_cross, double limit, double* out) {
+        using reals = simd::vector<double, Bytes>;
+        constexpr double eighth = std::numbers::sqrt2 - 1;  // tan(pi / 8)
+        const reals zero{};
+        reals total{};
+        reals least = zero + least_cross;
+        for (std::size_t u = 0; u < sources.count; u += simd::lanes_of<double, Bytes>) {
+            const reals x = MEGAROUTE_DETAIL_LANES(const reals, sources.x + u);
+            const reals y = MEGAROUTE_DETAIL_LANES(const reals, sources.y + u);
+            const reals left = (from.x - x) * (to.y - y);
+            const reals right = (from.y - y) * (to.x - x);
+            // Each product is used twice, which keeps it out of a fused multiply-add: they may nearly cancel.
+            const reals cross = (left < right ? right : left) - (left < right ? left : right);
+            const reals dot = (from.x - x) * (to.x - x) + (from.y - y) * (to.y - y);
+            const reals along = dot < zero ? -dot : dot;
+            const reals small = cross < along ? cross : along;
+            const reals large = cross < along ? along : cross;
+            const reals edge = large * eighth;
+            const reals t = (small > edge ? small - large : small) / (small > edge ? small + large : large);
+            const reals s = t * t;
+            const reals s2 = s * s;
+            const reals s4 = s2 * s2;
+            const auto& c = series;
+            const reals low = (c[0] + c[1] * s) + (c[2] + c[3] * s) * s2;
+            const reals middle = (c[4] + c[5] * s) + (c[6] + c[7] * s) * s2;
+            const reals high = (c[8] + c[9] * s) + c[10] * s2;
+            reals angle = t + t * s * (low + (middle + high * s4) * s4);
+            angle = small > edge ? angle + std::numbers::pi / 4 : angle;
+            angle = cross < along ? angle : std::numbers::pi / 2 - angle;
+            angle = dot < zero ? std::numbers::pi - angle : angle;
+            const reals dose = MEGAROUTE_DETAIL_LANES(const reals, sources.intensity + u) * duration / cross * angle;
+            MEGAROUTE_DETAIL_LANES(reals, out + u) = dose;
+            total += dose;
+            least = cross < least ? cross : least;
+        }
+        // As whole numbers, a NaN and all that is negative are above any limit, whatever the compiler assumes.
+        bool sound = true;
+        MEGAROUTE_DETAIL_UNROLL(8)
+        for (std::size_t lane = 0; lane < simd::lanes_of<double, Bytes>; ++lane) {
+            const double sum = MEGAROUTE_DETAIL_LANE(total, lane);
+            sound &= opaque(std::bit_cast<std::uint64_t>(sum)) <= std::bit_cast<std::uint64_t>(limit) &&
+                     MEGAROUTE_DETAIL_LANE(least, lane) == least_cross;
+        }
+        return sound;
+    }
+};
+
+}  // namespace megaroute::detail

@@ -57,13 +57,19 @@ struct state_checker {
     const priced_job<Cost>& job;
     const lagrangian_bound& bound;
     node_id start;
-    double slack;
+    double optimum;
     std::map<std::pair<word, node_id>, double> known{};
 
     [[nodiscard]] double listed(bool forward, std::size_t pending, node_id from, node_id to) const {
         const auto arcs = bound.arcs(forward, pending, from);
         const auto found = std::ranges::find(arcs, to, &lagrangian_bound::arc::other);
         return found != arcs.end() ? found->cost : infinite<double>;
+    }
+
+    /// The margin of a route that is as dear as any through this state with that much to go.
+    [[nodiscard]] double slack_for(node_id x, std::size_t stage, double rest) const {
+        const double before = bound.ahead(false, stage)[x];
+        return bound.margin(std::abs(optimum) + rest + (is_finite(before) ? std::abs(before) : 0));
     }
 
     double to_go(node_id x, const task_set& pending) {
@@ -81,6 +87,7 @@ struct state_checker {
                 if (!is_finite(after)) continue;
                 const double step = cost + bound.reduction(x, y, words, stage);
                 least = std::min(least, step + after);
+                const double slack = slack_for(x, stage, std::abs(step) + std::abs(after));
                 const double backward = listed(false, stage - 1, y, x);
                 if (!(listed(true, stage, x, y) <= step + bound.ahead(true, stage - 1)[y] + slack &&
                       backward <= step + bound.ahead(false, stage)[x] + slack &&
@@ -88,7 +95,8 @@ struct state_checker {
                     FAIL("the step from " << x << " to " << y << " at stage " << stage << " is overrated");
             }
         }
-        if (!(bound.ahead(true, stage)[x] <= least + slack)) FAIL("node " << x << " at stage " << stage);
+        if (!(bound.ahead(true, stage)[x] <= least + slack_for(x, stage, std::abs(least))))
+            FAIL("node " << x << " at stage " << stage);
         return known[{words[0], x}] = least;
     }
 };
@@ -148,7 +156,7 @@ TEMPLATE_TEST_CASE("the staged bound never exceeds the cost to go, at any state"
                     REQUIRE(bound->template conclude<TestType>(bound->root()).value() <= full.value);
                     tight += tuned && bound->root() > best - 0.01 * std::abs(best) ? 1 : 0;
                     for (const node_id start : bench.starts) {
-                        state_checker<TestType> checker{bench.job, *bound, start, bound->margin(best)};
+                        state_checker<TestType> checker{bench.job, *bound, start, best};
                         checker.to_go(start, task_set::all(some.task_count()));
                         states += checker.known.size();
                     }

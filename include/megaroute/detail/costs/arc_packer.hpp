@@ -1,11 +1,11 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cstddef>
 #include <megaroute/detail/costs/line_builder.hpp>
 #include <megaroute/detail/costs/packed_arc.hpp>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -49,32 +49,29 @@ private:
         const auto line_of = [&](std::size_t pair) { return lines_.data() + pair * builder_.line_size(); };
         const word index_bits = std::bit_ceil(word{pairs}) - 1;
         order_.clear();
+        digests_.resize(pairs);
         for (std::size_t exit = 0, pair = 0; exit < exits; ++exit) {
             job_.control.check();
             for (std::size_t entry = 0; entry < entries; ++entry, ++pair) {
-                if (builder_.build(exit, entry, line_of(pair)))
-                    order_.push_back((to_ordered(builder_.middle()) & ~index_bits) | pair);
+                if (!builder_.build(exit, entry, line_of(pair))) continue;
+                order_.push_back((to_ordered(builder_.middle()) & ~index_bits) | pair);
+                digests_[pair] = builder_.digest();
             }
         }
         terms_ = static_cast<double>(pairs * job_.net.tasks());
         std::sort(order_.begin(), order_.end());
-        // Doors that are close in their lists tend to be close in space, so that one line beats them all.
-        beaten_by_.assign(pairs, nullptr);
         for (const word entry : order_) {
             const auto pair = static_cast<std::size_t>(entry & index_bits);
             job_.control.check();
-            std::array<const Cost*, 4> likely{};
-            std::size_t count = 0;
-            for (const std::size_t near : {pair + 1, pair + pairs - 1, pair + entries, pair + pairs - entries}) {
-                likely[count] = beaten_by_[near < pairs ? near : near - pairs];
-                count += likely[count] != nullptr ? 1 : 0;
-            }
+            const simd::line_digest& digest = digests_[pair];
             const Cost* const line = line_of(pair);
-            const Cost* better = simd::call<simd::find_dominating>(likely.data(), count, line, builder_.width());
-            if (better == nullptr)
-                better = simd::call<simd::find_dominating>(kept_.data(), kept_.size(), line, builder_.width());
-            if (better == nullptr) kept_.push_back(better = line);
-            beaten_by_[pair] = better;
+            if (simd::call<simd::is_dominated>(std::span<const Cost* const>(kept_), blocks_.data(), line, &digest,
+                                               builder_.width()))
+                continue;
+            const std::size_t k = kept_.size();
+            blocks_.resize(std::max(blocks_.size(), k / 16 + 1));
+            for (std::size_t row = 0; row < digest.size(); ++row) blocks_[k / 16][row][k % 16] = digest[row];
+            kept_.push_back(line);
         }
     }
 
@@ -90,8 +87,9 @@ private:
     line_builder<Cost> builder_;
     buffer<Cost> lines_;
     double terms_ = 0;
-    std::vector<word> order_;             ///< the pairs of doors, each in the last bits of its line's midpoint
-    std::vector<const Cost*> beaten_by_;  ///< by pair of doors; a line that is kept names itself
+    std::vector<word> order_;                 ///< the pairs of doors, each in the last bits of its line's midpoint
+    std::vector<simd::line_digest> digests_;  ///< by pair of doors
+    std::vector<simd::digest_block> blocks_;  ///< of the lines that are kept
     std::vector<const Cost*> kept_;
     std::vector<Cost> packed_;
 };

@@ -60,7 +60,7 @@ public:
             job_.costs.travel_terms(from, to, possible_, line);
         }
         const simd::line_parts<Cost> parts{leaving, arriving, undecided_.data(), certain_.data(), width_};
-        const Cost open = simd::call<simd::finish_line>(&parts, line);
+        const Cost open = simd::call<simd::finish_line>(&parts, line, &digest_);
         check_term_range(line, job_.net.tasks(), line[width_]);
         middle_ = to_real(line[width_]) + static_cast<double>(open) / 2;
         return true;
@@ -68,6 +68,7 @@ public:
 
     /// The midpoint() of the last line that was built.
     [[nodiscard]] double middle() const noexcept { return middle_; }
+    [[nodiscard]] const simd::line_digest& digest() const noexcept { return digest_; }
 
     /// The terms that typical_doors() takes at most.
     [[nodiscard]] static double terms_to_choose(std::size_t tasks, std::size_t pairs) noexcept {
@@ -136,6 +137,7 @@ private:
     const door_table<Cost>& table_;
     std::size_t width_;
     double middle_ = 0;
+    simd::line_digest digest_{};
     node_id x_ = 0;
     node_id y_ = 0;
     std::size_t exits_ = 0;

@@ -174,7 +174,7 @@ private:
                                      : first_share);
             if (series.tunings().begins_stages()) {
                 const bool pays = series.work_to_prove(best_.to_beat()) > beams_per_staging * effort;
-                return effort / (pays ? std::min(first_share, first_tuning_share) : reluctant_share);
+                return effort / (pays ? std::min(first_share, staging_share) : reluctant_share);
             }
             const double earned = tuning_share_per_gain * series.tunings().expected_gain() * (staged ? 1 : share);
             return (staged ? beams_at_tuning_ : 0) + effort / std::clamp(earned, least_tuning_share, most_tuning_share);
@@ -191,7 +191,7 @@ private:
         if (threshold_ && threshold_->has_work() &&
             (spent_[question] > 0 || gate_.allows(threshold_->first_work(), table_time_share)))
             due[question] = spent_[question] > 0 ? (spent_[question] + threshold_->next_work()) / question_share
-                                                 : threshold_->first_work() / first_tuning_share;
+                                                 : threshold_->first_work() / first_question_share;
         if (guide_ && !trusted()) {
             // It has to earn its time.
             const double earned = fitted_guide_share / (1 + barren_[guide_beam] / 4);

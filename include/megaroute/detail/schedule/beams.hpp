@@ -55,6 +55,7 @@ public:
     void tune(Cost to_beat, double target) {
         const bool had_bound = has_bound();
         const double before = had_bound ? bound()->root() : 0;
+        if (tunings_.begins_stages()) tunings_.shorten_first(policy::most_staging_per_beams * work_to_prove(to_beat));
         if (!tunings_.tune(to_beat, target)) return;
         perimeter_.reset();
         if (!had_bound || bound()->root() - before < policy::narrowing_gain * (target - before)) return;
@@ -91,7 +92,8 @@ public:
         if (aim == beam_aim::route && !out_of_memory_) return found;
         perimeter_ = out_of_memory_ ? nullptr : std::move(rim);
         forward_ = !forward_;
-        if (!out_of_memory_ && found)
+        // One direction may be far weaker than the other, and then says little about the proof.
+        if (!out_of_memory_ && found && (is_narrow() || to_real(found->bound.value()) > last_.reach))
             last_ = {static_cast<double>(width), std::max(last_.reach, to_real(found->bound.value())),
                      job_.control.work_done() - before};
         return out_of_memory_ ? std::nullopt : found;
@@ -145,7 +147,7 @@ private:
         double width = 0;
         double reach = -infinite<double>;
         double work = 0;
-    } last_;  ///< of the last beam
+    } last_;  ///< of the last beam that raised the bound
     bool forward_ = true;
     bool out_of_memory_ = false;
 };

@@ -98,6 +98,7 @@ inline constexpr double near_proof_share = 0.15;
 inline constexpr double search_share_beside_bound = 0.25;
 /// Of the questions that settle a bottleneck.
 inline constexpr double question_share = 0.4;
+inline constexpr double first_question_share = 16;
 inline constexpr double window_share = 0.3;
 inline constexpr double blind_beam_share = 0.3;
 /// Sweeps without a bound wait for this many times the work of the narrowest.
@@ -108,7 +109,7 @@ inline constexpr double fitted_guide_share = 0.4;
 /// The shares of a first tuning: of a guide, of the true bound beside a guide, and of the true bound alone.
 inline constexpr double first_guide_tuning_share = 50;
 inline constexpr double first_guided_tuning_share = 4;
-inline constexpr double first_tuning_share = 16;
+inline constexpr double first_tuning_share = 32;
 /// Of a relaxation, which may be far from the model; and of a first tuning that is long, unless tasks are few.
 inline constexpr double relaxed_tuning_share = 4;
 inline constexpr double long_tuning = 2 * work::second;
@@ -123,14 +124,17 @@ inline constexpr double guessed_gain = 0.04;
 inline constexpr double guessed_staged_gain = 0.5;
 /// A staged tuning is expected to close this part of the share that the last one closed.
 inline constexpr double staged_gain_decay = 0.5;
-/// The first staged tuning gets the share of a first tuning if beams alone would take this many times its work, and
-/// else the share below. They are foreseen to prove at the width at which they would close `proving_gain` of the gap,
+/// The first staged tuning gets `staging_share` if beams alone would take this many times its work, and
+/// else `reluctant_share`. They are foreseen to prove at the width at which they would close `proving_gain` of the gap,
 /// if the share that they close grows with the logarithm of their width over `blind_width`.
-inline constexpr double beams_per_staging = 1.5;
+inline constexpr double beams_per_staging = 2;
+inline constexpr double staging_share = 16;
 inline constexpr double reluctant_share = 1;
 inline constexpr double proving_gain = 0.82;
 inline constexpr double blind_width = 8;
 inline constexpr double telling_width = 256;
+/// That tuning is shortened towards this share of their foreseen work.
+inline constexpr double most_staging_per_beams = 0.05;
 
 // The sizes of turns.
 

@@ -95,6 +95,9 @@ struct line_cost {
     }
 };
 
+/// A line in brief: the sums of every eighth term, and then the base.
+using line_digest = std::array<float, 9>;
+
 /// The rows of terms that a line takes besides those of travel, and the tasks that may be pending and that must.
 template <class Cost>
 struct line_parts {
@@ -106,10 +109,10 @@ struct line_parts {
 };
 
 /// Adds the doors' terms to those of travel in `line`, moves those of the certain tasks to its base, and clears all but
-/// the undecided. Returns the sum of these.
+/// the undecided. Returns the sum of these, and writes the digest.
 struct finish_line {
     template <std::size_t Bytes, class Cost>
-    MEGAROUTE_DETAIL_INLINE static Cost run(const line_parts<Cost>* of_arc, Cost* line) {
+    MEGAROUTE_DETAIL_INLINE static Cost run(const line_parts<Cost>* of_arc, Cost* line, line_digest* digest) {
         using costs = vector<Cost, Bytes>;
         constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
         const line_parts<Cost> parts = *of_arc;
@@ -131,6 +134,10 @@ struct finish_line {
             }
         }
         line[parts.width] += total_of<Bytes, Cost>(fixed);
+        std::array<Cost, padding<Cost>> sums;
+        std::memcpy(sums.data(), open, widest);
+        for (std::size_t k = 0; k < sums.size(); ++k) (*digest)[k] = static_cast<float>(sums[k]);
+        digest->back() = static_cast<float>(line[parts.width]);
         return total_of<Bytes, Cost>(open);
     }
 };
@@ -219,29 +226,66 @@ private:
     }
 };
 
-/// One of the listed lines that costs no more than `line` for every choice of terms, or null. A line is `width` terms
-/// and then its base.
-struct find_dominating {
+inline constexpr std::int32_t lane_bits[16] = {1,   2,   4,    8,    16,   32,   64,    128,
+                                               256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+
+/// The digests of 16 lines, one in each column.
+using digest_block = std::array<std::array<float, 16>, std::tuple_size_v<line_digest>>;
+
+/// Whether one of the listed lines costs no more than `line` for every choice of terms. A line is `width` terms and
+/// then its base. The digests rule out most of them; their rounding may hide one, but never makes one up.
+struct is_dominated {
     template <std::size_t Bytes, class Cost>
-    MEGAROUTE_DETAIL_INLINE static const Cost* run(const Cost* const* others, std::size_t count, const Cost* line,
-                                                   std::size_t width) {
+    MEGAROUTE_DETAIL_INLINE static bool run(std::span<const Cost* const> others, const digest_block* blocks,
+                                            const Cost* line, const line_digest* digest, std::size_t width) {
+        for (std::size_t first = 0; first < others.size(); first += 16, ++blocks) {
+            const unsigned filled = (1U << std::min<std::size_t>(others.size() - first, 16)) - 1;
+            for (unsigned left = candidates<Bytes>(*blocks, *digest) & filled; left != 0; left &= left - 1) {
+                if (dominates<Bytes>(others[first + std::countr_zero(left)], line, width)) return true;
+            }
+        }
+        return false;
+    }
+
+private:
+    /// A bit for each column that passes the test of dominates().
+    template <std::size_t Bytes>
+    MEGAROUTE_DETAIL_INLINE static unsigned candidates(const digest_block& block, const line_digest& digest) {
+        using reals = vector<float, Bytes>;
+        using masks = vector<std::int32_t, Bytes>;
+        constexpr std::size_t lanes = lanes_of<float, Bytes>;
+        masks passed{};
+        MEGAROUTE_DETAIL_UNROLL(4)
+        for (std::size_t column = 0; column < 16; column += lanes) {
+            reals worst = MEGAROUTE_DETAIL_LANES(const reals, &block.back()[column]);
+            MEGAROUTE_DETAIL_UNROLL(8)
+            for (std::size_t row = 0; row + 1 < digest.size(); ++row) {
+                const reals difference = MEGAROUTE_DETAIL_LANES(const reals, &block[row][column]) - digest[row];
+                worst += difference > reals{} ? difference : reals{};
+            }
+            passed |= worst <= digest.back() ? MEGAROUTE_DETAIL_LANES(const masks, lane_bits + column) : masks{};
+        }
+        std::array<unsigned, lanes> lane;
+        std::memcpy(lane.data(), &passed, sizeof(passed));
+        unsigned bits = 0;
+        for (const unsigned bit : lane) bits |= bit;
+        return bits;
+    }
+
+    template <std::size_t Bytes, class Cost>
+    MEGAROUTE_DETAIL_INLINE static bool dominates(const Cost* other, const Cost* line, std::size_t width) {
         using costs = vector<Cost, Bytes>;
         constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
-        for (std::size_t k = count; k-- > 0;) {
-            const Cost* const other = others[k];
-            if (other[width] > line[width]) continue;
-            costs excess[padding<Cost> / lanes] = {};
-            for (std::size_t u = 0; u < width; u += padding<Cost>) {
-                MEGAROUTE_DETAIL_UNROLL(4)
-                for (std::size_t v = 0; v < padding<Cost> / lanes; ++v) {
-                    const costs difference = MEGAROUTE_DETAIL_LANES(const costs, other + u + v * lanes) -
-                                             MEGAROUTE_DETAIL_LANES(const costs, line + u + v * lanes);
-                    excess[v] += difference > costs{} ? difference : costs{};
-                }
+        costs excess[padding<Cost> / lanes] = {};
+        for (std::size_t u = 0; u < width; u += padding<Cost>) {
+            MEGAROUTE_DETAIL_UNROLL(4)
+            for (std::size_t v = 0; v < padding<Cost> / lanes; ++v) {
+                const costs difference = MEGAROUTE_DETAIL_LANES(const costs, other + u + v * lanes) -
+                                         MEGAROUTE_DETAIL_LANES(const costs, line + u + v * lanes);
+                excess[v] += difference > costs{} ? difference : costs{};
             }
-            if (other[width] + total_of<Bytes, Cost>(excess) <= line[width]) return other;
         }
-        return nullptr;
+        return other[width] + total_of<Bytes, Cost>(excess) <= line[width];
     }
 };
 
@@ -255,8 +299,6 @@ struct masked_sum {
         using values = vector<T, Bytes>;
         using masks = vector<std::int32_t, Bytes>;
         constexpr std::size_t lanes = lanes_of<T, Bytes>;
-        static constexpr std::int32_t bits[16] = {1,   2,   4,    8,    16,   32,   64,    128,
-                                                  256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
         values sums[16 / lanes] = {};
         for (std::size_t u = 0; u < width; u += 16) {
             const masks members = masks{} + static_cast<std::int32_t>((set[u / 64] >> (u % 64)) & 0xffffU);
@@ -264,7 +306,7 @@ struct masked_sum {
             for (std::size_t v = 0; v < 16 / lanes; ++v) {
                 values item = MEGAROUTE_DETAIL_LANES(const values, a + u + v * lanes);
                 if constexpr (Pair) item += MEGAROUTE_DETAIL_LANES(const values, b + u + v * lanes);
-                const masks bit = MEGAROUTE_DETAIL_LANES(const masks, bits + v * lanes);
+                const masks bit = MEGAROUTE_DETAIL_LANES(const masks, lane_bits + v * lanes);
                 sums[v] += (members & bit) == bit ? item : values{};
             }
         }

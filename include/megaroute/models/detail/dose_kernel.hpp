@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
@@ -29,47 +30,63 @@ struct leg_doses {
                                                    -0.06664510525508936, 0.05858140904866328,  -0.05085407834589484,
                                                    0.039230447784793086, -0.019175404711104925};
 
+    static constexpr std::size_t batch = 64;
+
     template <std::size_t Bytes>
     MEGAROUTE_DETAIL_INLINE static bool run(source_rows sources, point2d from, point2d to, double duration,
                                             double least_cross, double limit, double* out) {
         using reals = simd::vector<double, Bytes>;
+        constexpr std::size_t lanes = simd::lanes_of<double, Bytes>;
         constexpr double eighth = std::numbers::sqrt2 - 1;  // tan(pi / 8)
         const reals zero{};
         reals total{};
         reals least = zero + least_cross;
-        for (std::size_t u = 0; u < sources.count; u += simd::lanes_of<double, Bytes>) {
-            const reals x = MEGAROUTE_DETAIL_LANES(const reals, sources.x + u);
-            const reals y = MEGAROUTE_DETAIL_LANES(const reals, sources.y + u);
-            const reals left = (from.x - x) * (to.y - y);
-            const reals right = (from.y - y) * (to.x - x);
-            // Each product is used twice, which keeps it out of a fused multiply-add: they may nearly cancel.
-            const reals cross = (left < right ? right : left) - (left < right ? left : right);
-            const reals dot = (from.x - x) * (to.x - x) + (from.y - y) * (to.y - y);
-            const reals along = dot < zero ? -dot : dot;
-            const reals small = cross < along ? cross : along;
-            const reals large = cross < along ? along : cross;
-            const reals edge = large * eighth;
-            const reals t = (small > edge ? small - large : small) / (small > edge ? small + large : large);
-            const reals s = t * t;
-            const reals s2 = s * s;
-            const reals s4 = s2 * s2;
-            const auto& c = series;
-            const reals low = (c[0] + c[1] * s) + (c[2] + c[3] * s) * s2;
-            const reals middle = (c[4] + c[5] * s) + (c[6] + c[7] * s) * s2;
-            const reals high = (c[8] + c[9] * s) + c[10] * s2;
-            reals angle = t + t * s * (low + (middle + high * s4) * s4);
-            angle = small > edge ? angle + std::numbers::pi / 4 : angle;
-            angle = cross < along ? angle : std::numbers::pi / 2 - angle;
-            angle = dot < zero ? std::numbers::pi - angle : angle;
-            const reals dose = MEGAROUTE_DETAIL_LANES(const reals, sources.intensity + u) * duration / cross * angle;
-            MEGAROUTE_DETAIL_LANES(reals, out + u) = dose;
-            total += dose;
-            least = cross < least ? cross : least;
+        // Two passes over a batch, because one long chain of operations leaves the processor idle.
+        for (std::size_t first = 0; first < sources.count; first += batch) {
+            const std::size_t count = std::min(batch, sources.count - first);
+            double tangents[batch];
+            double offsets[batch];
+            for (std::size_t k = 0; k < count; k += lanes) {
+                const reals x = MEGAROUTE_DETAIL_LANES(const reals, sources.x + first + k);
+                const reals y = MEGAROUTE_DETAIL_LANES(const reals, sources.y + first + k);
+                const reals left = (from.x - x) * (to.y - y);
+                const reals right = (from.y - y) * (to.x - x);
+                // Each product is used twice, which keeps it out of a fused multiply-add: they may nearly cancel.
+                const reals cross = (left < right ? right : left) - (left < right ? left : right);
+                const reals dot = (from.x - x) * (to.x - x) + (from.y - y) * (to.y - y);
+                const reals along = dot < zero ? -dot : dot;
+                const reals small = cross < along ? cross : along;
+                const reals large = cross < along ? along : cross;
+                const reals edge = large * eighth;
+                reals rise = small > edge ? small - large : small;
+                reals offset = small > edge ? zero + std::numbers::pi / 4 : zero;
+                rise = cross < along ? rise : -rise;
+                offset = cross < along ? offset : std::numbers::pi / 2 - offset;
+                MEGAROUTE_DETAIL_LANES(reals, tangents + k) =
+                    (dot < zero ? -rise : rise) / (small > edge ? small + large : large);
+                MEGAROUTE_DETAIL_LANES(reals, offsets + k) = dot < zero ? std::numbers::pi - offset : offset;
+                MEGAROUTE_DETAIL_LANES(reals, out + first + k) =
+                    MEGAROUTE_DETAIL_LANES(const reals, sources.intensity + first + k) * duration / cross;
+                least = cross < least ? cross : least;
+            }
+            for (std::size_t k = 0; k < count; k += lanes) {
+                const reals t = MEGAROUTE_DETAIL_LANES(const reals, tangents + k);
+                const reals s = t * t;
+                const reals s2 = s * s;
+                const reals s4 = s2 * s2;
+                const auto& c = series;
+                const reals low = (c[0] + c[1] * s) + (c[2] + c[3] * s) * s2;
+                const reals middle = (c[4] + c[5] * s) + (c[6] + c[7] * s) * s2;
+                const reals high = (c[8] + c[9] * s) + c[10] * s2;
+                const reals angle =
+                    MEGAROUTE_DETAIL_LANES(const reals, offsets + k) + (t + t * s * (low + (middle + high * s4) * s4));
+                total += MEGAROUTE_DETAIL_LANES(reals, out + first + k) *= angle;
+            }
         }
         // As whole numbers, a NaN and all that is negative are above any limit, whatever the compiler assumes.
         bool sound = true;
         MEGAROUTE_DETAIL_UNROLL(8)
-        for (std::size_t lane = 0; lane < simd::lanes_of<double, Bytes>; ++lane) {
+        for (std::size_t lane = 0; lane < lanes; ++lane) {
             const double sum = MEGAROUTE_DETAIL_LANE(total, lane);
             sound &= opaque(std::bit_cast<std::uint64_t>(sum)) <= std::bit_cast<std::uint64_t>(limit) &&
                      MEGAROUTE_DETAIL_LANE(least, lane) == least_cross;

@@ -35,14 +35,13 @@ namespace detail::io {
     const std::string text = is_utf8(name) ? printable(name) : printable(from_windows_1252(name));
     std::string line = '(' + label + (text.empty() ? "" : ": ");
     for (std::size_t k = 0; k < text.size() && line.size() < longest;) {
-        char32_t code = byte_at(text, k++);
+        const auto [code, length] = first_character(std::string_view(text).substr(k));
+        k += length;
         if (code < 0x80) {
             const std::size_t unsafe = std::string_view("();%!?~").find(static_cast<char>(code));
             line += unsafe == std::string_view::npos ? static_cast<char>(code) : "[],___-"[unsafe];
             continue;
         }
-        code &= code < 0xE0 ? 0x1FU : 0x0FU;
-        for (; k < text.size() && is_continuation(text[k]); ++k) code = code << 6 | (byte_at(text, k) & 0x3F);
         line += "\\U+";
         for (int shift = code > 0xFFFF ? 20 : 12; shift >= 0; shift -= 4)
             line += "0123456789ABCDEF"[code >> shift & 15];

@@ -31,19 +31,31 @@ inline void append_utf8(std::string& text, char32_t code) {
     while (rest-- > 0) text += static_cast<char>(0x80 | (code >> (6 * rest) & 0x3F));
 }
 
-[[nodiscard]] inline bool is_utf8(std::string_view bytes) noexcept {
+struct utf8_character {
+    char32_t code = 0;
+    std::size_t length = 0;  ///< in bytes; zero where they are not UTF-8
+};
+
+/// Requires at least one byte.
+[[nodiscard]] inline utf8_character first_character(std::string_view bytes) noexcept {
     constexpr std::array<char32_t, 4> least{0, 0x80, 0x800, 0x10000};
-    for (std::size_t k = 0; k < bytes.size();) {
-        const char32_t lead = byte_at(bytes, k++);
-        if (lead < 0x80) continue;
-        if (lead < 0xC0 || lead >= 0xF8) return false;
-        const unsigned rest = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
-        char32_t code = lead & (0x3FU >> rest);
-        for (const std::size_t end = k + rest; k < end; ++k) {
-            if (k == bytes.size() || !is_continuation(bytes[k])) return false;
-            code = code << 6 | (byte_at(bytes, k) & 0x3F);
-        }
-        if (code < least[rest] || !is_character(code)) return false;
+    const char32_t lead = byte_at(bytes, 0);
+    if (lead < 0x80) return {lead, 1};
+    if (lead < 0xC0 || lead >= 0xF8) return {};
+    const unsigned rest = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
+    char32_t code = lead & (0x3FU >> rest);
+    for (std::size_t k = 1; k <= rest; ++k) {
+        if (k == bytes.size() || !is_continuation(bytes[k])) return {};
+        code = code << 6 | (byte_at(bytes, k) & 0x3F);
+    }
+    return code < least[rest] || !is_character(code) ? utf8_character{} : utf8_character{code, rest + 1};
+}
+
+[[nodiscard]] inline bool is_utf8(std::string_view bytes) noexcept {
+    while (!bytes.empty()) {
+        const std::size_t length = first_character(bytes).length;
+        if (length == 0) return false;
+        bytes.remove_prefix(length);
     }
     return true;
 }

@@ -3,7 +3,7 @@
 #include <array>
 #include <charconv>
 #include <cstddef>
-#include <cstdint>
+#include <megaroute/io/detail/encoding.hpp>
 #include <string>
 #include <string_view>
 
@@ -11,18 +11,9 @@ namespace megaroute::detail::xml {
 
 /// The length in bytes of the character that begins `text`, or 0 if it is not UTF-8 or XML does not allow it.
 inline std::size_t character_length(std::string_view text) noexcept {
-    const auto lead = static_cast<unsigned char>(text.front());
-    if (lead < 0x80) return lead >= 0x20 || lead == '\t' || lead == '\n' || lead == '\r' ? 1 : 0;
-    const std::size_t length = lead >= 0xF0 ? 4 : (lead >= 0xE0 ? 3 : 2);
-    if (lead < 0xC0 || lead > 0xF4 || text.size() < length) return 0;
-    std::uint32_t code = lead & (0x7FU >> length);
-    for (const char byte : text.substr(1, length - 1)) {
-        if ((static_cast<unsigned char>(byte) & 0xC0U) != 0x80) return 0;
-        code = code << 6 | (static_cast<unsigned char>(byte) & 0x3FU);
-    }
-    constexpr std::array<std::uint32_t, 3> least{0x80, 0x800, 0x10000};
-    const bool excluded = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
-    return code < least[length - 2] || code > 0x10FFFF || excluded ? 0 : length;
+    const auto [code, length] = io::first_character(text);
+    const bool control = code < 0x20 && code != '\t' && code != '\n' && code != '\r';
+    return control || code == 0xFFFE || code == 0xFFFF ? 0 : length;
 }
 
 /// Any bytes as XML text. What XML cannot hold becomes the replacement character.

@@ -95,11 +95,13 @@ public:
         }
     }
 
-    /// Spends a small share of `sure`, the work of a full sweep, and more only if that puts a proof in sight.
+    /// Spends a small share of `sure`, the work of a full sweep, and more only if that puts a proof in sight. The first
+    /// tuning is whole or left out, since a part of one seldom leads to a proof.
     void try_to_beat(double sure) {
-        prover_->shorten_first_tuning(policy::share_before_full * sure);
-        run(policy::share_before_full * sure);
         const beam_series<Cost>& beams = prover_->beams();
+        const double first =
+            job_.net.tasks() <= policy::few_tasks && beams.can_tune() ? beams.tunings().next_work() : 0;
+        run(std::max(policy::share_before_full * sure, first < policy::tuning_share_before_full * sure ? first : 0));
         while (beams.has_bound() && prover_->can_widen() && beams.is_narrow() && !best_.settled()) take_turn(beam, 0);
         if (beams.work_to_prove(best_.to_beat()) < sure) run(policy::share_for_near_proof * sure);
     }

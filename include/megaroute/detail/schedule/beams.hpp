@@ -47,15 +47,13 @@ public:
         return 2 * last_.work * std::exp2(std::min(doublings, 100.0));
     }
 
-    void shorten_first_tuning(double effort) noexcept { tunings_.shorten_first(effort); }
-
     /// Builds the bound, or tunes it for longer than the last time.
     void tune(Cost to_beat) { tune(to_beat, to_real(to_beat)); }
     /// `target` sets the scale of the tuning.
     void tune(Cost to_beat, double target) {
         const bool had_bound = has_bound();
         const double before = had_bound ? bound()->root() : 0;
-        if (tunings_.begins_stages()) tunings_.shorten_first(policy::most_staging_per_beams * work_to_prove(to_beat));
+        tunings_.shorten_staging(policy::most_staging_per_beams * work_to_prove(to_beat));
         if (!tunings_.tune(to_beat, target)) return;
         perimeter_.reset();
         if (!had_bound || bound()->root() - before < policy::narrowing_gain * (target - before)) return;

@@ -29,7 +29,9 @@ inline constexpr double instant_full = 20 * work::millisecond;
 /// One of less work than this is the sure way, and the other activities get only a share of its work to beat it.
 inline constexpr double sure_full = 20 * work::second;
 inline constexpr double share_before_full = 0.1;
-/// They get this share more if their beams are foreseen to prove with less work than the full sweep.
+/// With few tasks a first tuning may take this share, because it often ends in a proof.
+inline constexpr double tuning_share_before_full = 1.0 / 3;
+/// The others get this share more if their beams are foreseen to prove with less work than the full sweep.
 inline constexpr double share_for_near_proof = 0.5;
 /// What one start's proof is expected to take with a bound, and without one.
 inline constexpr double bounded_proof = 200 * work::millisecond;

@@ -51,8 +51,6 @@ public:
             best_.raise_bound(bound->conclude<Cost>(bound->root()));
     }
 
-    void shorten_first_tuning(double effort) noexcept { beams_->shorten_first_tuning(effort); }
-
     /// Under a bound, the wide beams aim at the proof, and narrower ones between them look for routes.
     void widen() {
         const std::size_t width = beams_->next_width();

@@ -64,9 +64,9 @@ public:
         return std::max(0.0, (value - bound_->root()) / (to_real(to_beat) - bound_->root()));
     }
 
-    /// Shortens the first tuning of either relaxation towards `effort`, as far as it stays useful.
-    void shorten_first(double effort) noexcept {
-        if (table_ != nullptr && (!bound_ || begins_stages())) shorten_until([&] { return next_work() < effort; });
+    /// Shortens the first staged tuning towards `effort`, as far as it stays useful.
+    void shorten_staging(double effort) noexcept {
+        if (begins_stages()) shorten_until([&] { return next_work() < effort; });
     }
 
     /// Returns whether bound() has changed. `target` sets the scale of the tuning. `to_beat` must never rise.

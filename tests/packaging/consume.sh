@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: consume.sh find_package|add_subdirectory|fetch_content WITH_MPI
-# Builds and runs the quickstart as another project would, in a temporary folder outside the checkout.
+# Builds and runs a program as another project would, in a temporary folder outside the checkout.
 set -euo pipefail
 
 readonly route=$1 with_mpi=$2
@@ -47,8 +47,8 @@ fetch_content)
 esac
 
 cmake -S consumer -B build "-DROUTE=$route" "${location[@]}" "${bare[@]}" $no_mpi
-cmake --build build --target quickstart
-build/quickstart
+cmake --build build --target program
+build/program
 
 # What follows is the same for every route, so it runs once.
 if [[ $route == find_package ]]; then

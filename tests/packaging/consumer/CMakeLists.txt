@@ -34,12 +34,19 @@ if(NOT on_demand OR NOT definitions STREQUAL "MEGAROUTE_EXTERN_ENGINE")
     message(FATAL_ERROR "megaroute::engine has EXCLUDE_FROM_ALL ${on_demand} and defines ${definitions}")
 endif()
 
-add_executable(quickstart quickstart.cpp)
+# FetchContent ends in add_subdirectory, so its program need not compile the engine once more.
+if(ROUTE STREQUAL "fetch_content")
+    file(WRITE "${PROJECT_BINARY_DIR}/cores.cpp" "#include <megaroute/megaroute.hpp>\n"
+         "int main() { return megaroute::detail::worker_count() > 0 ? 0 : 1; }\n")
+    add_executable(program "${PROJECT_BINARY_DIR}/cores.cpp")
+else()
+    add_executable(program quickstart.cpp)
+endif()
 if(ROUTE STREQUAL "find_package")
     find_package(megaroute CONFIG REQUIRED) # A second search must not add the engine again.
-    target_link_libraries(quickstart PRIVATE megaroute::engine)
+    target_link_libraries(program PRIVATE megaroute::engine)
 else()
-    target_link_libraries(quickstart PRIVATE megaroute::megaroute)
+    target_link_libraries(program PRIVATE megaroute::megaroute)
 endif()
 
 # Two translation units that include every public header: a definition that is not inline fails to link.

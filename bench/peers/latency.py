@@ -32,7 +32,9 @@ def read(file: Path) -> Matrix:
     rows = words[words.index("NODE_COORD_SECTION") + 1 :]
     cities = [(float(rows[3 * k + 1]), float(rows[3 * k + 2])) for k in range(size)]
     squares = [[(x - u) ** 2 + (y - v) ** 2 for u, v in cities] for x, y in cities]
-    return [[math.ceil(math.sqrt(s / 10)) if kind == "ATT" else int(math.sqrt(s) + 0.5) for s in row] for row in squares]
+    return [
+        [math.ceil(math.sqrt(s / 10)) if kind == "ATT" else int(math.sqrt(s) + 0.5) for s in row] for row in squares
+    ]
 
 
 def price(lengths: Matrix, tour: list[int]) -> int:
@@ -100,7 +102,9 @@ def main() -> None:
         if run.value is None or not bound <= optimum <= run.value:
             raise ValueError(f"{name}: the optimum {optimum} is not between {bound} and {run.value}")
         proven = "yes" if run.proven else "no"
-        print(f"| {name} | {optimum} | {run.value} | {bound / optimum:.1%} | {proven} | {run.seconds:.1f} |", flush=True)
+        print(
+            f"| {name} | {optimum} | {run.value} | {bound / optimum:.1%} | {proven} | {run.seconds:.1f} |", flush=True
+        )
 
 
 if __name__ == "__main__":

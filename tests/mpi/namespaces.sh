@@ -74,4 +74,4 @@ wait "$job" || status=$?
 ((status != 0)) || fail "the job ended as if nothing had happened"
 ((status != 124)) || fail "the job hung"
 echo "namespaces: the job ended with status $status, $((SECONDS - killed_at)) s after a rank was killed"
-"$bin/megaroute" check large.json best.json
+"$bin/megaroute" check large.json best.json | tail -n 2

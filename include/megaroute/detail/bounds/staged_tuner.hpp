@@ -92,7 +92,7 @@ public:
     /// An estimate, for a tuner that would begin from `bound`.
     [[nodiscard]] static staged_size size_after(const job_outline& job, const step_table<Cost>& table,
                                                 const lagrangian_bound& bound, double cutoff) {
-        const auto per_arc = static_cast<double>(staged_grid<float>::stride_for(job.net) / simd::band);
+        const double per_arc = static_cast<double>(staged_grid<float>::stride_for(job.net)) / simd::band;
         double arcs = 0;
         for (node_id x = 0; x < job.net.nodes(); ++x)
             arcs += std::ranges::count_if(bound.arcs(true, 0, x),

@@ -65,14 +65,13 @@ template <class Cost>
 inline constexpr Cost member_mark = std::integral<Cost> ? -1 : 1;
 
 /// Sets the terms of all but the members to zero.
-template <class Cost, class Vector>
-MEGAROUTE_DETAIL_INLINE void keep_members(Vector& terms, const Cost* members) {
-    Vector marks;
-    std::memcpy(&marks, members, sizeof(marks));
+template <std::size_t Bytes, class Cost>
+MEGAROUTE_DETAIL_INLINE void keep_members(vector<Cost, Bytes>* terms, const Cost* members) {
+    using costs = vector<Cost, Bytes>;
     if constexpr (std::integral<Cost>) {
-        terms &= marks;
+        *terms &= MEGAROUTE_DETAIL_LANES(const costs, members);
     } else {
-        terms *= marks;
+        *terms *= MEGAROUTE_DETAIL_LANES(const costs, members);
     }
 }
 
@@ -87,7 +86,7 @@ struct line_cost {
             MEGAROUTE_DETAIL_UNROLL(8)
             for (std::size_t v = 0; v < padding<Cost> / lanes; ++v) {
                 costs term = MEGAROUTE_DETAIL_LANES(const costs, line + u + v * lanes);
-                keep_members(term, members + u + v * lanes);
+                keep_members<Bytes>(&term, members + u + v * lanes);
                 sums[v] += term;
             }
         }
@@ -126,8 +125,8 @@ struct finish_line {
                              (MEGAROUTE_DETAIL_LANES(const costs, parts.leaving + u) +
                               MEGAROUTE_DETAIL_LANES(const costs, parts.arriving + u));
                 costs sure = term;
-                keep_members(sure, parts.certain + u);
-                keep_members(term, parts.undecided + u);
+                keep_members<Bytes>(&sure, parts.certain + u);
+                keep_members<Bytes>(&term, parts.undecided + u);
                 fixed[v] += sure;
                 open[v] += term;
                 MEGAROUTE_DETAIL_LANES(costs, line + u) = term;

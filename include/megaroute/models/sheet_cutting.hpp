@@ -68,8 +68,8 @@ public:
 private:
     [[nodiscard]] double heat(point2d pierce, task u) const noexcept {
         if (heat_penalty_ == 0 || !outlines_[u].box().close_to({pierce, pierce}, heat_range_)) return 0;
-        const auto near = outlines_[u].nearest_within(pierce, heat_range_);
-        const double closeness = near ? 1 - near->distance / heat_range_ : 0;
+        const auto closest = outlines_[u].nearest_within(pierce, heat_range_);
+        const double closeness = closest ? 1 - closest->distance / heat_range_ : 0;
         return heat_penalty_ * closeness * closeness;
     }
 

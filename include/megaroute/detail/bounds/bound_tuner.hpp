@@ -127,8 +127,8 @@ private:
         std::ranges::copy(from.pi, to.pi.begin());
     }
 
-    void price(const multipliers& m, double room, double far = infinite<double>) {
-        priced_.price(job_, table_, potentials(job_, m), room, ranks_, far);
+    void price(const multipliers& m, double room, double remote = infinite<double>) {
+        priced_.price(job_, table_, potentials(job_, m), room, ranks_, remote);
         job_.control.spend(pricing_work());
     }
 

@@ -32,10 +32,10 @@ public:
     }
 
     /// Arcs within `room` of the cheapest into their task get the slower price that respects precedence in full.
-    /// Those that cost over `far` the last time try only the line that was the best then; `bound` is then a guess.
+    /// Those that cost over `remote` the last time try only the line that was the best then; `bound` is then a guess.
     template <class Cost>
     void price(const job_outline& job, const step_table<Cost>& table, const potentials& at, double room, team& ranks,
-               double far = infinite<double>) {
+               double remote = infinite<double>) {
         const network& net = job.net;
         std::vector<arc_pricer<Cost>> pricers(worker_count(), arc_pricer<Cost>(job, at, rules_));
         // Sending a static arc would take about as long as pricing it.
@@ -43,7 +43,7 @@ public:
         std::vector<std::vector<priced>> shares(sharers > 1 ? net.tasks() : 0);
         parallel_for(net.tasks(), [&](task j, std::size_t worker) {
             if (j % sharers != ranks.rank() % sharers) return;
-            std::vector<priced> arcs = price_into(j, job, table, at, pricers[worker], room, far);
+            std::vector<priced> arcs = price_into(j, job, table, at, pricers[worker], room, remote);
             sharers > 1 ? shares[j].swap(arcs) : store(j, arcs);
         });
         for (task j = 0; j < shares.size(); ++j) {
@@ -87,7 +87,7 @@ private:
 
     template <class Cost>
     std::vector<priced> price_into(task j, const job_outline& job, const step_table<Cost>& table, const potentials& at,
-                                   arc_pricer<Cost>& pricer, double room, double far) const {
+                                   arc_pricer<Cost>& pricer, double room, double remote) const {
         const network& net = job.net;
         const node_id first = net.first_node(j);
         const node_id last = net.first_node(j + 1);
@@ -100,8 +100,8 @@ private:
             for (node_id y = first; y < last; ++y) {
                 const arc_lines<Cost> arc = table.lines(x, y);
                 if (arc.count == 0) continue;
-                const auto found =
-                    arc.count > 1 && cost[x][y] > far ? pricer.quick(x, y, arc, line[x][y]) : pricer.quick(x, y, arc);
+                const auto found = arc.count > 1 && cost[x][y] > remote ? pricer.quick(x, y, arc, line[x][y])
+                                                                        : pricer.quick(x, y, arc);
                 arcs.push_back({found.cost - at.pi[x] + at.pi[y], found.cost, x, y, found.line});
             }
         }
@@ -111,7 +111,7 @@ private:
             if (pricer.can_refine() && reduced < least + room) {
                 job.control.check();
                 const auto found = pricer.refined(x, y, table.lines(x, y), {quick, static_cast<std::uint32_t>(which)},
-                                                  cost[x][y] > far);
+                                                  cost[x][y] > remote);
                 which = found.line;
                 reduced = found.cost - at.pi[x] + at.pi[y];
             }

@@ -40,7 +40,7 @@ inline void set_typical(terrain& ground) {
 }
 
 /// From a shortlist for each task, by a few nodes of each.
-inline void list_near_neighbours(terrain& ground, const std::vector<std::vector<std::uint32_t>>& near,
+inline void list_near_neighbours(terrain& ground, const std::vector<std::vector<std::uint32_t>>& nearby,
                                  run_control& control) {
     constexpr node_id sampled = 5;
     const auto tasks = static_cast<std::uint32_t>(ground.net.tasks());
@@ -62,7 +62,7 @@ inline void list_near_neighbours(terrain& ground, const std::vector<std::vector<
             const bool same = ground.symmetric && ground.is_arc(i, j);
             ground.backward[i].push_back({same ? ground.onward[i].back().least : least(j, i), j});
         };
-        for (const auto j : near[i]) consider(j);
+        for (const auto j : nearby[i]) consider(j);
         consider(tasks);
         consider(tasks + 1);
     });

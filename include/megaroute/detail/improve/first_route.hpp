@@ -82,9 +82,9 @@ private:
                                 (candidates_.empty() || (k > 1 && candidates_.size() < enough && k < 10 * enough));
              ++k) {
             if (k == 1 && (in_group ? mates().size() : ready_.size()) <= sampled) break;
-            for (const auto& near : ground_.onward[open_[k]]) {
-                if (std::exchange(seen_[near.task], visit_) == visit_) continue;
-                (may_go_to(near.task) ? candidates_ : open_).push_back(near.task);
+            for (const auto& nearby : ground_.onward[open_[k]]) {
+                if (std::exchange(seen_[nearby.task], visit_) == visit_) continue;
+                (may_go_to(nearby.task) ? candidates_ : open_).push_back(nearby.task);
                 if (candidates_.size() == enough) return;
             }
         }

@@ -108,12 +108,12 @@ private:
                 if (route_.task_at(k) != gate_.at && std::exchange(marked_[k], mark_) != mark_) places_.push_back(k);
             }
             if (places_.empty()) return loose_.clear();
-            const auto& near = ground_.onward[route_.task_at(places_[random_.below(places_.size())])];
-            const task next = near.empty() ? route_.task_at(0) : near[length_up_to(near.size()) - 1].task;
+            const auto& nearby = ground_.onward[route_.task_at(places_[random_.below(places_.size())])];
+            const task next = nearby.empty() ? route_.task_at(0) : nearby[length_up_to(nearby.size()) - 1].task;
             const std::size_t place = route_.holds(next) ? static_cast<std::size_t>(route_.position(next)) : 0;
             if (place > 0 && place <= tasks_) {
                 centre = place;
-            } else if (near.size() < 2) {
+            } else if (nearby.size() < 2) {
                 centre = 1 + random_.below(tasks_);
             }
             route_.effort += 60;
@@ -161,8 +161,8 @@ private:
     /// The position of a task that is a few steps from the one at k, from neighbour to neighbour.
     std::size_t wander(std::size_t k) {
         for (std::size_t steps = 1 + random_.below(longest_wander); steps > 0; --steps) {
-            const auto& near = ground_.onward[route_.task_at(k)];
-            const task j = near.empty() ? route_.task_at(k) : near[random_.below(near.size())].task;
+            const auto& nearby = ground_.onward[route_.task_at(k)];
+            const task j = nearby.empty() ? route_.task_at(k) : nearby[random_.below(nearby.size())].task;
             if (route_.holds(j) && route_.position(j) > 0) k = static_cast<std::size_t>(route_.position(j));
         }
         return k;
@@ -215,10 +215,10 @@ private:
             Pricing::traits.leniency == 0 && !ground_.symmetric ? Pricing::traits.breadth : tried_neighbours;
         for (const bool before : {false, true}) {
             std::size_t found = 0;
-            for (const auto& near : before ? ground_.onward[j] : ground_.backward[j]) {
+            for (const auto& nearby : before ? ground_.onward[j] : ground_.backward[j]) {
                 route_.effort += 4;
-                if (!route_.holds(near.task)) continue;
-                add(static_cast<std::size_t>(route_.position(near.task)) - (before ? 1 : 0));
+                if (!route_.holds(nearby.task)) continue;
+                add(static_cast<std::size_t>(route_.position(nearby.task)) - (before ? 1 : 0));
                 if (++found == wanted) break;
             }
         }

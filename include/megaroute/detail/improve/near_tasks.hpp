@@ -37,9 +37,9 @@ public:
         for (std::size_t round = 0; round < rounds; ++round) {
             const std::vector<list> before = lists_;
             for_each_anchor([&](std::uint32_t a) {
-                for (const entry& near : before[a]) {
-                    if (near.anchor == none) break;
-                    for (const entry& further : before[near.anchor]) consider(a, further.anchor);
+                for (const entry& nearby : before[a]) {
+                    if (nearby.anchor == none) break;
+                    for (const entry& further : before[nearby.anchor]) consider(a, further.anchor);
                 }
             });
         }
@@ -47,18 +47,18 @@ public:
 
     /// By task: those near any of its anchors, and those that it is near to.
     [[nodiscard]] std::vector<std::vector<std::uint32_t>> by_task(std::size_t tasks) const {
-        std::vector<std::vector<std::uint32_t>> near(tasks);
+        std::vector<std::vector<std::uint32_t>> nearby(tasks);
         for (const bool back : {false, true}) {
             for (std::size_t a = 0; a < lists_.size(); ++a) {
                 for (const entry& other : lists_[a]) {
                     if (other.anchor == none) break;
-                    auto& own = near[back ? other.task : owners_[a]];
+                    auto& own = nearby[back ? other.task : owners_[a]];
                     const std::uint32_t j = back ? owners_[a] : other.task;
                     if (own.size() < most_per_task && std::ranges::find(own, j) == own.end()) own.push_back(j);
                 }
             }
         }
-        return near;
+        return nearby;
     }
 
 private:

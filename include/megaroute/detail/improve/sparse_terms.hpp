@@ -41,16 +41,16 @@ public:
 
     sparse_terms() = default;
 
-    /// Asks about all pairs, or only about those in `near` if that is not empty. Terms are divided by `unit`.
+    /// Asks about all pairs, or only about those in `nearby` if that is not empty. Terms are divided by `unit`.
     template <class Cost>
-    sparse_terms(const priced_job<Cost>& job, const std::vector<std::vector<std::uint32_t>>& near, double unit)
+    sparse_terms(const priced_job<Cost>& job, const std::vector<std::vector<std::uint32_t>>& nearby, double unit)
         : partners_(job.net.tasks() + 2) {
         const network& net = job.net;
         std::vector<std::vector<std::pair<std::uint32_t, std::vector<float>>>> found(net.tasks());
         std::vector<std::vector<Cost>> rows(worker_count(), std::vector<Cost>(net.tasks()));
         parallel_for(net.tasks(), [&](task j, std::size_t worker) {
             std::vector<std::uint32_t> tasks;
-            near.empty() ? all_but(j, net.tasks(), tasks) : void(tasks = near[j]);
+            nearby.empty() ? all_but(j, net.tasks(), tasks) : void(tasks = nearby[j]);
             for (std::size_t k = 0; k < net.node_count(j); ++k) {
                 if (!read(job, net.first_node(j) + static_cast<node_id>(k), tasks, rows[worker])) continue;
                 for (const auto u : tasks) {

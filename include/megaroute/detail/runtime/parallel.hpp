@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
+#include <exception>
 #include <utility>
 
 namespace megaroute::detail {
@@ -55,18 +56,25 @@ void raise(std::atomic<T>& most, T value) noexcept {
 inline void parallel_for(std::size_t count, function_ref<void(std::size_t, std::size_t)> body) {
     std::atomic<std::size_t> next{0};
     const auto work = [&](std::size_t worker) {
-        try {
-            for (std::size_t item = next++; item < count; item = next++) body(item, worker);
-        } catch (...) {
-            next = count;
-            throw;
-        }
+        for (std::size_t item = next++; item < count; item = next++) body(item, worker);
     };
     const std::size_t workers = count > 1 ? std::min(count, worker_count()) : count;
     if (workers <= 1) return work(0);
+    // No exception passes through TBB, which may have been built with another standard library.
+    std::atomic<bool> failed{false};
+    std::exception_ptr thrown;
+    const auto guarded = [&](std::size_t worker) {
+        try {
+            work(worker);
+        } catch (...) {
+            next = count;
+            if (!failed.exchange(true)) thrown = std::current_exception();
+        }
+    };
     // Isolated, so that cancelling a caller's own task group cannot silently skip items and fake a proof.
     tbb::task_group_context context(tbb::task_group_context::isolated);
-    tbb::parallel_for(std::size_t{0}, workers, work, tbb::simple_partitioner(), context);
+    tbb::parallel_for(std::size_t{0}, workers, guarded, tbb::simple_partitioner(), context);
+    if (thrown) std::rethrow_exception(thrown);
 }
 
 }  // namespace megaroute::detail

@@ -267,10 +267,10 @@ struct soft_choice {
                 const values size = lack < values{} ? -lack : lack;
                 const values partial = 6 * (count - squares);  // about how many shares are neither 0 nor 1
                 level += lack * (2 * softness) / ((partial > size ? partial : size) + 0.3F);
-                bool near = true;
+                bool settled = true;
                 for (std::size_t lane = 0; lane < lanes_of<float, Bytes>; ++lane)
-                    near &= MEGAROUTE_DETAIL_LANE(size, lane) < 0.7F;
-                if (near) break;
+                    settled &= MEGAROUTE_DETAIL_LANE(size, lane) < 0.7F;
+                if (settled) break;
             }
             MEGAROUTE_DETAIL_AT(*own->level) = level;
             MEGAROUTE_DETAIL_AT(*cost) += value;

@@ -55,15 +55,15 @@ struct leg_doses {
                 const reals cross = (left < right ? right : left) - (left < right ? left : right);
                 const reals dot = (from.x - x) * (to.x - x) + (from.y - y) * (to.y - y);
                 const reals along = dot < zero ? -dot : dot;
-                const reals small = cross < along ? cross : along;
-                const reals large = cross < along ? along : cross;
-                const reals edge = large * eighth;
-                reals rise = small > edge ? small - large : small;
-                reals offset = small > edge ? zero + std::numbers::pi / 4 : zero;
+                const reals lesser = cross < along ? cross : along;
+                const reals greater = cross < along ? along : cross;
+                const reals edge = greater * eighth;
+                reals rise = lesser > edge ? lesser - greater : lesser;
+                reals offset = lesser > edge ? zero + std::numbers::pi / 4 : zero;
                 rise = cross < along ? rise : -rise;
                 offset = cross < along ? offset : std::numbers::pi / 2 - offset;
                 MEGAROUTE_DETAIL_LANES(reals, tangents + k) =
-                    (dot < zero ? -rise : rise) / (small > edge ? small + large : large);
+                    (dot < zero ? -rise : rise) / (lesser > edge ? lesser + greater : greater);
                 MEGAROUTE_DETAIL_LANES(reals, offsets + k) = dot < zero ? std::numbers::pi - offset : offset;
                 MEGAROUTE_DETAIL_LANES(reals, out + first + k) =
                     MEGAROUTE_DETAIL_LANES(const reals, sources.intensity + first + k) * duration / cross;

@@ -21,11 +21,11 @@ struct path_sides {
 
 /// Between two meetings an edge stays on one side, so a few probes of each such stretch decide.
 [[nodiscard]] inline path_sides sides_of(const outline& path, const outline& region, double tolerance) {
-    const bounding_box near = region.box().grown(tolerance);
-    path_sides sides{.outside = !near.holds(path.box())};
-    path.for_edges_near(near, [&](std::size_t k) {
+    const bounding_box around = region.box().grown(tolerance);
+    path_sides sides{.outside = !around.holds(path.box())};
+    path.for_edges_near(around, [&](std::size_t k) {
         const edge& e = path.edges()[k];
-        if (!e.box().close_to(near, 0)) return;
+        if (!e.box().close_to(around, 0)) return;
         const auto shares = region.cuts_of(e, tolerance);
         for (std::size_t s = 1; s < shares.size(); ++s) {
             for (const double part : {0.5, 0.0, 1.0, 0.25, 0.75}) {
@@ -88,12 +88,12 @@ struct relative_place {
     double most = std::max(10 * std::min(tolerance, path.length() / 1000), 1e4 * touching);
     for (std::size_t k = 0; k + 1 < path.edges().size(); ++k) {
         const edge& early = path.edges()[k];
-        const bounding_box near = early.box().grown(touching);
-        path.for_edges_near(near, [&](std::size_t m) {
+        const bounding_box around = early.box().grown(touching);
+        path.for_edges_near(around, [&](std::size_t m) {
             const edge& late = path.edges()[m];
             if (m <= k) return;
             early.for_each_meeting(late, [&](point2d p) {
-                if (!near.holds({p, p}) || early.distance_to(p) > touching || late.distance_to(p) > touching) return;
+                if (!around.holds({p, p}) || early.distance_to(p) > touching || late.distance_to(p) > touching) return;
                 const std::pair<outline::spot, outline::spot> loop{{k, early.share_near(p)}, {m, late.share_near(p)}};
                 double span = path.length_to(loop.second) - path.length_to(loop.first);
                 if (closed) span = std::min(span, path.length() - span);

@@ -59,8 +59,8 @@ public:
     }
     /// The wall that holds p, or whose margin does.
     [[nodiscard]] std::size_t wall_near(point2d p) const {
-        const std::size_t near = face_between(p, p);
-        return near != none ? faces_[near].wall : wall_at(p);
+        const std::size_t closest = face_between(p, p);
+        return closest != none ? faces_[closest].wall : wall_at(p);
     }
 
     /// Where walks to and from p are tested: p itself, or for a point on the face of a wall one beside it.

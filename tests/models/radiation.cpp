@@ -129,13 +129,14 @@ TEST_CASE("the radiation model keeps the laws that it declares") {
 }
 
 TEST_CASE("a row of terms is the single terms to rounding, on every vector path") {
-    const auto site = generate_radiation_job({.zones = 21, .points = 7, .precedence_pairs = 0, .seed = 4});
+    constexpr std::size_t zones = 69;  // more than one batch of the kernel, and no whole number of vectors
+    const auto site = generate_radiation_job({.zones = zones, .points = 7, .precedence_pairs = 0, .seed = 4});
     const radiation_costs doses(site);
-    const detail::checked_costs<radiation_costs, point2d> checked(doses, 21);
+    const detail::checked_costs<radiation_costs, point2d> checked(doses, zones);
     std::vector<point2d> points = site.starts;
     for (const auto& zone : site.zones)
         points.insert(points.end(), {zone.source, zone.center, {zone.source.x + 1, zone.source.y}});
-    std::vector<double> terms(32);
+    std::vector<double> terms(80);
     std::size_t refused = 0;
     double worst = 0;
     for (const auto path : {detail::simd::path::portable, detail::simd::path::avx2, detail::simd::path::avx512}) {
@@ -144,14 +145,14 @@ TEST_CASE("a row of terms is the single terms to rounding, on every vector path"
             for (const point2d to : points) {
                 const bool whole = checked.travel_row(from, to, terms.data());
                 refused += whole ? 0 : 1;
-                for (task u = 0; u < 21 && whole; ++u) {
+                for (task u = 0; u < zones && whole; ++u) {
                     const double single = doses.travel_term(from, to, u);
                     if (terms[u] != single) worst = std::max(worst, std::abs(terms[u] / single - 1));
                 }
             }
         }
     }
-    CHECK(refused > 3 * 21 * points.size());  // the legs from a source
+    CHECK(refused > 3 * zones * points.size());  // the legs from a source
     CHECK(worst > 0);
     CHECK(worst < detail::operations_per_call * detail::double_epsilon);
     STATIC_REQUIRE_FALSE(detail::model_traits<decltype(as_additive(doses)), point2d>::travel_by_row);

@@ -65,10 +65,11 @@ private:
     [[nodiscard]] task at(task j) const noexcept { return (*original_)[j]; }
 
     template <bool Needed>
-    [[nodiscard]] task_set whole_set(task_set_view pending) const {
-        if (!Needed) return {};
-        task_set tasks(task_count_);
-        for (const task j : pending) tasks.insert(at(j));
+    [[nodiscard]] task_set whole_set([[maybe_unused]] task_set_view pending) const {
+        task_set tasks = Needed ? task_set(task_count_) : task_set();
+        if constexpr (Needed) {
+            for (const task j : pending) tasks.insert(at(j));
+        }
         return tasks;
     }
 

@@ -62,7 +62,9 @@ struct utf8_character {
 
 [[nodiscard]] inline std::string from_windows_1252(std::string_view bytes) {
     // The code page differs from Latin-1 only at 0x80 to 0x9F.
-    constexpr std::u16string_view special = u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+    constexpr std::u16string_view special =
+        u"\u20AC\uFFFD\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152\uFFFD\u017D\uFFFD"
+        u"\uFFFD\u2018\u2019\u201C\u201D\u2022\u2013\u2014\u02DC\u2122\u0161\u203A\u0153\uFFFD\u017E\u0178";
     static_assert(special.size() == 32);
     std::string text;
     for (std::size_t k = 0; k < bytes.size(); ++k) {

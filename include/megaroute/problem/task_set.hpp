@@ -1,8 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
-#include <boost/container/small_vector.hpp>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -11,6 +11,7 @@
 #include <megaroute/problem/errors.hpp>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace megaroute {
 
@@ -105,37 +106,43 @@ class task_set {
 public:
     task_set() = default;
     explicit task_set(std::size_t task_count, std::initializer_list<task> members = {})
-        : task_count_(task_count), words_((task_count + 63) / 64, 0) {
+        : task_count_(task_count), many_(task_count > few_tasks ? (task_count + 63) / 64 : 0) {
         for (const task j : members) insert(j);
     }
 
     [[nodiscard]] static task_set all(std::size_t task_count) {
         task_set set(task_count);
-        std::fill(set.words_.begin(), set.words_.end(), ~std::uint64_t{0});
-        if (task_count % 64 != 0) set.words_.back() >>= 64 - task_count % 64;
+        const auto ours = set.words();
+        std::fill(ours.begin(), ours.end(), ~std::uint64_t{0});
+        if (task_count % 64 != 0) ours.back() >>= 64 - task_count % 64;
         return set;
     }
 
     /// Throws invalid_problem when j is out of range.
     void insert(task j) {
         if (j >= task_count_) throw invalid_problem("task " + std::to_string(j) + " is out of range for this set");
-        words_[j / 64] |= std::uint64_t{1} << (j % 64);
+        words()[j / 64] |= std::uint64_t{1} << (j % 64);
     }
     /// Requires that all of `others` are in range.
     template <std::convertible_to<task_set_view> Set>
     void insert(const Set& others) noexcept {
         const auto theirs = task_set_view(others).words();
-        for (std::size_t w = 0; w < std::min(words_.size(), theirs.size()); ++w) words_[w] |= theirs[w];
+        const auto ours = words();
+        for (std::size_t w = 0; w < std::min(ours.size(), theirs.size()); ++w) ours[w] |= theirs[w];
     }
     void erase(task j) noexcept {
-        if (j < task_count_) words_[j / 64] &= ~(std::uint64_t{1} << (j % 64));
+        if (j < task_count_) words()[j / 64] &= ~(std::uint64_t{1} << (j % 64));
     }
     void erase(task_set_view others) noexcept {
         const auto theirs = others.words();
-        for (std::size_t w = 0; w < std::min(words_.size(), theirs.size()); ++w) words_[w] &= ~theirs[w];
+        const auto ours = words();
+        for (std::size_t w = 0; w < std::min(ours.size(), theirs.size()); ++w) ours[w] &= ~theirs[w];
     }
 
-    [[nodiscard]] task_set_view view() const noexcept { return task_set_view({words_.data(), words_.size()}); }
+    [[nodiscard]] task_set_view view() const noexcept {
+        return task_set_view(task_count_ > few_tasks ? std::span(many_)
+                                                     : std::span(few_).first((task_count_ + 63) / 64));
+    }
     operator task_set_view() const noexcept { return view(); }
 
     [[nodiscard]] bool contains(task j) const noexcept { return view().contains(j); }
@@ -147,8 +154,17 @@ public:
     friend bool operator==(const task_set& a, const task_set& b) noexcept { return a.view() == b.view(); }
 
 private:
+    static constexpr std::size_t few_tasks = 256;
+
+    [[nodiscard]] std::span<std::uint64_t> words() noexcept {
+        return task_count_ > few_tasks ? std::span(many_) : std::span(few_).first((task_count_ + 63) / 64);
+    }
+
+    // A set of few tasks allocates nothing. Boost's small_vector would do the same, but at -O3 g++ 12 warns of an
+    // overread wherever one is moved, in the caller's code too.
     std::size_t task_count_ = 0;
-    boost::container::small_vector<std::uint64_t, 4> words_;
+    std::array<std::uint64_t, few_tasks / 64> few_{};
+    std::vector<std::uint64_t> many_;
 };
 
 }  // namespace megaroute

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <boost/container/small_vector.hpp>
 #include <cstddef>
 #include <megaroute/detail/costs/network.hpp>
 #include <megaroute/detail/runtime/memory.hpp>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/container/small_vector.hpp>
 #include <cstddef>
 #include <megaroute/detail/costs/cost_source.hpp>
 #include <megaroute/detail/costs/doors.hpp>

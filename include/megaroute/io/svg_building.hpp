@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/io/detail/svg_site.hpp>
 #include <megaroute/models/building.hpp>
 #include <string>
@@ -26,7 +27,7 @@ inline void draw_rates(figure& page, const bounding_box& world, const radiation_
     };
     const auto all = task_set::all(job.zones.size());
     std::vector<double> rates(columns * rows);
-    tbb::parallel_for(std::size_t{0}, rows, [&](std::size_t row) {
+    parallel_for(rows, [&](std::size_t row, std::size_t /*worker*/) {
         for (std::size_t k = 0; k < columns; ++k)
             rates[row * columns + k] =
                 costs.rate(place(static_cast<double>(k) + 0.5, static_cast<double>(row) + 0.5), all);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/models/detail/building.hpp>
 #include <megaroute/models/radiation.hpp>
 #include <megaroute/problem/cost_model.hpp>
@@ -25,7 +26,8 @@ public:
           work_pace_(1 / job.work_speed),
           standing_(job.zones.size()) {
         check_places(job);
-        tbb::parallel_for(task{0}, zones_.size(), [&](task j) { standing_[j] = site_->rates(zones_[j].source); });
+        detail::parallel_for(zones_.size(),
+                             [&](task j, std::size_t /*worker*/) { standing_[j] = site_->rates(zones_[j].source); });
     }
 
     /// The shortest walk round the walls, with both ends. Empty if there is none.

@@ -19,8 +19,6 @@
 // hands the blocks straight back to the pool for the next layer. Memory is thus about one layer and not two. What
 // remains of a layer afterwards is its history: the links of the states that have children, mostly 4 bytes each.
 
-#include <oneapi/tbb/spin_mutex.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -30,6 +28,7 @@
 #include <megaroute/detail/platform.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
+#include <megaroute/detail/runtime/tbb.hpp>
 #include <span>
 #include <vector>
 
@@ -158,7 +157,7 @@ private:
     /// In three passes, so that no record waits for the address of the one before, or for its cache line.
     void scatter(std::size_t worker, const word* records, std::size_t count, auto words) {
         std::array<chain*, batch> targets;
-        std::array<word*, batch> slots;
+        std::array<word*, batch> places;
         chain* const own = chains_.data() + worker * stride();
         const std::size_t shards = shards_;
         const std::size_t key_words = format_.key_words;
@@ -170,9 +169,9 @@ private:
                 grow(c);
             }
             prefetch<true>(c.cursor + 12);
-            slots[k] = std::exchange(c.cursor, c.cursor + words);
+            places[k] = std::exchange(c.cursor, c.cursor + words);
         }
-        for (std::size_t k = 0; k < count; ++k) std::memcpy(slots[k], records + k * words, words * sizeof(word));
+        for (std::size_t k = 0; k < count; ++k) std::memcpy(places[k], records + k * words, words * sizeof(word));
     }
 
     MEGAROUTE_DETAIL_NOINLINE void grow(chain& c) {

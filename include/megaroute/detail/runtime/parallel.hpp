@@ -1,12 +1,10 @@
 #pragma once
 
-#include <oneapi/tbb/parallel_for.h>
-#include <oneapi/tbb/task_arena.h>
-
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <exception>
+#include <megaroute/detail/runtime/tbb.hpp>
 #include <utility>
 
 namespace megaroute::detail {
@@ -64,12 +62,16 @@ inline void parallel_for(std::size_t count, function_ref<void(std::size_t, std::
     std::atomic<bool> failed{false};
     std::exception_ptr thrown;
     const auto guarded = [&](std::size_t worker) {
-        try {
-            work(worker);
-        } catch (...) {
-            next = count;
-            if (!failed.exchange(true)) thrown = std::current_exception();
-        }
+        // A cost function may wait for a TBB loop of its own. Without isolation, the waiting thread would take up
+        // another worker of this loop, and so call the model inside its own call.
+        tbb::this_task_arena::isolate([&] {
+            try {
+                work(worker);
+            } catch (...) {
+                next = count;
+                if (!failed.exchange(true)) thrown = std::current_exception();
+            }
+        });
     };
     // Isolated, so that cancelling a caller's own task group cannot silently skip items and fake a proof.
     tbb::task_group_context context(tbb::task_group_context::isolated);

@@ -2,14 +2,12 @@
 
 // The definition of the engine's entry points, and the parts of them that MPI uses too.
 
-#include <oneapi/tbb/global_control.h>
-#include <oneapi/tbb/task_arena.h>
-
 #include <chrono>
 #include <cstddef>
 #include <megaroute/detail/costs/cached_source.hpp>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/runtime/free_memory.hpp>
+#include <megaroute/detail/runtime/tbb.hpp>
 #include <megaroute/detail/schedule/gated_call.hpp>
 #include <megaroute/detail/schedule/solver.hpp>
 #include <megaroute/problem/detail/count_sets.hpp>

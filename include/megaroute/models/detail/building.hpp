@@ -3,8 +3,11 @@
 // The walks and doses of a job with walls, each worked out when it is first asked for. Any thread may ask.
 // What the terms call is never inlined: the engine flattens those, and all this would take minutes to compile.
 
+#pragma push_macro("emit")  // see detail/runtime/tbb.hpp
+#undef emit
 #include <oneapi/tbb/concurrent_unordered_map.h>
 #include <oneapi/tbb/enumerable_thread_specific.h>
+#pragma pop_macro("emit")
 
 #include <algorithm>
 #include <array>

@@ -67,14 +67,14 @@ private:
     /// Evenly spaced, but each moved to the sharpest corner of its stretch if that has one.
     [[nodiscard]] static std::vector<outline::spot> spots(const outline& path, double count) {
         constexpr double blunt = 0.95;  // the cosine of the turn
-        const auto slots = static_cast<std::size_t>(path.length() > 0 ? count : 1);
+        const auto slot_count = static_cast<std::size_t>(path.length() > 0 ? count : 1);
         const double step = path.length() / count;
         std::vector<outline::spot> places;
-        places.reserve(slots);
-        for (std::size_t k = 0; k < slots; ++k) places.push_back(path.after(static_cast<double>(k) * step));
-        std::vector<double> sharpest(slots, blunt);
+        places.reserve(slot_count);
+        for (std::size_t k = 0; k < slot_count; ++k) places.push_back(path.after(static_cast<double>(k) * step));
+        std::vector<double> sharpest(slot_count, blunt);
         for (std::size_t k = 0; k < path.edges().size() && step > 0; ++k) {
-            const auto slot = static_cast<std::size_t>(std::lround(path.length_to({k}) / step)) % slots;
+            const auto slot = static_cast<std::size_t>(std::lround(path.length_to({k}) / step)) % slot_count;
             const double turn = dot(before(path, k).direction(1), path.edges()[k].direction(0));
             if (turn < sharpest[slot]) std::tie(sharpest[slot], places[slot]) = std::pair(turn, outline::spot{k});
         }

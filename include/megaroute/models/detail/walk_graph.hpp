@@ -2,14 +2,13 @@
 
 // Shortest walks round the walls. Such a walk bends only at corners that jut out, and touches them on a tangent.
 
-#include <oneapi/tbb/parallel_for.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/models/detail/wall_map.hpp>
 #include <numbers>
 #include <optional>
@@ -46,7 +45,7 @@ public:
                 add_bends(wall.corners[(k + count - 1) % count], wall.corners[k], wall.corners[(k + 1) % count]);
         }
         links_.resize(bends_.size());
-        tbb::parallel_for(std::size_t{0}, bends_.size(), [&](std::size_t k) {
+        parallel_for(bends_.size(), [&](std::size_t k, std::size_t /*worker*/) {
             links_[k] = seen_from(bends_[k].foothold, bends_[k].at, k + 1, [&](const bend& other) {
                 const point2d way = offset(bends_[k].foothold, other.foothold);
                 return bends_[k].is_tangent(way) && other.is_tangent(way);

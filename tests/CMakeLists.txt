@@ -32,6 +32,8 @@ endfunction()
 
 megaroute_add_suite(core "")
 set_target_properties(megaroute_core_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 6)
+megaroute_add_suite(combined combined/)
+set_target_properties(megaroute_combined_tests PROPERTIES UNITY_BUILD OFF)
 megaroute_add_suite(io io/)
 megaroute_add_suite(models models/)
 
@@ -64,7 +66,7 @@ if(MEGAROUTE_BUILD_EXAMPLES)
 endif()
 # The programs that the tests run, without the small examples.
 add_custom_target(megaroute_tested)
-add_dependencies(megaroute_tested megaroute_core_tests megaroute_io_tests megaroute_models_tests)
+add_dependencies(megaroute_tested megaroute_core_tests megaroute_combined_tests megaroute_io_tests megaroute_models_tests)
 if(TARGET megaroute_program)
     add_dependencies(megaroute_tested megaroute_program)
 endif()

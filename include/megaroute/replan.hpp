@@ -124,6 +124,7 @@ template <class Point, class Model>
         if (job.skip_cost(j) && !begun) rest.allow_skipping(renumbered(j), *job.skip_cost(j));
     }
     if (job.route_limit()) rest.limit_route_cost(*job.route_limit() - state.spent);
+    rest.endings().tolerance = job.endings().tolerance;
     if (!groups.empty()) rest.keep_together(std::move(groups));
     const detail::remaining_costs model(detail::checked_costs<Model, Point>(costs, job.task_count()), job.task_count(),
                                         original, job.starts()[state.start]);

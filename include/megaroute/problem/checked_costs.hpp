@@ -81,6 +81,17 @@ public:
                                                                 static_cast<std::size_t>(tasks_));
     }
 
+    /// The same model before its values are rounded down to integers, with the same range.
+    [[nodiscard]] auto unrounded() const {
+        if constexpr (std::integral<Cost> && traits::floating) {
+            checked_costs<Model, Point, double> real(*model_, static_cast<std::size_t>(tasks_));
+            real.limit_ = static_cast<double>(limit_);
+            return real;
+        } else {
+            return checked_costs(*model_, static_cast<std::size_t>(tasks_));
+        }
+    }
+
     [[nodiscard]] cost_type travel(const Point& from, const Point& to, task_set_view pending) const {
         return cost<typename traits::travel>(from, to, pending);
     }
@@ -143,6 +154,9 @@ public:
     }
 
 private:
+    template <class, class, class>
+    friend class checked_costs;
+
     template <class Raw>
     [[nodiscard]] safe_bound<cost_type> as_bound(Raw value, [[maybe_unused]] const char* name) const {
         using bound = safe_bound<cost_type>;

@@ -147,7 +147,8 @@ auto evaluate_checked(const problem<Point>& job, const Costs& costs, const solut
     }
     out.route_cost = out.value;
     for (const task j : out.skipped) out.value = combine(goal, out.value, rules.price<cost>(j));
-    if (rules.limit && out.route_cost > most_within<cost>(*rules.limit)) return fail(rule::limit, visit{});
+    if (rules.limit && out.route_cost > most_within<cost>(*rules.limit, rules.tolerance))
+        return fail(rule::limit, visit{});
     return out;
 }
 

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <iterator>
 #include <megaroute/problem/detail/endings.hpp>
+#include <megaroute/problem/detail/error_model.hpp>
 #include <megaroute/problem/detail/pair_list.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <megaroute/problem/megalopolis.hpp>
@@ -102,6 +104,7 @@ public:
         if (detail::kind_of(most) != detail::number_kind::ordinary)
             throw invalid_problem("the limit on the route's cost must be finite");
         endings_.limit = most;
+        endings_.tolerance = detail::relative_tolerance * std::abs(most);
         return *this;
     }
 
@@ -117,6 +120,7 @@ public:
     [[nodiscard]] std::optional<double> route_limit() const noexcept { return endings_.limit; }
     /// For the library's own use.
     [[nodiscard]] const detail::endings& endings() const noexcept { return endings_; }
+    [[nodiscard]] detail::endings& endings() noexcept { return endings_; }
 
 private:
     template <class Set>

@@ -42,8 +42,12 @@ private:
         const network& net = job_.net;
         const task_set_view pending = at.pending.view();
         list<point_id> entries;
+        list<std::uint32_t> listed_at;  // for each point of each ready task
         for (const auto j : at.ready_tasks()) {
-            for (point_id a = net.first_point(j); a < net.first_point(j + 1); ++a) entries.push_back(a);
+            for (point_id a = net.first_point(j); a < net.first_point(j + 1); ++a) {
+                listed_at.push_back(static_cast<std::uint32_t>(entries.size()));
+                if (net.is_entry(a)) entries.push_back(a);
+            }
         }
         list<reached> arrivals(entries.size());
         list<Cost> row(entries.size());
@@ -58,13 +62,13 @@ private:
                 }
             }
         }
-        const reached* of_task = arrivals.data();
+        const std::uint32_t* of_task = listed_at.data();
         for (const auto j : at.ready_tasks()) {
             for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
                 job_.control.check();
                 at.best[y] = infinite<Cost>;
                 for (const point_id entry : net.entries(y)) {
-                    const auto [value, source] = of_task[entry - net.first_point(j)];
+                    const auto [value, source] = arrivals[of_task[entry - net.first_point(j)]];
                     if (is_finite(value)) offer(at, y, add(value, job_.arrive(y, entry, pending)), source);
                 }
             }

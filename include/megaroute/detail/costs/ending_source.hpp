@@ -27,7 +27,7 @@ public:
           net_(gated),
           has_home_(rules.ends > 0 || gated.closed()),
           priced_(priced),
-          no_step_(goal == objective::sum || base.offers.nonnegative ? 0 : -cost_limit<Cost>(gated.tasks())),
+          no_step_(goal == objective::sum || base.offers.nonnegative ? 0 : -3 * cost_limit<Cost>(base_net.tasks())),
           prices_(gate()) {
         const bool skips = !net_.way_out().skips.empty();
         this->offers = base.offers;
@@ -166,6 +166,7 @@ private:
             const bool in_order = from.kind == role::gate || rank[from.base] < rank[to.base];
             return in_order && (!net_.closed() || from.home == to.home) ? prices_[to.base] : infinite<Cost>;
         }
+        if (net_.closed() && from.base < net_.starts() && from.base != to.home) return infinite<Cost>;
         if (!has_home_ && !truth_.offers.has_finish && from.base >= net_.starts()) return no_step_;
         const Cost finish = notes().cost(truth_.closing(from.base, no_home));
         if (!has_home_ || free_way_out_) return finish;
@@ -189,7 +190,7 @@ private:
     bool has_home_;
     bool priced_;
     bool free_way_out_ = false;
-    Cost no_step_;  ///< what changes no total
+    Cost no_step_;  ///< changes no total: in a bottleneck, it is as low as the three costs of a step can be
     std::vector<Cost> prices_;
     std::vector<point> points_;
     std::unique_ptr<ending_source> relaxed_;

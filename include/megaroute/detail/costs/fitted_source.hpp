@@ -1,19 +1,23 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <boost/container/small_vector.hpp>
 #include <cstddef>
 #include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/runtime/memory.hpp>
 #include <vector>
 
 namespace megaroute::detail {
 
 /// An additive stand-in for any model, fitted by calling it. A step's base is its cost under the least set that
-/// precedence allows, and the term of a task is what it adds to a set that does not hold it:
+/// it can have, and the term of a task is what it adds to a set that does not hold it:
 ///
 ///  - to the least such set, which is cheap, and exact for a model that is additive in fact; or
 ///  - to the tasks that follow it on a given route. The stand-in is then exact for the steps of that route, and for a
 ///    submodular model it is never above the truth.
+///
+/// A block of tasks that are pending together (see step_sets.hpp) has one term, which stands at its lowest task.
 ///
 /// The model is only ever asked about steps that a route could take. The functions here accept any set, and pass on
 /// the nearest one that the step can have.
@@ -35,6 +39,7 @@ public:
     }
 
     [[nodiscard]] Cost leg(point_id from, point_id to, task_set_view pending) const override {
+        if (breaks_group(from, to)) return 0;
         if (base_.offers.static_travel) return base_.leg(from, to, pending);
         return value(net_.task_at(from), net_.task_at(to), pending,
                      [&](task_set_view k) { return base_.leg(from, to, k); });
@@ -50,7 +55,7 @@ public:
     }
 
     void travel_terms(point_id from, point_id to, task_list tasks, Cost* out) const override {
-        fill(!base_.offers.static_travel, net_.task_at(from), net_.task_at(to), tasks, out,
+        fill(!base_.offers.static_travel && !breaks_group(from, to), net_.task_at(from), net_.task_at(to), tasks, out,
              [&](task_set_view k) { return base_.leg(from, to, k); });
     }
     void work_terms(task j, point_id entry, point_id exit, task_list tasks, Cost* out) const override {
@@ -69,37 +74,26 @@ public:
     [[nodiscard]] value_notes& notes() const noexcept override { return notes_; }
 
 private:
-    /// In place of the task that a step leaves, for work.
-    static constexpr task anywhere = ~task{0};
+    static constexpr task anywhere = step_sets::anywhere;
 
-    [[nodiscard]] task_set least_set(task i, task j) const {
-        if (i == net_.tasks()) return task_set::all(net_.tasks());
-        task_set tasks(net_.tasks(), {j});
-        tasks.insert(order_.successors(j));
-        if (i != anywhere) tasks.insert(order_.successors(i));
-        return tasks;
-    }
-    [[nodiscard]] task_set largest_set(task i, task j) const {
-        return possibly_pending(order_, i == anywhere ? net_.tasks() : i, j);
+    /// A search prices such steps while a route is incomplete.
+    [[nodiscard]] bool breaks_group(point_id from, point_id to) const noexcept {
+        return !order_.groups().empty() && !can_follow(order_, net_.task_at(from), net_.task_at(to));
     }
 
     [[nodiscard]] Cost value(task i, task j, task_set_view pending, auto whole) const {
-        task_set tasks = least_set(i, j);
-        const task_set possible = largest_set(i, j);
-        for (const task u : pending) {
-            if (!possible.contains(u) || tasks.contains(u)) continue;
-            tasks.insert(u);
-            if (!order_.direct_successors(u).empty()) tasks.insert(order_.successors(u));
-        }
-        const Cost cost = whole(tasks);
-        if (as_bound_ && !is_finite(cost) && is_finite(whole(possible))) reject_forbidding_set("submodular");
+        const step_sets possible(order_, i, j);
+        const Cost cost = whole(possible.nearest(pending));
+        if (as_bound_ && !is_finite(cost) && is_finite(whole(possible.most()))) reject_forbidding_set("submodular");
         return notes_.cost(cost);
     }
 
     void fill(bool has_terms, task i, task j, task_list tasks, Cost* out, auto whole) const {
         for (const auto u : tasks) out[u] = 0;
         if (!has_terms) return;
-        const task_set least = least_set(i, j);
+        const step_sets possible(order_, i, j);
+        const task_set least = possible.least();
+        const task_set most = possible.most();
         const Cost base = whole(least);
         if (!is_finite(base)) return;
         boost::container::small_vector<std::uint32_t, 256> chain(tasks.begin(), tasks.end());
@@ -107,12 +101,10 @@ private:
         task_set pending = least;
         Cost without = base;
         for (const auto u : chain) {
-            if (least.contains(u)) continue;
-            if (!order_.direct_successors(u).empty() && !pending.view().includes(order_.successors(u))) {
-                pending.insert(order_.successors(u));
-                without = whole(pending);
-            }
-            pending.insert(u);
+            const auto block = possible.block_of(u);
+            if (least.contains(u) || !most.contains(u) || (!block.empty() && block.front() != u)) continue;
+            if (add_what_follows(u, block, pending)) without = whole(pending);
+            possible.add(u, pending);
             const Cost with = whole(pending);
             if (is_finite(with) && is_finite(without)) {
                 out[u] = with - without;
@@ -122,7 +114,29 @@ private:
             without = place_.empty() ? base : with;
             if (place_.empty()) pending = least;
         }
+        keep_in_range(base, tasks, out);
         notes_.terms(tasks, out);
+    }
+
+    /// Adds the successors of u that lie outside its block, and returns whether any was missing.
+    [[nodiscard]] bool add_what_follows(task u, std::span<const task> block, task_set& pending) const {
+        if (order_.direct_successors(u).empty()) return false;
+        const std::size_t before = pending.size();
+        pending.insert(order_.successors(u));
+        for (const task v : block) pending.erase(v);
+        return pending.size() > before;
+    }
+
+    /// Fitted terms can add up to more than an integer cost may be, although no cost of the model does. A guide then
+    /// goes without them. A bound cannot, so its table is given up in the same way as one that is too large.
+    void keep_in_range([[maybe_unused]] Cost base, [[maybe_unused]] task_list tasks, [[maybe_unused]] Cost* out) const {
+        if constexpr (std::integral<Cost>) {
+            std::array<Cost, 2> ends{base, base};
+            for (const auto u : tasks) ends[out[u] < 0 ? 0 : 1] += out[u];
+            if (std::max(-ends[0], ends[1]) <= std::max(std::abs(base), cost_limit<Cost>(net_.model_tasks()))) return;
+            if (as_bound_) throw interrupted{stop_reason::memory_limit};
+            for (const auto u : tasks) out[u] = 0;
+        }
     }
 
     const network& net_;

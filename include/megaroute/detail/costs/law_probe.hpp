@@ -38,11 +38,8 @@ public:
         const task j = random_.below(net_.tasks());
         const task i = random_.below(net_.tasks());
         const bool from_task = can_follow(order_, i, j);
-        const task_set possible = possibly_pending(order_, from_task ? i : net_.tasks(), j);
-        task_set least(net_.tasks(), {j});
-        least.insert(order_.successors(j));
-        if (from_task) least.insert(order_.successors(i));
-        std::array<task_set, 4> sets{draw(least, possible), draw(least, possible)};
+        const step_sets possible(order_, from_task ? i : step_sets::anywhere, j);
+        std::array<task_set, 4> sets{draw(possible), draw(possible)};
         sets[2] = sets[3] = sets[0];
         sets[2].insert(sets[1]);
         for (const task u : sets[0]) {
@@ -78,13 +75,11 @@ private:
     }
     [[nodiscard]] point_id any_of(std::span<const point_id> points) { return points[random_.below(points.size())]; }
 
-    [[nodiscard]] task_set draw(const task_set& least, const task_set& possible) {
-        task_set tasks = least;
+    [[nodiscard]] task_set draw(const step_sets& possible) {
+        task_set tasks = possible.least();
         const double density = std::pow(random_.unit(), 2);
-        for (const task u : possible) {
-            if (!random_.chance(density)) continue;
-            tasks.insert(u);
-            tasks.insert(order_.successors(u));
+        for (const task u : possible.most()) {
+            if (random_.chance(density)) possible.add(u, tasks);
         }
         return tasks;
     }

@@ -11,8 +11,8 @@
 namespace megaroute::detail {
 
 /// Takes the steps of an additive model apart. A line is the cost of one (exit, entry) choice: term_width() terms,
-/// one per task, and then a base. Tasks that precedence keeps pending are folded into the base, and those that it
-/// rules out have no term. One per worker.
+/// one per task, and then a base. Tasks that are always pending in the step are folded into the base, and those that
+/// never are have no term. One per worker.
 template <class Cost>
 class line_builder {
 public:
@@ -37,10 +37,9 @@ public:
         if (tasks_ == std::pair(i, j)) return;
         tasks_ = {i, j};
 
-        const task_set possible = possibly_pending(job_.order, i, j);
-        task_set certain = net.is_start(x) ? possible : task_set(net.tasks(), {j});
-        certain.insert(job_.order.successors(j));
-        if (!net.is_start(x)) certain.insert(job_.order.successors(i));
+        const step_sets sets(job_.order, i, j);
+        const task_set possible = sets.most();
+        const task_set certain = sets.least();
         list(possible, possible_);
         certain_.assign(width_, 0);
         undecided_.assign(width_, 0);
@@ -61,7 +60,7 @@ public:
         }
         const simd::line_parts<Cost> parts{leaving, arriving, undecided_.data(), certain_.data(), width_};
         const Cost open = simd::call<simd::finish_line>(&parts, line, &digest_);
-        check_term_range(line, job_.net.tasks(), line[width_]);
+        check_term_range(line, job_.net, line[width_]);
         middle_ = to_real(line[width_]) + static_cast<double>(open) / 2;
         return true;
     }

@@ -141,7 +141,7 @@ private:
         const network& net = job_.net;
         terms_ = grid<Cost>(job_.control.memory, net.nodes(), term_width(net));
         bases_.resize(net.nodes());
-        const Cost limit = cost_limit<Cost>(net.tasks());  // what travel may add
+        const Cost limit = cost_limit<Cost>(net.model_tasks());  // what travel may add
         for (task j = 0; j < net.tasks(); ++j) {
             std::vector<std::uint32_t> others;
             for (const task u : possibly_pending(job_.order, net.tasks(), j)) {
@@ -152,7 +152,7 @@ private:
                 bases_[y] = job_.arrive(y, net.entries(y).front(), task_set(net.tasks(), {j}));
                 if (!is_finite(bases_[y])) continue;
                 job_.arrive_terms(y, net.entries(y).front(), others, terms_[y]);
-                check_term_range(terms_[y], net.tasks(), bases_[y] + (bases_[y] < 0 ? -limit : limit));
+                check_term_range(terms_[y], net, bases_[y] + (bases_[y] < 0 ? -limit : limit));
             }
         }
         if (std::ranges::all_of(terms_.cells(), [](Cost term) { return term == 0; })) terms_ = {};

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <megaroute/detail/costs/cost_source.hpp>
 #include <megaroute/problem/problem.hpp>
@@ -61,10 +63,7 @@ public:
         return notes_.cost(costs_.travel(at(from), at(to), pending));
     }
     [[nodiscard]] cost work(task j, point_id entry, point_id exit, task_set_view pending) const override {
-        // Parts may cancel, so the notes must see each.
-        if constexpr (traits::split && !traits::work::present)
-            return add(entry_work(j, entry, pending), exit_work(j, exit, pending));
-        return notes_.cost(costs_.work(j, at(entry), at(exit), pending));
+        return work_by(costs_, j, entry, exit, pending);
     }
     [[nodiscard]] cost entry_work(task j, point_id entry, task_set_view pending) const override {
         return notes_.cost(costs_.entry_work(j, at(entry), pending));
@@ -86,7 +85,7 @@ public:
         const Point& b = at(to);
         fill<traits::travel_written>(
             tasks, nobody, out, [&](task u) { return costs_.travel_term(a, b, u); },
-            [&](task_set_view pending) { return costs_.travel(a, b, pending); });
+            [&](task_set_view pending) { return unrounded_.travel(a, b, pending); });
     }
     [[nodiscard]] bool travel_row([[maybe_unused]] point_id from, [[maybe_unused]] point_id to,
                                   [[maybe_unused]] cost* out) const override {
@@ -102,19 +101,19 @@ public:
         }
         fill<traits::work_written>(
             tasks, j, out, [&](task u) { return costs_.work_term(j, at(entry), at(exit), u); },
-            [&](task_set_view pending) { return work(j, entry, exit, pending); });
+            [&](task_set_view pending) { return work_by(unrounded_, j, entry, exit, pending); });
     }
     MEGAROUTE_DETAIL_FLATTEN void entry_terms(task j, point_id entry, task_list tasks,
                                               cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
         fill<traits::entry_written>(
             tasks, j, out, [&](task u) { return costs_.entry_work_term(j, at(entry), u); },
-            [&](task_set_view pending) { return costs_.entry_work(j, at(entry), pending); });
+            [&](task_set_view pending) { return unrounded_.entry_work(j, at(entry), pending); });
     }
     MEGAROUTE_DETAIL_FLATTEN void exit_terms(task j, point_id exit, task_list tasks,
                                              cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
         fill<traits::exit_written>(
             tasks, j, out, [&](task u) { return costs_.exit_work_term(j, at(exit), u); },
-            [&](task_set_view pending) { return costs_.exit_work(j, at(exit), pending); });
+            [&](task_set_view pending) { return unrounded_.exit_work(j, at(exit), pending); });
     }
 
     [[nodiscard]] std::optional<point2d> coordinates(point_id point) const override {
@@ -134,7 +133,18 @@ private:
 
     [[nodiscard]] const Point& at(point_id point) const noexcept { return *points_[point]; }
 
-    /// A term that the model has not written is what a task adds to the set of `own` alone.
+    [[nodiscard]] auto work_by(const auto& costs, task j, point_id entry, point_id exit, task_set_view pending) const {
+        // Parts may cancel, so the notes must see each.
+        if constexpr (traits::split && !traits::work::present) {
+            return add(notes_.cost(costs.entry_work(j, at(entry), pending)),
+                       notes_.cost(costs.exit_work(j, at(exit), pending)));
+        } else {
+            return notes_.cost(costs.work(j, at(entry), at(exit), pending));
+        }
+    }
+
+    /// A term that the model has not written is what a task adds to the set of `own` alone. A real relaxation of an
+    /// integer model has that difference rounded down, because the difference of two rounded values can be too high.
     template <bool Written>
     void fill(task_list tasks, [[maybe_unused]] task own, [[maybe_unused]] cost* MEGAROUTE_DETAIL_RESTRICT out,
               [[maybe_unused]] auto term, [[maybe_unused]] auto whole) const {
@@ -143,15 +153,19 @@ private:
         } else if constexpr (traits::additive) {
             task_set pending(job_.task_count());
             if (own != nobody) pending.insert(own);
-            const cost base = notes_.cost(whole(pending));
+            const auto base = notes_.cost(whole(pending));
             for (const auto u : tasks) {
                 out[u] = 0;
                 if (u == own || !is_finite(base)) continue;
                 pending.insert(u);
-                const cost more = whole(pending);
+                const auto more = whole(pending);
                 pending.erase(u);
                 if (!is_finite(more)) reject_forbidding_set("additive");
-                out[u] = more - base;
+                if constexpr (std::same_as<decltype(base), const cost>) {
+                    out[u] = more - base;
+                } else {
+                    out[u] = static_cast<cost>(std::floor(more - base));
+                }
             }
         }
         if (!Written || !traits::nonnegative) notes_.terms(tasks, out);
@@ -159,6 +173,7 @@ private:
 
     const problem<Point>& job_;
     Costs costs_;
+    decltype(costs_.unrounded()) unrounded_ = costs_.unrounded();
     mutable value_notes notes_;
     std::vector<const Point*> points_;
     std::unique_ptr<cost_source<cost>> relaxed_;

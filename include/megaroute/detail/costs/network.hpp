@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/costs/cost_source.hpp>
+#include <megaroute/detail/costs/step_sets.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <span>
@@ -32,6 +33,7 @@ public:
 
         std::vector<task> skips{};               ///< the tasks that may come after it, in the order in which they must
         double limit = infinite<double>;         ///< on the value at the gate
+        double tolerance = 0;                    ///< by which a real value may pass the limit
         double good_enough = -infinite<double>;  ///< a value that ends the solve
         std::vector<std::uint32_t> rank{};       ///< by task: its place in `skips`
         task at = ~task{0};
@@ -105,6 +107,8 @@ public:
     [[nodiscard]] bool is_limited() const noexcept { return is_finite(way_out_.limit); }
 
     [[nodiscard]] std::size_t tasks() const noexcept { return tasks_; }
+    /// The caller's tasks, without the gate.
+    [[nodiscard]] std::size_t model_tasks() const noexcept { return std::min<std::size_t>(tasks_, way_out_.at); }
     [[nodiscard]] std::size_t starts() const noexcept { return starts_; }
     [[nodiscard]] std::size_t nodes() const noexcept { return task_of_.size(); }
     [[nodiscard]] std::size_t points() const noexcept { return first_point_.back(); }
@@ -128,6 +132,9 @@ public:
     }
     /// For a task of several points.
     [[nodiscard]] bool allows_all_pairs(task j) const noexcept { return all_pairs_[j]; }
+
+    /// Whether any allowed pair enters at this point.
+    [[nodiscard]] bool is_entry(point_id point) const noexcept { return point < is_entry_.size() && is_entry_[point]; }
 
     [[nodiscard]] bool merged(node_id x) const noexcept { return doors_[x].merged; }
     [[nodiscard]] std::span<const point_id> entries(node_id x) const noexcept { return list(doors_[x].entries); }
@@ -170,6 +177,13 @@ private:
 
     void add_node(task j, range entries, const std::vector<point_id>& exits, bool merged) {
         task_of_.push_back(static_cast<std::uint32_t>(j));
+        // The nodes of a task with all pairs share one list of entries, which is marked once.
+        if (doors_.empty() || doors_.back().entries.first != entries.first || doors_.back().entries.size == 0) {
+            for (const point_id entry : list(entries)) {
+                is_entry_.resize(std::max<std::size_t>(is_entry_.size(), entry + 1));
+                is_entry_[entry] = true;
+            }
+        }
         doors_.push_back({entries, store(exits), merged});
     }
 
@@ -188,6 +202,7 @@ private:
     std::vector<node_id> first_node_;
     std::vector<point_id> first_point_;
     std::vector<bool> all_pairs_;
+    std::vector<bool> is_entry_;  ///< by point
     gate way_out_;
 };
 
@@ -220,47 +235,5 @@ void network::add_task(std::size_t size, const std::vector<point_pair>& pairs, b
     }
 }
 MEGAROUTE_DETAIL_COMPILED_ONCE(void network::add_task<>(std::size_t, const std::vector<point_pair>&, bool));
-
-/// Whether the pairs let task j come right after i, which is a task or order.task_count() for a start.
-[[nodiscard]] inline bool pairs_allow(const precedence_graph& order, task i, task j) noexcept {
-    if (i == order.task_count()) return order.direct_predecessors(j).empty();
-    return i != j && !order.precedes(j, i) &&
-           !(order.precedes(i, j) && order.successors(i).intersects(order.predecessors(j)));
-}
-
-/// Whether the groups do too: one that the step leaves must be finished, and one that it enters untouched.
-[[nodiscard]] inline bool can_follow(const precedence_graph& order, task i, task j) noexcept {
-    const group_tree& groups = order.group_tree();
-    if (groups.of(i) == groups.of(j)) return pairs_allow(order, i, j);
-    const auto around = groups.common(groups.of(i), groups.of(j));
-    const auto any_inside = [&](task u, std::span<const task> others) {
-        const auto whole = groups.branch(u, around);
-        return whole != group_tree::root && std::ranges::any_of(others, [&](task v) { return groups.holds(whole, v); });
-    };
-    return pairs_allow(order, i, j) && !any_inside(j, order.direct_predecessors(j)) &&
-           (i == order.task_count() || !any_inside(i, order.direct_successors(i)));
-}
-
-/// Adds j and all that must come after it, without the closure that a large job may not have.
-inline void add_with_successors(const precedence_graph& order, task j, task_set& tasks) {
-    for (std::vector<task> open{j}; !open.empty();) {
-        const task u = open.back();
-        open.pop_back();
-        if (tasks.contains(u)) continue;
-        tasks.insert(u);
-        open.insert(open.end(), order.direct_successors(u).begin(), order.direct_successors(u).end());
-    }
-}
-
-/// The most that can be pending in a step from i to j.
-[[nodiscard]] inline task_set possibly_pending(const precedence_graph& order, task i, task j) {
-    auto tasks = task_set::all(order.task_count());
-    if (i < order.task_count()) {
-        tasks.erase(i);
-        tasks.erase(order.predecessors(i));
-    }
-    tasks.erase(order.predecessors(j));
-    return tasks;
-}
 
 }  // namespace megaroute::detail

@@ -26,6 +26,11 @@ public:
                                                                      *home_);
     }
 
+    [[nodiscard]] auto unrounded() const {
+        return remaining_costs<decltype(costs_.unrounded()), Point>(costs_.unrounded(), task_count_, *original_,
+                                                                    *home_);
+    }
+
     [[nodiscard]] cost_type travel(const Point& from, const Point& to, task_set_view pending) const {
         return costs_.travel(from, to, whole_set<traits::travel::pending>(pending));
     }

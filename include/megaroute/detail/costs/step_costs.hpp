@@ -122,14 +122,15 @@ template <class Cost>
     return sum;
 }
 
-/// Integer terms that are each in range can still add up past the three costs that a step may hold.
+/// Integer terms that are each in range can still add up so far that a total would overflow. A step holds three costs,
+/// and a fourth where the exit's part of separable work is the difference of two.
 template <class Cost>
-void check_term_range(const Cost* terms, std::size_t tasks, Cost base) {
+void check_term_range(const Cost* terms, const network& net, Cost base) {
     if constexpr (std::integral<Cost>) {
         Cost least = base;
         Cost most = base;
-        for (std::size_t u = 0; u < tasks; ++u) (terms[u] < 0 ? least : most) += terms[u];
-        if (std::max(-least, most) > 3 * cost_limit<Cost>(tasks)) {
+        for (std::size_t u = 0; u < net.tasks(); ++u) (terms[u] < 0 ? least : most) += terms[u];
+        if (std::max(-least, most) >= 4 * cost_limit<Cost>(net.model_tasks())) {
             throw cost_overflow("the terms of a step add up to a cost so large that a total could overflow");
         }
     }

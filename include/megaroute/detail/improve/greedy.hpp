@@ -43,8 +43,7 @@ public:
                 if (waiting_[j] == 0 && groups_.admits(j) && j != net_.way_out().at) list_options(j);
             }
             const option best = options_.empty() ? option() : cheapest(here);
-            if (!is_finite(best.cost) && pending_.contains(net_.way_out().at))
-                return left_by_gate(std::move(plan), here);
+            if (!is_finite(best.cost) && may_leave()) return left_by_gate(std::move(plan), here);
             if (!is_finite(best.cost) || job_.control.time_left() < reserve) return std::nullopt;
             const point_id first = net_.first_point(best.j);
             plan.visits.push_back({best.j, best.entry - first, best.exit - first});
@@ -76,6 +75,11 @@ private:
             std::erase_if(rest, is_inside);
         }
         return plan;
+    }
+
+    [[nodiscard]] bool may_leave() const noexcept {
+        const task gate = net_.way_out().at;
+        return pending_.contains(gate) && waiting_[gate] == 0 && groups_.admits(gate);
     }
 
     /// The way out comes when no other step is left, and the rest is skipped.

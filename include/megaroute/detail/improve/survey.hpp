@@ -78,6 +78,7 @@ public:
 
         auto fresh = std::make_unique<terrain>(net_, job_.order, starts_);
         fresh->has_closure = needs_closure() || net_.tasks() <= precedence_graph::closed_at_once;
+        fresh->minds_groups = !job_.offers.additive;
         if (!ground) price_nodes();
         set_measure(*fresh);
         const bool near_terms = is_finite(density_) && density_ > 0 && !all_terms;
@@ -169,10 +170,7 @@ private:
         if (job_.offers.static_travel) return to_real(job_.costs.leg(from, to, {}));
         const double cost = to_real(job_.costs.leg(from, to, possibly_pending(job_.order, i, j)));
         if (is_finite(cost) || job_.offers.additive || i == net_.tasks()) return cost;
-        task_set least(net_.tasks(), {j});
-        least.insert(job_.order.successors(i));
-        least.insert(job_.order.successors(j));
-        return to_real(job_.costs.leg(from, to, least));
+        return to_real(job_.costs.leg(from, to, step_sets(job_.order, i, j).least()));
     }
 
     /// Of an arc that precedence allows, in the model's units.

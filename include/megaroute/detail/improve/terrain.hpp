@@ -46,7 +46,8 @@ struct terrain {
         if (i == j || i > tasks || j == tasks) return false;
         if (j > tasks) return i < tasks && order.direct_successors(i).empty();
         if (i == tasks) return order.direct_predecessors(j).empty();
-        return !has_pairs || !has_closure || pairs_allow(order, i, j);
+        if (!has_pairs || !has_closure) return true;
+        return minds_groups ? can_follow(order, i, j) : pairs_allow(order, i, j);
     }
 
     const network& net;
@@ -57,6 +58,7 @@ struct terrain {
     bool has_pairs = false;
     bool has_groups = !order.groups().empty();
     bool has_closure = true;
+    bool minds_groups = false;  ///< whether the model may not be asked about an arc that only a group rules out
 
     /// Always finite. A forbidden arc has a penalty. One that precedence rules out is free: it only arises in a partial
     /// route, where it stands for the tasks that will come between.

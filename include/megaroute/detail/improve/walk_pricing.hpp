@@ -14,7 +14,7 @@ namespace megaroute::detail {
 /// one line per arc for an additive model, and else by the model's functions.
 ///
 /// Those are only asked about steps that a route could take. So in a partial route a removed task stays pending for as
-/// long as any of its predecessors is.
+/// long as any of its predecessors is, or the rest of its group.
 template <class Cost>
 class walk_pricing {
 public:
@@ -245,6 +245,11 @@ private:
                          few_door_pairs, net.exits(x).size() * (ground.is_end(y) ? 1 : net.entries(y).size()))) *
                      (job_.offers.has_work ? 1 : 0.5);
         if (ground.is_end(y)) return {to_real(job_.best_closing(x, ground.home_of(y)).cost)};
+        if (lines_ == nullptr && !job_.order.groups().empty()) {
+            const step_sets possible(job_.order, net.task_of(x), net.task_of(y));
+            route_.effort += 20 + static_cast<double>(net.tasks());
+            return {to_real(job_.good_passage(x, y, possible.nearest(task_set_view({set, words_}))).cost)};
+        }
         if (missing_ > 0 && (closes_sets_ || net.is_start(x))) {
             std::copy_n(set, words_, set_.data());
             net.is_start(x) ? void(std::ranges::copy(all_.view().words(), set_.begin()))

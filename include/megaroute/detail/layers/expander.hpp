@@ -17,7 +17,7 @@ template <class Cost>
 class expander {
 public:
     expander(const priced_job<Cost>& job, const step_costs<Cost>& steps, const sweep_plan<Cost>& plan,
-             const record_format& format, layer_writer& out)
+             const record_format& format, layer_writer& out, Cost most_spent)
         : job_(job),
           net_(job.net),
           steps_(steps),
@@ -35,6 +35,7 @@ public:
           children_(net_.nodes()),
           cutoff_(estimates_are_bounds(job, plan) ? real_cutoff_for(plan.to_beat) : infinite<double>),
           plain_cutoff_(estimates_are_bounds(job, plan) ? cutoff_for(plan.to_beat) : infinite<Cost>),
+          most_spent_(most_spent),
           own_bound_(plan.estimate && job.offers.own_bound && job.goal == objective::sum && at_.forward) {
         std::ranges::copy(task_set::all(net_.tasks()).view().words(), all_.begin());
         for (task j = 0; j < net_.tasks(); ++j) {
@@ -306,7 +307,7 @@ private:
     std::vector<node_id> touched_;
     double cutoff_;  ///< for estimates under a Lagrangian bound
     Cost plain_cutoff_;
-    Cost most_spent_ = most_within<Cost>(net_.way_out().limit, relative_tolerance / 2);
+    Cost most_spent_;  ///< the value that a state may have at the gate
     bool own_bound_;
 };
 

@@ -68,7 +68,8 @@ private:
         worker(sweep& owner, std::size_t number)
             : reader(owner.job_.control.memory, owner.net_.nodes()),
               writer(owner.format_, owner.width_, owner.ranks_, number),
-              step(owner.job_, owner.steps_, owner.plan_, owner.format_, writer),
+              step(owner.job_, owner.steps_, owner.plan_, owner.format_, writer,
+                   most_within<Cost>(owner.net_.way_out().limit, owner.leeway_)),
               by_start(owner.net_.starts(), infinite<Cost>) {}
 
         shard_reader<> reader;
@@ -230,16 +231,22 @@ private:
         outcome_.complete = false;
     }
 
+    /// How far past the route's limit a state is kept, so that rounding loses no route that is within it. Both the
+    /// sweep's sum and that of evaluate() may be off. The error grows with the negative values that have been seen.
+    [[nodiscard]] double leeway_for_limit() const {
+        if (!net_.is_limited() || std::integral<Cost>) return 0;
+        const network::gate& gate = net_.way_out();
+        return std::max(gate.tolerance / 2, 2 * job_.errors(ranks_).of_total(gate.limit, steps_.from_terms()));
+    }
+
     /// A route was found, or pruned as no better than `to_beat`, or dropped by the width.
     void conclude() {
         const error_model errors = job_.errors(ranks_);
         const auto less_error = [&](auto value) {
             return safe_bound<Cost>::below(value, errors.of_total(to_real(value), steps_.from_terms()));
         };
-        // Where rounding may have put a route over the limit that is within it, nothing follows.
-        const double limit = net_.way_out().limit;
-        if (net_.is_limited() && errors.of_total(limit, steps_.from_terms()) > relative_tolerance / 2 * std::abs(limit))
-            return;
+        outcome_.too_strict = leeway_for_limit() > leeway_;
+        if (outcome_.too_strict) return void(outcome_.complete = false);
         outcome_.bound = less_error(outcome_.value);
         if (!estimates_are_bounds(job_, plan_)) {
             if (!outcome_.complete) outcome_.bound = {};
@@ -322,6 +329,7 @@ private:
     double state_work_ = 0;            ///< in the layer before, from which the work of the next is foreseen
     double reach_ = infinite<double>;  ///< the lowest bar so far
     sweep_outcome<Cost> outcome_;
+    double leeway_ = leeway_for_limit();
 };
 
 }  // namespace megaroute::detail

@@ -49,6 +49,9 @@ struct sweep_outcome {
     bool complete = true;
     /// No route that the plan allows costs less. It is a statement about the steps that the sweep was given.
     safe_bound<Cost> bound;
+    /// Whether the sweep met costs that cancel more than it had allowed for at the route's limit. It may then have lost
+    /// routes and proves nothing, but a repeat allows for them.
+    bool too_strict = false;
 };
 
 }  // namespace megaroute::detail

@@ -45,7 +45,8 @@ template <class Cost>
             for (const point_id exit : net.exits(x)) {
                 job.control.check();
                 for (std::size_t k = exit % std::min<std::size_t>(stride, count); k < count; k += stride) {
-                    add(job.costs.leg(exit, first + static_cast<point_id>(k), pending));
+                    const point_id entry = first + static_cast<point_id>(k);
+                    if (net.is_entry(entry)) add(job.costs.leg(exit, entry, pending));
                 }
             }
         }

@@ -264,14 +264,9 @@ private:
     }
 
     void run_guide(activity kind) {
-        try {
-            if (guide_is_stale() && kind == guide_tuning) fit_guide();
-            if (guide_ && (kind == guide_beam || guide_->can_tune()))
-                kind == guide_tuning ? guide_->tune() : guide_->widen();
-        } catch (const cost_overflow&) {
-            if (job_.offers.additive) throw;
-            guide_.reset();  // fitted terms can overflow where no cost of the model does
-        }
+        if (guide_is_stale() && kind == guide_tuning) fit_guide();
+        if (guide_ && (kind == guide_beam || guide_->can_tune()))
+            kind == guide_tuning ? guide_->tune() : guide_->widen();
     }
 
     const priced_job<Cost>& job_;

@@ -8,6 +8,7 @@
 #include <megaroute/detail/costs/split_source.hpp>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/runtime/parallel.hpp>
+#include <megaroute/detail/schedule/incumbent.hpp>
 #include <memory>
 #include <sstream>
 #include <string>
@@ -30,15 +31,13 @@ public:
                      ? std::make_unique<split_source<Cost>>(call.costs, call.net, call.order)
                      : nullptr),
           costs_(split_ ? *split_ : call.costs, call.net, net_, call.rules, call.opts.objective, priced),
-          opts_(call.opts) {
+          opts_(call.opts),
+          priced_(priced) {
         if (call.rules.limit && call.opts.objective != objective::sum)
             throw invalid_options("a limit on the route's cost needs the objective sum");
         opts_.initial.reset();
-        if (!opts_.on_solution) return;
-        opts_.on_solution = [this, priced](const solution& route) {
-            if (priced || call_.costs.evaluate(costs_.plain(route), objective::sum).feasible())
-                call_.opts.on_solution(costs_.plain(route));
-        };
+        if (opts_.on_solution) opts_.on_solution = [this](const solution& route) { report(route); };
+        if (opts_.on_progress && !priced) opts_.on_progress = [this](const progress& now) { report_unpriced(now); };
     }
 
     [[nodiscard]] request<Cost> get() const noexcept { return {net_, order_, costs_, opts_, call_.began, no_rules_}; }
@@ -49,7 +48,7 @@ public:
         if (first) require_feasible(call.costs.evaluate(*first, call.opts.objective));
         gated_call whole(call, true);
         if (!call.rules.limit) return whole.run(first, plain);
-        const bool skips = !whole.net_.way_out().skips.empty();
+        const bool skips = whole.has_skips();
         if (!first && skips) first = whole.shortcut();
         statistics before;
         if (!first || !skips) {
@@ -76,6 +75,7 @@ public:
 private:
     static network::gate way_out_of(const request<Cost>& call, bool priced) {
         network::gate out{.skips = call.rules.skippable(call.order)};
+        out.tolerance = call.rules.tolerance;
         if (call.rules.limit && priced) out.limit = *call.rules.limit;
         if (call.rules.limit && !priced && !out.skips.empty()) out.good_enough = *call.rules.limit;
         return out;
@@ -89,6 +89,23 @@ private:
                 pairs.push_back({j, call.net.tasks()});
         }
         return {gated.tasks(), pairs, call.order.groups()};
+    }
+
+    [[nodiscard]] bool has_skips() const noexcept { return !net_.way_out().skips.empty(); }
+
+    /// With free skips, a cheaper route need not be a better solution, so none is reported. The first that is within
+    /// the limit ends that search, and is reported as the warm start of the next.
+    void report(const solution& route) const {
+        const solution plain = costs_.plain(route);
+        if (priced_ || (!has_skips() && call_.costs.evaluate(plain, objective::sum).feasible()))
+            call_.opts.on_solution(plain);
+    }
+    void report_unpriced(progress now) const {
+        if (has_skips() || now.incumbent > to_real(most_spent())) now.incumbent.reset();
+        call_.opts.on_progress(now);
+    }
+    [[nodiscard]] Cost most_spent() const noexcept {
+        return most_within<Cost>(*call_.rules.limit, call_.rules.tolerance);
     }
 
     /// The best route without any task, if one is feasible.
@@ -129,13 +146,19 @@ private:
             digits << number;
             return digits.str();
         };
-        const bool proven = found.status == status::optimal;
-        const bool hopeless = proven || found.lower_bound > most_within<Cost>(*call_.rules.limit);
+        // A proof leaves room for a route that is cheaper by its tolerance, and that might be within the limit.
+        const bool optimal = found.status == status::optimal;
+        const bool proven =
+            optimal && (std::integral<Cost> ||
+                        to_real(found.route_cost) - 2 * bearable_error(found.route_cost, largest_step(found)) >
+                            *call_.rules.limit);
+        const bool hopeless = optimal ? proven : found.lower_bound > most_spent();
         found.explanation = "the limit is " + text(*call_.rules.limit) +
                             (proven     ? ", and the tasks that must be done need " + text(found.route_cost)
                              : hopeless ? ", and the tasks that must be done need from " + text(*found.lower_bound) +
                                               " to " + text(found.route_cost)
                                         : ", and the cheapest route that was found costs " + text(found.route_cost));
+        if (optimal && !proven) found.explanation += "; rounding hides whether another is within the limit";
         found.status = hopeless ? status::infeasible : status::unknown;
         found.least_route_cost = found.route_cost;
         if (hopeless) found.lower_bound.reset();
@@ -148,6 +171,7 @@ private:
     std::unique_ptr<split_source<Cost>> split_;
     ending_source<Cost> costs_;
     options opts_;
+    bool priced_;
     endings no_rules_;
 };
 

@@ -9,6 +9,14 @@
 
 namespace megaroute::detail {
 
+/// The largest magnitude of any step of a solution, or of the travel in one.
+template <class Cost>
+[[nodiscard]] Cost largest_step(const priced_solution<Cost>& priced) noexcept {
+    Cost largest = std::abs(priced.finish_cost);
+    for (const auto& step : priced.visits) largest = std::max({largest, std::abs(step.cost), std::abs(step.travel)});
+    return largest;
+}
+
 /// The best solution and the best lower bound so far. Whether the two make a proof is decided here and nowhere else.
 template <class Cost>
 class incumbent : public best_route<Cost> {
@@ -29,13 +37,7 @@ public:
     /// How far rounding may leave a bound short of a proof.
     [[nodiscard]] double bearable_error() const noexcept {
         if (!is_finite(this->to_beat())) return 0;
-        Cost largest = 0;
-        if (this->exists()) {
-            largest = std::abs(this->priced().finish_cost);
-            for (const auto& step : this->priced().visits)
-                largest = std::max({largest, std::abs(step.cost), std::abs(step.travel)});
-        }
-        return detail::bearable_error(this->to_beat(), largest);
+        return detail::bearable_error(this->to_beat(), this->exists() ? largest_step(this->priced()) : Cost{0});
     }
 
     void raise_bound(safe_bound<Cost> bound) {
@@ -103,8 +105,11 @@ private:
         const evaluation<Cost> priced = this->offer(realise(job_, found.route));
         const double difference = std::abs(static_cast<double>(priced.value - found.value));
         const auto expected = [&] { return job_.errors(ranks).of_terms(to_real(found.value)); };
-        if (priced.feasible() && difference <= std::max(expected(), bearable_error() / 2)) return true;
-        if (std::floating_point<Cost> && (priced.feasible() || priced.violation->broken == violation::rule::limit)) {
+        // A sweep keeps routes that rounding may have put over the limit, and some of them really are over it.
+        const bool is_priced =
+            priced.feasible() || (std::floating_point<Cost> && priced.violation->broken == violation::rule::limit);
+        if (is_priced && difference <= std::max(expected(), bearable_error() / 2)) return true;
+        if (is_priced && std::floating_point<Cost>) {
             job_.costs.notes().doubt_precision();
             set_bound(less_doubt(bound_, ranks));
             if (difference <= expected() + broken_law * size_of(priced)) return false;

@@ -116,12 +116,12 @@ private:
         return terms_failed_ || inexact ? tables_.direct() : *fastest;
     }
 
-    /// Returns whether the sweep must be repeated without terms.
+    /// Returns whether the sweep must be repeated: without terms, or with more leeway at the limit.
     [[nodiscard]] bool take(const sweep_outcome<Cost>& found, const step_costs<Cost>& steps) {
         best_.take(found, steps.from_terms(), ranks_);
         const bool failed = found.complete && ranks_.any(!best_.settled());
         terms_failed_ = terms_failed_ || failed;
-        return failed;
+        return failed || found.too_strict;
     }
 
     const priced_job<Cost>& job_;

@@ -18,6 +18,8 @@ struct endings {
     std::size_t ends = 0;
     std::vector<std::optional<double>> prices{};  ///< by task, or empty
     std::optional<double> limit{};
+    /// By how much a real route cost may pass the limit. The rest of a job keeps the tolerance of the whole.
+    double tolerance = 0;
 
     [[nodiscard]] bool any() const noexcept { return ends > 0 || !prices.empty() || limit; }
     [[nodiscard]] bool is_optional(task j) const noexcept { return j < prices.size() && prices[j]; }

@@ -151,13 +151,12 @@ template <class Cost>
     return to_real(cutoff_for(value));
 }
 
-/// The dearest route that counts as within `limit`. A sweep allows half of the tolerance, and leaves half for its
-/// error.
+/// The dearest route that counts as within `limit`. Integer costs have no tolerance.
 template <class Cost>
-[[nodiscard]] Cost most_within(double limit, double tolerance = relative_tolerance) noexcept {
+[[nodiscard]] Cost most_within(double limit, [[maybe_unused]] double tolerance) noexcept {
     if (!is_finite(limit)) return infinite<Cost>;
     if constexpr (std::integral<Cost>) return static_cast<Cost>(std::floor(std::clamp(limit, -0x1p61, 0x1p61)));
-    return static_cast<Cost>(limit + tolerance * std::abs(limit));
+    return static_cast<Cost>(limit + tolerance);
 }
 
 /// The error that a proof of `value` can bear. Steps of both signs may add up to nearly zero, which leaves no share of

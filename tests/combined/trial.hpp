@@ -1,0 +1,246 @@
+// One trial: a problem, a model and a call, all drawn, with everything that the manual promises of the answer.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <exception>
+#include <megaroute/megaroute.hpp>
+#include <optional>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "models.hpp"
+#include "truth.hpp"
+
+namespace combined {
+
+template <class Cost>
+class trial {
+    using total = typename truth<Cost>::total;
+    using status = megaroute::status;
+
+public:
+    trial(draws& draw, const model_kind<Cost>& model)
+        : draw_(draw),
+          model_(model),
+          job_(draw_layout(draw)),
+          costs_(draw, model.shape, job_.tasks()),
+          opts_{.objective = draw.pick("objective", {"sum", "sum", "bottleneck"}) == "sum"
+                                 ? megaroute::objective::sum
+                                 : megaroute::objective::bottleneck},
+          truth_(job_, costs_, opts_.objective) {
+        draw_skip_costs();
+        route_ = truth_.any_route(draw.stream("route"));
+        if (opts_.objective == megaroute::objective::sum) draw_limit();
+        draw_options();
+    }
+
+    /// What went wrong, one line for each fault.
+    [[nodiscard]] std::string faults() {
+        const spy watcher(job_);
+        asked_ = {&costs_, model_.is_additive ? nullptr : &watcher};
+        const auto call = draw_.pick("call", {"solve", "solve", "solve", "replan", "start_values"});
+        try {
+            if (call == "start_values" && proves_) {
+                check_start_values();
+            } else if (call == "replan" && route_) {
+                check_replans();
+            } else {
+                check_solve();
+            }
+        } catch (const megaroute::insufficient_memory& error) {
+            expect(opts_.method == megaroute::method::full && opts_.memory_limit, "exception", error.what());
+        } catch (const std::exception& error) {
+            expect(false, "exception", error.what());
+        }
+        expect(watcher.complaint().empty(), "stray step", watcher.complaint());
+        return faults_.str();
+    }
+
+private:
+    void draw_skip_costs() {
+        const auto optional = draw_.pick("optional tasks", {"none", "none", "some", "all"});
+        auto random = draw_.stream("skip costs");
+        for (auto& price : job_.skip_costs) {
+            if (optional == "all" || (optional == "some" && random() % 2 == 0)) price = costs_.skip_cost(random());
+        }
+    }
+
+    void draw_limit() {
+        const auto limit = draw_.pick("route limit", {"none", "none", "none", "zero", "a route's cost",
+                                                      "the least cost", "below a route's cost"});
+        if (limit == "none") return;
+        total cost = 0;
+        if (route_ && limit != "zero") cost = truth_.price(truth_.from_start(route_->start), *route_)->route_cost;
+        if (limit == "the least cost") {
+            layout free_skips = job_;
+            for (auto& price : free_skips.skip_costs) price = price ? std::optional(0.0) : price;
+            cost = truth<Cost>(free_skips, costs_, opts_.objective).best(all_starts()).strict.value_or(0);
+        }
+        job_.limit = static_cast<double>(cost);
+        if (limit == "below a route's cost") *job_.limit -= std::abs(*job_.limit) / 8 + 0.5;
+    }
+
+    void draw_options() {
+        using megaroute::method;
+        const auto name = draw_.pick("method", {"automatic", "automatic", "full", "beam", "beam", "greedy"});
+        opts_.method = name == "full"     ? method::full
+                       : name == "beam"   ? method::beam
+                       : name == "greedy" ? method::greedy
+                                          : method::automatic;
+        if (name == "beam")
+            opts_.width =
+                draw_.pick("width", {"narrow", "wide"}) == "wide" ? 100'000 : 1 + draw_.stream("states")() % 4;
+        opts_.threads = draw_.pick("threads", {"one", "two"}) == "one" ? 1 : 2;
+        auto random = draw_.stream("limits");
+        opts_.seed = random();
+        // A memory limit comes with a limit on work, because a solve that cannot prove its route uses all its time.
+        const auto limits = draw_.pick("limits", {"none", "none", "work", "memory"});
+        if (limits != "none") opts_.work_limit = std::uint64_t{1} << (limits == "work" ? random() % 24 : 23);
+        if (limits == "memory") opts_.memory_limit = std::size_t{1} << (8 + random() % 14);
+        proves_ = name == "automatic" || name == "full";
+        is_limited_ = limits != "none";
+        warm_ = draw_.pick("warm start", {"no", "no", "yes"}) == "yes";
+    }
+
+    [[nodiscard]] std::vector<origin> all_starts() const {
+        std::vector<origin> origins;
+        for (std::size_t start = 0; start < job_.starts.size(); ++start) origins.push_back(truth_.from_start(start));
+        return origins;
+    }
+
+    [[nodiscard]] bool is_feasible(const megaroute::solution& route) const {
+        return model_.evaluate(job_.problem(), asked_, route, opts_.objective).feasible();
+    }
+
+    void check_solve() {
+        megaroute::options opts = listening();
+        if (warm_ && route_ && is_feasible(*route_)) opts.initial = route_;
+        const auto found = model_.solve(job_.problem(), asked_, opts);
+        check_result(found, all_starts(), opts.initial);
+        if (!found.has_solution()) return;
+        const auto again = model_.evaluate(job_.problem(), asked_, found.solution(), opts.objective);
+        expect(again.feasible() && again.value == found.value && again.route_cost == found.route_cost &&
+                   again.skipped == found.skipped,
+               "evaluate disagrees", again.value, found.value);
+    }
+
+    /// From every prefix of a route. If the whole is feasible, so is its rest.
+    void check_replans() {
+        const auto whole = model_.evaluate(job_.problem(), asked_, *route_, opts_.objective);
+        origin from = truth_.from_start(route_->start);
+        megaroute::job_state<int> state{{}, from.position, from.start};
+        for (megaroute::solution rest = *route_;; rest.visits.erase(rest.visits.begin())) {
+            const bool is_rest_feasible =
+                whole.feasible() &&
+                (!job_.limit || truth_.must_be_within_limit(truth_.price(from, rest)->route_cost, from));
+            megaroute::options opts = listening();
+            if (warm_ && is_rest_feasible && !costs_.cancels()) opts.initial = rest;
+            check_result(model_.replan(job_.problem(), asked_, state, opts), {from}, opts.initial);
+            if (rest.visits.empty()) return;
+            const auto [j, entry, exit] = rest.visits.front();
+            if (job_.limit) state.spent += static_cast<double>(whole.visits[state.done.size()].cost);
+            state.done.push_back(j);
+            state.position = job_.cities[j][exit];
+            from = {from.start, state.position, from.pending & ~bit(j), state.spent};
+        }
+    }
+
+    void check_start_values() {
+        const auto found = model_.start_values(job_.problem(), asked_, opts_);
+        expect(is_limited_ || found.values.size() == job_.starts.size(), "start values are missing");
+        for (std::size_t start = 0; start < found.values.size(); ++start) {
+            const auto best = truth_.best({truth_.from_start(start)});
+            const auto value = found.values[start];
+            if (!value) {
+                expect(!best.strict, "false infeasible", start);
+                continue;
+            }
+            expect(best.lenient && is_at_most(*best.lenient, *value, truth_.noise()), "start value too low", start,
+                   *value);
+            expect(!best.strict || is_at_most(*value, *best.strict, truth_.noise()), "false proof", start, *value);
+            expect(found.best && found.values[*found.best] <= value, "wrong best start", start);
+        }
+    }
+
+    [[nodiscard]] megaroute::options listening() {
+        reports_.clear();
+        megaroute::options opts = opts_;
+        opts.on_solution = [this](const megaroute::solution& route) { reports_.push_back(route); };
+        return opts;
+    }
+
+    /// The exact value of a solution, which must be feasible.
+    [[nodiscard]] std::optional<total> value_of(const megaroute::solution& route, const std::vector<origin>& origins) {
+        const auto from = std::ranges::find(origins, route.start, &origin::start);
+        const auto priced = from == origins.end() ? std::nullopt : truth_.price(*from, route);
+        const bool feasible = priced && truth_.may_be_within_limit(priced->route_cost, *from);
+        expect(feasible, "infeasible solution");
+        return feasible ? std::optional(priced->value) : std::nullopt;
+    }
+
+    void check_result(const megaroute::result<Cost>& found, const std::vector<origin>& origins,
+                      const std::optional<megaroute::solution>& initial) {
+        const auto best = truth_.best(origins);
+        const auto value = found.has_solution() ? value_of(found.solution(), origins) : std::nullopt;
+        expect(found.has_solution() == (found.status == status::optimal || found.status == status::feasible),
+               "wrong status");
+        if (found.status == status::infeasible) expect(!best.strict, "false infeasible", found.explanation);
+        if (value) {
+            expect(is_at_most(*value, found.value, truth_.noise()) && is_at_most(found.value, *value, truth_.noise()),
+                   "wrong value", found.value, *value);
+            if (found.status == status::optimal && best.strict)
+                expect(is_at_most(*value, *best.strict, 0), "false proof", *value, *best.strict);
+            if (found.status == status::optimal) expect(found.lower_bound == found.value, "a proof without its bound");
+        }
+        if (found.lower_bound && best.strict)
+            expect(is_at_most(*found.lower_bound, *best.strict, 0), "false bound", *found.lower_bound, *best.strict);
+        if (proves_ && !is_limited_ && found.status != status::optimal && found.status != status::infeasible) {
+            const bool is_on_the_edge = best.lenient != best.strict || (job_.limit && costs_.has_both_signs());
+            const bool excused = std::floating_point<Cost> && (costs_.cancels() || is_on_the_edge) &&
+                                 found.explanation.find("rounding") != std::string::npos;
+            expect(excused, "no proof", found.explanation);
+        }
+
+        std::optional<total> last = initial ? value_of(*initial, origins) : std::nullopt;
+        for (const auto& route : reports_) {
+            const auto next = value_of(route, origins);
+            if (next && last) expect(is_at_most(*next, *last, truth_.noise()), "worse solution reported", *next, *last);
+            last = next;
+        }
+        expect(!found.has_solution() || !reports_.empty(), "solution not reported");
+        if (last) expect(value && is_at_most(*value, *last, truth_.noise()), "better solution lost", *last);
+    }
+
+    /// Integers are compared exactly, and real numbers with the tolerance of a proof.
+    [[nodiscard]] static bool is_at_most(total a, total b, total noise) {
+        if constexpr (std::integral<Cost>) return a <= b;
+        return a <= b + noise + static_cast<total>(1.001e-9) * std::max<total>(std::abs(b), 1);
+    }
+
+    void expect(bool holds, const char* fault, const auto&... details) {
+        if (holds) return;
+        faults_.precision(17);
+        faults_ << fault << ':';
+        ((faults_ << ' ' << details), ...);
+        faults_ << '\n';
+    }
+
+    draws& draw_;
+    const model_kind<Cost>& model_;
+    layout job_;
+    tariff<Cost> costs_;
+    megaroute::options opts_;
+    truth<Cost> truth_;
+    bare<Cost> asked_{};
+    std::optional<megaroute::solution> route_;  ///< for the warm start, the limit and the re-plans
+    bool proves_ = false;                       ///< whether the method ends in a proof unless a limit stops it
+    bool is_limited_ = false;
+    bool warm_ = false;
+    std::vector<megaroute::solution> reports_;
+    std::ostringstream faults_;
+};
+
+}  // namespace combined

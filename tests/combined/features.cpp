@@ -14,7 +14,9 @@ template <class Cost>
 std::string faults_with(combined::draws& draw, const std::vector<combined::model_kind<Cost>>& models) {
     const auto& model = models[draw.stream("model")() % models.size()];
     draw.note("model", model.name);
-    return combined::trial<Cost>(draw, model).faults();
+    combined::trial<Cost> one(draw, model);
+    INFO(draw.story());  // for a crash
+    return one.faults();
 }
 
 void try_seeds(std::uint64_t first, std::uint64_t count) {

@@ -98,7 +98,7 @@ private:
         opts_.seed = random();
         // A memory limit comes with a limit on work, because a solve that cannot prove its route uses all its time.
         const auto limits = draw_.pick("limits", {"none", "none", "work", "memory"});
-        if (limits != "none") opts_.work_limit = std::uint64_t{1} << (limits == "work" ? random() % 24 : 23);
+        if (limits != "none") opts_.work_limit = limits == "work" ? random() % 6 : 10;
         if (limits == "memory") opts_.memory_limit = std::size_t{1} << (8 + random() % 14);
         proves_ = name == "automatic" || name == "full";
         is_limited_ = limits != "none";

@@ -204,13 +204,23 @@ private:
             expect(excused, "no proof", found.explanation);
         }
 
+        check_reports(value, origins, initial);
+    }
+
+    /// Each report improves on the one before, and the result is the last. The first may be the warm start itself.
+    void check_reports(std::optional<total> value, const std::vector<origin>& origins,
+                       const std::optional<megaroute::solution>& initial) {
         std::optional<total> last = initial ? value_of(*initial, origins) : std::nullopt;
-        for (const auto& route : reports_) {
-            const auto next = value_of(route, origins);
-            if (next && last) expect(is_at_most(*next, *last, truth_.noise()), "worse solution reported", *next, *last);
+        for (std::size_t k = 0; k < reports_.size(); ++k) {
+            const auto next = value_of(reports_[k], origins);
+            if (next && last) {
+                const bool may_tie = k == 0 || (std::floating_point<Cost> && reports_[k] != reports_[k - 1]);
+                expect(may_tie ? is_at_most(*next, *last, truth_.noise()) : *next < *last,
+                       "no better solution reported", *next, *last);
+            }
             last = next;
         }
-        expect(!found.has_solution() || !reports_.empty(), "solution not reported");
+        expect(!value || !reports_.empty(), "solution not reported");
         if (last) expect(value && is_at_most(*value, *last, truth_.noise()), "better solution lost", *last);
     }
 

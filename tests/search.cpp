@@ -67,7 +67,7 @@ void check_rises(search_bench& bench, std::uint64_t seed, pricing_kind expected)
     arc_lengths d(*look.ground);
     node_route route = nearest_first(*look.ground, d).run(job.control);
     const auto true_value = [&] {
-        const auto priced = job.costs.evaluate(realise(job, {route.begin(), route.end() - 1}), job.goal);
+        const auto priced = job.costs.evaluate(realise(job, {route.begin(), route.end() - 1}), job.goal, nullptr);
         REQUIRE(priced.feasible());
         return priced.value;
     };

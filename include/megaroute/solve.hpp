@@ -33,7 +33,8 @@ template <class Point, class Model>
     return detail::engine<cost_t<Model, Point>>::start_values(call.get());
 }
 
-/// The size of a full solve, without enumerating it and without pricing anything.
+/// The size of a full solve, without enumerating it. Of an additive model it prices a few steps, to foresee their
+/// table.
 template <class Point, class Model>
 [[nodiscard]] size_estimate estimate_size(const problem<Point>& job, const Model& costs, const options& opts = {}) {
     const detail::erased_call call(job, detail::checked_costs<Model, Point>(costs, job.task_count()), opts);

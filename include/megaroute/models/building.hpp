@@ -18,9 +18,14 @@ class building_costs {
 public:
     static constexpr bool nonnegative = true;
 
-    /// Throws invalid_problem, which names the field or the place at fault.
-    explicit building_costs(const radiation_job& job)
-        : site_((detail::validate(job), std::make_shared<const detail::building>(job))),
+    static constexpr std::size_t default_cache_bytes = std::size_t{512} << 20;
+    /// For the library's own use.
+    using slow_tag = detail::exactly<building_costs>;
+
+    /// It keeps up to `cache_bytes` of walks and shadows, which the memory limit of a solve does not count. Throws
+    /// invalid_problem, which names the field or the place at fault.
+    explicit building_costs(const radiation_job& job, std::size_t cache_bytes = default_cache_bytes)
+        : site_((detail::validate(job), std::make_shared<const detail::building>(job, cache_bytes))),
           zones_(job.zones),
           softening_(job.softening),
           work_pace_(1 / job.work_speed),

@@ -97,8 +97,10 @@ violation violation_of(violation::rule broken, std::size_t step, std::optional<v
 }
 MEGAROUTE_DETAIL_COMPILED_ONCE(violation violation_of<>(violation::rule, std::size_t, std::optional<visit>));
 
-template <class Point, class Costs>
-auto evaluate_checked(const problem<Point>& job, const Costs& costs, const solution& route, objective goal) {
+/// Calls before_step() ahead of each visit, so that a solve can stop a slow model by throwing there.
+template <class Point, class Costs, class Check = void (*)()>
+auto evaluate_checked(
+    const problem<Point>& job, const Costs& costs, const solution& route, objective goal, Check before_step = [] {}) {
     using cost = typename Costs::cost_type;
     using rule = violation::rule;
     evaluation<cost> out;
@@ -120,6 +122,7 @@ auto evaluate_checked(const problem<Point>& job, const Costs& costs, const solut
         if (out.violation) return out;
         const auto& points = job.megalopolises()[j];
         if (!points.allows(entry, exit)) return fail(rule::pair, visit{j, entry, exit});
+        before_step();
         const cost travel = costs.travel(*here, points[entry], pending);
         const cost step = add(travel, costs.work(j, points[entry], points[exit], pending));
         if (!is_finite(step)) return fail(rule::forbidden_move, visit{j});

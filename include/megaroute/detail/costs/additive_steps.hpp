@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-
 #include <cstddef>
 #include <megaroute/detail/costs/arc_cache.hpp>
 #include <megaroute/detail/costs/arc_packer.hpp>
@@ -18,6 +17,7 @@ class additive_steps final : public step_table<Cost> {
     using step_costs<Cost>::job_;
 
 public:
+    /// With a capacity of zero it stores nothing, and only serves for a close estimate of its size.
     additive_steps(const priced_job<Cost>& job, const door_table<Cost>& doors, fidelity kind, std::size_t capacity)
         : step_table<Cost>(job),
           doors_(doors),
@@ -28,9 +28,11 @@ public:
     }
 
     [[nodiscard]] double work_to_complete() const noexcept override {
-        constexpr double fill = 0.9;  // the size is only an estimate
-        return bytes_needed_ < fill * static_cast<double>(cache_.capacity()) ? work_needed_ : infinite<double>;
+        return complete_ || bytes_needed_ < static_cast<double>(cache_.capacity()) ? work_needed_ : infinite<double>;
     }
+    /// An estimate for the whole table.
+    [[nodiscard]] double bytes_needed() const noexcept { return bytes_needed_; }
+    void lower_capacity(std::size_t bytes) noexcept { cache_.lower_capacity(bytes); }
 
     [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double give_up) const override {
         const Cost* packed = cache_.find(x, y);
@@ -78,9 +80,18 @@ public:
     [[nodiscard]] double lines_per_arc() const noexcept override { return lines_per_arc_; }
     [[nodiscard]] arc_lines<Cost> lines(node_id x, node_id y) const override { return stored(x, y).lines(); }
 
-    /// Each rank builds the arcs out of some nodes and passes them to the others.
+    /// A table that turns out too large gives its memory back, and from then on counts as one that would not fit.
     void complete(team& ranks) override {
+        complete_ = complete_ || ranks.fits([&] { build_all(ranks); });
         if (complete_) return;
+        cache_.clear();
+        bytes_needed_ = infinite<double>;
+        job_.control.memory.refuse();
+    }
+
+private:
+    /// Each rank builds the arcs out of some nodes and passes them to the others.
+    void build_all(team& ranks) {
         const std::size_t nodes = job_.net.nodes();
         std::vector<std::optional<arc_packer<Cost>>> packers(worker_count());
         const auto for_arcs_from = [&](std::size_t x, auto&& visit) {
@@ -114,10 +125,8 @@ public:
                 packed += arc.data().size();
             });
         }
-        complete_ = true;
     }
 
-private:
     [[nodiscard]] packed_arc<Cost> stored(node_id x, node_id y) const noexcept { return {job_.net, cache_.find(x, y)}; }
 
     /// Null when the cache is full.
@@ -130,33 +139,44 @@ private:
         return can_follow(job_.order, job_.net.task_of(x), job_.net.task_of(y));
     }
 
-    /// Packs a few arcs, the same ones on every run, to foresee the size of the whole table.
+    /// Packs a few arcs, the same ones on every run, to foresee the size of the whole table. Arcs differ widely in
+    /// size, so it packs many more where the estimate is too near the capacity to tell whether the table fits.
     void sample() {
-        constexpr double sampled_arcs = 12;
-        constexpr double most_tries = 2000;  // under much precedence, few pairs of nodes are arcs
+        constexpr double few_arcs = 12;
+        constexpr double many_arcs = 500;
+        constexpr double tries_per_arc = 167;  // under much precedence, few pairs of nodes are arcs
         constexpr double most_work = 20 * work::millisecond;
+        constexpr double doubt = 3;  // the factor by which the first estimate may be off
         const network& net = job_.net;
         const std::size_t heads = net.nodes() - net.starts();
+        const double pairs = static_cast<double>(net.nodes()) * static_cast<double>(heads);
         random_source random(0);
         arc_packer<Cost> probe(job_, doors_, kind_);
         double tried = 0;
         double arcs = 0;
         double lines = 0;
-        for (; heads > 0 && tried < most_tries && arcs < sampled_arcs && work_needed_ < most_work; ++tried) {
-            const auto x = static_cast<node_id>(random.below(net.nodes()));
-            const auto y = static_cast<node_id>(net.starts() + random.below(heads));
-            if (!is_arc(x, y)) continue;
-            const auto packed = probe.pack(x, y);
-            const auto kept = static_cast<double>(packed.lines().count);
-            arcs += 1;
-            lines += kept;
-            bytes_needed_ += static_cast<double>(packed.data().size_bytes() + simd::widest);
-            work_needed_ += probe.work();
-        }
-        const double pairs = static_cast<double>(net.nodes()) * static_cast<double>(heads);
-        lines_per_arc_ = std::max(1.0, lines / std::max(1.0, arcs));
-        bytes_needed_ = pairs * (bytes_needed_ / std::max(1.0, tried) + sizeof(void*));
-        work_needed_ *= pairs / std::max(1.0, tried);
+        double bytes = 0;
+        double spent = 0;
+        const auto pack_until = [&](double wanted, double allowance) {
+            for (; heads > 0 && tried < tries_per_arc * wanted && arcs < wanted && spent < allowance; ++tried) {
+                job_.control.check();
+                const auto x = static_cast<node_id>(random.below(net.nodes()));
+                const auto y = static_cast<node_id>(net.starts() + random.below(heads));
+                if (!is_arc(x, y)) continue;
+                const auto packed = probe.pack(x, y);
+                arcs += 1;
+                lines += static_cast<double>(packed.lines().count);
+                bytes += static_cast<double>(packed.data().size_bytes() + simd::widest / 2);
+                spent += probe.work();
+            }
+            lines_per_arc_ = std::max(1.0, lines / std::max(1.0, arcs));
+            bytes_needed_ = pairs * (bytes / std::max(1.0, tried) + sizeof(void*));
+            work_needed_ = pairs * spent / std::max(1.0, tried);
+        };
+        pack_until(few_arcs, most_work);
+        const auto capacity = static_cast<double>(cache_.capacity());
+        if (capacity == 0 || (bytes_needed_ > capacity / doubt && bytes_needed_ < capacity * doubt))
+            pack_until(std::min(many_arcs, pairs / 8), 5 * most_work);
     }
 
     const door_table<Cost>& doors_;

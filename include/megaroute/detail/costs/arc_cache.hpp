@@ -43,6 +43,16 @@ public:
         return copy;
     }
 
+    /// Requires that no other thread uses the cache.
+    void clear() noexcept {
+        for (auto& row : rows_) row = nullptr;
+        slabs_.clear();
+        used_ = left_ = capacity_ = 0;
+        full_ = true;
+    }
+    /// What is stored stays. Requires that no other thread uses the cache.
+    void lower_capacity(std::size_t bytes) noexcept { capacity_ = std::min(capacity_, bytes); }
+
     [[nodiscard]] std::size_t capacity() const noexcept { return capacity_; }
     [[nodiscard]] bool full() const noexcept { return full_; }
 
@@ -51,8 +61,9 @@ private:
 
     std::byte* allocate(std::size_t bytes) {
         if (std::align(simd::widest, bytes, next_, left_) == nullptr) {
+            const std::size_t usual = std::clamp<std::size_t>(used_ / 8, 16 << 10, 32 << 20);
             const std::size_t slab =
-                std::max(bytes + simd::widest, std::clamp<std::size_t>(used_ / 8, 16 << 10, 32 << 20));
+                std::max(bytes + simd::widest, std::min(usual, capacity_ - std::min(capacity_, used_)));
             full_ = used_ + slab > capacity_;
             if (full_) return nullptr;
             next_ = slabs_.emplace_back(budget_, slab).data();

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/runtime/run_control.hpp>
 #include <megaroute/problem/detail/error_model.hpp>
 #include <megaroute/problem/evaluate.hpp>
 #include <megaroute/problem/point2d.hpp>
@@ -33,6 +34,7 @@ struct capabilities {
     bool nonnegative_terms = false;
     bool own_bound = false;
     bool submodular = false;
+    bool slow = false;                ///< the model says that the first call for a step takes long
     bool promised_separable = false;  ///< by parts or by the flag, whether or not the network can use it
 };
 
@@ -110,7 +112,9 @@ public:
     /// No travel between points this far apart, or further, costs less.
     [[nodiscard]] virtual safe_bound<Cost> least_travel(double distance) const = 0;
 
-    [[nodiscard]] virtual evaluation<Cost> evaluate(const solution& route, objective goal) const = 0;
+    /// Under `control`, it throws `interrupted` when a stop is overdue. With null, it always finishes.
+    [[nodiscard]] virtual evaluation<Cost> evaluate(const solution& route, objective goal,
+                                                    run_control* control) const = 0;
     [[nodiscard]] virtual value_notes& notes() const noexcept = 0;
 
     capabilities offers;
@@ -160,8 +164,9 @@ public:
     }
     [[nodiscard]] std::optional<point2d> coordinates(point_id point) const override { return base_.coordinates(point); }
     [[nodiscard]] safe_bound<Cost> least_travel(double distance) const override { return base_.least_travel(distance); }
-    [[nodiscard]] evaluation<Cost> evaluate(const solution& route, objective goal) const override {
-        return base_.evaluate(route, goal);
+    [[nodiscard]] evaluation<Cost> evaluate(const solution& route, objective goal,
+                                            run_control* control) const override {
+        return base_.evaluate(route, goal, control);
     }
     [[nodiscard]] value_notes& notes() const noexcept override { return base_.notes(); }
 

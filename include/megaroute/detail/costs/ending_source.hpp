@@ -100,8 +100,9 @@ public:
     [[nodiscard]] value_notes& notes() const noexcept override { return base_.notes(); }
 
     /// Takes the tasks at points of their own as the route, wherever the gate and the skips stand among them.
-    [[nodiscard]] evaluation<Cost> evaluate(const solution& route, objective goal) const override {
-        evaluation<Cost> out = base_.evaluate(plain(route), goal);
+    [[nodiscard]] evaluation<Cost> evaluate(const solution& route, objective goal,
+                                            run_control* control) const override {
+        evaluation<Cost> out = base_.evaluate(plain(route), goal, control);
         if (!priced_ && out.violation && out.violation->broken == violation::rule::limit) out.violation.reset();
         if (out.violation) return out;
         if (!priced_) out.value = out.route_cost;
@@ -122,6 +123,17 @@ public:
             if (step.task < gate() && step.entry < own_points(step.task)) out.visits.push_back(step);
         }
         return out;
+    }
+    /// The reverse of evaluate(), without asking the model again. Without `priced`, the value is the route's cost.
+    [[nodiscard]] priced_solution<Cost> plain(priced_solution<Cost> route) const {
+        const auto way_out = std::ranges::find(route.visits, gate(), &priced_visit<Cost>::task);
+        route.finish_cost = way_out->cost;
+        route.end = net_.closed() ? 0 : way_out->entry;
+        route.skipped.clear();
+        for (auto skip = way_out + 1; skip != route.visits.end(); ++skip) route.skipped.push_back(skip->task);
+        std::ranges::sort(route.skipped);
+        route.visits.erase(way_out, route.visits.end());
+        return route;
     }
     /// Requires a solution of the problem.
     [[nodiscard]] solution gated(solution route) const {

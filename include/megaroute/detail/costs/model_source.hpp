@@ -38,6 +38,7 @@ public:
                .nonnegative_terms = traits::nonnegative && traits::written_terms,
                .own_bound = traits::lower_bound::present,
                .submodular = traits::submodular && !traits::additive,
+               .slow = traits::slow,
                .promised_separable = traits::separable};
         if constexpr (Costs::has_relaxation) {
             relaxed_ = std::make_unique<model_source<Point, decltype(costs.relaxation())>>(job, costs.relaxation());
@@ -123,8 +124,11 @@ public:
         return costs_.least_travel(distance);
     }
 
-    [[nodiscard]] evaluation<cost> evaluate(const solution& route, objective goal) const override {
-        return evaluate_checked(job_, costs_, route, goal);
+    [[nodiscard]] evaluation<cost> evaluate(const solution& route, objective goal,
+                                            run_control* control) const override {
+        return evaluate_checked(job_, costs_, route, goal, [control] {
+            if (control != nullptr) control->check_overdue(run_control::grace_for_a_route);
+        });
     }
     [[nodiscard]] value_notes& notes() const noexcept override { return notes_; }
 

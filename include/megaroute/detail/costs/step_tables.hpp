@@ -13,8 +13,18 @@ namespace megaroute::detail {
 template <class Cost>
 class step_tables {
 public:
-    /// The share of the memory limit that tables may take.
-    static constexpr double share = 0.5;
+    /// The share of the memory limit that tables may take. It is high because there is no bound without them, and under
+    /// a bound the sweeps are often small.
+    static constexpr double share = 0.8;
+
+    /// The bytes of the exact table, if the model has one.
+    [[nodiscard]] static double bytes_needed(const priced_job<Cost>& job) {
+        if (!job.offers.additive) return 0;
+        if (matrix_steps<Cost>::serves(job)) return matrix_steps<Cost>::bytes_needed(job.net);
+        if (job.offers.is_static) return 0;
+        const door_table<Cost> doors(job);
+        return additive_steps<Cost>(job, doors, fidelity::exact, 0).bytes_needed();
+    }
 
     /// An exact table that takes more work than `patience` gets a rough one beside it.
     step_tables(const priced_job<Cost>& job, double patience) : job_(job), direct_(job), patience_(patience) {}
@@ -28,6 +38,14 @@ public:
         matrix_.reset();
         additive_.reset();
         rough_.reset();
+    }
+
+    /// Keeps a table that fills on demand from taking the bytes that a full sweep is going to need.
+    void leave_room(double sweep_bytes, team& ranks) {
+        constexpr double margin = 1.15;  // the sweep's size is an estimate
+        const double left = ranks.least(static_cast<double>(job_.control.memory.limit())) -
+                            margin * sweep_bytes / static_cast<double>(ranks.size());
+        if (additive_) additive_->lower_capacity(static_cast<std::size_t>(std::clamp(left, 0.0, room_)));
     }
 
     /// A full sweep needs nearly every arc, and threads share them out better before it than in its small first layers.
@@ -52,7 +70,6 @@ public:
     [[nodiscard]] const matrix_steps<Cost>* matrix() const noexcept { return matrix_.get(); }
 
     /// For guides only. Null unless the exact table is too large or slow to begin with.
-
     [[nodiscard]] step_table<Cost>* rough_table() const noexcept { return if_whole(rough_.get()); }
 
     /// For sweeps that may touch any arc a few times.
@@ -83,9 +100,12 @@ private:
             if (!job_.control.affords(work_to_prepare())) return;
             matrix_ = std::make_unique<matrix_steps<Cost>>(job_);
             job_.control.spend(work_to_prepare());
-        } else if (!job_.offers.is_static) {
+        } else if (job_.offers.is_static) {
+            if (matrix_steps<Cost>::serves(job_)) job_.control.memory.note_shortage();
+        } else {
             additive_ =
                 std::make_unique<additive_steps<Cost>>(job_, doors(), fidelity::exact, static_cast<std::size_t>(room_));
+            if (!tabulated()) job_.control.memory.note_shortage();
             if (job_.goal != objective::sum || job_.net.single_doors() || additive_->work_to_complete() < patience_)
                 return;
             const auto capacity = static_cast<std::size_t>(tabulated() ? room_ / 4 : room_);

@@ -86,12 +86,10 @@ public:
         return order;
     }
 
-    /// Keeps a solution if it is feasible and better. Returns its evaluation.
-    evaluation<Cost> offer(const solution& candidate) {
-        evaluation<Cost> priced = job_.costs.evaluate(candidate, job_.goal);
-        if (priced.feasible()) keep(priced);
-        return priced;
-    }
+    /// Keeps a solution if it is feasible and better, and returns its evaluation. A stop may interrupt the pricing.
+    evaluation<Cost> offer(const solution& candidate) { return offer(candidate, &job_.control); }
+    /// The same however long the pricing takes, for a solution that must not be lost, such as a warm start.
+    evaluation<Cost> offer_in_full(const solution& candidate) { return offer(candidate, nullptr); }
 
     /// Leaves every rank with the best solution of any.
     void share(team& ranks) {
@@ -108,6 +106,12 @@ public:
     }
 
 private:
+    evaluation<Cost> offer(const solution& candidate, run_control* control) {
+        evaluation<Cost> priced = job_.costs.evaluate(candidate, job_.goal, control);
+        if (priced.feasible()) keep(priced);
+        return priced;
+    }
+
     void keep(const priced_solution<Cost>& better) {
         if (better.value >= value()) return;
         best_ = better;

@@ -318,7 +318,7 @@ private:
         for (std::size_t c = main_chains; c < chains.size() && whole; ++c) {
             if (!chains[c].unreported || chains[c].best_rise >= std::min(chains[0].best_rise, chains[1].best_rise))
                 continue;
-            const auto priced = job_.costs.evaluate(realised(chains[c].best, true), job_.goal);
+            const auto priced = job_.costs.evaluate(realised(chains[c].best, true), job_.goal, &job_.control);
             if (priced.feasible() && priced.value < spare_value_)
                 std::tie(spare_, spare_value_) = std::pair(priced.solution(), priced.value);
         }

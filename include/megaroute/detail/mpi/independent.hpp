@@ -133,7 +133,7 @@ private:
             plans.swap(found_);
         }
         const Cost before = best_.value();
-        for (const solution& plan : plans) best_.offer(plan);
+        for (const solution& plan : plans) best_.offer_in_full(plan);
         return best_.value() < before;
     }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <cstdlib>
@@ -33,23 +34,33 @@ public:
     explicit memory_budget(std::size_t limit) noexcept : limit_(limit) {}
 
     void take(std::size_t bytes) {
-        if (bytes > limit_) throw interrupted{stop_reason::memory_limit};
+        if (bytes > limit_) refuse();
         const std::size_t now = used_ += bytes;
         if (now > limit_ || now < bytes) {
             used_ -= bytes;
-            throw interrupted{stop_reason::memory_limit};
+            refuse();
         }
         raise(peak_, now);
     }
     void give_back(std::size_t bytes) noexcept { used_ -= bytes; }
 
+    /// For a part of the solve that is left out because it would not fit.
+    void note_shortage() noexcept { was_short_ = true; }
+    [[nodiscard]] bool was_short() const noexcept { return was_short_; }
+    [[noreturn]] void refuse() {
+        note_shortage();
+        throw interrupted{stop_reason::memory_limit};
+    }
+
     [[nodiscard]] std::size_t limit() const noexcept { return limit_; }
+    [[nodiscard]] std::size_t left() const noexcept { return limit_ - std::min<std::size_t>(limit_, used_); }
     [[nodiscard]] std::size_t peak() const noexcept { return peak_; }
 
 private:
     std::size_t limit_;
     std::atomic<std::size_t> used_{0};
     std::atomic<std::size_t> peak_{0};
+    std::atomic<bool> was_short_{false};
 };
 
 /// Holds bytes of a budget for memory that is allocated elsewhere.
@@ -57,6 +68,10 @@ class reservation {
 public:
     reservation() = default;
     reservation(memory_budget& budget, std::size_t bytes) : budget_(&budget), bytes_(bytes) { budget.take(bytes); }
+    /// For memory that the solve uses even if the limit is too low for it. It takes at most half of what is left.
+    [[nodiscard]] static reservation as_far_as_fits(memory_budget& budget, double bytes) {
+        return {budget, std::min(static_cast<std::size_t>(bytes), budget.left() / 2)};
+    }
     reservation(reservation&& other) noexcept : budget_(std::exchange(other.budget_, nullptr)), bytes_(other.bytes_) {}
     reservation& operator=(reservation&& other) noexcept {
         std::swap(budget_, other.budget_);

@@ -16,9 +16,12 @@
 namespace megaroute::detail {
 
 /// The limits, the progress reports and the statistics of one solve.
-
 class run_control {
 public:
+    /// The seconds after a stop for which the doors of a route may still be chosen, and the route then be priced.
+    static constexpr double grace_for_a_step = 0.2;
+    static constexpr double grace_for_a_route = 0.6;
+
     run_control(const options& opts, seconds time_limit, std::size_t memory_limit,
                 std::chrono::steady_clock::time_point began = std::chrono::steady_clock::now())
         : memory(memory_limit),
@@ -56,11 +59,11 @@ public:
     }
 
     /// Like check(), but allows a moment after the stop, so that a route already found can be priced.
-    void check_overdue() {
+    void check_overdue(double grace = grace_for_a_step) {
         if (!stopping()) return;
         double first = infinite<double>;
         stopped_at_.compare_exchange_strong(first, elapsed());
-        if (elapsed() > std::min(first, time_limit_) + grace_seconds) check();
+        if (elapsed() > std::min(first, time_limit_) + grace) check();
     }
 
     void spend(double work) noexcept { work_ += work; }
@@ -108,8 +111,6 @@ public:
     megaroute::statistics counts;  ///< likewise
 
 private:
-    static constexpr double grace_seconds = 0.2;
-
     void watch() {
         std::unique_lock lock(mutex_);
         while (!wake_.wait_for(lock, seconds(std::clamp(time_left(), 1e-3, 0.1)), [this] { return finished_; })) {

@@ -41,9 +41,10 @@ public:
     /// Sweeps, tables and bounds read the transitive closure of precedence, which is large for a large job.
     void close_order() {
         const double bytes = order_closure::bytes_for(job_.net.tasks());
-        if (bytes <= policy::uncounted_bytes || closure_memory_) return;
-        if (bytes > ranks_.least(static_cast<double>(job_.control.memory.limit())))
-            throw interrupted{stop_reason::memory_limit};
+        if (job_.net.tasks() <= precedence_graph::closed_at_once || closure_memory_) return;
+        if (bytes <= policy::small_bytes)
+            return void(closure_memory_ = reservation::as_far_as_fits(job_.control.memory, bytes));
+        if (bytes > ranks_.least(static_cast<double>(job_.control.memory.limit()))) job_.control.memory.refuse();
         closure_memory_.emplace(job_.control.memory, static_cast<std::size_t>(bytes));
         begin_whole(bytes);
         std::ignore = job_.order.successors(0);

@@ -42,8 +42,8 @@ public:
     /// Finds a first route.
     void begin() {
         const double bytes = policy::search_bytes_per_task * static_cast<double>(job_.net.tasks());
-        if (bytes > policy::uncounted_bytes)
-            search_memory_ = reservation(control_.memory, static_cast<std::size_t>(bytes));
+        search_memory_ = bytes > policy::small_bytes ? reservation(control_.memory, static_cast<std::size_t>(bytes))
+                                                     : reservation::as_far_as_fits(control_.memory, bytes);
         const bool sparse = job_.offers.additive && job_.offers.static_travel;
         if (!sparse) gate_.close_order();
         if (seems_exact()) fitted_.emplace(job_, laws_, best_.tasks(), policy::guide_patience);

@@ -45,7 +45,7 @@ public:
     [[nodiscard]] static result<Cost> solve(const request<Cost>& call, plain_call<result<Cost>> plain) {
         if (!call.rules.any()) return plain(call);
         std::optional<solution> first = call.opts.initial;
-        if (first) require_feasible(call.costs.evaluate(*first, call.opts.objective));
+        if (first) require_feasible(call.costs.evaluate(*first, call.opts.objective, nullptr));
         gated_call whole(call, true);
         if (!call.rules.limit) return whole.run(first, plain);
         const bool skips = whole.has_skips();
@@ -97,7 +97,7 @@ private:
     /// the limit ends that search, and is reported as the warm start of the next.
     void report(const solution& route) const {
         const solution plain = costs_.plain(route);
-        if (priced_ || (!has_skips() && call_.costs.evaluate(plain, objective::sum).feasible()))
+        if (priced_ || (!has_skips() && call_.costs.evaluate(plain, objective::sum, nullptr).feasible()))
             call_.opts.on_solution(plain);
     }
     void report_unpriced(progress now) const {
@@ -115,7 +115,7 @@ private:
         for (std::size_t start = 0; start < net_.starts() && net_.way_out().skips.size() == call_.net.tasks();
              ++start) {
             for (std::size_t end = 0; end < std::max<std::size_t>(call_.rules.ends, 1); ++end) {
-                const auto priced = call_.costs.evaluate({start, {}, end}, objective::sum);
+                const auto priced = call_.costs.evaluate({start, {}, end}, objective::sum, nullptr);
                 if (priced.feasible() && priced.value < least)
                     std::tie(best, least) = std::pair(priced.solution(), priced.value);
             }
@@ -131,9 +131,9 @@ private:
             found.explanation = "no route can end: every way out is forbidden";
         }
         if (!found.has_solution()) return found;
-        const evaluation<Cost> priced = call_.costs.evaluate(costs_.plain(found.solution()), opts_.objective);
-        static_cast<priced_solution<Cost>&>(found) = priced;
-        if (!priced.feasible()) report_over_limit(found);
+        priced_solution<Cost>& route = found;
+        route = costs_.plain(std::move(route));
+        if (call_.rules.limit && route.route_cost > most_spent()) report_over_limit(found);
         return found;
     }
 
@@ -153,11 +153,13 @@ private:
                         to_real(found.route_cost) - 2 * bearable_error(found.route_cost, largest_step(found)) >
                             *call_.rules.limit);
         const bool hopeless = optimal ? proven : found.lower_bound > most_spent();
+        const std::string before = hopeless || optimal || found.explanation.empty() ? "" : "; " + found.explanation;
         found.explanation = "the limit is " + text(*call_.rules.limit) +
                             (proven     ? ", and the tasks that must be done need " + text(found.route_cost)
                              : hopeless ? ", and the tasks that must be done need from " + text(*found.lower_bound) +
                                               " to " + text(found.route_cost)
                                         : ", and the cheapest route that was found costs " + text(found.route_cost));
+        found.explanation += before;
         if (optimal && !proven) found.explanation += "; rounding hides whether another is within the limit";
         found.status = hopeless ? status::infeasible : status::unknown;
         found.least_route_cost = found.route_cost;

@@ -17,8 +17,8 @@ inline constexpr double bytes_per_task = 250;
 inline constexpr double bytes_per_point = 50;
 /// What the search needs besides, mostly for its lists of neighbours.
 inline constexpr double search_bytes_per_task = 1000;
-/// Up to this much of either goes uncounted, like the rest of the process.
-inline constexpr double uncounted_bytes = 16 << 20;
+/// A need of up to this many bytes is counted against the limit, but never refused.
+inline constexpr double small_bytes = 16 << 20;
 
 // The full sweep.
 
@@ -173,5 +173,11 @@ struct window_sizes {
 };
 inline constexpr window_sizes blind_windows{4, 5};
 inline constexpr window_sizes bounded_windows{8, 40};
+
+/// The slowness of a model that declares itself slow, where the clock may not be asked. It is that of a building of 100
+/// zones, averaged over the steps of its table.
+inline constexpr double declared_slowness = 32;
+/// Beside a sweep of more bytes than this, an estimate of size leaves out the table of steps, which is slow to sample.
+inline constexpr double most_bytes_beside_table = 1e14;
 
 }  // namespace megaroute::detail::policy

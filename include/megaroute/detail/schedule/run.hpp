@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cstddef>
+#include <limits>
 #include <megaroute/detail/costs/cached_source.hpp>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/runtime/free_memory.hpp>
@@ -55,8 +56,11 @@ struct run {
           split_(call.costs.offers.missing_parts
                      ? std::make_unique<split_source<Cost>>(cached_ ? *cached_ : call.costs, call.net, call.order)
                      : nullptr),
-          // Work that is told by the clock would not be repeatable.
-          job{{call.net, call.order, source(call).offers, opts.objective, control, opts.work_limit ? 1 : slowness_},
+          // Work that is told by the clock would not be repeatable, so under a work limit the model's word counts.
+          job{{call.net, call.order, source(call).offers, opts.objective, control,
+               !opts.work_limit         ? slowness_
+               : call.costs.offers.slow ? policy::declared_slowness
+                                        : 1},
               source(call)} {
         control.state.layers = call.net.tasks();
     }
@@ -100,7 +104,7 @@ public:
 
 template <class Cost>
 void take_warm_start(const options& opts, best_route<Cost>& best) {
-    if (opts.initial) require_feasible(best.offer(*opts.initial));
+    if (opts.initial) require_feasible(best.offer_in_full(*opts.initial));
 }
 
 template <class Cost>
@@ -161,15 +165,32 @@ start_value_function<Cost> engine<Cost>::start_values(const request<Cost>& call)
     });
 }
 
+/// The memory of the table of steps that a full sweep would use. A fault of the model is left for a solve to report.
+template <class Cost>
+[[nodiscard]] double table_bytes(const request<Cost>& call) {
+    const options unlimited;
+    run_control control(unlimited, no_time_limit, std::numeric_limits<std::size_t>::max());
+    const split_source<Cost> split(call.costs, call.net, call.order);
+    const cost_source<Cost>& costs = call.costs.offers.missing_parts ? split : call.costs;
+    try {
+        return step_tables<Cost>::bytes_needed(
+            {{call.net, call.order, costs.offers, call.opts.objective, control}, costs});
+    } catch (const invalid_cost&) {
+        return 0;
+    }
+}
+
 template <class Cost>
 size_estimate engine<Cost>::estimate_size(const request<Cost>& call) {
     if (call.rules.any()) return estimate_size(gated_call<Cost>(call, true).get());
     const double needed = order_closure::bytes_for(call.net.tasks());
-    if (needed > policy::uncounted_bytes) {
+    if (needed > policy::small_bytes) {
         const auto limit = static_cast<double>(memory_limit_of(call.opts, 1));
         if (needed > limit) refuse_for_memory("counting the sets", needed, limit, "");
     }
-    return full_size(call.net, call.order, call.net.starts()).estimate();
+    size_estimate size = full_size(call.net, call.order, call.net.starts()).estimate();
+    if (size.bytes < policy::most_bytes_beside_table) size.bytes += table_bytes(call);
+    return size;
 }
 
 #if defined(MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE)

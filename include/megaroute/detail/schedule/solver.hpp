@@ -54,9 +54,9 @@ private:
             }
             if (opts_.method == method::greedy) return walk_greedily(starts, best, false);
             if (opts_.method == method::full) {
-                require_room(starts, true);
+                const double bytes = require_room(starts, true);
                 std::ignore = look_for_laws();
-                return solve_fully(starts, best);
+                return solve_fully(starts, bytes, best);
             }
             best.offer(first_plan(job_, starts.front()));
             best.raise_bound(declared_bound(job_, starts));
@@ -70,7 +70,9 @@ private:
                 if (size->estimate().states < policy::few_states && tables_.work_to_prepare() < policy::instant_full)
                     tables_.prepare(ranks_);
                 const double instant = std::min(policy::instant_full, job_.control.work_left());
-                if (full_work(*size, true) < instant && ranks_.fits([&] { solve_fully(starts, best); })) return;
+                if (full_work(*size, true) < instant &&
+                    ranks_.fits([&] { solve_fully(starts, size->bytes(true), best); }))
+                    return;
             }
             if (greedy_work(starts) < policy::instant_full) walk_greedily(starts, best, true);
             schedule.emplace(job_, tables_, ranks_, gate_, starts, opts_.seed, laws, best);
@@ -82,15 +84,16 @@ private:
                 if (!size) size.emplace(measure(starts));
                 if (const double sure = full_work(*size, true); job_.control.affords(sure)) {
                     sure < policy::sure_full ? schedule->try_to_beat(sure) : schedule->run(sure);
-                    if (!best.settled()) std::ignore = ranks_.fits([&] { solve_fully(starts, best); });
+                    if (!best.settled())
+                        std::ignore = ranks_.fits([&] { solve_fully(starts, size->bytes(true), best); });
                 }
             }
             schedule->run(infinite<double>);
         });
-        ranks_.together([&] {
+        std::ignore = ranks_.attempt([&] {
             if (schedule && schedule->spare() && reason != stop_reason::completed) best.offer(*schedule->spare());
-            best.share(ranks_);
         });
+        ranks_.together([&] { best.share(ranks_); });
         return reason;
     }
 
@@ -189,8 +192,9 @@ private:
         }
     }
 
-    void solve_fully(std::span<const node_id> starts, incumbent<Cost>& best) {
+    void solve_fully(std::span<const node_id> starts, double sweep_bytes, incumbent<Cost>& best) {
         tables_.prepare(ranks_);
+        tables_.leave_room(sweep_bytes, ranks_);
         prover<Cost>(job_, tables_, ranks_, starts, best).sweep_fully();
     }
 
@@ -214,6 +218,12 @@ private:
         return {job_.net, job_.order, starts.size()};
     }
 
+    /// Whether the memory ran out while the solution was still that of first_plan().
+    [[nodiscard]] bool is_unordered(const result<Cost>& found) const {
+        return found.stop_reason == stop_reason::memory_limit && found.has_solution() &&
+               found.solution() == first_plan(job_, starts_.front());
+    }
+
     [[nodiscard]] double room() {
         return ranks_.least(static_cast<double>(job_.control.memory.limit())) * static_cast<double>(ranks_.size());
     }
@@ -225,11 +235,13 @@ private:
                (tables_.tabulated() ? tables_.table()->work_to_complete() : 0);
     }
 
-    void require_room(std::span<const node_id> starts, bool keep_route) {
+    /// Returns the bytes of a full sweep, and throws insufficient_memory if they are over the limit.
+    double require_room(std::span<const node_id> starts, bool keep_route) {
         const double limit = room();
         double needed = order_closure::bytes_for(job_.net.tasks());
-        if (needed <= std::max(limit, policy::uncounted_bytes)) needed = measure(starts).bytes(keep_route);
+        if (needed <= std::max(limit, policy::small_bytes)) needed = measure(starts).bytes(keep_route);
         if (needed > limit) refuse_for_memory("a full solve", needed, limit, "; the automatic method needs far less");
+        return needed;
     }
 
     const priced_job<Cost>& job_;
@@ -248,7 +260,10 @@ solver<Cost>::solver(const priced_job<Cost>& job, const options& opts, team& ran
     std::iota(starts_.begin(), starts_.end(), node_id{0});
     const double needed = policy::bytes_per_task * static_cast<double>(job.net.tasks()) +
                           policy::bytes_per_point * static_cast<double>(job.net.points());
-    if (needed <= policy::uncounted_bytes) return;
+    if (needed <= policy::small_bytes) {
+        route_memory_ = reservation::as_far_as_fits(job.control.memory, needed);
+        return;
+    }
     const double limit = ranks.least(static_cast<double>(job.control.memory.limit() - job.control.memory.peak()));
     if (needed > limit)
         refuse_for_memory("any solve of " + std::to_string(job.net.tasks()) + " tasks", needed, limit, "");
@@ -275,7 +290,10 @@ stop_reason solver<Cost>::start_values(std::vector<Cost>& values) {
         const double proofs =
             static_cast<double>(starts_.size()) * (bounded ? policy::bounded_proof : policy::blind_proof);
         if (job_.net.is_limited()) return;
-        if (opts_.method == method::full || full_work(measure(starts_), false) < proofs) values = sweep_all_starts();
+        const full_size size = measure(starts_);
+        if (opts_.method != method::full && full_work(size, false) >= proofs) return;
+        tables_.leave_room(size.bytes(false), ranks_);
+        values = sweep_all_starts();
     });
     if (reason != stop_reason::completed) return reason;
     for (std::size_t start = values.size(); start < starts_.size(); ++start) {
@@ -291,6 +309,12 @@ template <class Cost>
 void solver<Cost>::explain(result<Cost>& found) {
     if (opts_.method != method::greedy) std::ignore = ranks_.attempt([&] { std::ignore = look_for_laws(); });
     if (laws_) found.advice = advised_lines(job_.offers, job_.costs.relaxation != nullptr, *laws_).all();
+    const bool may_prove = opts_.method == method::automatic || opts_.method == method::full;
+    const bool was_short = ranks_.any(job_.control.memory.was_short()) && may_prove;
+    if (found.stop_reason == stop_reason::memory_limit || (was_short && found.stop_reason != stop_reason::completed))
+        found.explanation = is_unordered(found)
+                                ? "the memory limit left no room for a search, so the tasks were not ordered"
+                                : "the memory limit left no room for a table or a sweep that a proof may need";
     if (found.status != status::infeasible) return;
     std::optional<dead_end> cause = dead_end{{}, "finishing from a start is forbidden"};
     if (job_.net.tasks() > 0 && ranks_.attempt([&] { cause = find_dead_end(job_, starts_); }) != stop_reason::completed)

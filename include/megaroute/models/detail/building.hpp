@@ -28,14 +28,16 @@ public:
     /// One number for the source of each zone, and a last for the background and the fixed sources together.
     using doses = std::vector<double>;
 
-    explicit building(const radiation_job& job)
+    /// Legs and trees of walks beyond `cache_bytes` are worked out anew each time.
+    building(const radiation_job& job, std::size_t cache_bytes)
         : walls_(job),
           graph_(walls_),
           background_(job.background),
           penalty_(job.penalty),
           fixed_(job.fixed_sources),
           travel_speed_(job.travel_speed),
-          work_speed_(job.work_speed) {
+          work_speed_(job.work_speed),
+          cache_bytes_(cache_bytes) {
         for (const auto& zone : job.zones) sources_.push_back({zone.source, zone.intensity});
     }
     building(const building&) = delete;
@@ -48,8 +50,7 @@ public:
         station& origin = station_at(from);
         const walk_graph::terminal& target = station_at(to).terminal;
         if (graph_.in_sight(origin.terminal, target)) return {from, to};
-        std::call_once(origin.grown, [&] { origin.tree = graph_.tree_from(origin.terminal); });
-        const auto bends = walk_graph::bends_to(origin.tree, target);
+        const auto bends = walk_graph::bends_to(tree_from(origin), target);
         if (bends.empty()) return {};
         std::vector<point2d> points{from};
         for (std::size_t k = bends.size(); k-- > 0;) {
@@ -98,8 +99,6 @@ public:
 private:
     using key = std::array<double, 4>;
 
-    /// Legs beyond these are worked out anew each time.
-    static constexpr std::size_t most_kept_bytes = std::size_t{512} << 20;
     /// Of the rate that stays in any case, the share that the errors of all other sources may add up to.
     static constexpr double unnoticed = 1e-5;
 
@@ -107,7 +106,7 @@ private:
         std::once_flag placed;
         walk_graph::terminal terminal;
         std::once_flag grown;
-        walk_graph::tree tree;
+        std::optional<walk_graph::tree> tree;
     };
     struct scratch {
         shielding shadows;
@@ -115,6 +114,8 @@ private:
         std::optional<key> worked{};
         doses travel{};
         doses work{};
+        const station* root = nullptr;  ///< of `tree`, which the cache had no room for
+        walk_graph::tree tree{};
     };
 
     static key key_of(point2d a, point2d b) noexcept { return {a.x + 0.0, a.y + 0.0, b.x + 0.0, b.y + 0.0}; }
@@ -127,6 +128,22 @@ private:
         return found;
     }
 
+    [[nodiscard]] bool take_room(std::size_t bytes) const noexcept {
+        return kept_bytes_ + bytes <= cache_bytes_ && (kept_bytes_ += bytes) <= cache_bytes_;
+    }
+
+    /// Valid until this thread's next call.
+    [[nodiscard]] const walk_graph::tree& tree_from(station& origin) const {
+        std::call_once(origin.grown, [&] {
+            if (take_room(graph_.tree_bytes())) origin.tree = graph_.tree_from(origin.terminal);
+        });
+        if (origin.tree) return *origin.tree;
+        scratch& own = scratch_.local();
+        if (own.root != &origin) own.tree = graph_.tree_from(origin.terminal);
+        own.root = &origin;
+        return own.tree;
+    }
+
     void add_leg(scratch& own, point2d a, point2d b, double speed, doses& sum) const {
         if (a == b) return;
         if (std::pair(b.x, b.y) < std::pair(a.x, a.y)) std::swap(a, b);
@@ -136,8 +153,7 @@ private:
         if (const auto known = legs_.find(key_of(a, b)); known != legs_.end()) return add(known->second);
         doses rates = mean_rates(own, a, b);
         add(rates);
-        if (legs_.size() * (sum.size() + 16) * sizeof(double) < most_kept_bytes)
-            legs_.emplace(key_of(a, b), std::move(rates));
+        if (take_room((sum.size() + 16) * sizeof(double))) legs_.emplace(key_of(a, b), std::move(rates));
     }
 
     /// Negative for a source that the leg passes through.
@@ -169,6 +185,8 @@ private:
     std::vector<fixed_source> sources_;  ///< of the zones
     double travel_speed_;
     double work_speed_;
+    std::size_t cache_bytes_;
+    mutable std::atomic<std::size_t> kept_bytes_{0};
     // Boost's concurrent table is newer than the oldest Boost that we support.
     mutable tbb::concurrent_unordered_map<key, std::unique_ptr<station>, boost::hash<key>> stations_;
     mutable tbb::concurrent_unordered_map<key, doses, boost::hash<key>> legs_;

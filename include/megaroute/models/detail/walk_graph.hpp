@@ -73,6 +73,8 @@ public:
         return a.foothold && b.foothold && walls_.face_between(*a.foothold, *b.foothold) == wall_map::none;
     }
 
+    [[nodiscard]] std::size_t tree_bytes() const noexcept { return bends_.size() * (sizeof(double) + sizeof(bend_id)); }
+
     [[nodiscard]] tree tree_from(const terminal& root) const {
         tree found{std::vector<double>(bends_.size(), topmost<double>), std::vector<bend_id>(bends_.size())};
         using entry = std::pair<double, bend_id>;

@@ -15,6 +15,8 @@ struct dxf_options {
     std::optional<double> unit{};            ///< in millimetres, in place of what the file says
     /// In millimetres. Ends this close are one point, and two that meet nothing else are joined over five times that.
     double tolerance = 0.01;
+    /// In bytes. A drawing whose contours would take more is refused, before any large array in it is expanded.
+    std::optional<std::size_t> memory_limit{};
 };
 
 struct drawing_layer {

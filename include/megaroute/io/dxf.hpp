@@ -95,11 +95,22 @@ private:
         if (out_.layers[layer].skipped) return leave_out("on a skipped layer");
         std::vector<edge> edges = shapes_.read(entity, item.world);
         if (edges.empty()) return leave_out("without length");
+        require_room(item, edges.size());
         outline path(std::move(edges));
         if (path.length() == 0 && entity.type != "POINT") return leave_out("without length");
         (entity.type == "POINT" ? points_ : pieces_).push_back({std::move(path), origins_.size()});
         origins_.push_back({layer, item.block.starts_with('*') ? "" : item.block});
         return false;
+    }
+
+    /// Counts all copies of an entity when the first is read, so that a large array is refused before it is expanded.
+    void require_room(const walker::placed& item, std::size_t edges) {
+        constexpr double held_at_once = 2;  // as a piece, and as a contour
+        foreseen_bytes_ += held_at_once * item.copies * static_cast<double>(sizeof(piece) + edges * sizeof(edge));
+        if (!how_.memory_limit || foreseen_bytes_ <= static_cast<double>(*how_.memory_limit)) return;
+        file_.reader.fail(item.entity.place, "the drawing expands to at least " +
+                                                 std::to_string(std::lround(foreseen_bytes_ / 0x1p20)) +
+                                                 " MiB, which is over the memory limit");
     }
 
     void find_sheet(const std::vector<joiner::contour>& contours) {
@@ -124,6 +135,7 @@ private:
     std::vector<piece> pieces_;
     std::vector<piece> points_;
     std::vector<origin> origins_;  ///< by source
+    double foreseen_bytes_ = 0;
 };
 
 /// Text as bytes of one each, without a byte-order mark.

@@ -19,9 +19,10 @@ class sheet_layout {
 public:
     /// Throws invalid_problem, which names the field at fault. Faults of geometry are only listed.
     explicit sheet_layout(cutting_job job) : job_(std::move(job)), map_(job_, faults_) {
-        const detail::pierce_chooser chooser(map_);
+        detail::sheet_probe probe(map_);
+        const detail::pierce_chooser chooser(map_, probe);
         points_.reserve(map_.size());
-        for (task j = 0; j < map_.size(); ++j) points_.push_back(points_for(j, chooser));
+        for (task j = 0; j < map_.size(); ++j) points_.push_back(points_for(j, chooser, probe));
         std::ranges::sort(faults_, {}, [](const cutting_fault& fault) {
             return std::tuple<bool, task, cutting_fault::kind, const std::string&>(!fault.fatal, fault.contour,
                                                                                    fault.what, fault.message);
@@ -63,11 +64,11 @@ public:
     }
 
 private:
-    std::vector<point2d> points_for(task j, const detail::pierce_chooser& chooser) {
+    std::vector<point2d> points_for(task j, const detail::pierce_chooser& chooser, detail::sheet_probe& probe) {
         const cutting_contour& contour = job_.contours[j];
         if (contour.open && contour.vertices.size() == 1) return contour.vertices;
         if (contour.open) return {contour.vertices.front(), contour.vertices.back()};
-        for (const point2d p : contour.pierce_points) detail::check_pierce_point(job_, map_, j, p, faults_);
+        for (const point2d p : contour.pierce_points) detail::check_pierce_point(job_, map_, probe, j, p, faults_);
         if (!contour.pierce_points.empty()) return contour.pierce_points;
         if (!job_.lead && contour.bulges.empty()) return contour.vertices;
         if (job_.lead > 0) {

@@ -20,6 +20,8 @@ public:
         const frame& world;
         const std::string& layer;  ///< in a block, layer 0 stands for that of the INSERT
         const std::string& block;
+        /// In the first cell of every array around it, how often those repeat it. Zero in any other cell.
+        double copies;
     };
     /// For an INSERT, it returns whether to go inside.
     using visitor = std::function<bool(const placed&)>;
@@ -28,7 +30,7 @@ public:
     static void walk(const document& file, const frame& world, const visitor& visit) {
         walker self(file, visit);
         std::ignore = self.measure(file.entities, 0);
-        self.visit_all(file.entities, world, "0", "");
+        self.visit_all(file.entities, world, "0", "", 1);
     }
 
 private:
@@ -72,15 +74,15 @@ private:
     }
 
     void visit_all(const std::vector<record>& entities, const frame& world, const std::string& outer_layer,
-                   const std::string& block) {
+                   const std::string& block, double copies) {
         for (const record& item : entities) {
             const std::string own = file_.name(item.text(8));
             const std::string& layer = own.empty() || own == "0" ? outer_layer : own;
-            if (visit_({item, world, layer, block}) && item.type == "INSERT") enter(item, world, layer);
+            if (visit_({item, world, layer, block, copies}) && item.type == "INSERT") enter(item, world, layer, copies);
         }
     }
 
-    void enter(const record& insert, const frame& world, const std::string& layer) {
+    void enter(const record& insert, const frame& world, const std::string& layer, double copies) {
         const document::block& content = file_.blocks[file_.block_of(insert)];
         const std::string name = file_.name(content.head.text(2));
         const frame grid = world * plane_of(file_, insert) * frame::shifting(point_of(file_, insert, 10)) *
@@ -92,7 +94,7 @@ private:
         for (int row = 0, rows = count(insert, 71); row < rows; ++row) {
             for (int column = 0, columns = count(insert, 70); column < columns; ++column) {
                 visit_all(content.entities, grid * frame::shifting({column * spacing.x, row * spacing.y}) * scaled,
-                          layer, name);
+                          layer, name, row == 0 && column == 0 ? copies * rows * columns : 0);
             }
         }
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <megaroute/io/detail/piece_loops.hpp>
 #include <megaroute/models/cutting_job.hpp>
@@ -43,7 +44,7 @@ public:
     /// What lies in a cell comes before the path that frees it.
     [[nodiscard]] std::vector<precedence_pair> pairs() const {
         std::vector<precedence_pair> found;
-        const box_index index = index_of_contours();
+        const box_index index(contours.size(), [&](std::size_t k) { return contours[k].path.box(); });
         for (task j = 0; j < contours.size(); ++j) {
             for (const outline& cell : contours[j].cells) {
                 for (const task i : index.meeting(cell.box())) {
@@ -59,10 +60,6 @@ public:
     }
 
 private:
-    [[nodiscard]] box_index index_of_contours() const {
-        return {contours.size(), [&](std::size_t k) { return contours[k].path.box(); }};
-    }
-
     /// Unless `all`, it leaves the components that branch and were not written loop by loop, and returns their pieces.
     std::vector<piece> join(const std::vector<piece>& pieces, bool all) {
         const piece_graph graph(pieces, tolerance_);
@@ -132,12 +129,11 @@ private:
         for (std::size_t at = 0; at < graph.junctions(); ++at) {
             if (graph.out_of(at).size() > 1) corners.push_back(graph.start(graph.out_of(at).front()));
         }
-        const box_index index(corners.size(),
-                              [&](std::size_t k) { return bounding_box::around(corners[k], tolerance_); });
+        const box_index index(corners.size(), [&](std::size_t k) { return bounding_box::around(corners[k], 0); });
         std::vector<piece> parts;
         for (const auto& [path, source] : pieces) {
             std::vector<double> marks{path.length()};
-            for (const std::size_t k : index.meeting(path.box())) {
+            for (const std::size_t k : index.along(path.edges(), 2 * tolerance_)) {
                 const auto foot = path.nearest_within(corners[k], tolerance_);
                 if (foot && path.length_to(*foot) < path.length() - 2 * tolerance_)
                     marks.push_back(path.length_to(*foot));
@@ -181,12 +177,26 @@ private:
 
     /// A contour that repeats an earlier one goes, and so does an open path that lies on another.
     void drop_duplicates() {
-        const box_index index = index_of_contours();
+        // Contours that coincide have the same box, so its corner finds them. An open path is found by one of its
+        // points, away from its ends and its middle, where many paths may meet.
+        std::array<std::vector<std::size_t>, 2> listed;  // the open contours, and the closed ones
+        for (std::size_t j = 0; j < contours.size(); ++j) listed[contours[j].closed ? 1 : 0].push_back(j);
+        const box_index open(listed[0].size(), [&](std::size_t k) {
+            const outline& path = contours[listed[0][k]].path;
+            return bounding_box::around(path.at(path.after(path.length() * 5 / 16)), 0);
+        });
+        const box_index closed(listed[1].size(), [&](std::size_t k) {
+            return bounding_box::around(contours[listed[1][k]].path.box().low, 0);
+        });
         std::vector<bool> dropped(contours.size());
         for (std::size_t j = 0; j < contours.size(); ++j) {
             const contour& kept = contours[j];
             if (dropped[j]) continue;
-            for (const std::size_t k : index.meeting(kept.path.box().grown(tolerance_))) {
+            box_index::hits suspects;
+            for (const std::size_t k : open.along(kept.path.edges(), 2 * tolerance_)) suspects.push_back(listed[0][k]);
+            for (const std::size_t k : closed.unordered(bounding_box::around(kept.path.box().low, 2 * tolerance_)))
+                suspects.push_back(listed[1][k]);
+            for (const std::size_t k : suspects) {
                 const contour& other = contours[k];
                 const bool is_point = other.path.length() == 0;
                 if (k == j || dropped[k] || (other.closed && !kept.closed) || is_point != (kept.path.length() == 0))

@@ -5,6 +5,7 @@
 #include <megaroute/models/detail/plane.hpp>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail::svg {
@@ -63,10 +64,14 @@ public:
 
     [[nodiscard]] std::string document(double width, double height, std::string_view title) const {
         const std::string size = xml::attribute("width", width) + xml::attribute("height", height);
-        return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<svg xmlns=\"http://www.w3.org/2000/svg\"" + size +
-               xml::attribute("viewBox", "0 0 " + xml::number(width) + " " + xml::number(height)) +
-               " font-family=\"Helvetica, Arial, sans-serif\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n" +
-               "<title>" + xml::escaped(title) + "</title>\n<rect" + size + " fill=\"white\"/>\n" + body_ + "</svg>\n";
+        std::string text =
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<svg xmlns=\"http://www.w3.org/2000/svg\"" + size +
+            xml::attribute("viewBox", "0 0 " + xml::number(width) + " " + xml::number(height)) +
+            " font-family=\"Helvetica, Arial, sans-serif\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n" +
+            "<title>" + xml::escaped(title) + "</title>\n<rect" + size + " fill=\"white\"/>\n";
+        constexpr std::string_view end = "</svg>\n";
+        text.reserve(text.size() + body_.size() + end.size());  // growing would hold a large picture three times
+        return std::move(text.append(body_).append(end));
     }
 
 private:

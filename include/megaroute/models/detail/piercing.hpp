@@ -6,14 +6,14 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/models/detail/sheet_map.hpp>
+#include <megaroute/models/detail/sheet_probe.hpp>
 #include <vector>
 
 namespace megaroute::detail {
 
 class pierce_chooser {
 public:
-    explicit pierce_chooser(const sheet_map& sheet) : sheet_(sheet) {
+    pierce_chooser(const sheet_map& sheet, sheet_probe& probe) : sheet_(sheet), probe_(probe) {
         bounding_box all;
         double closed = 0;
         for (task j = 0; j < sheet.size(); ++j) {
@@ -34,7 +34,7 @@ public:
             std::vector<point2d> points;
             for (const outline::spot place : spots(path, count)) {
                 const point2d p = moved(path.at(place), left_of(direction(path, place)), side * length);
-                if (sheet_.is_clear(p, 0.99 * length) && !sheet_.in_part(p)) points.push_back(p);
+                if (probe_.at(p, 0.99 * length, j) == sheet_probe::ground::scrap) points.push_back(p);
             }
             return points;
         };
@@ -91,17 +91,18 @@ private:
     }
 
     const sheet_map& sheet_;
+    sheet_probe& probe_;
     double most_ = most;
     double spacing_ = 0;
 };
 
-inline void check_pierce_point(const cutting_job& job, const sheet_map& sheet, task j, point2d p,
+inline void check_pierce_point(const cutting_job& job, const sheet_map& sheet, sheet_probe& probe, task j, point2d p,
                                std::vector<cutting_fault>& faults) {
-    const auto harms = [&](point2d at) { return sheet.in_part(at) && sheet.is_clear(at, job.tolerance); };
+    const auto harms = [&](point2d at) { return probe.at(at, job.tolerance, j) == sheet_probe::ground::part; };
     const auto name = [&] { return "the pierce point " + place_text(p) + " of " + contour_text(job, j); };
     if (harms(p)) return faults.push_back({cutting_fault::kind::pierce_in_part, false, j, p, name() + " is in a part"});
     const edge lead(p, sheet[j].at(sheet[j].nearest(p)));
-    for (const task u : sheet.closed_near(lead.box())) {
+    for (const task u : probe.closed_near(lead.box())) {
         const auto shares = u != j ? sheet[u].cuts_of(lead, job.tolerance) : std::vector<double>();
         for (std::size_t s = 1; s < shares.size() && shares.size() > 2; ++s) {
             const point2d at = lead.at((shares[s - 1] + shares[s]) / 2);

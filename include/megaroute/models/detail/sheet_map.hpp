@@ -1,12 +1,17 @@
 #pragma once
 
 #include <algorithm>
+#include <boost/unordered/unordered_flat_set.hpp>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/models/cutting_job.hpp>
 #include <megaroute/models/detail/nesting.hpp>
+#include <megaroute/models/detail/thinning_index.hpp>
+#include <numeric>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace megaroute::detail {
@@ -29,17 +34,14 @@ public:
 
     /// Adds what it finds wrong to `faults`.
     sheet_map(const cutting_job& job, std::vector<cutting_fault>& faults)
-        : outlines_(checked_outlines(job)),
-          index_(outlines_.size(), [&](task j) { return outlines_[j].box(); }),
-          places_(outlines_.size()) {
+        : outlines_(checked_outlines(job)), places_(outlines_.size()) {
         for (task j = 0; j < size(); ++j) find_region(job, j, faults);
-        for (task j = 0; j < size(); ++j) {
-            for (const task i : index_.meeting(outlines_[j].box())) {
-                if (i < j) relate(job, i, j, faults);
-            }
-        }
-        for (place& own : places_) std::ranges::sort(own.around);
-        for (task j = 0; j < size(); ++j) settle(job, j, faults);
+        std::vector<task> rising(size());
+        std::iota(rising.begin(), rising.end(), task{0});
+        std::ranges::sort(rising, {}, [&](task j) { return std::tuple(region(j) != nullptr, places_[j].area, j); });
+        relate_all(job, rising, faults);
+        report_open_loops(job, rising, faults);
+        settle_all(rising);
     }
 
     [[nodiscard]] std::size_t size() const noexcept { return outlines_.size(); }
@@ -78,19 +80,8 @@ public:
         return heaps;
     }
 
-    [[nodiscard]] box_index::hits closed_near(const bounding_box& where) const {
-        auto found = index_.meeting(where);
-        found.erase(std::remove_if(found.begin(), found.end(), [&](task j) { return !is_closed(j); }), found.end());
-        return found;
-    }
-    [[nodiscard]] bool in_part(point2d p) const {
-        return std::ranges::count_if(closed_near({p, p}), [&](task j) { return outlines_[j].encloses(p); }) % 2 == 1;
-    }
-    /// Whether no closed contour comes within `reach` of p.
-    [[nodiscard]] bool is_clear(point2d p, double reach) const {
-        return std::ranges::none_of(closed_near(bounding_box::around(p, reach)),
-                                    [&](task j) { return outlines_[j].nearest_within(p, reach).has_value(); });
-    }
+    /// Whether it is closed and crosses nothing, so that each other contour lies inside it, around it or apart.
+    [[nodiscard]] bool is_sealed(task j) const noexcept { return is_closed(j) && !places_[j].crossed; }
 
 private:
     using kind = cutting_fault::kind;
@@ -108,8 +99,10 @@ private:
         std::optional<outline> loop;
         bool reported = false;  ///< as not closed
         double area = 0;
-        std::vector<task> around;   ///< wholly
+        std::vector<task> around;   ///< wholly; those that follow through `hidden_by` may be missing
         std::vector<task> entered;  ///< in part
+        task hidden_by = none;      ///< the region around it that later ones are compared with in its place
+        bool crossed = false;
         std::size_t crossings = 0;
         std::size_t depth = 0;
         task parent = none;
@@ -144,9 +137,42 @@ private:
         if (region(j) != nullptr) own.area = std::abs(region(j)->area());
     }
 
+    /// Goes from the smallest region to the largest, and compares each with the outermost contours before it. Whatever
+    /// those hide lies to it as they do, so deep nests take near-linear time. Only a region that crosses one of them,
+    /// or lies inside one, is compared with the hidden contours too.
+    void relate_all(const cutting_job& job, const std::vector<task>& rising, std::vector<cutting_fault>& faults) {
+        const auto box_at = [&](std::size_t k) { return outlines_[rising[k]].box(); };
+        const box_index all(size(), box_at);
+        const auto first =
+            static_cast<std::size_t>(std::ranges::count_if(rising, [&](task j) { return region(j) == nullptr; }));
+        thinning_index outermost(first, box_at);
+        for (std::size_t k = first; k < size(); ++k) {
+            const task j = rising[k];
+            const auto related = [&](std::size_t m) {
+                relate(job, std::min(rising[m], j), std::max(rising[m], j), faults);
+                return !places_[rising[m]].around.empty() && places_[rising[m]].around.back() == j;
+            };
+            box_index::hits inside;
+            for (const std::size_t m : outermost.meeting(box_at(k))) {
+                if (related(m)) inside.push_back(m);
+            }
+            if (places_[j].crossed || !places_[j].around.empty()) {
+                for (const std::size_t m : all.meeting(box_at(k))) {
+                    if (m < k && places_[rising[m]].hidden_by != none) related(m);
+                }
+            }
+            for (const std::size_t m : inside) {
+                places_[rising[m]].hidden_by = j;
+                outermost.erase(m);
+            }
+            outermost.push_back(box_at(k));
+        }
+    }
+
+    /// Requires that one of the two has a region.
     void relate(const cutting_job& job, task i, task j, std::vector<cutting_fault>& faults) {
         if (region(i) == nullptr) std::swap(i, j);
-        if (region(i) == nullptr) return;
+        MEGAROUTE_DETAIL_ASSERT(region(i) != nullptr);
         if (region(j) == nullptr) {
             const path_sides sides = sides_of(outlines_[j], *region(i), job.tolerance);
             if (sides.inside) (sides.outside ? places_[j].entered : places_[j].around).push_back(i);
@@ -155,6 +181,7 @@ private:
         const relative_place found = place_of(*region(i), *region(j), job.tolerance);
         if (found.kind == placement::apart) return;
         const bool clear = found.kind < placement::crossing;
+        if (!clear) places_[i].crossed = places_[j].crossed = true;
         const auto rank = [&](task u) { return std::pair(region(u)->box().size(), u); };
         const bool first_inner = clear ? found.kind == placement::first_inside : rank(i) < rank(j);
         const task inner = first_inner ? i : j;
@@ -178,27 +205,59 @@ private:
         }
     }
 
-    /// Keeps the pairs that do not follow from its parent's.
-    void settle(const cutting_job& job, task j, std::vector<cutting_fault>& faults) {
-        place& own = places_[j];
-        for (const task outer : own.around) {
-            if (own.parent == none || places_[outer].area < places_[own.parent].area) own.parent = outer;
-            own.depth += is_closed(outer) ? 1 : 0;
-            own.in_doubt = own.in_doubt || !is_closed(outer);
-            if (is_closed(outer) || !own.closed || std::exchange(places_[outer].reported, true)) continue;
-            const point2d at = region(outer)->front();
-            faults.push_back({kind::not_closed, false, outer, at,
-                              contour_text(job, outer) + " is an open path with a loop around other contours, from " +
-                                  place_text(at)});
+    void report_open_loops(const cutting_job& job, const std::vector<task>& rising,
+                           std::vector<cutting_fault>& faults) {
+        std::vector<bool> holds_closed(size());
+        for (const task j : rising) {
+            for (const task outer : places_[j].around)
+                holds_closed[outer] = holds_closed[outer] || is_closed(j) || holds_closed[j];
         }
-        for (const task outer : own.around) {
-            if (!std::ranges::binary_search(places_[own.parent].around, outer)) pairs_.push_back({j, outer});
+        for (task j = 0; j < size(); ++j) {
+            if (!holds_closed[j] || is_closed(j) || places_[j].reported) continue;
+            const point2d at = region(j)->front();
+            faults.push_back(
+                {kind::not_closed, false, j, at,
+                 contour_text(job, j) + " is an open path with a loop around other contours, from " + place_text(at)});
         }
-        for (const task outer : own.entered) pairs_.push_back({j, outer});
+    }
+
+    /// Every region around j, in rising order of number.
+    [[nodiscard]] std::vector<task> all_around(task j) const {
+        boost::unordered_flat_set<task> found;
+        for (task outer : places_[j].around) {
+            while (outer != none && found.insert(outer).second) outer = places_[outer].hidden_by;
+        }
+        std::vector<task> listed(found.begin(), found.end());
+        std::ranges::sort(listed);
+        return listed;
+    }
+
+    /// Finds each contour's parent and depth, and keeps the pairs that do not follow from its parent's.
+    void settle_all(const std::vector<task>& rising) {
+        for (auto j = rising.rbegin(); j != rising.rend(); ++j) {
+            place& own = places_[*j];
+            if (own.around.empty()) continue;
+            std::ranges::sort(own.around);
+            own.parent = *std::ranges::min_element(own.around, {}, [&](task outer) { return places_[outer].area; });
+            const bool inherits = own.around.size() == 1 && own.parent == own.hidden_by;
+            if (inherits) std::tie(own.depth, own.in_doubt) = std::pair(depth(own.parent), in_doubt(own.parent));
+            for (const task outer : inherits ? own.around : all_around(*j)) {
+                own.depth += is_closed(outer) ? 1 : 0;
+                own.in_doubt = own.in_doubt || !is_closed(outer);
+            }
+        }
+        for (task j = 0; j < size(); ++j) {
+            place& own = places_[j];
+            const auto implied = own.around.size() > 1 ? all_around(own.parent) : std::vector<task>();
+            for (const task outer : own.around) {
+                if (!std::ranges::binary_search(implied, outer)) pairs_.push_back({j, outer});
+            }
+            std::ranges::sort(own.entered);
+            for (const task outer : own.entered) pairs_.push_back({j, outer});
+        }
     }
 
     std::vector<outline> outlines_;
-    box_index index_;
     std::vector<place> places_;
     std::vector<precedence_pair> pairs_;
 };

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <boost/unordered/unordered_flat_map.hpp>
+#include <cstddef>
+#include <megaroute/models/detail/sheet_map.hpp>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// Tells whether a point lies in a part or in the scrap, and whether a closed contour is near it.
+///
+/// A sealed contour hides its inside from its outside. So the closed contours fall into scopes: that of a sealed
+/// contour holds those that it is the nearest sealed one around, and the sheet's own holds the rest. A probe begins in
+/// the scope of a contour that is close to the point, and so looks at few contours however deep the nest is.
+class sheet_probe {
+public:
+    /// Refers to the map, which must outlive it.
+    explicit sheet_probe(const sheet_map& sheet) : sheet_(sheet), owner_(sheet.size()) {
+        for (task j = 0; j < sheet.size(); ++j) {
+            if (!sheet.is_closed(j)) continue;
+            task outer = sheet.parent(j);
+            while (outer != none && !sheet.is_sealed(outer)) outer = sheet.parent(outer);
+            scopes_[owner_[j] = outer].members.push_back(j);
+        }
+        for (auto& [owner, inside] : scopes_) {
+            const auto& members = inside.members;
+            if (members.size() > few)
+                inside.index = box_index(members.size(), [&](std::size_t k) { return sheet[members[k]].box(); });
+        }
+    }
+
+    enum class ground { scrap, part, near_contour };
+
+    /// What lies at p, unless a closed contour comes within `reach` of it. It is quickest if p is close to contour j.
+    [[nodiscard]] ground at(point2d p, double reach, task j) {
+        const auto is_near = [&](task u) { return u != none && sheet_[u].nearest_within(p, reach).has_value(); };
+        if (std::ranges::any_of(recent_, is_near)) return ground::near_contour;
+        task around = sheet_.is_sealed(j) ? j : owner_[j];
+        while (around != none && !sheet_[around].encloses(p)) around = owner_[around];
+        if (is_near(around)) return blocked_by(around);
+        while (scopes_.contains(around)) {
+            const auto members = members_near(around, bounding_box::around(p, reach));
+            if (const auto found = std::ranges::find_if(members, is_near); found != members.end())
+                return blocked_by(*found);
+            std::size_t depth = around == none ? 0 : sheet_.depth(around) + 1;
+            task inner = none;
+            for (const task u : members) {
+                if (!sheet_[u].encloses(p)) continue;
+                ++depth;
+                if (sheet_.is_sealed(u)) inner = u;
+            }
+            if (inner == none) return depth % 2 == 1 ? ground::part : ground::scrap;
+            around = inner;
+        }
+        return around == none || sheet_.is_hole(around) ? ground::scrap : ground::part;
+    }
+
+    /// The closed contours whose boxes meet `where`, in rising order.
+    [[nodiscard]] box_index::hits closed_near(const bounding_box& where) {
+        if (all_.size() == 0) all_ = box_index(sheet_.size(), [&](task j) { return sheet_[j].box(); });
+        auto found = all_.meeting(where);
+        found.erase(std::remove_if(found.begin(), found.end(), [&](task j) { return !sheet_.is_closed(j); }),
+                    found.end());
+        return found;
+    }
+
+private:
+    static constexpr task none = sheet_map::none;
+    static constexpr std::size_t few = 16;
+
+    struct scope {
+        std::vector<task> members;
+        box_index index;  ///< only of more than a few
+    };
+
+    [[nodiscard]] box_index::hits members_near(task owner, const bounding_box& where) const {
+        const scope& inside = scopes_.at(owner);
+        const bool is_indexed = inside.members.size() > few;
+        box_index::hits found = is_indexed ? inside.index.unordered(where) : box_index::hits(inside.members.size());
+        for (std::size_t k = 0; k < found.size(); ++k) found[k] = inside.members[is_indexed ? found[k] : k];
+        return found;
+    }
+
+    [[nodiscard]] ground blocked_by(task u) noexcept {
+        std::shift_right(recent_.begin(), recent_.end(), 1);
+        recent_.front() = u;
+        return ground::near_contour;
+    }
+
+    const sheet_map& sheet_;
+    std::vector<task> owner_;  ///< by closed contour: that of the scope which holds it
+    boost::unordered_flat_map<task, scope> scopes_;
+    box_index all_;
+    /// The contours that were last found near a point. In a heap of parts that all overlap, one scope holds everything,
+    /// and the next point is mostly near one of these too.
+    std::array<task, 4> recent_{none, none, none, none};
+};
+
+}  // namespace megaroute::detail

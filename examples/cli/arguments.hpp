@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <megaroute/io/gcode.hpp>
 #include <megaroute/models/radiation_generator.hpp>
 #include <megaroute/options.hpp>
@@ -16,6 +17,8 @@ class usage_error : public std::runtime_error {
 public:
     using std::runtime_error::runtime_error;
 };
+
+enum exit_status { success = 0, no_solution = 1, bad_input = 2 };
 
 enum class command { help, solve, starts, check, info, generate };
 
@@ -44,6 +47,8 @@ struct arguments {
     megaroute::radiation_generator_options generator;
     bool building = false;
     bool zones_given = false;
+
+    [[nodiscard]] std::array<std::string, 5> output_paths() const { return {output, tour, svg, csv, gcode}; }
 };
 
 /// Throws usage_error.

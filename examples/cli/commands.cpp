@@ -1,17 +1,16 @@
 // The five commands.
 #include <fmt/format.h>
+#include <oneapi/tbb/global_control.h>
 
 #include <algorithm>
 #include <chrono>
-#include <cstdio>
+#include <cstdlib>
 #include <exception>
-#include <filesystem>
 #include <iostream>
-#include <megaroute/io/tsplib_tour.hpp>
 #include <megaroute/models/building_generator.hpp>
 #include <new>
 #include <optional>
-#include <sstream>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -19,18 +18,17 @@
 #include "backend.hpp"
 #include "checkpoint.hpp"
 #include "job.hpp"
+#include "job_fields.hpp"
+#include "memory_cap.hpp"
+#include "outputs.hpp"
 #include "report.hpp"
+#include "supervisor.hpp"
 #include "system.hpp"
 
 namespace cli {
 namespace {
 
-enum exit_status { success = 0, no_solution = 1, bad_input = 2 };
-
-bool same_file(const std::string& a, const std::string& b) {
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(a)) ==
-           std::filesystem::weakly_canonical(std::filesystem::absolute(b));
-}
+using namespace std::chrono_literals;
 
 /// One run of the program.
 class invocation {
@@ -38,16 +36,21 @@ public:
     invocation(arguments args, const backend& solver) : args_(std::move(args)), solver_(&solver) {}
 
     exit_status run() {
-        check_outputs();
+        // Building a model and drawing a picture have parallel loops too.
+        constexpr auto parallelism = tbb::global_control::max_allowed_parallelism;
+        const std::size_t all = tbb::global_control::active_value(parallelism);
+        const tbb::global_control threads(parallelism,
+                                          args_.options.threads == 0 ? all : std::min(all, args_.options.threads));
+        solver_->on_leader([&] { return check_output_paths(args_), std::string(); });
         switch (args_.command) {
             case command::solve:
-                return solve(load_job());
+                return solve();
             case command::starts:
-                return starts(load_job());
+                return starts();
             case command::check:
-                return check(load_job());
+                return check(load_job(read_bytes(args_.file)));
             case command::info:
-                return info(load_job());
+                return info(load_job(read_bytes(args_.file)));
             case command::generate:
                 return generate();
             case command::help:
@@ -58,39 +61,40 @@ public:
     }
 
 private:
-    exit_status solve(const job& input) {
-        check_formats(input);
-        auto& options = args_.options;
+    exit_status solve() {
+        supervisor watch;
+        const job input = prepare(watch);
+        check_output_formats(args_, input);
+        megaroute::options options = args_.options;
         if (!args_.solution.empty()) options.initial = warm_start(input);
-        if (options.method == megaroute::method::automatic && !options.time_limit && !options.work_limit) {
-            options.time_limit = std::chrono::seconds(60);
-        }
-        const stop_on_signal interrupt;
-        const any_result result = supervised(interrupt, &backend::solve, input);
+        if (options.method == megaroute::method::automatic && !options.time_limit && !options.work_limit)
+            options.time_limit = 60s;
+        const any_result result = call_solver(watch, &backend::solve, input, std::move(options));
+        const auto [solved, reason] =
+            std::visit([](const auto& found) { return std::pair(found.has_solution(), found.stop_reason); }, result);
+        if (!solver_->is_leader()) return solved ? success : no_solution;
+        if (reason == megaroute::stop_reason::memory_limit) warn(explanation_of(input, result));
+        std::ignore = trimmed_resident_bytes();
         const std::string report =
-            args_.json ? json_report(input, result) : text_report(input, result, options.objective);
-        try {
-            save(input, result);
-        } catch (...) {
-            show(report);  // a full disk must not cost the result of a long run
-            throw;
-        }
-        show(report);
-        return std::visit([](const auto& found) { return found.has_solution(); }, result) ? success : no_solution;
+            args_.json ? json_report(input, result) : text_report(input, result, args_.options.objective);
+        if (!deliver(outputs_of(args_, input, result), report, args_, watch)) return bad_input;
+        return solved ? success : no_solution;
     }
 
-    exit_status starts(const job& input) {
-        const stop_on_signal interrupt;
-        const any_start_values function = supervised(interrupt, &backend::start_values, input);
+    exit_status starts() {
+        supervisor watch;
+        const job input = prepare(watch);
+        const any_start_values function = call_solver(watch, &backend::start_values, input, args_.options);
         show(args_.json ? json_report(input, function) : text_report(input, function));
         return std::visit([](const auto& found) { return found.best.has_value(); }, function) ? success : no_solution;
     }
 
     exit_status check(const job& input) {
-        check_formats(input);
+        check_output_formats(args_, input);
         const verdict found = judge(input, read(args_.solution), args_.options.objective);
-        if (!found.violation) std::visit([&](const auto& priced) { save_route(input, priced); }, found.priced);
-        show(args_.json ? json_report(found) : text_report(input, found, args_.options.objective));
+        const std::string report = args_.json ? json_report(found) : text_report(input, found, args_.options.objective);
+        supervisor watch;
+        if (solver_->is_leader() && !deliver(outputs_of(args_, input, found), report, args_, watch)) return bad_input;
         return found.violation ? no_solution : success;
     }
 
@@ -112,27 +116,64 @@ private:
             }
             pairs = precedence_pairs(donor);
         }
+        if (args_.generator.zones * args_.generator.points > most_points)
+            throw usage_error(
+                fmt::format("--zones times --points must be at most {}, the limit of a job", most_points));
         auto site =
             (args_.building ? megaroute::generate_building : megaroute::generate_radiation_job)(args_.generator);
         if (!args_.pairs_from.empty()) site.precedence = std::move(pairs);
-        if (args_.output.empty()) show(generated_json(site));
-        write(args_.output, [&] { return generated_json(site); });
+        const megaroute::text_file file("the generated job", generated_json(site));
+        std::ignore = json_value::parse(file);  // refuses a job that is too large to be read
+        if (args_.output.empty()) show(file.text());
+        write(args_.output, [&] { return file.text(); });
         return success;
+    }
+
+    [[nodiscard]] megaroute::seconds spent() const { return supervisor::clock::now() - began_; }
+
+    /// Reads the job and builds its model, in a phase that lasts until call_solver(). The time limit ends that phase
+    /// only if the caller gave one, and with a moment's grace, so that a small job always gets a route.
+    [[nodiscard]] job prepare(supervisor& watch) {
+        constexpr auto grace = 500ms;
+        constexpr megaroute::seconds longest = 24h * 365;
+        supervisor::phase preparing;
+        // Under MPI the leader's exit ends the other ranks.
+        if (solver_->is_leader()) preparing.abandon = [this](megaroute::stop_reason reason) { return give_up(reason); };
+        watch.enter(preparing);
+        std::string bytes = read_bytes(args_.file);
+        if (const auto limit = args_.options.time_limit; limit && *limit < longest)
+            preparing.deadline =
+                began_ + std::chrono::ceil<supervisor::clock::duration>(std::max(*limit, spent())) + grace;
+        watch.enter(preparing);
+        return load_job(std::move(bytes));
+    }
+
+    /// Runs on the supervisor's thread. A warm start that is also the output stays as it is.
+    [[nodiscard]] exit_status give_up(megaroute::stop_reason reason) const {
+        try {
+            const memory_cap lifted(std::nullopt);
+            const unprepared stop{shown_name(args_.file), reason, spent().count(), args_.command == command::starts};
+            if (!args_.output.empty() && is_replaceable(args_.output) && !is_same_file(args_.output, args_.solution))
+                write_file(args_.output, json_report(stop));
+            print_report(args_.json ? json_report(stop) : text_report(stop), args_);
+            return no_solution;
+        } catch (const std::exception& error) {
+            complain(error.what());
+            return bad_input;
+        }
     }
 
     /// Calls the solver with a live progress line, and with what is left of the process's limits.
     template <class Result>
-    Result supervised(const stop_on_signal& interrupt,
-                      Result (backend::*call)(const any_instance&, const megaroute::options&, scheme) const,
-                      const job& input) const {
-        megaroute::options options = args_.options;
-        options.stop = interrupt.token();
-        if (auto& limit = options.time_limit) {
-            const megaroute::seconds spent = std::chrono::steady_clock::now() - began_;
-            limit = megaroute::seconds(std::max(limit->count() - solver_->largest(spent.count()), 1e-3));
-        }
+    Result call_solver(supervisor& watch,
+                       Result (backend::*call)(const any_instance&, const megaroute::options&, scheme) const,
+                       const job& input, megaroute::options options) const {
+        options.stop = watch.token();
+        const double used = solver_->largest(spent().count());  // also waits for the other ranks to be ready
+        watch.enter({});
+        if (auto& limit = options.time_limit) limit = megaroute::seconds(std::max(limit->count() - used, 1e-3));
         if (auto& limit = options.memory_limit) {
-            const double held = solver_->largest(resident_bytes());
+            const double held = solver_->largest(static_cast<double>(trimmed_resident_bytes() + input.cache_bytes()));
             if (held >= static_cast<double>(*limit)) {
                 throw usage_error("--memory-limit is below the " + bytes_text(held) +
                                   " that the program and the job take");
@@ -154,16 +195,17 @@ private:
         return std::visit([](const auto& priced) { return priced.solution(); }, found.priced);
     }
 
-    [[nodiscard]] job load_job() {
+    [[nodiscard]] job load_job(std::string bytes) {
         for (std::string* const lines : {&args_.program.header, &args_.program.footer}) {
             if (!lines->empty()) *lines = read(*lines).text();
         }
         try {
-            job input =
-                read_job(shown_name(args_.file), read_bytes(args_.file),
-                         {.bare_matrix = args_.bare_matrix, .objective = args_.options.objective}, args_.cutting);
+            const memory_cap cap(args_.options.memory_limit);
+            job input = read_job(shown_name(args_.file), std::move(bytes),
+                                 {.bare_matrix = args_.bare_matrix, .objective = args_.options.objective},
+                                 args_.cutting, args_.options.memory_limit);
             check_cutting_options(input);
-            if (solver_->is_leader()) warn(input);
+            if (solver_->is_leader()) warn_of(input);
             return input;
         } catch (const faulty_sheet& refused) {
             write(args_.svg, [&] { return picture(refused); });
@@ -171,16 +213,18 @@ private:
         }
     }
 
-    void warn(const job& input) const {
-        std::vector<std::string> warnings =
-            input.sheet() != nullptr ? input.sheet()->warnings : std::vector<std::string>();
+    void warn_of(const job& input) const {
+        if (input.sheet() != nullptr) {
+            for (const std::string& warning : input.sheet()->short_warnings()) warn(warning);
+        }
         if (input.tsplib() != nullptr && input.tsplib()->may_be_tour) {
-            warnings.emplace_back(
+            warn(
                 "this symmetric matrix has no header, and is read as a SOP path from its first node to its last; "
                 "give --matrix tour for a closed tour, or --matrix path to confirm");
         }
-        for (const std::string& warning : warnings)
-            std::cerr << fmt::format("megaroute: warning: {}: {}\n", shown_name(args_.file), warning);
+    }
+    void warn(std::string_view warning) const {
+        complain(fmt::format("warning: {}: {}", shown_name(args_.file), warning));
     }
 
     [[nodiscard]] static std::string shown_name(const std::string& path) {
@@ -189,6 +233,7 @@ private:
 
     [[nodiscard]] std::string read_bytes(const std::string& path) const {
         namespace io = megaroute::detail::io;
+        const memory_cap cap(args_.options.memory_limit);
         return solver_->on_leader(
             [&] { return path == "-" ? io::read_bytes(std::cin, shown_name(path)) : io::read_bytes(path); });
     }
@@ -207,56 +252,6 @@ private:
                               " has nothing to cut; info lists its layers and what is left out");
     }
 
-    void check_outputs() const {
-        solver_->on_leader([&] {
-            std::vector<std::string> taken{args_.file, args_.pairs_from, args_.program.header, args_.program.footer};
-            for (const std::string& path : {args_.output, args_.tour, args_.svg, args_.csv, args_.gcode}) {
-                if (path.empty()) continue;
-                if (path == "-") throw usage_error("an output must be a file; for standard output name /dev/stdout");
-                check_writable(path);
-                const auto clashes = [&](const std::string& other) { return !other.empty() && same_file(path, other); };
-                if (std::filesystem::is_other(path)) continue;
-                if (std::any_of(taken.begin(), taken.end(), clashes)) {
-                    throw usage_error(path + " is already the job or another output");
-                }
-                taken.push_back(path);
-            }
-            return std::string();
-        });
-    }
-
-    void check_formats(const job& input) const {
-        const auto* tsplib = input.tsplib();
-        if (!args_.tour.empty() && tsplib == nullptr) {
-            throw usage_error("--tour needs a TSPLIB-family file; --output saves the solution of a JSON job");
-        }
-        if (!args_.csv.empty() && input.site() == nullptr) throw usage_error("--csv needs a radiation job");
-        if (!args_.svg.empty() && tsplib != nullptr && tsplib->coordinates.empty()) {
-            throw usage_error("--svg needs coordinates, and " + args_.file + " has none");
-        }
-    }
-
-    void save(const job& input, const any_result& result) const {
-        write(args_.output, [&] { return json_report(input, result); });
-        const auto save_solution = [&](const auto& found) {
-            if (!found.has_solution()) return;
-            write(args_.tour, [&] {
-                std::ostringstream text;
-                megaroute::write_tour(text, to_tour(*input.tsplib(), found.solution()), input.name);
-                return text.str();
-            });
-            save_route(input, found);
-        };
-        std::visit(save_solution, result);
-    }
-
-    template <class Cost>
-    void save_route(const job& input, const megaroute::priced_solution<Cost>& route) const {
-        write(args_.svg, [&] { return picture(input, route); });
-        if constexpr (std::floating_point<Cost>) write(args_.csv, [&] { return work_plan(*input.site(), route); });
-        write(args_.gcode, [&] { return to_gcode(input.sheet()->layout, route.solution(), args_.program); });
-    }
-
     template <class Make>
     void write(const std::string& path, Make make_text) const {
         if (!path.empty() && solver_->is_leader()) write_file(path, make_text());
@@ -268,23 +263,28 @@ private:
 
     arguments args_;
     const backend* solver_;
-    std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+    supervisor::clock::time_point began_ = supervisor::clock::now();
 };
 
 }  // namespace
 
 int run(int argc, const char* const* argv, const backend& solver) {
-    const auto complain = [&](std::string_view cause) {
-        if (solver.is_leader()) std::cerr << "megaroute: " << cause << '\n';
-        return bad_input;
-    };
+    survive_file_size_limit();
+    bool has_memory_limit = false;
     try {
-        return invocation(parse_arguments(argc, argv, solver.is_distributed()), solver).run();
+        arguments args = parse_arguments(argc, argv, solver.is_distributed());
+        has_memory_limit = args.options.memory_limit.has_value();
+        return invocation(std::move(args), solver).run();
     } catch (const std::bad_alloc&) {
-        return complain("out of memory");
+        complain(has_memory_limit ? "--memory-limit is below what the program and the job take" : "out of memory");
+        // The other ranks may have had enough, and would wait for this one for ever.
+        if (solver.is_distributed()) std::_Exit(bad_input);
+    } catch (const faulty_sheet& refused) {
+        if (solver.is_leader()) std::cerr << "megaroute: " << refused.what() << '\n';  // with one fault on each line
     } catch (const std::exception& error) {
-        return complain(error.what());
+        if (solver.is_leader()) complain(error.what());
     }
+    return bad_input;
 }
 
 }  // namespace cli

@@ -51,7 +51,7 @@ cutting_file laid_out(const std::string& file, megaroute::cutting_job sheet, con
     std::string cause = messages.size() == 1 ? messages.front() : fmt::format("{} faults of geometry", messages.size());
     for (std::size_t k = 0; k < messages.size() && messages.size() > 1; ++k)
         cause += (layout.faults()[k].fatal ? "\n  " : "\n  warning: ") + messages[k];
-    throw faulty_sheet(file, cause, std::move(layout));
+    throw faulty_sheet(printable(file), cause, std::move(layout));
 }
 
 std::vector<std::string> layer_warnings(const megaroute::drawing& read, const cutting_choices& choices) {
@@ -71,6 +71,22 @@ std::vector<std::string> layer_warnings(const megaroute::drawing& read, const cu
 }
 
 }  // namespace
+
+std::vector<std::string> cutting_file::short_warnings() const {
+    constexpr std::size_t most_of_a_kind = 5;
+    const auto& faults = layout.faults();  // their messages are the last of the warnings
+    const std::size_t first_fault = warnings.size() - faults.size();
+    std::vector<std::string> lines(warnings.begin(), warnings.begin() + static_cast<std::ptrdiff_t>(first_fault));
+    std::map<megaroute::cutting_fault::kind, std::vector<std::size_t>> by_kind;
+    for (std::size_t k = 0; k < faults.size(); ++k) by_kind[faults[k].what].push_back(first_fault + k);
+    for (const auto& [kind, numbers] : by_kind) {
+        const std::size_t shown = numbers.size() <= most_of_a_kind + 1 ? numbers.size() : most_of_a_kind;
+        for (std::size_t k = 0; k < shown; ++k) lines.push_back(warnings[numbers[k]]);
+        if (shown < numbers.size())
+            lines.push_back(fmt::format("{} more of the same kind; --json lists them all", numbers.size() - shown));
+    }
+    return lines;
+}
 
 cutting_file read_cutting(const std::string& file, const json_value& root, const cutting_choices& choices) {
     constexpr std::size_t most_contours = 100'000;
@@ -102,8 +118,9 @@ cutting_file read_cutting(const std::string& file, const json_value& root, const
     return laid_out(file, std::move(sheet), choices);
 }
 
-cutting_file read_drawing(const std::string& file, std::string bytes, const cutting_choices& choices) {
-    megaroute::dxf_options how{.skip_layers = choices.skip_layers, .unit = choices.unit};
+cutting_file read_drawing(const std::string& file, std::string bytes, const cutting_choices& choices,
+                          std::optional<std::size_t> memory_limit) {
+    megaroute::dxf_options how{.skip_layers = choices.skip_layers, .unit = choices.unit, .memory_limit = memory_limit};
     if (choices.tolerance) how.tolerance = *choices.tolerance;
     megaroute::drawing read = megaroute::read_dxf(file, std::move(bytes), how);
     read.job.name = std::filesystem::path(file).filename().string();

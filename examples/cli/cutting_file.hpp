@@ -35,6 +35,9 @@ struct cutting_file {
     std::vector<std::string> warnings;
     megaroute::problem<megaroute::point2d> problem = make_problem(layout);
     megaroute::cutting_costs costs{layout.job()};
+
+    /// The warnings for a terminal: a few of each kind, and the number of the rest.
+    [[nodiscard]] std::vector<std::string> short_warnings() const;
 };
 
 /// A job that is refused for its geometry, which can still be drawn.
@@ -48,6 +51,7 @@ public:
 
 [[nodiscard]] cutting_file read_cutting(const std::string& file, const json_value& root,
                                         const cutting_choices& choices);
-[[nodiscard]] cutting_file read_drawing(const std::string& file, std::string bytes, const cutting_choices& choices);
+[[nodiscard]] cutting_file read_drawing(const std::string& file, std::string bytes, const cutting_choices& choices,
+                                        std::optional<std::size_t> memory_limit);
 
 }  // namespace cli

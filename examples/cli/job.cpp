@@ -12,13 +12,14 @@
 namespace cli {
 namespace {
 
-job read_json_job(const megaroute::text_file& file, const cutting_choices& choices) {
+job read_json_job(const megaroute::text_file& file, const cutting_choices& choices,
+                  std::optional<std::size_t> memory_limit) {
     const json_value root = json_value::parse(file);
     std::string model = root["model"].text();
     for (char& c : model) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
     try {
         if (model == "radiation") {
-            radiation_file site = read_radiation(root);
+            radiation_file site = read_radiation(root, memory_limit);
             return {site.description.name, model, std::move(site)};
         }
         if (model == "sheet_cutting") {
@@ -51,11 +52,12 @@ any_instance job::instance() const {
 }
 
 job read_job(const std::string& name, std::string bytes, const megaroute::tsplib_options& settings,
-             const cutting_choices& choices) {
+             const cutting_choices& choices, std::optional<std::size_t> memory_limit) {
     const auto read = [&]() -> job {
-        if (megaroute::is_drawing(bytes)) return {"", "dxf", read_drawing(name, std::move(bytes), choices)};
+        if (megaroute::is_drawing(bytes))
+            return {"", "dxf", read_drawing(name, std::move(bytes), choices, memory_limit)};
         const megaroute::text_file file(name, std::move(bytes));
-        return is_json(file) ? read_json_job(file, choices) : read_tsplib_job(file, settings);
+        return is_json(file) ? read_json_job(file, choices, memory_limit) : read_tsplib_job(file, settings);
     };
     job input = read();
     if (input.name.empty()) input.name = std::filesystem::path(name).filename().string();

@@ -29,11 +29,13 @@ struct job {
     /// Null unless it is a radiation job with a key of a building.
     [[nodiscard]] const radiation_file* plan() const { return site() != nullptr && site()->is_plan ? site() : nullptr; }
     [[nodiscard]] any_instance instance() const;
+    /// What the model may still allocate during a solve.
+    [[nodiscard]] std::size_t cache_bytes() const { return site() != nullptr ? site()->cache_bytes : 0; }
 };
 
-/// Throws megaroute::parse_error.
+/// `memory_limit` is that of the whole process. Throws megaroute::parse_error.
 [[nodiscard]] job read_job(const std::string& name, std::string bytes, const megaroute::tsplib_options& settings = {},
-                           const cutting_choices& choices = {});
+                           const cutting_choices& choices = {}, std::optional<std::size_t> memory_limit = {});
 
 /// The pairs as a radiation job lists them. For another job, the fewest that give its order.
 [[nodiscard]] std::vector<megaroute::precedence_pair> precedence_pairs(const job& input);

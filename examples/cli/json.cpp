@@ -137,7 +137,7 @@ json_value json_value::parse(const megaroute::text_file& file) {
 void json_value::allow_keys(std::initializer_list<std::string_view> keys) const {
     require(value_->is_object(), "an object");
     for (const auto& member : value_->items()) {
-        if (std::find(keys.begin(), keys.end(), member.key()) != keys.end()) continue;
+        if (member.value().is_null() || std::find(keys.begin(), keys.end(), member.key()) != keys.end()) continue;
         std::string known;
         for (const std::string_view key : keys) known.append(known.empty() ? "" : ", ").append(key);
         fail("unknown key " + excerpt(member.key()) + "; the keys are " + known);
@@ -147,14 +147,15 @@ void json_value::allow_keys(std::initializer_list<std::string_view> keys) const 
 std::optional<json_value> json_value::find(std::string_view key) const {
     require(value_->is_object(), "an object");
     const auto member = value_->find(std::string(key));
-    if (member == value_->end()) return std::nullopt;
-    return json_value(owner_, *member, (path_.empty() ? "" : path_ + '.').append(key));
+    if (member == value_->end() || member->is_null()) return std::nullopt;
+    return (*this)[key];
 }
 
 json_value json_value::operator[](std::string_view key) const {
-    auto member = find(key);
-    if (!member) fail("the key \"" + std::string(key) + "\" is missing");
-    return *std::move(member);
+    require(value_->is_object(), "an object");
+    const auto member = value_->find(std::string(key));
+    if (member == value_->end()) fail("the key \"" + std::string(key) + "\" is missing");
+    return {owner_, *member, (path_.empty() ? "" : path_ + '.').append(key)};
 }
 
 bool json_value::is_list() const { return value_->is_array(); }

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include <concepts>
+#include <filesystem>
 #include <megaroute/io/tsplib_tour.hpp>
 #include <optional>
 #include <string_view>
@@ -72,6 +73,20 @@ std::string json_report(const job& input, const any_result& result) {
         return object.str();
     };
     return std::visit(write, result);
+}
+
+std::string json_report(const unprepared& stop) {
+    json_object object;
+    if (stop.of_starts) {
+        object.add("values", "[]").add("best", "null");
+    } else {
+        object.add("name", json_string(std::filesystem::path(stop.file).filename().string()))
+            .add("status", word("unknown"));
+        for (const char* const key : {"value", "lower_bound", "start", "route", "tour"}) object.add(key, "null");
+    }
+    object.add("explanation", word(unprepared::explanation));
+    add_run(object, stop.reason, {.seconds = stop.seconds});
+    return object.str();
 }
 
 std::string json_report(const verdict& found) {

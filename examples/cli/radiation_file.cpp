@@ -65,22 +65,32 @@ std::string zone_json(const megaroute::radiation_zone& zone) {
     return object.add("work_time", json_number(zone.work_time)).line();
 }
 
-decltype(radiation_file::costs) costs_of(const megaroute::radiation_job& job) {
-    if (megaroute::detail::has_building(job)) return megaroute::building_costs(job);
+/// The cache only saves time, so most of a memory limit is left to the solver.
+std::size_t cache_for(const megaroute::radiation_job& job, std::optional<std::size_t> memory_limit) {
+    constexpr std::size_t usual = megaroute::building_costs::default_cache_bytes;
+    if (!megaroute::detail::has_building(job)) return 0;
+    return memory_limit ? std::min(usual, *memory_limit / 4) : usual;
+}
+
+decltype(radiation_file::costs) costs_of(const megaroute::radiation_job& job, std::size_t cache_bytes) {
+    if (megaroute::detail::has_building(job)) return megaroute::building_costs(job, cache_bytes);
     return megaroute::radiation_costs(job);
 }
 
 }  // namespace
 
-radiation_file::radiation_file(megaroute::radiation_job job, bool plan)
-    : description(std::move(job)), is_plan(plan), costs(costs_of(description)) {}
+radiation_file::radiation_file(megaroute::radiation_job job, bool plan, std::optional<std::size_t> memory_limit)
+    : description(std::move(job)),
+      is_plan(plan),
+      cache_bytes(cache_for(description, memory_limit)),
+      costs(costs_of(description, cache_bytes)) {}
 
 std::vector<megaroute::point2d> radiation_file::walk(megaroute::point2d from, megaroute::point2d to) const {
     const auto* const building = std::get_if<megaroute::building_costs>(&costs);
     return building != nullptr ? building->walk(from, to) : std::vector{from, to};
 }
 
-radiation_file read_radiation(const json_value& root) {
+radiation_file read_radiation(const json_value& root, std::optional<std::size_t> memory_limit) {
     root.allow_keys({"model", "name", "travel_speed", "work_speed", "softening", "penalty", "starts", "zones",
                      "precedence", "walls", "clearance", "background", "fixed_sources", "exits", "dose_limit"});
     bool is_plan =
@@ -101,7 +111,7 @@ radiation_file read_radiation(const json_value& root) {
     }
     site.precedence = read_precedence(root, site.zones.size());
     read_building(root, site);
-    return {std::move(site), is_plan};
+    return {std::move(site), is_plan, memory_limit};
 }
 
 std::string generated_json(const megaroute::radiation_job& site) {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <megaroute/options.hpp>
 #include <string>
+#include <string_view>
 
 #include "job.hpp"
 #include "json_object.hpp"
@@ -37,6 +38,18 @@ struct job_sizes {
 [[nodiscard]] std::string json_report(const verdict& found);
 [[nodiscard]] std::string json_report(const job& input, const any_start_values& function);
 [[nodiscard]] std::string json_report(const job& input, const megaroute::size_estimate& size);
+
+/// For a command that a limit or a signal ended before its model was built.
+struct unprepared {
+    std::string file;
+    megaroute::stop_reason reason;
+    double seconds;
+    bool of_starts;  ///< whether the command was `starts`, and not `solve`
+
+    static constexpr std::string_view explanation = "the command was stopped while it read the job and built its model";
+};
+[[nodiscard]] std::string text_report(const unprepared& stop);
+[[nodiscard]] std::string json_report(const unprepared& stop);
 
 // What cutting_report.cpp adds to those.
 [[nodiscard]] std::string route_facts(const cutting_file& sheet, const megaroute::solution& route);

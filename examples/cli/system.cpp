@@ -2,25 +2,22 @@
 
 #include <fcntl.h>
 #include <sys/ioctl.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <atomic>
 #include <cerrno>
-#include <chrono>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
-#include <fstream>
+#include <megaroute/io/detail/encoding.hpp>
 #include <system_error>
+#include <tuple>
 
 namespace cli {
 namespace {
 
 namespace fs = std::filesystem;
-using namespace std::chrono_literals;
 
 [[noreturn]] void fail_to_write(const std::string& path, int code = errno) {
     throw std::system_error(code, std::generic_category(), path + ": cannot write");
@@ -35,11 +32,21 @@ bool write_all(int descriptor, std::string_view text) {
     return true;
 }
 
-bool is_standard_output(const std::string& path) {
-    struct stat file{};
-    struct stat output{};
-    return ::stat(path.c_str(), &file) == 0 && ::fstat(STDOUT_FILENO, &output) == 0 && file.st_dev == output.st_dev &&
-           file.st_ino == output.st_ino;
+/// Follows links, also one to a file that does not exist yet.
+fs::path target_of(const std::string& path) {
+    constexpr int most_links = 40;
+    fs::path target = fs::absolute(path);
+    for (int k = 0; k < most_links && fs::is_symlink(target) && !fs::exists(target); ++k)
+        target = target.parent_path() / fs::read_symlink(target);
+    return fs::weakly_canonical(target);
+}
+
+/// Does not create the file.
+void write_in_place(const std::string& path, std::string_view text) {
+    const int descriptor = ::open(path.c_str(), O_WRONLY | O_TRUNC | O_CLOEXEC);
+    if (descriptor < 0) fail_to_write(path);
+    const int code = write_all(descriptor, text) ? 0 : errno;
+    if (::close(descriptor) != 0 || code != 0) fail_to_write(path, code != 0 ? code : errno);
 }
 
 /// Whether `path` is a device or a pipe, which must not be replaced. Throws if it exists and cannot be written.
@@ -59,31 +66,44 @@ class replacement {
 public:
     explicit replacement(const std::string& path)
         : path_(path),
-          target_(fs::weakly_canonical(path)),
+          target_(target_of(path)),
           temporary_((target_.parent_path() / ".megaroute-XXXXXX").string()),
           descriptor_(::mkstemp(temporary_.data())) {
-        if (descriptor_ < 0) fail_to_write(path_);
+        if (descriptor_ >= 0) return;
+        const int code = errno;
+        temporary_.clear();
+        // A file in a folder that takes no new ones may still be written in place.
+        if ((code != EACCES && code != EPERM && code != EROFS) || !fs::exists(target_)) fail_to_write(path_, code);
     }
     replacement(const replacement&) = delete;
     replacement& operator=(const replacement&) = delete;
     ~replacement() {
-        ::close(descriptor_);
+        if (descriptor_ >= 0) ::close(descriptor_);
         if (!temporary_.empty()) ::unlink(temporary_.c_str());
     }
 
     void commit(std::string_view text) {
-        ::fchmod(descriptor_, permissions());  // some file systems have none, which is no reason to lose the result
+        if (descriptor_ < 0) return write_in_place(path_, text);
+        copy_owner_and_mode();
         if (!write_all(descriptor_, text) || ::fsync(descriptor_) != 0) fail_to_write(path_);
-        if (std::rename(temporary_.c_str(), target_.c_str()) != 0) fail_to_write(path_);
-        temporary_.clear();
+        if (std::rename(temporary_.c_str(), target_.c_str()) == 0) return temporary_.clear();
+        // The file is mounted into a container, or is another user's in a sticky folder.
+        if (errno != EBUSY && errno != EPERM && errno != EACCES && errno != EXDEV) fail_to_write(path_);
+        write_in_place(path_, text);
     }
 
 private:
-    [[nodiscard]] mode_t permissions() const {
-        if (struct stat old{}; ::stat(target_.c_str(), &old) == 0) return old.st_mode & 0777;
+    /// Some file systems have neither, and most users may not give a file away, which is no reason to lose the result.
+    void copy_owner_and_mode() const {
+        if (struct stat old{}; ::stat(target_.c_str(), &old) == 0) {
+            if (::fchown(descriptor_, old.st_uid, old.st_gid) != 0)
+                std::ignore = ::fchown(descriptor_, static_cast<uid_t>(-1), old.st_gid);
+            ::fchmod(descriptor_, old.st_mode & 0777);
+            return;
+        }
         const mode_t mask = ::umask(0);
         ::umask(mask);
-        return 0666 & ~mask;
+        ::fchmod(descriptor_, 0666 & ~mask);
     }
 
     std::string path_;
@@ -91,14 +111,6 @@ private:
     std::string temporary_;
     int descriptor_;
 };
-
-std::atomic<bool> signalled = false;
-
-void note_signal(int) { signalled = true; }
-
-void handle_signals(void (*handler)(int)) {
-    for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) std::signal(signal, handler);
-}
 
 }  // namespace
 
@@ -113,8 +125,8 @@ void write_file(const std::string& path, std::string_view text) {
         print(text);
     } else if (!is_stream(path)) {
         replacement(path).commit(text);
-    } else if (!(std::ofstream(path, std::ios::binary) << text << std::flush)) {
-        fail_to_write(path);
+    } else {
+        write_in_place(path, text);
     }
 }
 
@@ -122,43 +134,22 @@ void print(std::string_view text) {
     if (!write_all(STDOUT_FILENO, text)) fail_to_write("standard output");
 }
 
-double resident_bytes() {
-    double size = 0;
-    double pages = 0;
-    if (std::ifstream("/proc/self/statm") >> size >> pages) return pages * static_cast<double>(::sysconf(_SC_PAGESIZE));
-    rusage usage{};  // elsewhere the peak so far stands in
-    ::getrusage(RUSAGE_SELF, &usage);
-#ifdef __APPLE__
-    return static_cast<double>(usage.ru_maxrss);
-#else
-    return 1024 * static_cast<double>(usage.ru_maxrss);
-#endif
+bool is_standard_output(const std::string& path) {
+    struct stat file{};
+    struct stat output{};
+    return ::stat(path.c_str(), &file) == 0 && ::fstat(STDOUT_FILENO, &output) == 0 && file.st_dev == output.st_dev &&
+           file.st_ino == output.st_ino;
 }
 
-stop_on_signal::stop_on_signal() {
-    handle_signals(note_signal);
-    watcher_ = std::thread([this] { watch(); });
+bool is_same_file(const std::string& a, const std::string& b) {
+    return !a.empty() && !b.empty() && target_of(a) == target_of(b);
 }
 
-stop_on_signal::~stop_on_signal() {
-    {
-        const std::lock_guard lock(mutex_);
-        finished_ = true;
-    }
-    wake_.notify_one();
-    watcher_.join();
+void complain(std::string_view message) {
+    write_all(STDERR_FILENO, "megaroute: " + megaroute::detail::io::printable(message) + '\n');
 }
 
-// A handler may do little more than set a flag, so a thread passes the request on. The default action comes back
-// only after a pause, because `timeout` and mpirun can deliver one request twice.
-void stop_on_signal::watch() {
-    std::unique_lock lock(mutex_);
-    const auto sleep = [&](auto time) { wake_.wait_for(lock, time, [&] { return finished_; }); };
-    while (!signalled && !finished_) sleep(20ms);
-    if (signalled) source_.request_stop();
-    sleep(1s);
-    handle_signals(SIG_DFL);
-}
+void survive_file_size_limit() { std::signal(SIGXFSZ, SIG_IGN); }
 
 status_line::~status_line() {
     if (shown_) write_all(STDERR_FILENO, "\r\x1B[K");

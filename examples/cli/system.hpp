@@ -1,48 +1,33 @@
 // What the program needs from POSIX.
 #pragma once
 
-#include <condition_variable>
-#include <megaroute/stop_token.hpp>
-#include <mutex>
 #include <string>
 #include <string_view>
-#include <thread>
 
 namespace cli {
 
 /// Throws std::system_error now if write_file(path) would fail. Leaves nothing behind.
 void check_writable(const std::string& path);
 
-/// Replaces a file in one step, so that nobody sees half of it. A device or a pipe is written directly.
+/// Replaces a file in one step, so that nobody sees half of it. A device, a pipe, and a file that may be written but
+/// not replaced are written directly.
 void write_file(const std::string& path, std::string_view text);
 
 /// Whether write_file(path) replaces a file, and so can be called again and again.
 [[nodiscard]] bool is_replaceable(const std::string& path);
 
+[[nodiscard]] bool is_standard_output(const std::string& path);
+/// Whether two paths lead to one file, which need not exist yet. An empty path leads to none.
+[[nodiscard]] bool is_same_file(const std::string& a, const std::string& b);
+
 /// Throws std::system_error when standard output does not take all of `text`.
 void print(std::string_view text);
 
-[[nodiscard]] double resident_bytes();
+/// Writes one line to standard error. Control characters, which a name in a file may hold, become spaces.
+void complain(std::string_view message);
 
-/// While it lives, SIGINT, SIGTERM and SIGUSR1 ask for a stop. A second later they end the process again.
-class stop_on_signal {
-public:
-    stop_on_signal();
-    stop_on_signal(const stop_on_signal&) = delete;
-    stop_on_signal& operator=(const stop_on_signal&) = delete;
-    ~stop_on_signal();
-
-    [[nodiscard]] megaroute::stop_token token() const { return source_.get_token(); }
-
-private:
-    void watch();
-
-    megaroute::stop_source source_;
-    std::mutex mutex_;
-    std::condition_variable wake_;
-    bool finished_ = false;
-    std::thread watcher_;
-};
+/// Makes a write past `ulimit -f` fail as one to a full disk does, where it would otherwise kill the process.
+void survive_file_size_limit();
 
 /// One line on standard error that is rewritten in place, and erased at the end.
 class status_line {

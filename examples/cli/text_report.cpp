@@ -217,6 +217,11 @@ std::string text_report(const job& input, const megaroute::size_estimate& size) 
            fact("Memory", bytes_text(size.bytes) + " for --method full (estimated)");
 }
 
+std::string text_report(const unprepared& stop) {
+    return fact(stop.of_starts ? "Best start" : "Status", "unknown") + fact("Because", unprepared::explanation) +
+           run_facts(stop.reason, {.seconds = stop.seconds});
+}
+
 std::string text_report(const megaroute::progress& now) {
     std::string line = fmt::format("{:.1f}s {}", now.seconds, now.phase);
     if (now.layers > 0) line += fmt::format(" layer {}/{} states {}", now.layer, now.layers, now.states);

@@ -126,7 +126,7 @@ private:
     if (!(how.feed >= 1e-3 && how.feed <= most)) throw invalid_options("the feed must be from 0.001 to 1e9");
     if (!(how.power >= 0 && how.power <= most)) throw invalid_options("the power must be from 0 to 1e9");
     if (!(how.dwell >= 0 && how.dwell <= most)) throw invalid_options("the dwell must be from 0 to 1e9");
-    detail::require_solution(make_problem(sheet), route, "cut");
+    detail::require_solution(sheet, route, "cut");
     const cutting_job& job = sheet.job();
     detail::io::gcode_writer out;
     out.text = detail::io::gcode_comment("megaroute", job.name);

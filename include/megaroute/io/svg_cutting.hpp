@@ -77,6 +77,7 @@ inline void draw_faults(figure& page, const sheet_layout& sheet) {
 
 /// The heat penalty paid at each step.
 inline std::vector<double> penalties(const sheet_layout& sheet, const priced_solution<double>& route) {
+    if (sheet.job().heat_penalty == 0) return std::vector<double>(route.visits.size());
     const cutting_costs costs(sheet.job());
     const auto nothing_cut = task_set::all(sheet.map().size());
     auto pending = nothing_cut;
@@ -115,7 +116,7 @@ inline void draw_unused_points(figure& page, const sheet_layout& sheet) {
 [[nodiscard]] inline std::string to_svg(const sheet_layout& sheet, const priced_solution<double>& route) {
     namespace svg = detail::svg;
     const cutting_job& job = sheet.job();
-    detail::require_solution(make_problem(sheet), route.solution(), "draw");
+    detail::require_solution(sheet, route.solution(), "draw");
     svg::figure page(svg::bounds(sheet), job.contours.size());
     svg::draw_contours(page, sheet);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/models/detail/building.hpp>
@@ -19,8 +20,7 @@ public:
     static constexpr bool nonnegative = true;
 
     static constexpr std::size_t default_cache_bytes = std::size_t{512} << 20;
-    /// For the library's own use.
-    using slow_tag = detail::exactly<building_costs>;
+    using first_use_tag = detail::exactly<building_costs>;
 
     /// It keeps up to `cache_bytes` of walks and shadows, which the memory limit of a solve does not count. Throws
     /// invalid_problem, which names the field or the place at fault.
@@ -63,6 +63,13 @@ public:
         return term(site_->work(j, entry), u) + zones_[j].work_time * standing_[j][u];
     }
     [[nodiscard]] double exit_work_term(task j, point2d exit, task u) const { return term(site_->work(j, exit), u); }
+
+    /// For the library's own use: about how long the shadows of all legs that a search meets take to work out. The legs
+    /// and the sources of each grow with the zones, and the walls that a ray crosses with their square root.
+    [[nodiscard]] double first_use_seconds(first_use_tag /*tag*/) const noexcept {
+        constexpr double measured = 35e-6;  // on generated buildings
+        return site_->walls().walls().empty() ? 0 : measured * std::pow(static_cast<double>(zones_.size()), 2.5);
+    }
 
 private:
     using doses = detail::building::doses;

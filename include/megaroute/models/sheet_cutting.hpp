@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <megaroute/models/detail/box_index.hpp>
 #include <megaroute/models/sheet_layout.hpp>
 #include <optional>
 #include <vector>

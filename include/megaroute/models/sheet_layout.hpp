@@ -109,11 +109,8 @@ namespace detail {
     throw origin.empty() ? cycle : precedence_cycle(tasks, origin);
 }
 
-}  // namespace detail
-
-/// Task j is contour j, cut after all that lies inside it.
-/// Throws invalid_problem, which lists every fatal fault.
-[[nodiscard]] inline problem<point2d> make_problem(const sheet_layout& sheet) {
+/// The problem of a sheet, with task_of(j) as the points of task j.
+[[nodiscard]] problem<point2d> problem_of(const sheet_layout& sheet, auto task_of) {
     const cutting_job& job = sheet.job();
     std::string refusal;
     for (const cutting_fault& fault : sheet.faults()) {
@@ -124,15 +121,23 @@ namespace detail {
     pairs.insert(pairs.end(), job.precedence.begin(), job.precedence.end());
     std::vector<megalopolis<point2d>> contours;
     contours.reserve(job.contours.size());
-    for (task j = 0; j < job.contours.size(); ++j) contours.push_back(sheet.task_of(j));
+    for (task j = 0; j < job.contours.size(); ++j) contours.push_back(task_of(j));
     std::optional<problem<point2d>> made;
     try {
         made.emplace(job.starts, std::move(contours), pairs, job.return_to_start ? tour::closed : tour::open);
     } catch (const precedence_cycle& cycle) {
-        detail::blame_nesting(sheet, cycle);
+        blame_nesting(sheet, cycle);
     }
     if (job.by_part) made->keep_together(sheet.parts());
     return *std::move(made);
+}
+
+}  // namespace detail
+
+/// Task j is contour j, cut after all that lies inside it.
+/// Throws invalid_problem, which lists every fatal fault.
+[[nodiscard]] inline problem<point2d> make_problem(const sheet_layout& sheet) {
+    return detail::problem_of(sheet, [&](task j) { return sheet.task_of(j); });
 }
 
 /// The same, and throws invalid_problem for a field at fault too.

@@ -20,6 +20,19 @@ struct cutting_lengths {
 
 namespace detail {
 
+/// Throws invalid_solution unless the route is a solution of the sheet's problem. It does not build that problem,
+/// whose points take as much memory as the layout's, but checks the doors here and the order on one point for each
+/// task.
+inline void require_solution(const sheet_layout& sheet, solution route, const std::string& verb) {
+    for (visit& step : route.visits) {
+        if (step.task < sheet.map().size() && !sheet.task_of(step.task).allows(step.entry, step.exit))
+            throw invalid_solution("cannot " + verb +
+                                   " the solution: " + violation_of(violation::rule::pair, 0, step).message);
+        step.entry = step.exit = 0;
+    }
+    require_solution(problem_of(sheet, [](task) { return megalopolis<point2d>{point2d{}}; }), route, verb);
+}
+
 /// Where the torch goes after the last contour.
 [[nodiscard]] inline std::optional<point2d> last_stop(const cutting_job& job, std::size_t start) {
     return job.return_to_start ? job.starts[start] : job.end;
@@ -47,7 +60,7 @@ namespace detail {
 
 /// Throws invalid_problem or invalid_solution.
 [[nodiscard]] inline cutting_lengths lengths_of(const sheet_layout& sheet, const solution& route) {
-    detail::require_solution(make_problem(sheet), route, "measure");
+    detail::require_solution(sheet, route, "measure");
     cutting_lengths lengths;
     const point2d start = sheet.job().starts[route.start];
     point2d here = start;

@@ -153,6 +153,11 @@ public:
         return {};
     }
 
+    [[nodiscard]] double first_use_seconds() const {
+        if constexpr (traits::slow_at_first) return model_->first_use_seconds(exactly<Model>{});
+        return 0;
+    }
+
 private:
     template <class, class, class>
     friend class checked_costs;

@@ -186,7 +186,8 @@ struct model_traits {
     static constexpr bool is_static = !travel::pending && !work_pending;
     static constexpr bool travel_written = !travel::pending || travel_term::present;
     static constexpr bool travel_by_row = requires { requires std::same_as<typename Model::row_tag, exactly<Model>>; };
-    static constexpr bool slow = requires { requires std::same_as<typename Model::slow_tag, exactly<Model>>; };
+    static constexpr bool slow_at_first =
+        requires { requires std::same_as<typename Model::first_use_tag, exactly<Model>>; };
     static constexpr bool entry_written = !entry_work::pending || entry_work_term::present;
     static constexpr bool exit_written = !exit_work::pending || exit_work_term::present;
     static constexpr bool parts_written = split && entry_written && exit_written;

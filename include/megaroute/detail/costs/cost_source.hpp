@@ -34,7 +34,6 @@ struct capabilities {
     bool nonnegative_terms = false;
     bool own_bound = false;
     bool submodular = false;
-    bool slow = false;                ///< the model says that the first call for a step takes long
     bool promised_separable = false;  ///< by parts or by the flag, whether or not the network can use it
 };
 
@@ -120,6 +119,8 @@ public:
     capabilities offers;
     /// The model's own relaxation(), if it has one and needs one.
     const cost_source* relaxation = nullptr;
+    /// The work that the model says it spends, in all, on what it computes at first use and then keeps.
+    double first_use_work = 0;
 };
 
 /// The base of a source that changes a few things about another.
@@ -129,6 +130,7 @@ public:
     explicit forwarding_source(const cost_source<Cost>& base) : base_(base) {
         this->offers = base.offers;
         this->relaxation = base.relaxation;
+        this->first_use_work = base.first_use_work;
     }
 
     void travel(point_id from, std::span<const point_id> to, task_set_view pending, Cost* out) const override {

@@ -31,6 +31,7 @@ public:
           prices_(gate()) {
         const bool skips = !net_.way_out().skips.empty();
         this->offers = base.offers;
+        this->first_use_work = base.first_use_work;
         this->offers.own_bound = this->offers.has_finish = false;
         for (const task j : net_.way_out().skips) prices_[j] = priced ? rules.price<Cost>(j) : 0;
         for (point_id p = 0; p < net_.points(); ++p) {

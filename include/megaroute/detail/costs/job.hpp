@@ -27,7 +27,7 @@ struct job_outline {
         return slowness * (offers.is_static ? work::static_call : work::pending_call(static_cast<double>(net.tasks())));
     }
     [[nodiscard]] double term_work() const noexcept {
-        if (!offers.derived_terms) return work::term * (offers.slow ? slowness : 1);
+        if (!offers.derived_terms) return work::term;
         return chained_terms || slowness > 1 ? call_work() : work::derived_term;
     }
     /// Whether closing counts as a step. It matters only to a bottleneck of negative costs.

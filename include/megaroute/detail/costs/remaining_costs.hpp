@@ -50,6 +50,7 @@ public:
         return costs_.lower_bound(point, whole_set<true>(pending));
     }
 
+    [[nodiscard]] double first_use_seconds() const { return costs_.first_use_seconds(); }
     [[nodiscard]] std::optional<point2d> coordinates(const Point& point) const { return costs_.coordinates(point); }
     [[nodiscard]] safe_bound<cost_type> least_travel(double distance) const { return costs_.least_travel(distance); }
 

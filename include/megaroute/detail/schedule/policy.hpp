@@ -174,9 +174,6 @@ struct window_sizes {
 inline constexpr window_sizes blind_windows{4, 5};
 inline constexpr window_sizes bounded_windows{8, 40};
 
-/// The slowness of a model that declares itself slow, where the clock may not be asked. It is that of a building of 100
-/// zones, averaged over the steps of its table.
-inline constexpr double declared_slowness = 32;
 /// Beside a sweep of more bytes than this, an estimate of size leaves out the table of steps, which is slow to sample.
 inline constexpr double most_bytes_beside_table = 1e14;
 

@@ -56,11 +56,8 @@ struct run {
           split_(call.costs.offers.missing_parts
                      ? std::make_unique<split_source<Cost>>(cached_ ? *cached_ : call.costs, call.net, call.order)
                      : nullptr),
-          // Work that is told by the clock would not be repeatable, so under a work limit the model's word counts.
-          job{{call.net, call.order, source(call).offers, opts.objective, control,
-               !opts.work_limit         ? slowness_
-               : call.costs.offers.slow ? policy::declared_slowness
-                                        : 1},
+          // Work that is told by the clock would not be repeatable.
+          job{{call.net, call.order, source(call).offers, opts.objective, control, opts.work_limit ? 1 : slowness_},
               source(call)} {
         control.state.layers = call.net.tasks();
     }

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <megaroute/detail/bounds/simple_bounds.hpp>
 #include <megaroute/detail/improve/greedy.hpp>
+#include <megaroute/detail/improve/plane_route.hpp>
 #include <megaroute/detail/layers/full_size.hpp>
 #include <megaroute/detail/schedule/automatic.hpp>
 #include <megaroute/detail/schedule/dead_ends.hpp>
@@ -12,6 +13,7 @@
 #include <optional>
 #include <sstream>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
@@ -58,8 +60,7 @@ private:
                 std::ignore = look_for_laws();
                 return solve_fully(starts, bytes, best);
             }
-            best.offer(first_plan(job_, starts.front()));
-            best.raise_bound(declared_bound(job_, starts));
+            begin_cheaply(starts, best);
             const apparent_laws laws = look_for_laws();
             if (opts_.method == method::beam) return run_beam(starts, best);
 
@@ -95,6 +96,19 @@ private:
         });
         ranks_.together([&] { best.share(ranks_); });
         return reason;
+    }
+
+    /// Gets a solution and a bound before anything that takes time.
+    void begin_cheaply(std::span<const node_id> starts, incumbent<Cost>& best) {
+        const double first_use = std::exchange(first_use_work_, 0);
+        const bool is_dear = first_use > policy::instant_full;
+        if (is_dear) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
+        if (!is_dear || !best.exists()) best.offer(first_plan(job_, starts.front()));
+        best.raise_bound(declared_bound(job_, starts));
+        // The clock sees what the model spends on first calls, but a work limit has to be told.
+        if (!is_dear || !opts_.work_limit) return;
+        job_.control.require(first_use);
+        job_.control.spend(first_use);
     }
 
     /// Walks that finish before a stop still count. As a warm-up, they leave most of the time and the work unused.
@@ -252,6 +266,7 @@ private:
     std::optional<apparent_laws> laws_;
     step_tables<Cost> tables_;
     std::vector<node_id> starts_;
+    double first_use_work_ = job_.costs.first_use_work;  ///< not yet counted
 };
 
 template <class Cost>

@@ -5,6 +5,7 @@
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/models/detail/box_index.hpp>
 #include <megaroute/models/detail/outline.hpp>
 #include <span>
 #include <utility>

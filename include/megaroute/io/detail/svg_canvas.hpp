@@ -62,7 +62,8 @@ public:
                  xml::escaped(words) + "</text>\n";
     }
 
-    [[nodiscard]] std::string document(double width, double height, std::string_view title) const {
+    /// Empties the canvas as it goes, so that a large picture is not held twice.
+    [[nodiscard]] std::string document(double width, double height, std::string_view title) {
         const std::string size = xml::attribute("width", width) + xml::attribute("height", height);
         std::string text =
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<svg xmlns=\"http://www.w3.org/2000/svg\"" + size +
@@ -70,7 +71,10 @@ public:
             " font-family=\"Helvetica, Arial, sans-serif\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n" +
             "<title>" + xml::escaped(title) + "</title>\n<rect" + size + " fill=\"white\"/>\n";
         constexpr std::string_view end = "</svg>\n";
-        text.reserve(text.size() + body_.size() + end.size());  // growing would hold a large picture three times
+        std::size_t size_in_all = text.size() + body_.size() + end.size();
+        for (const std::string& page : pages_) size_in_all += page.size();
+        text.reserve(size_in_all);
+        for (std::string& page : pages_) text += std::exchange(page, {});
         return std::move(text.append(body_).append(end));
     }
 
@@ -90,8 +94,12 @@ private:
         }
         body_ += tip_.empty() ? "/>\n" : "><title>" + tip_ + "</title></" + name + ">\n";
         tip_.clear();
+        if (body_.size() > page_bytes) pages_.push_back(std::exchange(body_, {}));
     }
 
+    static constexpr std::size_t page_bytes = 200 << 10;
+
+    std::vector<std::string> pages_;  ///< the text before `body_`
     std::string body_;
     std::string tip_;
 };

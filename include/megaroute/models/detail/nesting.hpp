@@ -69,10 +69,23 @@ struct relative_place {
             first.entry.value_or(second.entry.value_or(a.front()))};
 }
 
+/// Where no edge of `other` comes near the box of `path`, one point of that path tells on which side all of it lies.
+[[nodiscard]] inline std::optional<placement> place_by_box(const outline& path, const outline& other, double margin,
+                                                           placement inside) {
+    const bounding_box where = path.box().grown(margin + 1e-8 * other.box().size());
+    bool is_touched = false;
+    other.for_edges_near(where,
+                         [&](std::size_t k) { is_touched = is_touched || other.edges()[k].box().close_to(where, 0); });
+    if (is_touched) return std::nullopt;
+    return other.encloses(path.front()) ? inside : placement::apart;
+}
+
 /// Of two closed paths. The tolerance only excuses: what is clear without it stays as it is, in any unit of length.
 [[nodiscard]] inline relative_place place_of(const outline& a, const outline& b, double tolerance) {
     constexpr double rounding = 1e-9;
     constexpr double most = 0.01;  // of the size of the smaller
+    if (const auto plain = place_by_box(a, b, tolerance, placement::first_inside)) return {*plain};
+    if (const auto plain = place_by_box(b, a, tolerance, placement::second_inside)) return {*plain};
     const relative_place exact = place_within(a, b, rounding * a.box().size(), rounding * b.box().size());
     if (exact.kind < placement::crossing) return exact;
     tolerance = std::min(tolerance, most * std::min(a.box().size(), b.box().size()));
@@ -89,7 +102,7 @@ struct relative_place {
     for (std::size_t k = 0; k + 1 < path.edges().size(); ++k) {
         const edge& early = path.edges()[k];
         const bounding_box around = early.box().grown(touching);
-        path.for_edges_near(around, [&](std::size_t m) {
+        path.for_edges_near(early, 2 * touching, [&](std::size_t m) {
             const edge& late = path.edges()[m];
             if (m <= k) return;
             early.for_each_meeting(late, [&](point2d p) {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <megaroute/models/detail/box_index.hpp>
 #include <megaroute/models/detail/edge.hpp>
+#include <megaroute/models/detail/strip_tree.hpp>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -26,8 +26,7 @@ public:
             box_.cover(e.box());
             marks_.push_back(marks_.back() + e.length());
         }
-        if (edges_.size() > few_edges)
-            index_ = std::make_shared<box_index>(edges_.size(), [&](std::size_t k) { return edges_[k].box(); });
+        if (edges_.size() > few_edges) index_ = std::make_shared<strip_tree>(edges_);
     }
 
     /// `bulges` has one for the edge out of each vertex, or none at all.
@@ -64,17 +63,19 @@ public:
     /// Calls visit(k) for the edges that meet a box, and perhaps for others.
     void for_edges_near(const bounding_box& where, auto visit) const {
         if (!box_.close_to(where, 0)) return;
-        if (index_) {
-            for (const std::size_t k : index_->meeting(where)) visit(k);
-        } else {
-            for (std::size_t k = 0; k < edges_.size(); ++k) visit(k);
-        }
+        if (index_) return index_->for_edges_in(where, visit);
+        for (std::size_t k = 0; k < edges_.size(); ++k) visit(k);
+    }
+    /// The same for the edges within `reach` of another.
+    void for_edges_near(const edge& other, double reach, auto visit) const {
+        if (index_) return index_->for_edges_near(other, reach, visit);
+        for_edges_near(other.box().grown(reach), visit);
     }
 
     /// Nothing if it is further than `reach`.
     [[nodiscard]] std::optional<spot> nearest_within(point2d p, double reach) const {
         std::optional<spot> best;
-        for_edges_near(bounding_box::around(p, reach), [&](std::size_t k) {
+        for_edges_near(edge(p, p), reach, [&](std::size_t k) {
             const double apart = edges_[k].distance_to(p);
             if (best ? apart < best->distance : apart <= reach) best = spot{k, 0, apart};
         });
@@ -102,7 +103,7 @@ public:
     /// The shares of `other` between which it stays on one side of this, in order and with 0 and 1.
     [[nodiscard]] std::vector<double> cuts_of(const edge& other, double slack) const {
         std::vector<double> shares{0, 1};
-        for_edges_near(other.box().grown(slack), [&](std::size_t k) {
+        for_edges_near(other, slack, [&](std::size_t k) {
             other.for_each_meeting(edges_[k], [&](point2d p) {
                 const double share = other.share_near(p);
                 if (share > 0 && share < 1 && edges_[k].distance_to(p) <= slack) shares.push_back(share);
@@ -130,7 +131,7 @@ private:
     std::vector<edge> edges_;
     std::vector<double> marks_;  ///< the length up to each edge, and of all
     bounding_box box_;
-    std::shared_ptr<const box_index> index_;
+    std::shared_ptr<const strip_tree> index_;
 };
 
 inline void reverse_path(std::vector<edge>& path) {

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <megaroute/detail/assert.hpp>
 #include <megaroute/models/cutting_job.hpp>
+#include <megaroute/models/detail/box_index.hpp>
 #include <megaroute/models/detail/nesting.hpp>
 #include <megaroute/models/detail/thinning_index.hpp>
 #include <numeric>

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <megaroute/io/detail/piece_loops.hpp>
 #include <megaroute/models/cutting_job.hpp>
@@ -122,6 +121,16 @@ private:
         return round ? onward : follow(follow(first ^ 1).back() ^ 1);
     }
 
+    /// Of an index of points, those that may lie on the path.
+    [[nodiscard]] std::vector<std::size_t> points_along(const strip_tree& points, const outline& path) const {
+        std::vector<std::size_t> found;
+        for (const edge& e : path.edges())
+            points.for_each_near(e, 2 * tolerance_, [&](std::size_t k) { found.push_back(k); });
+        std::ranges::sort(found);
+        found.erase(std::unique(found.begin(), found.end()), found.end());
+        return found;
+    }
+
     /// Where the corner of one part lies on the side of another, both then have the same piece.
     [[nodiscard]] std::vector<piece> split_at_junctions(const std::vector<piece>& pieces) const {
         const piece_graph graph(pieces, tolerance_);
@@ -129,11 +138,12 @@ private:
         for (std::size_t at = 0; at < graph.junctions(); ++at) {
             if (graph.out_of(at).size() > 1) corners.push_back(graph.start(graph.out_of(at).front()));
         }
-        const box_index index(corners.size(), [&](std::size_t k) { return bounding_box::around(corners[k], 0); });
+        const strip_tree index(corners.size(), strip_tree::order::by_place,
+                               [&](std::size_t k) { return sleeve::around(corners[k]); });
         std::vector<piece> parts;
         for (const auto& [path, source] : pieces) {
             std::vector<double> marks{path.length()};
-            for (const std::size_t k : index.along(path.edges(), 2 * tolerance_)) {
+            for (const std::size_t k : points_along(index, path)) {
                 const auto foot = path.nearest_within(corners[k], tolerance_);
                 if (foot && path.length_to(*foot) < path.length() - 2 * tolerance_)
                     marks.push_back(path.length_to(*foot));
@@ -177,26 +187,17 @@ private:
 
     /// A contour that repeats an earlier one goes, and so does an open path that lies on another.
     void drop_duplicates() {
-        // Contours that coincide have the same box, so its corner finds them. An open path is found by one of its
-        // points, away from its ends and its middle, where many paths may meet.
-        std::array<std::vector<std::size_t>, 2> listed;  // the open contours, and the closed ones
-        for (std::size_t j = 0; j < contours.size(); ++j) listed[contours[j].closed ? 1 : 0].push_back(j);
-        const box_index open(listed[0].size(), [&](std::size_t k) {
-            const outline& path = contours[listed[0][k]].path;
-            return bounding_box::around(path.at(path.after(path.length() * 5 / 16)), 0);
-        });
-        const box_index closed(listed[1].size(), [&](std::size_t k) {
-            return bounding_box::around(contours[listed[1][k]].path.box().low, 0);
+        // A contour that lies on another is found by one of its points. That is taken away from the ends and the
+        // middle, where many paths may meet.
+        const strip_tree index(contours.size(), strip_tree::order::by_place, [&](std::size_t k) {
+            const outline& path = contours[k].path;
+            return sleeve::around(path.at(path.after(path.length() * 5 / 16)));
         });
         std::vector<bool> dropped(contours.size());
         for (std::size_t j = 0; j < contours.size(); ++j) {
             const contour& kept = contours[j];
             if (dropped[j]) continue;
-            box_index::hits suspects;
-            for (const std::size_t k : open.along(kept.path.edges(), 2 * tolerance_)) suspects.push_back(listed[0][k]);
-            for (const std::size_t k : closed.unordered(bounding_box::around(kept.path.box().low, 2 * tolerance_)))
-                suspects.push_back(listed[1][k]);
-            for (const std::size_t k : suspects) {
+            for (const std::size_t k : points_along(index, kept.path)) {
                 const contour& other = contours[k];
                 const bool is_point = other.path.length() == 0;
                 if (k == j || dropped[k] || (other.closed && !kept.closed) || is_point != (kept.path.length() == 0))

@@ -6,12 +6,10 @@
 #include <boost/geometry/geometries/box.hpp>
 #include <boost/geometry/geometries/point.hpp>
 #include <boost/geometry/index/rtree.hpp>
-#include <boost/geometry/strategies/index/cartesian.hpp>
 #include <boost/geometry/strategies/relate/cartesian.hpp>
-#include <boost/iterator/function_output_iterator.hpp>
 #include <cstddef>
-#include <megaroute/models/detail/edge.hpp>
-#include <span>
+#include <iterator>
+#include <megaroute/models/detail/bounding_box.hpp>
 #include <utility>
 #include <vector>
 
@@ -32,40 +30,13 @@ public:
         tree_ = tree(entries);
     }
 
-    void insert(std::size_t k, const bounding_box& its_box) { tree_.insert({convert(its_box), k}); }
-    [[nodiscard]] std::size_t size() const noexcept { return tree_.size(); }
-
-    /// In no particular order.
-    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE hits unordered(const bounding_box& where) const {
-        hits numbers;
-        const auto keep = [&](const entry& item) { numbers.push_back(item.second); };
-        tree_.query(boost::geometry::index::intersects(convert(where)), boost::make_function_output_iterator(keep));
-        return numbers;
-    }
     /// In rising order.
-    [[nodiscard]] hits meeting(const bounding_box& where) const {
-        hits numbers = unordered(where);
-        std::sort(numbers.begin(), numbers.end());
-        return numbers;
-    }
-
-    /// Of an index of points: in rising order, those within `reach` of the edges and a few more. The box of a long
-    /// diagonal or arc holds far more than that, so such an edge is taken in halves.
-    [[nodiscard]] hits along(std::span<const edge> edges, double reach) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE hits meeting(const bounding_box& where) const {
+        boost::container::small_vector<entry, 32> found;
+        tree_.query(boost::geometry::index::intersects(convert(where)), std::back_inserter(found));
         hits numbers;
-        for (boost::container::small_vector<edge, 16> open(edges.begin(), edges.end()); size() > 0 && !open.empty();) {
-            const edge piece = open.back();
-            open.pop_back();
-            const bounding_box own = piece.box();
-            if (std::min(own.width(), own.height()) > reach && is_crowded(own.grown(reach))) {
-                open.insert(open.end(), {piece.part(0, 0.5), piece.part(0.5, 1)});
-            } else {
-                const hits found = unordered(own.grown(reach));
-                numbers.insert(numbers.end(), found.begin(), found.end());
-            }
-        }
+        for (const entry& item : found) numbers.push_back(item.second);
         std::sort(numbers.begin(), numbers.end());
-        numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
         return numbers;
     }
 
@@ -75,15 +46,6 @@ private:
     using tree = boost::geometry::index::rtree<entry, boost::geometry::index::linear<16>>;
 
     static box convert(const bounding_box& b) { return {{b.low.x, b.low.y}, {b.high.x, b.high.y}}; }
-
-    [[nodiscard]] bool is_crowded(const bounding_box& where) const {
-        constexpr int few = 16;
-        int count = 0;
-        for (auto hit = tree_.qbegin(boost::geometry::index::intersects(convert(where))); hit != tree_.qend(); ++hit) {
-            if (++count > few) return true;
-        }
-        return false;
-    }
 
     tree tree_;
 };

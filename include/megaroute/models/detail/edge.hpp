@@ -72,6 +72,11 @@ public:
         return is_arc() && share > 0 && share < 1 ? std::abs(distance(p, center_) - radius()) : distance(p, at(share));
     }
 
+    /// Whether this is an arc whose whole circle is further than `reach` from p. It is far quicker than distance_to().
+    [[nodiscard]] bool is_off_circle(point2d p, double reach) const noexcept {
+        return is_arc() && std::abs(distance(p, center_) - radius()) > reach + 1e-14 * radius();
+    }
+
     /// Whether a ray from p to the right crosses it an odd number of times.
     [[nodiscard]] bool crosses_ray(point2d p) const noexcept {
         // A point on the line of the chord counts as a little to the right of itself, and far less above.

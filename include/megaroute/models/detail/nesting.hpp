@@ -25,7 +25,7 @@ struct path_sides {
     path_sides sides{.outside = !around.holds(path.box())};
     path.for_edges_near(around, [&](std::size_t k) {
         const edge& e = path.edges()[k];
-        if (!e.box().close_to(around, 0)) return;
+        if ((sides.entry && sides.outside) || !e.box().close_to(around, 0)) return;
         const auto shares = region.cuts_of(e, tolerance);
         for (std::size_t s = 1; s < shares.size(); ++s) {
             for (const double part : {0.5, 0.0, 1.0, 0.25, 0.75}) {

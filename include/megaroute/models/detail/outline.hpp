@@ -26,7 +26,9 @@ public:
             box_.cover(e.box());
             marks_.push_back(marks_.back() + e.length());
         }
-        if (edges_.size() > few_edges) index_ = std::make_shared<strip_tree>(edges_);
+        if (edges_.size() > few_edges)
+            index_ = std::make_shared<strip_tree>(edges_.size(), strip_tree::order::as_given,
+                                                  [&](std::size_t k) { return sleeve::around(edges_[k]); });
     }
 
     /// `bulges` has one for the edge out of each vertex, or none at all.
@@ -40,6 +42,7 @@ public:
 
     [[nodiscard]] const std::vector<edge>& edges() const noexcept { return edges_; }
     [[nodiscard]] const bounding_box& box() const noexcept { return box_; }
+    [[nodiscard]] sleeve cover() const noexcept { return sleeve::around(edges_, box_); }
     [[nodiscard]] point2d front() const noexcept { return edges_.front().from(); }
     [[nodiscard]] point2d back() const noexcept { return edges_.back().to(); }
     [[nodiscard]] double length() const noexcept { return marks_.back(); }
@@ -63,19 +66,21 @@ public:
     /// Calls visit(k) for the edges that meet a box, and perhaps for others.
     void for_edges_near(const bounding_box& where, auto visit) const {
         if (!box_.close_to(where, 0)) return;
-        if (index_) return index_->for_edges_in(where, visit);
+        if (index_) return index_->for_each_in(where, visit);
         for (std::size_t k = 0; k < edges_.size(); ++k) visit(k);
     }
     /// The same for the edges within `reach` of another.
     void for_edges_near(const edge& other, double reach, auto visit) const {
-        if (index_) return index_->for_edges_near(other, reach, visit);
+        if (index_) return index_->for_each_near(other, reach, visit);
         for_edges_near(other.box().grown(reach), visit);
     }
 
     /// Nothing if it is further than `reach`.
     [[nodiscard]] std::optional<spot> nearest_within(point2d p, double reach) const {
         std::optional<spot> best;
+        if (!box_.close_to({p, p}, reach)) return best;
         for_edges_near(edge(p, p), reach, [&](std::size_t k) {
+            if (edges_[k].is_off_circle(p, reach)) return;
             const double apart = edges_[k].distance_to(p);
             if (best ? apart < best->distance : apart <= reach) best = spot{k, 0, apart};
         });

@@ -102,7 +102,7 @@ inline void check_pierce_point(const cutting_job& job, const sheet_map& sheet, s
     const auto name = [&] { return "the pierce point " + place_text(p) + " of " + contour_text(job, j); };
     if (harms(p)) return faults.push_back({cutting_fault::kind::pierce_in_part, false, j, p, name() + " is in a part"});
     const edge lead(p, sheet[j].at(sheet[j].nearest(p)));
-    for (const task u : probe.closed_near(lead.box())) {
+    for (const task u : probe.closed_near(lead, job.tolerance)) {
         const auto shares = u != j ? sheet[u].cuts_of(lead, job.tolerance) : std::vector<double>();
         for (std::size_t s = 1; s < shares.size() && shares.size() > 2; ++s) {
             const point2d at = lead.at((shares[s - 1] + shares[s]) / 2);

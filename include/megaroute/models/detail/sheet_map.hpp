@@ -6,9 +6,7 @@
 #include <cstddef>
 #include <megaroute/detail/assert.hpp>
 #include <megaroute/models/cutting_job.hpp>
-#include <megaroute/models/detail/box_index.hpp>
 #include <megaroute/models/detail/nesting.hpp>
-#include <megaroute/models/detail/thinning_index.hpp>
 #include <numeric>
 #include <optional>
 #include <string>
@@ -142,31 +140,36 @@ private:
     /// those hide lies to it as they do, so deep nests take near-linear time. Only a region that crosses one of them,
     /// or lies inside one, is compared with the hidden contours too.
     void relate_all(const cutting_job& job, const std::vector<task>& rising, std::vector<cutting_fault>& faults) {
-        const auto box_at = [&](std::size_t k) { return outlines_[rising[k]].box(); };
-        const box_index all(size(), box_at);
-        const auto first =
-            static_cast<std::size_t>(std::ranges::count_if(rising, [&](task j) { return region(j) == nullptr; }));
-        thinning_index outermost(first, box_at);
-        for (std::size_t k = first; k < size(); ++k) {
+        const strip_tree all(size(), strip_tree::order::by_place,
+                             [&](std::size_t k) { return outlines_[rising[k]].cover(); });
+        strip_tree outermost = all;
+        for (std::size_t k = 0; k < size(); ++k) outermost.set_present(k, region(rising[k]) == nullptr);
+        for (std::size_t k = 0; k < size(); ++k) {
             const task j = rising[k];
-            const auto related = [&](std::size_t m) {
-                relate(job, std::min(rising[m], j), std::max(rising[m], j), faults);
-                return !places_[rising[m]].around.empty() && places_[rising[m]].around.back() == j;
+            if (region(j) == nullptr) continue;
+            const auto earlier_in = [&](const strip_tree& index) {
+                std::vector<std::size_t> found;
+                index.for_each_near(outlines_[j].cover(), 0, [&](std::size_t m) {
+                    if (m < k && outlines_[rising[m]].box().close_to(outlines_[j].box(), 0)) found.push_back(m);
+                });
+                std::ranges::sort(found);
+                return found;
             };
-            box_index::hits inside;
-            for (const std::size_t m : outermost.meeting(box_at(k))) {
-                if (related(m)) inside.push_back(m);
-            }
+            const auto compare = [&](task i) { relate(job, std::min(i, j), std::max(i, j), faults); };
+            const std::vector<std::size_t> outer = earlier_in(outermost);
+            for (const std::size_t m : outer) compare(rising[m]);
             if (places_[j].crossed || !places_[j].around.empty()) {
-                for (const std::size_t m : all.meeting(box_at(k))) {
-                    if (m < k && places_[rising[m]].hidden_by != none) related(m);
+                for (const std::size_t m : earlier_in(all)) {
+                    if (places_[rising[m]].hidden_by != none) compare(rising[m]);
                 }
             }
-            for (const std::size_t m : inside) {
-                places_[rising[m]].hidden_by = j;
-                outermost.erase(m);
+            for (const std::size_t m : outer) {
+                place& other = places_[rising[m]];
+                if (other.around.empty() || other.around.back() != j) continue;
+                other.hidden_by = j;
+                outermost.set_present(m, false);
             }
-            outermost.push_back(box_at(k));
+            outermost.set_present(k, true);
         }
     }
 

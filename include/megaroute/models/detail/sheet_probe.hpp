@@ -5,6 +5,7 @@
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <cstddef>
 #include <megaroute/models/detail/sheet_map.hpp>
+#include <optional>
 #include <vector>
 
 namespace megaroute::detail {
@@ -26,8 +27,8 @@ public:
         }
         for (auto& [owner, inside] : scopes_) {
             const auto& members = inside.members;
-            if (members.size() > few)
-                inside.index = box_index(members.size(), [&](std::size_t k) { return sheet[members[k]].box(); });
+            inside.index = strip_tree(members.size(), strip_tree::order::by_place,
+                                      [&](std::size_t k) { return sheet[members[k]].cover(); });
         }
     }
 
@@ -41,7 +42,7 @@ public:
         while (around != none && !sheet_[around].encloses(p)) around = owner_[around];
         if (is_near(around)) return blocked_by(around);
         while (scopes_.contains(around)) {
-            const auto members = members_near(around, bounding_box::around(p, reach));
+            const std::vector<task>& members = members_near(around, p, reach);
             if (const auto found = std::ranges::find_if(members, is_near); found != members.end())
                 return blocked_by(*found);
             std::size_t depth = around == none ? 0 : sheet_.depth(around) + 1;
@@ -57,30 +58,32 @@ public:
         return around == none || sheet_.is_hole(around) ? ground::scrap : ground::part;
     }
 
-    /// The closed contours whose boxes meet `where`, in rising order.
-    [[nodiscard]] box_index::hits closed_near(const bounding_box& where) {
-        if (all_.size() == 0) all_ = box_index(sheet_.size(), [&](task j) { return sheet_[j].box(); });
-        auto found = all_.meeting(where);
-        found.erase(std::remove_if(found.begin(), found.end(), [&](task j) { return !sheet_.is_closed(j); }),
-                    found.end());
+    /// The closed contours that `line` may meet, in rising order.
+    [[nodiscard]] std::vector<task> closed_near(const edge& line, double reach) {
+        if (!all_) all_.emplace(sheet_.size(), strip_tree::order::by_place, [&](task j) { return sheet_[j].cover(); });
+        std::vector<task> found;
+        all_->for_each_near(line, reach, [&](task j) {
+            if (sheet_.is_closed(j)) found.push_back(j);
+        });
+        std::ranges::sort(found);
         return found;
     }
 
 private:
     static constexpr task none = sheet_map::none;
-    static constexpr std::size_t few = 16;
 
     struct scope {
         std::vector<task> members;
-        box_index index;  ///< only of more than a few
+        strip_tree index;
     };
 
-    [[nodiscard]] box_index::hits members_near(task owner, const bounding_box& where) const {
+    /// Valid until the next call.
+    [[nodiscard]] const std::vector<task>& members_near(task owner, point2d p, double reach) {
         const scope& inside = scopes_.at(owner);
-        const bool is_indexed = inside.members.size() > few;
-        box_index::hits found = is_indexed ? inside.index.unordered(where) : box_index::hits(inside.members.size());
-        for (std::size_t k = 0; k < found.size(); ++k) found[k] = inside.members[is_indexed ? found[k] : k];
-        return found;
+        found_.clear();
+        inside.index.for_each_near(sleeve::around(p), reach,
+                                   [&](std::size_t k) { found_.push_back(inside.members[k]); });
+        return found_;
     }
 
     [[nodiscard]] ground blocked_by(task u) noexcept {
@@ -92,7 +95,8 @@ private:
     const sheet_map& sheet_;
     std::vector<task> owner_;  ///< by closed contour: that of the scope which holds it
     boost::unordered_flat_map<task, scope> scopes_;
-    box_index all_;
+    std::optional<strip_tree> all_;
+    std::vector<task> found_;
     /// The contours that were last found near a point. In a heap of parts that all overlap, one scope holds everything,
     /// and the next point is mostly near one of these too.
     std::array<task, 4> recent_{none, none, none, none};

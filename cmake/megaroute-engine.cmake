@@ -12,6 +12,8 @@ if(NOT TARGET megaroute::engine AND CMAKE_CXX_COMPILER_LOADED)
     add_library(megaroute_detail_compiled_engine STATIC EXCLUDE_FROM_ALL "${megaroute_engine_source}_real.cpp"
                 "${megaroute_engine_source}_integer.cpp")
     add_library(megaroute::engine ALIAS megaroute_detail_compiled_engine)
+    # Joined into one unit, the second source would find the header already read, and define nothing.
+    set_target_properties(megaroute_detail_compiled_engine PROPERTIES UNITY_BUILD OFF)
     target_compile_definitions(megaroute_detail_compiled_engine PUBLIC MEGAROUTE_EXTERN_ENGINE)
     target_compile_features(megaroute_detail_compiled_engine PUBLIC cxx_std_20)
     target_link_libraries(megaroute_detail_compiled_engine PUBLIC megaroute::megaroute)

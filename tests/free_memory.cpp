@@ -50,6 +50,8 @@ TEST_CASE("the tightest ancestor of a version 2 cgroup limits free memory") {
     root.write("sys/fs/cgroup/jobs/memory.current", "3000\n");
     root.write("sys/fs/cgroup/jobs/memory.stat", "anon 2000\ninactive_file 1000\n");
     CHECK(root.free_memory() == 3000);
+    root.write("sys/fs/cgroup/jobs/memory.stat", "inactive_file 400\nslab_reclaimable 600\nslab_unreclaimable 50\n");
+    CHECK(root.free_memory() == 3000);
     root.write("proc/meminfo", "MemTotal: 900 kB\n");
     CHECK(root.free_memory() == 3000);
     root.write("sys/fs/cgroup/jobs/memory.high", "2500\n");

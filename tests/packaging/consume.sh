@@ -46,7 +46,7 @@ fetch_content)
     ;;
 esac
 
-cmake -S consumer -B build "-DROUTE=$route" "${location[@]}" "${bare[@]}" $no_mpi
+cmake -S consumer -B build "-DROUTE=$route" "${location[@]}" "${bare[@]}" $no_mpi -DCMAKE_UNITY_BUILD=ON
 cmake --build build --target program
 build/program
 

@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <initializer_list>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <ranges>
 #include <string>
@@ -65,6 +66,7 @@ public:
 
     /// The k-th allowed pair, ordered by entry and then exit. Requires k < pair_count().
     [[nodiscard]] point_pair pair(std::size_t k) const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(k < pair_count());
         if (relation_ == relation::listed) return pairs_[k];
         return relation_ == relation::all_pairs ? point_pair{k / size(), k % size()} : point_pair{k, k};
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/problem/detail/group_tree.hpp>
 #include <megaroute/problem/detail/order_closure.hpp>
 #include <megaroute/problem/errors.hpp>
@@ -44,16 +45,28 @@ public:
 
     [[nodiscard]] std::size_t task_count() const noexcept { return order_.size(); }
     /// Every task that must come after j, directly or not. Requires j < task_count(). Closure.
-    [[nodiscard]] task_set_view successors(task j) const noexcept { return closure().successors(j); }
+    [[nodiscard]] task_set_view successors(task j) const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(j < task_count());
+        return closure().successors(j);
+    }
     /// Every task that must come before j, directly or not. Requires j < task_count(). Closure.
-    [[nodiscard]] task_set_view predecessors(task j) const noexcept { return closure().predecessors(j); }
+    [[nodiscard]] task_set_view predecessors(task j) const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(j < task_count());
+        return closure().predecessors(j);
+    }
     /// Closure.
     [[nodiscard]] bool precedes(task before, task after) const noexcept { return successors(before).contains(after); }
 
     /// Successors of j from which all its others follow. Requires j < task_count().
-    [[nodiscard]] std::span<const task> direct_successors(task j) const noexcept { return later_[j]; }
+    [[nodiscard]] std::span<const task> direct_successors(task j) const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(j < task_count());
+        return later_[j];
+    }
     /// Predecessors of j from which all its others follow. Requires j < task_count().
-    [[nodiscard]] std::span<const task> direct_predecessors(task j) const noexcept { return earlier_[j]; }
+    [[nodiscard]] std::span<const task> direct_predecessors(task j) const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(j < task_count());
+        return earlier_[j];
+    }
     /// From the largest down, without repeats and single tasks.
     [[nodiscard]] const std::vector<std::vector<task>>& groups() const noexcept { return groups_.lists(); }
     /// For the library's own use.

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <initializer_list>
 #include <iterator>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <span>
 #include <string>
@@ -126,6 +127,7 @@ public:
     /// Requires that all of `others` are in range.
     template <std::convertible_to<task_set_view> Set>
     void insert(const Set& others) noexcept {
+        MEGAROUTE_DETAIL_ASSERT(std::ranges::all_of(task_set_view(others), [&](task j) { return j < task_count_; }));
         const auto theirs = task_set_view(others).words();
         const auto ours = words();
         for (std::size_t w = 0; w < std::min(ours.size(), theirs.size()); ++w) ours[w] |= theirs[w];

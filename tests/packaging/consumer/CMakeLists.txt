@@ -33,6 +33,10 @@ get_target_property(definitions megaroute::engine INTERFACE_COMPILE_DEFINITIONS)
 if(NOT on_demand OR NOT definitions STREQUAL "MEGAROUTE_EXTERN_ENGINE")
     message(FATAL_ERROR "megaroute::engine has EXCLUDE_FROM_ALL ${on_demand} and defines ${definitions}")
 endif()
+get_target_property(is_one_unit megaroute::engine UNITY_BUILD)
+if(is_one_unit)
+    message(FATAL_ERROR "megaroute::engine follows CMAKE_UNITY_BUILD, and so loses one of its two cost types")
+endif()
 
 # FetchContent ends in add_subdirectory, so its program need not compile the engine once more.
 if(ROUTE STREQUAL "fetch_content")

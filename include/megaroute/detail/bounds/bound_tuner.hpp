@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/bounds/cheapest_few.hpp>
 #include <megaroute/detail/bounds/dual_ascent.hpp>
 #include <megaroute/detail/bounds/lagrangian_bound.hpp>
@@ -42,7 +43,9 @@ public:
           best_(job, columns_),
           priced_(job, starts, columns_),
           ascent_(job, columns_),
-          core_memory_(job.control.memory, 12 * job.net.nodes() * (sizeof(core_line) + 4 * columns_ * sizeof(float))) {}
+          core_memory_(job.control.memory, 12 * job.net.nodes() * (sizeof(core_line) + 4 * columns_ * sizeof(float))) {
+        MEGAROUTE_DETAIL_ASSERT(table.is_complete());
+    }
 
     /// The work of `steps` steps with their pricing.
     [[nodiscard]] static double work_for(const job_outline& job, tuning_shape shape, std::size_t steps) {

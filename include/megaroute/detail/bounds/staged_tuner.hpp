@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/bounds/bound_tuner.hpp>
 #include <megaroute/detail/bounds/staged_ascent.hpp>
 #include <memory>
@@ -80,6 +81,7 @@ public:
           priced_(job, live_bands(job, shapes_, bound, cutoff), first.priced(), table.has_many_lines()),
           ascent_(job, ranks),
           best_bound_(bound.root()) {
+        MEGAROUTE_DETAIL_ASSERT(is_finite(bound.root()));
         const double least = std::ranges::min(priced_.closing);
         for (node_id x = 0; x < net_.nodes(); ++x) {
             const double closing = priced_.closing[x];

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/bounds/multipliers.hpp>
 #include <megaroute/detail/simd/band_kernels.hpp>
 #include <vector>
@@ -57,6 +58,7 @@ public:
 
     /// Requires that y can follow x.
     [[nodiscard]] const shape& operator()(node_id x, node_id y) const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(!net_.is_start(y) && net_.task_of(x) != net_.task_of(y));
         return shapes_[net_.task_of(x) * net_.tasks() + net_.task_of(y)];
     }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/arc_cache.hpp>
 #include <megaroute/detail/costs/arc_packer.hpp>
 #include <megaroute/detail/costs/direct_steps.hpp>
@@ -30,11 +31,13 @@ public:
     [[nodiscard]] double work_to_complete() const noexcept override {
         return complete_ || bytes_needed_ < static_cast<double>(cache_.capacity()) ? work_needed_ : infinite<double>;
     }
+    [[nodiscard]] bool is_complete() const noexcept override { return complete_; }
     /// An estimate for the whole table.
     [[nodiscard]] double bytes_needed() const noexcept { return bytes_needed_; }
     void lower_capacity(std::size_t bytes) noexcept { cache_.lower_capacity(bytes); }
 
     [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double give_up) const override {
+        MEGAROUTE_DETAIL_ASSERT(is_arc(x, y));
         const Cost* packed = cache_.find(x, y);
         if (packed == nullptr) [[unlikely]] {
             if (!cache_.full()) packed = keep(x, y, arc_packer<Cost>(job_, doors_, kind_).pack(x, y));
@@ -78,7 +81,10 @@ public:
     [[nodiscard]] bool from_terms() const noexcept override { return true; }
     [[nodiscard]] bool has_many_lines() const noexcept override { return many_lines_; }
     [[nodiscard]] double lines_per_arc() const noexcept override { return lines_per_arc_; }
-    [[nodiscard]] arc_lines<Cost> lines(node_id x, node_id y) const override { return stored(x, y).lines(); }
+    [[nodiscard]] arc_lines<Cost> lines(node_id x, node_id y) const override {
+        MEGAROUTE_DETAIL_ASSERT(complete_ && is_arc(x, y));
+        return stored(x, y).lines();
+    }
 
     /// A table that turns out too large gives its memory back, and from then on counts as one that would not fit.
     void complete(team& ranks) override {

@@ -2,6 +2,7 @@
 
 #include <boost/container/small_vector.hpp>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/step_costs.hpp>
 
 namespace megaroute::detail {
@@ -18,6 +19,7 @@ public:
     using step_costs<Cost>::step_costs;
 
     [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double /*give_up*/) const override {
+        MEGAROUTE_DETAIL_ASSERT(can_follow(job_.order, job_.net.task_of(x), job_.net.task_of(y)));
         return job_.best_passage(x, y, pending.view()).cost;
     }
 

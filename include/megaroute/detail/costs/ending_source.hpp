@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/network.hpp>
 #include <megaroute/problem/detail/endings.hpp>
 #include <memory>
@@ -138,6 +139,8 @@ public:
     }
     /// Requires a solution of the problem.
     [[nodiscard]] solution gated(solution route) const {
+        MEGAROUTE_DETAIL_ASSERT(
+            std::ranges::all_of(route.visits, [&](const visit& step) { return step.task < gate(); }));
         std::vector<bool> visited(gate());
         for (const visit& step : route.visits) visited[step.task] = true;
         const std::size_t home = net_.closed() ? route.start : 0;
@@ -166,7 +169,9 @@ private:
     [[nodiscard]] task_set real_tasks(task_set_view pending) const {
         if (base_.offers.is_static && truth_.offers.is_static) return {};
         task_set tasks(gate() % 64 == 0 ? gate() : gate() + 1);  // with no more words than the model's own sets
-        tasks.insert(pending);
+        // Where the gate has a word to itself, the model's sets leave that word out.
+        tasks.insert(
+            task_set_view(pending.words().first(std::min(pending.words().size(), tasks.view().words().size()))));
         tasks.erase(gate());
         return tasks;
     }

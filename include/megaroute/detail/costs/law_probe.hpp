@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/network.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <string>
@@ -35,6 +36,7 @@ public:
 
     /// Requires a task.
     void sample() {
+        MEGAROUTE_DETAIL_ASSERT(net_.tasks() > 0);
         const task j = random_.below(net_.tasks());
         const task i = random_.below(net_.tasks());
         const bool from_task = can_follow(order_, i, j);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/door_table.hpp>
 #include <megaroute/detail/costs/doors.hpp>
 #include <utility>
@@ -23,8 +24,9 @@ public:
     /// The base is followed by padding, so that lines can lie side by side.
     [[nodiscard]] std::size_t line_size() const noexcept { return width_ + simd::padding<Cost>; }
 
-    /// Turns to the step from x to y. Requires that y can follow x.
+    /// Turns to the step from x to y. Requires that the precedence pairs let y follow x.
     void select(node_id x, node_id y) {
+        MEGAROUTE_DETAIL_ASSERT(pairs_allow(job_.order, job_.net.task_of(x), job_.net.task_of(y)));
         const network& net = job_.net;
         const task i = net.task_of(x);
         const task j = net.task_of(y);

@@ -196,6 +196,7 @@ public:
 
     /// Makes lines() available for every arc.
     virtual void complete(team& ranks) = 0;
+    [[nodiscard]] virtual bool is_complete() const noexcept { return true; }
     /// Infinite when the table would not fit.
     [[nodiscard]] virtual double work_to_complete() const noexcept { return 0; }
     /// Requires that y can follow x. No lines when the step is forbidden.

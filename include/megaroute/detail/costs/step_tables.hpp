@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/additive_steps.hpp>
 #include <megaroute/detail/costs/direct_steps.hpp>
 #include <megaroute/detail/costs/matrix_steps.hpp>
@@ -86,6 +87,7 @@ public:
 
     /// Requires an additive model.
     [[nodiscard]] const door_table<Cost>& doors() {
+        MEGAROUTE_DETAIL_ASSERT(job_.offers.additive);
         if (!doors_) doors_.emplace(job_);
         return *doors_;
     }

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/improve/descent.hpp>
 #include <megaroute/detail/improve/group_rules.hpp>
 #include <numeric>
@@ -28,6 +29,7 @@ public:
 
     /// Requires a task between the ends.
     void kick() {
+        MEGAROUTE_DETAIL_ASSERT(route_.end() > 1);
         // Without a table, kicks stay near each other for a while, so that their lengths are in the cache.
         cursor_ = ground_.table.empty() ? (cursor_ + random_.below(4)) % tasks_ : random_.below(tasks_);
         const double kind = random_.unit();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/job.hpp>
 #include <numeric>
 #include <vector>
@@ -24,6 +25,7 @@ public:
     /// The mean number of terms of a node that are not zero, from a sample. Requires single doors.
     template <class Cost>
     [[nodiscard]] static double density(const priced_job<Cost>& job) {
+        MEGAROUTE_DETAIL_ASSERT(job.net.single_doors());
         constexpr std::size_t samples = 32;
         const network& net = job.net;
         std::vector<std::uint32_t> tasks(net.tasks());

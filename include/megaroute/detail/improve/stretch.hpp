@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/improve/terrain.hpp>
 #include <span>
 #include <vector>
@@ -113,7 +114,10 @@ public:
     }
     [[nodiscard]] bool keeps_groups(const route_move& move) { return !ground.has_groups || added_borders(move) == 0; }
     /// Requires that no task is removed.
-    [[nodiscard]] bool breaks_groups() const noexcept { return extra_borders_ != 0; }
+    [[nodiscard]] bool breaks_groups() const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(std::ranges::count(position_, removed) == 0);
+        return extra_borders_ != 0;
+    }
 
     /// Whether precedence and the groups allow a move.
     [[nodiscard]] bool allows(const route_move& move) {
@@ -194,6 +198,7 @@ public:
     /// Makes the present state the one that restore() returns to. Both require that no task is removed, and cost only
     /// as much as has changed.
     void save() {
+        MEGAROUTE_DETAIL_ASSERT(std::ranges::count(position_, removed) == 0);
         for (std::size_t k = same_front_; k + same_back_ < stops_.size(); ++k) saved_[k] = stops_[k];
         forget_changes();
     }

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/network.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <type_traits>
@@ -15,6 +16,8 @@ struct link {
     node_id node = 0;
     std::uint32_t parent = 0;
 };
+
+static_assert(sizeof(link) == sizeof(word), "a link is stored as one word");
 
 /// The words of a record; layer.hpp explains them. A whole key is the set and then any start. A record holds
 /// `key_words` of it, from word `skipped` on.
@@ -37,11 +40,14 @@ struct record_format {
         return {static_cast<node_id>(record[key_words + 1]), static_cast<std::uint32_t>(record[key_words + 1] >> 32)};
     }
     [[nodiscard]] double estimate(const word* record) const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(has_estimate());
         return std::bit_cast<double>(record[key_words + 2]);
     }
 
     template <class Cost>
     void write(word* record, const word* whole_key, Cost value, link origin, double estimate) const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(key_words >= 1 && (words == key_words + 2 || words == key_words + 3));
+        MEGAROUTE_DETAIL_ASSERT(skipped + key_words <= set_words + (tagged ? 1 : 0));
         const word* const key = whole_key + skipped;
         // The first two by themselves, or the compiler calls memmove.
         record[0] = key[0];
@@ -54,6 +60,7 @@ struct record_format {
 
     /// Puts task j in the set of a record. A word that is not stored has it already.
     void add_task(word* record, std::size_t j) const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(j / 64 < set_words);
         if (const std::size_t w = j / 64 - skipped; w < key_words) record[w] |= word{1} << (j % 64);
     }
 

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cstddef>
 #include <deque>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/layers/expander.hpp>
 #include <megaroute/detail/layers/history.hpp>
 #include <megaroute/detail/layers/shard_reader.hpp>
@@ -34,6 +35,7 @@ public:
           exchange_buffers_(job.control.memory, 4 * ranks.chunk_words() * sizeof(word)) {}
 
     [[nodiscard]] sweep_outcome<Cost> run() {
+        MEGAROUTE_DETAIL_ASSERT(net_.tasks() > 0);
         size_ = forward_ ? 0 : 1;
         layer current = seed();
         double growth = 4;

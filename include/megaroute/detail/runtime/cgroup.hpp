@@ -38,6 +38,7 @@ inline std::uint64_t group_headroom(const std::string& folder, bool unified) {
     std::uint64_t used = read(unified ? "current" : "usage_in_bytes", 0);
     used -= std::min(used, read("stat", 0, unified ? "inactive_file" : "total_inactive_file"));
     used -= std::min(used, read("stat", 0, unified ? "active_file" : "total_active_file"));
+    if (unified) used -= std::min(used, read("stat", 0, "slab_reclaimable"));  // version 1 does not list it
     return limit - std::min(limit, used);
 }
 

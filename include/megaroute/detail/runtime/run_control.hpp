@@ -5,6 +5,7 @@
 #include <chrono>
 #include <condition_variable>
 #include <limits>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
 #include <megaroute/detail/runtime/work.hpp>
 #include <megaroute/options.hpp>
@@ -93,7 +94,10 @@ public:
     }
 
     /// Requires wants_solutions().
-    void report(const solution& best) const { opts_.on_solution(best); }
+    void report(const solution& best) const {
+        MEGAROUTE_DETAIL_ASSERT(wants_solutions());
+        opts_.on_solution(best);
+    }
     [[nodiscard]] bool wants_solutions() const noexcept { return wants_solutions_; }
     /// For a run whose solutions are those of subproblems.
     void withhold_solutions() noexcept { wants_solutions_ = false; }

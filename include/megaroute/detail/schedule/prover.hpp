@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/stand_ins.hpp>
 #include <megaroute/detail/schedule/beams.hpp>
 #include <megaroute/detail/schedule/incumbent.hpp>
@@ -86,6 +87,7 @@ public:
 
     /// Requires a route.
     void sweep_windows(double effort, random_source& random) {
+        MEGAROUTE_DETAIL_ASSERT(best_.exists());
         team alone;
         beams_->sweep_windows(precise(&tables_.steps()), job_.net.route_of(best_.plan()), best_.to_beat(), effort,
                               random, [&](const sweep_outcome<Cost>& found) { best_.take_route(found, alone); });

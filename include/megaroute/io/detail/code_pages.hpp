@@ -9,11 +9,16 @@
 #include <string>
 #include <string_view>
 
-#ifdef __GLIBC__
-#include <iconv.h>
-#endif
-
 namespace megaroute::detail::io {
+
+#ifdef __GLIBC__
+// These are glibc's own functions. Where GNU libiconv is installed, its <iconv.h> comes first and names others, which
+// would need that library to be linked.
+extern "C" void* megaroute_detail_iconv_open(const char* to, const char* from) __asm__("iconv_open");
+extern "C" std::size_t megaroute_detail_iconv(void* converter, char** from, std::size_t* unread, char** to,
+                                              std::size_t* room) __asm__("iconv");
+extern "C" int megaroute_detail_iconv_close(void* converter) __asm__("iconv_close");
+#endif
 
 struct code_page {
     int number;
@@ -146,15 +151,15 @@ static_assert(std::ranges::all_of(code_pages, [](const code_page& page) { return
 [[nodiscard]] inline std::optional<std::string> from_two_bytes([[maybe_unused]] std::string bytes,
                                                                [[maybe_unused]] int page) {
 #ifdef __GLIBC__
-    iconv_t converter = iconv_open("UTF-8", ("CP" + std::to_string(page)).c_str());
+    void* const converter = megaroute_detail_iconv_open("UTF-8", ("CP" + std::to_string(page)).c_str());
     if (reinterpret_cast<std::ptrdiff_t>(converter) == -1) return std::nullopt;
     std::string text(4 * bytes.size(), '\0');
     char* from = bytes.data();
     char* to = text.data();
     std::size_t unread = bytes.size();
     std::size_t room = text.size();
-    iconv(converter, &from, &unread, &to, &room);
-    iconv_close(converter);
+    megaroute_detail_iconv(converter, &from, &unread, &to, &room);
+    megaroute_detail_iconv_close(converter);
     if (unread == 0) return text.substr(0, text.size() - room);
 #endif
     return std::nullopt;

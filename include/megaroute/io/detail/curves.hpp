@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/models/detail/edge.hpp>
 #include <optional>
 #include <vector>
@@ -45,6 +46,8 @@ struct spline {
 
     /// By de Boor's rule, for t from knots[span] to the next, which must be higher.
     [[nodiscard]] point2d at(std::size_t span, double t) const noexcept {
+        MEGAROUTE_DETAIL_ASSERT(knots.size() == points.size() + degree + 1 && weights.size() == points.size());
+        MEGAROUTE_DETAIL_ASSERT(span >= degree && span < points.size() && knots[span] < knots[span + 1]);
         std::array<std::array<double, 3>, highest_degree + 1> blend{};
         const std::size_t first = span - degree;
         for (std::size_t k = 0; k <= degree; ++k) {
@@ -65,6 +68,7 @@ struct spline {
 /// end straight unless a direction is given. Requires two points, and no two in a row that are the same.
 [[nodiscard]] inline spline spline_through(const std::vector<point2d>& points, std::optional<point2d> first_direction,
                                            std::optional<point2d> last_direction) {
+    MEGAROUTE_DETAIL_ASSERT(points.size() >= 2 && std::ranges::adjacent_find(points) == points.end());
     const std::size_t last = points.size() - 1;
     const auto chord = [&](std::size_t k) { return distance(points[k], points[k + 1]); };
     // A tridiagonal system for the derivatives, eliminated row by row.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/io/parse_error.hpp>
 #include <optional>
 #include <string>
@@ -38,6 +39,7 @@ struct utf8_character {
 
 /// Requires at least one byte.
 [[nodiscard]] inline utf8_character first_character(std::string_view bytes) noexcept {
+    MEGAROUTE_DETAIL_ASSERT(!bytes.empty());
     constexpr std::array<char32_t, 4> least{0, 0x80, 0x800, 0x10000};
     const char32_t lead = byte_at(bytes, 0);
     if (lead < 0x80) return {lead, 1};

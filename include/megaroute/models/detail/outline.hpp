@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/models/detail/edge.hpp>
 #include <megaroute/models/detail/strip_tree.hpp>
 #include <memory>
@@ -22,6 +23,7 @@ public:
     };
 
     explicit outline(std::vector<edge> edges) : edges_(std::move(edges)), marks_{0} {
+        MEGAROUTE_DETAIL_ASSERT(!edges_.empty());
         for (const edge& e : edges_) {
             box_.cover(e.box());
             marks_.push_back(marks_.back() + e.length());
@@ -99,6 +101,7 @@ public:
 
     /// By the even-odd rule; a point on it may go either way. Requires a closed path.
     [[nodiscard]] bool encloses(point2d p) const {
+        MEGAROUTE_DETAIL_ASSERT(distance(front(), back()) <= 1e-6 * box_.size());
         if (!box_.close_to({p, p}, 0)) return false;
         bool inside = false;
         for_edges_near({p, {box_.high.x, p.y}}, [&](std::size_t k) { inside = inside != edges_[k].crosses_ray(p); });

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <megaroute/detail/assert.hpp>
 
 namespace megaroute::detail {
 
@@ -17,7 +18,10 @@ public:
     }
 
     /// Requires count > 0.
-    std::uint64_t below(std::uint64_t count) noexcept { return next() % count; }
+    std::uint64_t below(std::uint64_t count) noexcept {
+        MEGAROUTE_DETAIL_ASSERT(count > 0);
+        return next() % count;
+    }
 
     /// Both ends included.
     std::int64_t between(std::int64_t least, std::int64_t most) noexcept {

@@ -9,8 +9,9 @@ from conan.tools.files import copy
 from conan.tools.scm import Version
 
 ENGINE_MODULE = "cmake/megaroute-engine.cmake"
-# Older compilers come with a standard library that lacks std::bit_cast or <ranges>.
-OLDEST_COMPILERS = {"gcc": "11", "clang": "13", "apple-clang": "14", "msvc": "192"}
+# Older compilers lack std::bit_cast, cannot read the <ranges> of libstdc++, or cannot capture a structured binding.
+# apple-clang 15 is the release that is based on clang 16.
+OLDEST_COMPILERS = {"gcc": "11", "clang": "16", "apple-clang": "15", "msvc": "192"}
 
 
 class Megaroute(ConanFile):

@@ -1,10 +1,10 @@
 // Limits, warm starts, re-planning and bad costs. No test here measures speed: times have wide margins.
 #include <atomic>
 #include <chrono>
-
 #include <megaroute/megaroute.hpp>
 #include <megaroute/models/radiation.hpp>
 #include <megaroute/models/radiation_generator.hpp>
+#include <numeric>
 #include <stdexcept>
 #include <thread>
 
@@ -265,4 +265,48 @@ TEST_CASE("a model that breaks a law it declared gets an error and no proof") {
         double travel_term(int, int, task) const { return 0; }
     };
     CHECK_THROWS_WITH(solve(random_job(1, {6, 2}), liar{}), ContainsSubstring("check_laws"));
+}
+
+TEST_CASE("a proof survives a memory limit of one and a half times its peak, and a lost one names the limit") {
+    const auto site = megaroute::generate_radiation_job({.zones = 22, .points = 20, .precedence_pairs = 8, .seed = 1});
+    const auto zones = make_problem(site);
+    const megaroute::radiation_costs doses(site);
+    const auto unlimited = megaroute::solve(zones, doses, {.work_limit = 5000});
+    REQUIRE(unlimited.status == megaroute::status::optimal);
+    const std::size_t peak = unlimited.statistics.peak_memory;
+    CHECK(megaroute::solve(zones, doses, {.memory_limit = peak * 3 / 2, .work_limit = 5000}).status ==
+          megaroute::status::optimal);
+
+    const auto starved = megaroute::solve(zones, doses, {.memory_limit = peak / 4, .work_limit = 100});
+    CHECK(starved.status == megaroute::status::feasible);
+    CHECK_THAT(starved.explanation, Catch::Matchers::ContainsSubstring("memory limit"));
+    CHECK(megaroute::solve(zones, doses, {.work_limit = 5}).explanation.empty());
+}
+
+TEST_CASE("the estimate of a full solve counts the table of steps") {
+    const auto site = megaroute::generate_radiation_job({.zones = 10, .points = 30, .seed = 1});
+    const megaroute::radiation_costs doses(site);
+    const auto peak =
+        megaroute::solve(make_problem(site), doses, {.method = megaroute::method::full}).statistics.peak_memory;
+    CHECK(megaroute::estimate_size(make_problem(site), doses).bytes > 0.3 * static_cast<double>(peak));
+}
+
+TEST_CASE("a stop interrupts the pricing of a route, unless that is the warm start") {
+    constexpr int count = 100;
+    std::vector<int> points(count);
+    std::iota(points.begin(), points.end(), 1);
+    const megaroute::problem<int> line({0}, points);
+    std::atomic<int> calls{0};
+    const auto slowly = [&](int from, int to) {
+        ++calls;
+        std::this_thread::sleep_for(std::chrono::milliseconds(20));
+        return std::abs(from - to);
+    };
+    megaroute::options opts{.time_limit = megaroute::seconds(0.01)};
+    CHECK(megaroute::solve(line, slowly, opts).status == megaroute::status::unknown);
+    CHECK(calls < count);
+
+    opts.initial.emplace();
+    for (megaroute::task j = 0; j < count; ++j) opts.initial->visits.push_back({j, 0, 0});
+    CHECK(megaroute::solve(line, slowly, opts).value == count);
 }

@@ -6,12 +6,19 @@ import shutil
 import subprocess
 import tempfile
 import unittest
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 PROGRAM = os.path.abspath(os.environ["MEGAROUTE"])
 DATA = Path(__file__).resolve().parent / "data"
 R6X4_OPTIMUM = 58.197331
+
+
+def circles(places: Iterable[tuple[float, float, float]]) -> bytes:
+    """A drawing of circles, each given as its centre and radius."""
+    entities = "".join(f"0\nCIRCLE\n8\n0\n10\n{x}\n20\n{y}\n40\n{radius}\n" for x, y, radius in places)
+    return f"0\nSECTION\n2\nENTITIES\n{entities}0\nENDSEC\n0\nEOF\n".encode()
 
 
 class ProgramTest(unittest.TestCase):

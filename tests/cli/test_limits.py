@@ -7,7 +7,7 @@ import signal
 import subprocess
 import time
 
-from harness import PROGRAM, ProgramTest
+from harness import PROGRAM, ProgramTest, circles
 
 
 class Limits(ProgramTest):
@@ -66,3 +66,51 @@ class Limits(ProgramTest):
 
     def test_there_is_no_progress_line_without_a_terminal(self) -> None:
         self.assertEqual(self.execute("solve large.json --method greedy", 0)[1], "")
+
+
+class WholeCommand(ProgramTest):
+    def write_slow_hall(self):
+        """The walks between 20,000 pillars take far longer to prepare than any test waits."""
+        corners = ((0, 0), (1, 0), (1, 1), (0, 1))
+        walls = [{"vertices": [[k % 150 * 9 + x, k // 150 * 9 + y + 999] for x, y in corners]} for k in range(20_000)]
+        (self.folder / "hall.json").write_text(json.dumps(json.loads(self.read("r6x4.json")) | {"walls": walls}))
+
+    def test_the_time_limit_covers_building_the_model(self):
+        self.write_slow_hall()
+        found = self.result("solve hall.json --time-limit 0.5 --output s.json", 1)
+        self.assertEqual((found["status"], found["stop_reason"], found["route"]), ("unknown", "time_limit", None))
+        self.assertEqual(json.loads(self.read("s.json"))["status"], "unknown")
+        self.assertEqual(self.result("starts hall.json --time-limit 0.5", 1)["values"], [])
+
+    def test_a_signal_is_answered_before_the_solve(self):
+        self.write_slow_hall()
+        os.mkfifo(self.folder / "pipe")
+        command = [PROGRAM, "solve", "pipe", "--json"]
+        with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE) as process:
+            (self.folder / "pipe").write_text(self.read("hall.json"))  # returns once the program reads
+            process.send_signal(signal.SIGINT)
+            found = json.loads(process.communicate(timeout=60)[0])
+        self.assertEqual((process.returncode, found["stop_reason"]), (1, "cancelled"))
+
+    def test_a_signal_is_answered_while_an_output_blocks(self):
+        os.mkfifo(self.folder / "unread")
+        command = [PROGRAM, "solve", "plate.json", "--gcode", "p.nc", "--svg", "unread"]
+        with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+            while not (self.folder / "p.nc").exists():
+                self.assertIsNone(process.poll())
+                time.sleep(0.05)
+            process.send_signal(signal.SIGINT)
+            report, message = process.communicate(timeout=60)
+        self.assertEqual(process.returncode, 2)
+        self.assertIn(b"optimal", report)
+        self.assertIn(b"unread: not written", message)
+
+    def test_an_array_over_the_memory_limit_is_refused_before_it_is_expanded(self):
+        block = "0 SECTION 2 BLOCKS 0 BLOCK 2 H 0 CIRCLE 10 0 20 0 40 2 0 ENDBLK 0 ENDSEC"
+        array = "0 SECTION 2 ENTITIES 0 INSERT 2 H 10 0 20 0 70 1000 71 1000 44 10 45 10 0 ENDSEC 0 EOF"
+        drawing = f"{block} {array}".replace(" ", "\n").encode()
+        self.assert_refused("solve - --memory-limit 200M", "over the memory limit", drawing)
+
+    def test_a_job_over_the_memory_limit_is_refused(self):
+        holes = circles((k % 200 * 10, k // 200 * 10, 2) for k in range(20_000))
+        self.assert_refused("solve - --lead 2 --memory-limit 16M", "--memory-limit is below", holes)

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstdint>
+#include <megaroute/check_laws.hpp>
 #include <megaroute/megaroute.hpp>
 #include <optional>
 #include <string_view>
@@ -144,6 +145,7 @@ struct model_kind {
     megaroute::result<Cost> (*replan)(const job&, costs, const megaroute::job_state<int>&, const megaroute::options&);
     megaroute::start_value_function<Cost> (*start_values)(const job&, costs, const megaroute::options&);
     megaroute::evaluation<Cost> (*evaluate)(const job&, costs, const megaroute::solution&, megaroute::objective);
+    std::vector<megaroute::broken_law> (*check_laws)(const job&, costs);
 };
 
 template <class Model>
@@ -155,21 +157,23 @@ Model dressed(bare<typename Model::cost> costs) {
 
 template <class Model>
 model_kind<typename Model::cost> kind_of(std::string_view name, cost_shape shape) {
-    return {name,
-            shape,
-            megaroute::additive_costs<Model, int>,
-            [](const auto& job, auto costs, const auto& opts) {
-                return megaroute::solve(job, dressed<Model>(costs), opts);
-            },
-            [](const auto& job, auto costs, const auto& state, const auto& opts) {
-                return megaroute::replan(job, dressed<Model>(costs), state, opts);
-            },
-            [](const auto& job, auto costs, const auto& opts) {
-                return megaroute::start_values(job, dressed<Model>(costs), opts);
-            },
-            [](const auto& job, auto costs, const auto& route, auto goal) {
-                return megaroute::evaluate(job, dressed<Model>(costs), route, goal);
-            }};
+    return {
+        name,
+        shape,
+        megaroute::additive_costs<Model, int>,
+        [](const auto& job, auto costs, const auto& opts) {
+            return megaroute::solve(job, dressed<Model>(costs), opts);
+        },
+        [](const auto& job, auto costs, const auto& state, const auto& opts) {
+            return megaroute::replan(job, dressed<Model>(costs), state, opts);
+        },
+        [](const auto& job, auto costs, const auto& opts) {
+            return megaroute::start_values(job, dressed<Model>(costs), opts);
+        },
+        [](const auto& job, auto costs, const auto& route, auto goal) {
+            return megaroute::evaluate(job, dressed<Model>(costs), route, goal);
+        },
+        [](const auto& job, auto costs) { return megaroute::check_laws(job, dressed<Model>(costs), {.steps = 50}); }};
 }
 
 template <class Cost>

@@ -43,6 +43,10 @@ public:
         asked_ = {&costs_, model_.is_additive ? nullptr : &watcher};
         const auto call = draw_.pick("call", {"solve", "solve", "solve", "replan", "start_values"});
         try {
+            if (draw_.pick("check_laws", {"no", "no", "no", "yes"}) == "yes") {
+                for (const auto& breach : model_.check_laws(job_.problem(), asked_))
+                    expect(false, "false breach", breach.message);
+            }
             if (call == "start_values" && proves_) {
                 check_start_values();
             } else if (call == "replan" && route_) {

@@ -3,6 +3,7 @@
 #include <megaroute/check_laws.hpp>
 #include <megaroute/models/building.hpp>
 #include <megaroute/models/building_generator.hpp>
+#include <megaroute/solve.hpp>
 #include <numbers>
 #include <random>
 #include <utility>
@@ -153,4 +154,19 @@ TEST_CASE("a bad building names the place") {
     expect("walls[0].attenuation", [](auto& job) { job.walls[0].attenuation = -1; });
     expect("zones[0].skip_cost", [](auto& job) { job.zones[0].skip_cost = -1; });
     expect("fixed_sources[0] coincides", [](auto& job) { job.fixed_sources = {{{5, 0}, 1}}; });
+}
+
+TEST_CASE("a building without a cache gives the same doses") {
+    const auto site = generate_building({.zones = 6, .points = 3, .seed = 2});
+    const auto plan = solve(make_problem(site), building_costs(site));
+    CHECK(evaluate(make_problem(site), building_costs(site, 0), plan.solution()).value == plan.value);
+}
+
+TEST_CASE("a work limit that is too low for a building's shadows still gives a sensible plan") {
+    const auto site = generate_building({.zones = 30, .points = 3, .seed = 1});
+    const building_costs costs(site);
+    const auto hasty = solve(make_problem(site), costs, {.work_limit = 50});
+    CHECK(hasty.stop_reason == stop_reason::work_limit);
+    CHECK(hasty.statistics.work < 10);
+    CHECK(hasty.value < 1.3 * solve(make_problem(site), costs, {.work_limit = 400}).value);
 }

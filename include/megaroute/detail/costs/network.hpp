@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/costs/cost_source.hpp>
-#include <megaroute/detail/costs/step_sets.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
+#include <megaroute/problem/detail/step_sets.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <span>
 #include <vector>

@@ -203,6 +203,7 @@ public:
         forget_changes();
     }
     void restore() {
+        MEGAROUTE_DETAIL_ASSERT(std::ranges::count(position_, removed) == 0);
         for (std::size_t k = same_front_; k + same_back_ < stops_.size(); ++k) {
             stops_[k] = saved_[k];
             position_[task_at(k)] = static_cast<std::int32_t>(k);

@@ -9,6 +9,7 @@
 #include <iterator>
 #include <megaroute/problem/checked_costs.hpp>
 #include <megaroute/problem/detail/portable_random.hpp>
+#include <megaroute/problem/detail/step_sets.hpp>
 #include <megaroute/problem/laws.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <megaroute/problem/solution.hpp>
@@ -33,10 +34,11 @@ public:
         route_ = {static_cast<std::size_t>(random_.below(job_->starts().size())), {}};
         pending_ = task_set::all(job_->task_count());
         std::vector<real> paid;
-        while (!pending_.empty()) {
-            paid.push_back(choose_step(choices));
+        for (group_cursor groups(job_->precedence().group_tree()); !pending_.empty();) {
+            paid.push_back(choose_step(choices, groups));
             check_capabilities();
             pending_.erase(route_.visits.back().task);
+            groups.finish(route_.visits.back().task);
         }
 
         // Walking back gives the cost of each completion, and asks the same questions in another order.
@@ -72,9 +74,10 @@ private:
         return point_of(route_.visits[steps_done() - 1], route_.visits[steps_done() - 1].exit);
     }
 
-    real choose_step(std::size_t choices) {
+    real choose_step(std::size_t choices, const group_cursor& groups) {
         const task_set ready_set = job_->precedence().ready(pending_);
-        const std::vector<task> ready(ready_set.begin(), ready_set.end());
+        std::vector<task> ready(ready_set.begin(), ready_set.end());
+        std::erase_if(ready, [&](task j) { return !groups.admits(j); });
         visit& step = route_.visits.emplace_back();
         at_step_ = true;
         std::pair<real, visit> best;
@@ -149,32 +152,32 @@ private:
     void check_submodular() {
         const precedence_graph& order = job_->precedence();
         const task j = route_.visits.back().task;
-        task_set smaller(job_->task_count(), {j});
-        smaller.insert(order.successors(j));
-        if (steps_done() > 0) smaller.insert(order.successors(route_.visits[steps_done() - 1].task));
+        const step_sets possible(order, steps_done() > 0 ? route_.visits[steps_done() - 1].task : step_sets::anywhere,
+                                 j);
+        task_set smaller = possible.least();
         task_set choices = order.ready(pending_);
         choices.erase(smaller);
         if (choices.empty()) return;
         const task u = *std::next(choices.begin(), static_cast<std::ptrdiff_t>(random_.below(choices.size())));
         const std::size_t density = random_.below(8);
         for (const task other : pending_) {
-            if (other != u && random_.below(8) >= density) continue;
-            smaller.insert(other);
-            smaller.insert(order.successors(other));
+            if (other == u || random_.below(8) < density) possible.add(other, smaller);
         }
-        if (steps_done() > 0) check_gains<typename traits::travel>(smaller, u, here(), entry());
-        check_gains<typename traits::work>(smaller, u, j, entry(), exit());
-        check_gains<typename traits::entry_work>(smaller, u, j, entry());
-        check_gains<typename traits::exit_work>(smaller, u, j, exit());
+        task_set block(job_->task_count(), {u});
+        for (const task other : possible.block_of(u)) block.insert(other);
+        if (steps_done() > 0) check_gains<typename traits::travel>(smaller, u, block, here(), entry());
+        check_gains<typename traits::work>(smaller, u, block, j, entry(), exit());
+        check_gains<typename traits::entry_work>(smaller, u, block, j, entry());
+        check_gains<typename traits::exit_work>(smaller, u, block, j, exit());
     }
 
     template <class Function, class... Args>
-    void check_gains(const task_set& smaller, task u, const Args&... args) {
+    void check_gains(const task_set& smaller, task u, const task_set& block, const Args&... args) {
         if constexpr (Function::pending) {
             std::array<real, 4> values{};
             for (std::size_t k = 0; k < values.size(); ++k) {
                 task_set tasks = k < 2 ? pending_ : smaller;
-                if (k % 2 == 1) tasks.erase(u);
+                if (k % 2 == 1) tasks.erase(block);
                 values[k] = call<Function>(args..., tasks);
             }
             const auto forbidding = std::ranges::count(values, number_kind::plus_infinity, kind);
@@ -185,8 +188,8 @@ private:
                     report(law::submodular, Function::label, " is forbidden for some pending sets only");
             } else if (to_larger > to_smaller &&
                        differ(to_larger, to_smaller, std::abs(values[0]) + std::abs(values[2]))) {
-                report(law::submodular, "task ", u, " adds ", to_larger, " to ", Function::label, ", but only ",
-                       to_smaller, " with fewer tasks pending");
+                report(law::submodular, "task ", u, block.size() > 1 ? " with its group" : "", " adds ", to_larger,
+                       " to ", Function::label, ", but only ", to_smaller, " with fewer tasks pending");
             }
         }
     }

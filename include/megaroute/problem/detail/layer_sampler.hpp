@@ -12,6 +12,7 @@
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/assert.hpp>
 #include <megaroute/problem/detail/portable_random.hpp>
 #include <megaroute/problem/precedence.hpp>
 #include <span>
@@ -47,6 +48,7 @@ public:
     layer_sample advance() {
         layer_sample layer{.growth = 0};
         layer.thinned = list_children();
+        MEGAROUTE_DETAIL_ASSERT(!children_.empty());
         layer.seen = children_.size();
         for (const child& set : children_) layer.growth += set.mass;
         for (child& set : children_) {

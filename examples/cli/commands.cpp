@@ -171,7 +171,10 @@ private:
         options.stop = watch.token();
         const double used = solver_->largest(spent().count());  // also waits for the other ranks to be ready
         watch.enter({});
-        if (auto& limit = options.time_limit) limit = megaroute::seconds(std::max(limit->count() - used, 1e-3));
+        if (auto& limit = options.time_limit) {
+            const double left = limit->count() - used;
+            limit = megaroute::seconds(std::max({left - seconds_to_write(args_, input), left / 2, 1e-3}));
+        }
         if (auto& limit = options.memory_limit) {
             const double held = solver_->largest(static_cast<double>(trimmed_resident_bytes() + input.cache_bytes()));
             if (held >= static_cast<double>(*limit)) {

@@ -78,6 +78,20 @@ void check_output_formats(const arguments& args, const job& input) {
         throw usage_error("--svg needs coordinates, and " + args.file + " has none");
 }
 
+double seconds_to_write(const arguments& args, const job& input) {
+    // Each figure is for one task. A building's picture shows the shadows of every source over the whole floor.
+    constexpr double report = 2e-6;
+    constexpr double file = 4e-6;
+    constexpr double picture = 15e-6;
+    constexpr double picture_of_building = 7e-3;
+    const bool has_walls = input.site() != nullptr && !input.site()->description.walls.empty();
+    double each = report + file * static_cast<double>(std::ranges::count_if(
+                                      args.output_paths(), [](const std::string& path) { return !path.empty(); }));
+    if (!args.svg.empty()) each += has_walls ? picture_of_building : picture;
+    return each * static_cast<double>(
+                      std::visit([](const auto& content) { return content.problem.task_count(); }, input.content));
+}
+
 std::vector<output> outputs_of(const arguments& args, const job& input, const any_result& result) {
     std::vector<output> outputs{{args.output, [&] { return json_report(input, result); }}};
     const auto add_route = [&](const auto& found) {

@@ -22,6 +22,9 @@ void check_output_paths(const arguments& args);
 /// Throws usage_error for an output that this kind of job does not have.
 void check_output_formats(const arguments& args, const job& input);
 
+/// About how long the report and the outputs of a solution take, so that the solve can end that much earlier.
+[[nodiscard]] double seconds_to_write(const arguments& args, const job& input);
+
 /// What the arguments ask for. The lists refer to all that they are given.
 [[nodiscard]] std::vector<output> outputs_of(const arguments& args, const job& input, const any_result& result);
 [[nodiscard]] std::vector<output> outputs_of(const arguments& args, const job& input, const verdict& found);

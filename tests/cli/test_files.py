@@ -108,7 +108,7 @@ class Output(ProgramTest):
     def test_redirected_standard_output_is_not_replaced(self) -> None:
         with open(self.folder / "log", "wb") as log:
             subprocess.run([PROGRAM, "solve", "path.sop", "--tour", "log"], cwd=self.folder, stdout=log, check=True)
-        self.assertTrue(self.read("log").startswith(self.read("path.tour") + "path (SOP)"))
+        self.assertEqual(self.read("log"), self.read("path.tour"))
 
     def test_outputs_are_checked_before_the_solve(self) -> None:
         self.text("generate --zones 200 --points 2 --output endless.json")

@@ -81,8 +81,9 @@ private:
     [[nodiscard]] const std::vector<task>& members_near(task owner, point2d p, double reach) {
         const scope& inside = scopes_.at(owner);
         found_.clear();
-        inside.index.for_each_near(sleeve::around(p), reach,
-                                   [&](std::size_t k) { found_.push_back(inside.members[k]); });
+        inside.index.for_each_near(p, reach, [&](std::size_t k) {
+            if (sheet_[inside.members[k]].box().close_to({p, p}, reach)) found_.push_back(inside.members[k]);
+        });
         return found_;
     }
 

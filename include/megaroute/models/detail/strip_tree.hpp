@@ -72,7 +72,15 @@ public:
     void for_each_in(const bounding_box& where, auto visit) const {
         descend(whole(), [&](const node& at) { return at.box.close_to(where, 0); }, visit);
     }
-    /// The same for the items within `reach` of a shape.
+    /// The same for the items within `reach` of a point.
+    void for_each_near(point2d p, double reach, auto visit) const {
+        const auto is_near = [&](const node& at) {
+            const double position = dot(p, at.normal);
+            return at.box.close_to({p, p}, reach) && at.strip.close_to({position, position}, reach);
+        };
+        descend(whole(), is_near, visit);
+    }
+    /// The same for a shape.
     void for_each_near(const sleeve& shape, double reach, auto visit) const {
         descend(whole(), near_test(shape, reach), visit);
     }

@@ -277,7 +277,7 @@ TEST_CASE("a proof survives a memory limit of one and a half times its peak, and
     CHECK(megaroute::solve(zones, doses, {.memory_limit = peak * 3 / 2, .work_limit = 5000}).status ==
           megaroute::status::optimal);
 
-    const auto starved = megaroute::solve(zones, doses, {.memory_limit = peak / 4, .work_limit = 100});
+    const auto starved = megaroute::solve(zones, doses, {.memory_limit = 500 << 10, .work_limit = 100});
     CHECK(starved.status == megaroute::status::feasible);
     CHECK_THAT(starved.explanation, Catch::Matchers::ContainsSubstring("memory limit"));
     CHECK(megaroute::solve(zones, doses, {.work_limit = 5}).explanation.empty());
@@ -286,9 +286,12 @@ TEST_CASE("a proof survives a memory limit of one and a half times its peak, and
 TEST_CASE("the estimate of a full solve counts the table of steps") {
     const auto site = megaroute::generate_radiation_job({.zones = 10, .points = 30, .seed = 1});
     const megaroute::radiation_costs doses(site);
-    const auto peak =
-        megaroute::solve(make_problem(site), doses, {.method = megaroute::method::full}).statistics.peak_memory;
-    CHECK(megaroute::estimate_size(make_problem(site), doses).bytes > 0.3 * static_cast<double>(peak));
+    const auto zones = make_problem(site);
+    const auto without_terms = [&](auto from, auto to, megaroute::task_set_view pending) {
+        return doses.travel(from, to, pending);
+    };
+    // The table has 90 arcs, and each keeps tens of lines of 16 terms.
+    CHECK(megaroute::estimate_size(zones, doses).bytes > megaroute::estimate_size(zones, without_terms).bytes + 200e3);
 }
 
 TEST_CASE("a stop interrupts the pricing of a route, unless that is the warm start") {

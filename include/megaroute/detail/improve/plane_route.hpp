@@ -54,11 +54,12 @@ private:
     bool closed_;
 };
 
-/// Offers such a route, if the model has coordinates. Distances cannot weigh a skip cost, so no task may be optional.
+/// Offers such a route, if the model has coordinates. Distances cannot be weighed against a skip cost or a route limit,
+/// so the job must have neither.
 template <class Cost>
 void offer_plane_route(const priced_job<Cost>& job, team& ranks, std::span<const node_id> starts, word seed,
                        best_route<Cost>& best) {
-    if (!job.costs.coordinates(0) || !job.net.way_out().skips.empty()) return;
+    if (!job.costs.coordinates(0) || !job.net.way_out().skips.empty() || job.net.is_limited()) return;
     const distance_source<Cost> distances(job.costs, job.net);
     const priced_job<Cost> plane{{job.net, job.order, distances.offers, objective::sum, job.control}, distances};
     step_tables<Cost> tables(plane, infinite<double>);

@@ -39,6 +39,7 @@ public:
         const auto is_near = [&](task u) { return u != none && sheet_[u].nearest_within(p, reach).has_value(); };
         if (std::ranges::any_of(recent_, is_near)) return ground::near_contour;
         task around = sheet_.is_sealed(j) ? j : owner_[j];
+        if (last_entered_ != none && sheet_[last_entered_].encloses(p)) around = last_entered_;
         while (around != none && !sheet_[around].encloses(p)) around = owner_[around];
         if (is_near(around)) return blocked_by(around);
         while (scopes_.contains(around)) {
@@ -53,7 +54,7 @@ public:
                 if (sheet_.is_sealed(u)) inner = u;
             }
             if (inner == none) return depth % 2 == 1 ? ground::part : ground::scrap;
-            around = inner;
+            around = last_entered_ = inner;
         }
         return around == none || sheet_.is_hole(around) ? ground::scrap : ground::part;
     }
@@ -98,6 +99,7 @@ private:
     boost::unordered_flat_map<task, scope> scopes_;
     std::optional<strip_tree> all_;
     std::vector<task> found_;
+    task last_entered_ = none;  ///< where parts touch, most points beside one lie in the same neighbour as the last
     /// The contours that were last found near a point. In a heap of parts that all overlap, one scope holds everything,
     /// and the next point is mostly near one of these too.
     std::array<task, 4> recent_{none, none, none, none};

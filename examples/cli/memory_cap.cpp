@@ -52,7 +52,9 @@ std::size_t resident_bytes() {
     constexpr std::size_t stride = std::size_t{256} << 10;
     thread_local std::size_t unchecked = 0;
     const std::size_t cap = cap_bytes.load(std::memory_order_relaxed);
-    if (cap == 0 || (bytes < stride && (unchecked += bytes) < stride)) return true;
+    if (cap == 0) return true;
+    unchecked += std::min(bytes, stride);
+    if (unchecked < stride) return true;
     unchecked = 0;
     return bytes < cap && (resident_bytes() <= cap - bytes || trimmed_resident_bytes() <= cap - bytes);
 }

@@ -111,6 +111,7 @@ private:
 
     [[nodiscard]] std::vector<origin> all_starts() const {
         std::vector<origin> origins;
+        origins.reserve(job_.starts.size());
         for (std::size_t start = 0; start < job_.starts.size(); ++start) origins.push_back(truth_.from_start(start));
         return origins;
     }

@@ -172,7 +172,7 @@ private:
                 const auto packed = probe.pack(x, y);
                 arcs += 1;
                 lines += static_cast<double>(packed.lines().count);
-                bytes += static_cast<double>(packed.data().size_bytes() + simd::widest / 2);
+                bytes += static_cast<double>(packed.data().size_bytes()) + simd::widest / 2.0;
                 spent += probe.work();
             }
             lines_per_arc_ = std::max(1.0, lines / std::max(1.0, arcs));

@@ -27,8 +27,7 @@ template <class Cost>
 std::unique_ptr<lagrangian_bound> tuned_bound(workbench<Cost>& bench, std::optional<Cost> optimum) {
     bound_tuner<Cost> tuner(bench.job, *bench.tables.table(), bench.alone, bench.starts,
                             bound_tuner<Cost>::shape_for(bench.job, 1));
-    tuner.tune(150, optimum ? static_cast<double>(*optimum) + 1 : infinite<double>, infinite<double>);
-    return tuner.finish(infinite<double>);
+    return tuner.tune(150, optimum ? static_cast<double>(*optimum) + 1 : infinite<double>, infinite<double>);
 }
 
 /// Walks every route from one start, pricing steps with the model's own functions.
@@ -102,11 +101,8 @@ TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter i
             const auto bound = seed % 4 == 0 ? random_bound(bench, seed) : tuned_bound(bench, optimum);
             // The least margin by which the optimum still counts as better, so that pruning is as hard as it can be.
             const TestType to_beat = *optimum + (std::integral<TestType> ? 1 : tolerance(*optimum));
-            sweep_plan<TestType> plan{.order = &job.order,
-                                      .starts = bench.starts,
-                                      .estimate = true,
-                                      .to_beat = to_beat,
-                                      .bound = bound.get()};
+            sweep_plan<TestType> plan{
+                .starts = bench.starts, .estimate = true, .to_beat = to_beat, .bound = bound.get()};
             const auto states_of = [&](const sweep_plan<TestType>& exact) {
                 const auto before = job.control.counts.states;
                 const auto found = sweep<TestType>(job, bench.tables.steps(), bench.alone, exact).run();
@@ -140,46 +136,29 @@ TEMPLATE_TEST_CASE("the schedule ends in a true proof", "", std::int64_t, double
         on_bench<TestType>(seed, {2 + seed / 7 % 8, 2}, [&](auto& bench, auto optimum) {
             incumbent<TestType> best(bench.job);
             admission gate(bench.job, bench.alone);
-            automatic<TestType> schedule(bench.job, bench.tables, bench.alone, gate, bench.starts, seed,
-                                         {false, false, false}, best);
-            schedule.begin();
-            schedule.consider_sweeps();
-            schedule.run(infinite<double>);
+            solve_state<TestType> state{bench.job,    bench.tables, bench.alone,           gate,
+                                        bench.starts, seed,         {false, false, false}, best};
+            state.find_first_route();
+            state.admit_sweeps();
+            automatic<TestType>(state).run(infinite<double>);
             require_proof(best.to_result(stop_reason::time_limit), optimum);
         });
     }
 }
 
-TEST_CASE("the work bound holds for nonnegative additive costs") {
-    for (std::uint64_t seed = 5; seed < 1400; seed += 7) {
-        CAPTURE(seed);
-        on_bench<double>(seed, {1 + seed % 6, 3}, [&](auto& bench, auto optimum) {
-            if (optimum) REQUIRE(work_bound(bench.job).value() <= *optimum);
-        });
+TEMPLATE_TEST_CASE("each quick bound holds wherever it applies", "", std::int64_t, double) {
+    for (const quick_bound<TestType>& kind : quick_bounds<TestType>) {
+        std::size_t bounds = 0;
+        for (std::uint64_t seed = 0; seed < 1400; ++seed) {
+            CAPTURE(seed);
+            on_bench<TestType>(seed, {1 + seed % 5, 3}, [&](auto& bench, auto optimum) {
+                if (!optimum || !is_finite(kind.effort(bench.job))) return;
+                REQUIRE(kind.find(bench.job).value() <= *optimum);
+                ++bounds;
+            });
+        }
+        CHECK(bounds > 100);
     }
-}
-
-TEMPLATE_TEST_CASE("the arc bound holds for static costs", "", std::int64_t, double) {
-    for (std::uint64_t seed = 0; seed < 3500; seed += seed % 7 == 0 ? 1 : 6) {
-        CAPTURE(seed);
-        on_bench<TestType>(seed, {1 + seed % 5, 2}, [&](auto& bench, auto optimum) {
-            if (optimum) REQUIRE(arc_bound(bench.job, *bench.tables.matrix()).value() <= *optimum);
-        });
-    }
-}
-
-TEMPLATE_TEST_CASE("the entry bound holds wherever there is one", "", std::int64_t, double) {
-    std::size_t bounds = 0;
-    for (std::uint64_t seed = 0; seed < 1400; ++seed) {
-        CAPTURE(seed);
-        on_bench<TestType>(seed, {1 + seed % 5, 3}, [&](auto& bench, auto optimum) {
-            entry_bound<TestType> bound(bench.job);
-            if (!optimum || !is_finite(bound.work())) return;
-            REQUIRE(bound.find().value() <= *optimum);
-            ++bounds;
-        });
-    }
-    CHECK(bounds > 400);
 }
 
 TEMPLATE_TEST_CASE("threshold questions bound a bottleneck, and settle a static one", "", std::int64_t, double) {
@@ -191,33 +170,8 @@ TEMPLATE_TEST_CASE("threshold questions bound a bottleneck, and settle a static 
                                               best);
             while (!best.proven() && prover.has_work()) prover.take_turn();
             const auto found = best.to_result(stop_reason::time_limit);
-            bench.job.offers.is_static ? require_proof(found, optimum) : require_sound(found, optimum);
+            bench.job.offers.is_static() ? require_proof(found, optimum) : require_sound(found, optimum);
         };
         on_bench<TestType>(seed, {1 + seed / 7 % 7, 2}, check, objective::bottleneck);
-    }
-}
-
-TEST_CASE("a window is re-optimised exactly and nothing else moves") {
-    for (std::uint64_t seed = 0; seed < 70; ++seed) {
-        CAPTURE(seed);
-        const job whole = random_job(seed, {9, 2});
-        const additive_model<std::int64_t> model{{dice<std::int64_t>(seed)}};
-        const auto greedy = solve(whole, model, {.method = method::greedy});
-        if (!greedy.has_solution()) continue;
-        const network net(whole, {}, objective::sum);
-        const auto order = window_order(net, whole.precedence(), net.route_of(greedy.solution()), seed % 6, 4);
-        const job near(whole.starts(), whole.megalopolises(), order.reduction(),
-                       whole.closed() ? tour::closed : tour::open);
-        const auto found = solve(near, model, {.method = method::full});
-        REQUIRE(evaluate(whole, model, found.solution()).feasible());
-        REQUIRE(found.value <= greedy.value);
-        for (std::size_t a = 0; a < 9; ++a) {
-            for (std::size_t b = a + 1; b < 9; ++b) {
-                const task early = greedy.visits[a].task;
-                const task late = greedy.visits[b].task;
-                const bool free = a >= seed % 6 && b < seed % 6 + 4 && !whole.precedence().precedes(early, late);
-                REQUIRE(order.precedes(early, late) != free);
-            }
-        }
     }
 }

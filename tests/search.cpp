@@ -23,7 +23,7 @@ struct search_bench {
     team alone;
     run<double> started;
     const priced_job<double>& job = started.job;
-    step_tables<double> tables{job, policy::table_patience};
+    step_tables<double> tables{job};
     std::vector<node_id> starts;
 };
 
@@ -65,7 +65,7 @@ void check_rises(search_bench& bench, std::uint64_t seed, pricing_kind expected)
     REQUIRE(look.kind == expected);
     look.refine(seed % 3 == 0 && look.kind != pricing_kind::flat ? 0 : 1e9, {}, bench.alone);
     arc_lengths d(*look.ground);
-    node_route route = nearest_first(*look.ground, d).run(job.control);
+    node_route route = nearest_first(d).run(job.control);
     const auto true_value = [&] {
         const auto priced = job.costs.evaluate(realise(job, {route.begin(), route.end() - 1}), job.goal, nullptr);
         REQUIRE(priced.feasible());
@@ -84,7 +84,7 @@ void check_rises(search_bench& bench, std::uint64_t seed, pricing_kind expected)
             look.kind == pricing_kind::flat ? search(flat_pricing(part, d, look.terms))
             : look.kind == pricing_kind::weighted
                 ? search(weighted_pricing(part, d, *look.weights, node_cost))
-                : search(walk_pricing<double>(part, job, look.lines ? &*look.lines : nullptr, {}));
+                : search(walk_pricing<double>(part, d, job, look.lines ? &*look.lines : nullptr, {}));
         const double before = true_value();
         std::ranges::copy(found.current, route.begin() + static_cast<std::ptrdiff_t>(first));
         const double rise = true_value() - before;

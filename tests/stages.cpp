@@ -19,8 +19,7 @@ template <class Cost>
 std::unique_ptr<lagrangian_bound> staged_bound(workbench<Cost>& bench, double target, double cutoff) {
     const auto& table = *bench.tables.table();
     bound_tuner<Cost> first(bench.job, table, bench.alone, bench.starts, bound_tuner<Cost>::shape_for(bench.job, 1));
-    first.tune(0, target, cutoff);
-    const auto unstaged = first.finish(cutoff);
+    const auto unstaged = first.tune(0, target, cutoff);
     if (!is_finite(unstaged->root())) return nullptr;
     return staged_tuner<Cost>(bench.job, table, bench.alone, first, *unstaged, cutoff).tune(100, target, cutoff);
 }
@@ -122,7 +121,6 @@ void check_staged_sweeps(workbench<Cost>& bench, const Truth& optimum, Cost to_b
         auto rim = std::make_unique<perimeter>(bench.job.net.tasks());
         const sweep_plan<Cost> plan{
             .way = bench.job.control.counts.sweeps % 2 == 0 ? direction::forward : direction::backward,
-            .order = &bench.job.order,
             .starts = bench.starts,
             .estimate = true,
             .width = width,

@@ -5,6 +5,7 @@
 #include <megaroute/detail/costs/law_probe.hpp>
 #include <megaroute/detail/costs/model_source.hpp>
 #include <megaroute/problem/detail/law_checker.hpp>
+#include <megaroute/problem/detail/near_misses.hpp>
 #include <megaroute/problem/laws.hpp>
 #include <vector>
 
@@ -13,7 +14,8 @@ namespace megaroute {
 struct law_check_options {
     std::size_t steps = 5000;  ///< whole routes are drawn until they have this many steps
     std::uint64_t seed = 0;
-    /// Whether to list too, as advice, the laws that the model seems to keep and does not declare.
+    /// Whether to list too, as advice, the laws that the model seems to keep and does not declare, and the
+    /// members that are ignored because their form is slightly wrong.
     bool advise = false;
 };
 
@@ -42,13 +44,14 @@ void add_advice(const problem<Point>& job, const Model& costs, const law_check_o
                                       {law::separable, lines.separable}}) {
         if (!line.empty()) list.push_back({which, line, true});
     }
+    for_each_near_miss<Model, Point>([&](law which, const std::string& line) { list.push_back({which, line, true}); });
 }
 
 }  // namespace detail
 
 /// Samples a model along random routes of a problem, and returns the first breach of each law that it declares.
 /// An empty list is evidence, not proof. A step costs O(tasks) calls of the model, all on the calling thread.
-template <class Point, class Model>
+template <class Point, cost_model<Point> Model>
 [[nodiscard]] std::vector<broken_law> check_laws(const problem<Point>& job, const Model& costs,
                                                  const law_check_options& opts = {}) {
     std::vector<broken_law> broken = detail::find_breaches(job, costs, opts);

@@ -3,6 +3,7 @@
 // solve() and start_values() over an MPI communicator. This is the only public header that needs MPI.
 
 #include <mpi.h>
+#include <megaroute/problem/detail/near_misses.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -51,7 +52,7 @@ Result on_all_ranks(MPI_Comm communicator, const problem<Point>& job, const Mode
                            {static_cast<word>(spread.scheme), spread.chunk_bytes, has_default_time_limit}, ranks);
         // The greedy rule and an empty job have no subproblems, and a task that is skipped comes first in none.
         const bool deal = spread.scheme == mpi::scheme::independent && opts.method != method::greedy &&
-                          job.task_count() > 0 && asked.net.way_out().skips.empty();
+                          job.task_count() > 0 && asked.net.skips().empty();
         Result found = body(call, ranks, deal);
         found.statistics.peak_memory = ranks.reduced(found.statistics.peak_memory, team::reduction::max);
         ranks.broadcast(std::span(&found.statistics, 1), 0);
@@ -77,17 +78,18 @@ namespace megaroute::mpi {
 /// result or throws the same error; an exception of the caller's own type is a remote_error on the ranks that did not
 /// throw it. Threads, the memory limit, the time limit and the stop token are each rank's own, and only rank 0 reports
 /// progress and solutions. The caller starts MPI, with at least MPI_THREAD_FUNNELED, and ends it.
-template <class Point, class Model>
+template <class Point, cost_model<Point> Model>
 [[nodiscard]] result<cost_t<Model, Point>> solve(MPI_Comm communicator, const problem<Point>& job, const Model& costs,
                                                  const options& opts = {}, const distribution& spread = {}) {
-    return detail::on_all_ranks<result<cost_t<Model, Point>>>(
+    auto found = detail::on_all_ranks<result<cost_t<Model, Point>>>(
         communicator, job, costs, opts, spread, true, [](auto& call, detail::team& ranks, bool deal) {
             return deal ? detail::independent_computations(call, ranks).solve() : detail::solve_in(call, ranks);
         });
+    return detail::with_near_misses<Model, Point>(std::move(found));
 }
 
 /// megaroute::start_values, under the same rules.
-template <class Point, class Model>
+template <class Point, cost_model<Point> Model>
 [[nodiscard]] start_value_function<cost_t<Model, Point>> start_values(MPI_Comm communicator, const problem<Point>& job,
                                                                       const Model& costs, const options& opts = {},
                                                                       const distribution& spread = {}) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <megaroute/detail/costs/remaining_costs.hpp>
+#include <megaroute/problem/detail/near_misses.hpp>
 #include <megaroute/solve.hpp>
 #include <string>
 #include <utility>
@@ -11,7 +12,7 @@
 namespace megaroute {
 
 /// How far a job has come.
-template <class Point>
+template <std::copy_constructible Point>
 struct job_state {
     std::vector<task> done;  ///< in any order
     Point position;          ///< where the next step begins; it need not be a point of the problem
@@ -94,7 +95,7 @@ inline void check_rest(const precedence_graph& order, group_cursor groups, task_
 /// Solves what is left of a job. The result, and `opts.initial` if given, list the remaining tasks only, under
 /// their original numbers, and the value is the cost from `state.position` on. Throws invalid_solution when the done
 /// tasks break precedence or a group, and otherwise as solve() does.
-template <class Point, class Model>
+template <class Point, cost_model<Point> Model>
 [[nodiscard]] result<cost_t<Model, Point>> replan(const problem<Point>& job, const Model& costs,
                                                   const job_state<Point>& state, options opts = {}) {
     const task_set pending = detail::pending_after(job, state);
@@ -150,22 +151,11 @@ template <class Point, class Model>
             report(plan);
         };
     }
-    auto out = detail::engine<cost_t<Model, Point>>::solve(detail::erased_call(rest, model, opts).get());
+    auto out = detail::engine<cost_t<Model, Point>>::solve(detail::erased_call(rest, model, opts).get(original));
     out.start = state.start;
     for (auto& step : out.visits) step.task = original[step.task];
     for (task& j : out.skipped) j = original[j];
-    if (out.blocked_task) {
-        const std::string number = std::to_string(std::exchange(*out.blocked_task, original[*out.blocked_task]));
-        out.explanation.replace(out.explanation.find(number), number.size(), std::to_string(*out.blocked_task));
-    }
-    return out;
-}
-
-// This only explains `.time_limit = 5`.
-template <class Point, class Model>
-auto replan(const problem<Point>& job, const Model& costs, const job_state<Point>& state,
-            const detail::unitless_options& /*opts*/) {
-    return replan(job, costs, state, typename detail::time_needs_unit<Model>::options());
+    return detail::with_near_misses<Model, Point>(std::move(out));
 }
 
 }  // namespace megaroute

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/problem/cost_model.hpp>
 #include <megaroute/problem/solution.hpp>
 #include <optional>
 #include <string>
@@ -65,7 +66,7 @@ struct statistics {
 };
 
 /// `value`, `start` and `visits` are meaningful when has_solution() is true.
-template <class Cost>
+template <cost_number Cost>
 struct result : priced_solution<Cost> {
     megaroute::status status = status::unknown;
     /// No solution costs less. Equal to `value` after a proof; unset when nothing is known.
@@ -76,7 +77,8 @@ struct result : priced_solution<Cost> {
     std::string explanation{};
     /// The task that no route gets past, if the explanation names one.
     std::optional<task> blocked_task{};
-    /// For people: the promises that the model seems to keep and does not make, each with the line to add.
+    /// For people: the promises that the model seems to keep and does not make, each with the line to add,
+    /// and the members of the model that are ignored because their form is slightly wrong.
     std::vector<std::string> advice{};
     /// When no route is within the problem's limit: the cost of the cheapest that was found. It is the least there is
     /// if the search ran to its end.
@@ -86,7 +88,7 @@ struct result : priced_solution<Cost> {
 };
 
 /// The least total from each start.
-template <class Cost>
+template <cost_number Cost>
 struct start_value_function {
     /// One exact value per start, unset where a start has no solution. Empty when a limit ended the run.
     std::vector<std::optional<Cost>> values{};

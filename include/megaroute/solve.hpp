@@ -1,8 +1,8 @@
 #pragma once
 
 #include <megaroute/detail/engine.hpp>
-#include <megaroute/detail/unitless_time.hpp>
 #include <megaroute/options.hpp>
+#include <megaroute/problem/detail/near_misses.hpp>
 #include <megaroute/problem/evaluate.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <megaroute/result.hpp>
@@ -15,18 +15,17 @@ namespace megaroute {
 
 /// Chooses a start, a route and a track. A limit ends the run with the best solution so far.
 ///
-/// `costs` must satisfy cost_model<Model, Point>; when it does not, the compile error says what to change. Throws
-/// invalid_options, invalid_cost, invalid_solution for a bad warm start, insufficient_memory for a solve that
+/// Throws invalid_options, invalid_cost, invalid_solution for a bad warm start, insufficient_memory for a solve that
 /// cannot fit, and whatever the model or the progress callback throws.
-template <class Point, class Model>
+template <class Point, cost_model<Point> Model>
 [[nodiscard]] result<cost_t<Model, Point>> solve(const problem<Point>& job, const Model& costs,
                                                  const options& opts = {}) {
     const detail::erased_call call(job, detail::checked_costs<Model, Point>(costs, job.task_count()), opts);
-    return detail::engine<cost_t<Model, Point>>::solve(call.get());
+    return detail::with_near_misses<Model, Point>(detail::engine<cost_t<Model, Point>>::solve(call.get()));
 }
 
 /// The exact least total from every start. There is no default time limit, and `initial` is not used.
-template <class Point, class Model>
+template <class Point, cost_model<Point> Model>
 [[nodiscard]] start_value_function<cost_t<Model, Point>> start_values(const problem<Point>& job, const Model& costs,
                                                                       const options& opts = {}) {
     const detail::erased_call call(job, detail::checked_costs<Model, Point>(costs, job.task_count()), opts);
@@ -35,20 +34,10 @@ template <class Point, class Model>
 
 /// The size of a full solve, without enumerating it. Of an additive model it prices a few steps, to foresee their
 /// table.
-template <class Point, class Model>
+template <class Point, cost_model<Point> Model>
 [[nodiscard]] size_estimate estimate_size(const problem<Point>& job, const Model& costs, const options& opts = {}) {
     const detail::erased_call call(job, detail::checked_costs<Model, Point>(costs, job.task_count()), opts);
     return detail::engine<cost_t<Model, Point>>::estimate_size(call.get());
-}
-
-// These only explain `.time_limit = 5`.
-template <class Point, class Model>
-auto solve(const problem<Point>& job, const Model& costs, const detail::unitless_options& /*opts*/) {
-    return solve(job, costs, typename detail::time_needs_unit<Model>::options());
-}
-template <class Point, class Model>
-auto start_values(const problem<Point>& job, const Model& costs, const detail::unitless_options& /*opts*/) {
-    return start_values(job, costs, typename detail::time_needs_unit<Model>::options());
 }
 
 }  // namespace megaroute

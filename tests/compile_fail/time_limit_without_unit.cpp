@@ -1,4 +1,4 @@
-// expect: a time limit needs a unit
+// expect: no matching function
 #define MEGAROUTE_EXTERN_ENGINE
 #include <megaroute/solve.hpp>
 

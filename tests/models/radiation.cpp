@@ -143,7 +143,7 @@ TEST_CASE("a row of terms is the single terms to rounding, on every vector path"
         detail::simd::force(path);
         for (const point2d from : points) {
             for (const point2d to : points) {
-                const bool whole = checked.travel_row(from, to, terms.data());
+                const bool whole = checked.all_travel_terms(from, to, terms.data());
                 refused += whole ? 0 : 1;
                 for (task u = 0; u < zones && whole; ++u) {
                     const double single = doses.travel_term(from, to, u);

@@ -20,8 +20,7 @@ using namespace megaroute::detail;
 /// The parts of a solve, without its schedule.
 template <class Cost>
 struct workbench {
-    explicit workbench(const priced_job<Cost>& what)
-        : job(what), tables(job, policy::table_patience), starts(job.net.starts()) {
+    explicit workbench(const priced_job<Cost>& what) : job(what), tables(job), starts(job.net.starts()) {
         std::iota(starts.begin(), starts.end(), node_id{0});
         tables.prepare(alone);
         tables.table()->complete(alone);

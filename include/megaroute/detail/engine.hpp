@@ -7,8 +7,10 @@
 #include <cstdint>
 #include <megaroute/detail/costs/model_source.hpp>
 #include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/costs/resources.hpp>
 #include <megaroute/options.hpp>
 #include <megaroute/result.hpp>
+#include <span>
 
 namespace megaroute::detail {
 
@@ -21,6 +23,11 @@ struct request {
     const options& opts;
     std::chrono::steady_clock::time_point began;
     const endings& rules;
+    /// The number that the caller knows each task by, for messages. It is empty if tasks have not been renumbered.
+    std::span<const task> task_numbers{};
+    // These two are set once the ending rules have been turned into an end task.
+    detail::resources resources{};
+    double good_enough = -infinite<double>;
 };
 
 /// Owns what a request refers to, apart from the caller's own objects. `Costs` has the interface of checked_costs.
@@ -36,7 +43,9 @@ public:
           opts_(opts),
           rules_(job.endings()) {}
 
-    [[nodiscard]] request<cost> get() const noexcept { return {net_, order_, source_, opts_, began_, rules_}; }
+    [[nodiscard]] request<cost> get(std::span<const task> task_numbers = {}) const noexcept {
+        return {net_, order_, source_, opts_, began_, rules_, task_numbers};
+    }
 
 private:
     std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();

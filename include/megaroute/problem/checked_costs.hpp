@@ -7,6 +7,7 @@
 #include <megaroute/problem/cost_arithmetic.hpp>
 #include <megaroute/problem/cost_model.hpp>
 #include <megaroute/problem/detail/error_model.hpp>
+#include <megaroute/problem/detail/sentence.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <memory>
 #include <optional>
@@ -38,34 +39,6 @@ public:
     using traits = model_traits<Model, Point>;
     using cost_type = Cost;
     static constexpr bool has_relaxation = offers_relaxation<Model, Point>;
-
-    static_assert(traits::travel::present,
-                  "megaroute: a cost model needs `travel(from, to) const` or `travel(from, to, task_set_view pending) "
-                  "const` returning a number, or must be callable like that");
-    static_assert(traits::work::well_formed,
-                  "megaroute: `work` must be `work(task, entry, exit) const` or `work(task, entry, exit, "
-                  "task_set_view pending) const`, public and returning a number");
-    static_assert(traits::entry_work::well_formed && traits::exit_work::well_formed,
-                  "megaroute: `entry_work` and `exit_work` must take (task, point) or (task, point, task_set_view "
-                  "pending), be public and const, and return a number");
-    static_assert(traits::finish::well_formed,
-                  "megaroute: `finish` must be `finish(last_point) const`, public and returning a number");
-    static_assert(traits::travel_term::well_formed,
-                  "megaroute: `travel_term` must be `travel_term(from, to, task pending_task) const`, public and "
-                  "returning a number");
-    static_assert(traits::work_term::well_formed,
-                  "megaroute: `work_term` must be `work_term(task, entry, exit, task pending_task) const`, public and "
-                  "returning a number");
-    static_assert(traits::entry_work_term::well_formed && traits::exit_work_term::well_formed,
-                  "megaroute: `entry_work_term` and `exit_work_term` must take (task, point, task pending_task), be "
-                  "public and const, and return a number");
-    static_assert(traits::lower_bound::well_formed,
-                  "megaroute: `lower_bound` must be `lower_bound(point, task_set_view pending) const`, public and "
-                  "returning a number");
-    static_assert(traits::flag_well_formed, "megaroute: `nonnegative` must be a public `static constexpr bool`");
-    static_assert(traits::terms_have_functions,
-                  "megaroute: a `..._term` member describes a function that takes the pending set, but that function "
-                  "is missing or takes no task_set_view");
 
     checked_costs(const Model& model, std::size_t task_count)
         : model_(&model), tasks_(static_cast<double>(task_count)), limit_(cost_limit<cost_type>(task_count)) {}
@@ -119,7 +92,7 @@ public:
         return term<typename traits::travel_term>(from, to, u);
     }
     /// The terms of all tasks, unless it returns false.
-    [[nodiscard]] bool travel_row(const Point& from, const Point& to, double* out) const
+    [[nodiscard]] bool all_travel_terms(const Point& from, const Point& to, double* out) const
         requires(traits::travel_by_row && traits::nonnegative && std::same_as<cost_type, double>)
     {
         return model_->travel_row(exactly<Model>{}, from, to, limit_, out);
@@ -149,7 +122,8 @@ public:
         return std::nullopt;
     }
     [[nodiscard]] safe_bound<cost_type> least_travel([[maybe_unused]] double distance) const {
-        if constexpr (traits::has_least_travel) return as_bound(model_->least_travel(distance), "least_travel");
+        if constexpr (traits::has_least_travel)
+            return as_bound(traits::least_travel::call(*model_, distance), "least_travel");
         return {};
     }
 
@@ -167,7 +141,7 @@ private:
         using bound = safe_bound<cost_type>;
         if constexpr (std::floating_point<Raw>) {
             const number_kind kind = kind_of(value);
-            if (kind == number_kind::not_a_number) throw invalid_cost(std::string(name) + " returned NaN");
+            if (kind == number_kind::not_a_number) fail_with<invalid_cost>({name, " returned NaN"});
             if (kind == number_kind::minus_infinity) return {};
             if (kind == number_kind::plus_infinity) return bound::exactly(infinite<cost_type>);
             const double real = std::min(static_cast<double>(value), cost_limit<double>(0));
@@ -215,21 +189,21 @@ private:
         reject(kind, static_cast<double>(raw), name);
     }
 
-    [[noreturn]] MEGAROUTE_DETAIL_COLD void reject(number_kind kind, double value, const char* function) const {
-        const std::string name = function;
+    [[noreturn]] MEGAROUTE_DETAIL_COLD void reject(number_kind kind, double value, const char* name) const {
         if (kind == number_kind::plus_infinity) {
-            throw invalid_cost(name +
-                               " returned `forbidden`, but a term must be finite; a model whose pending tasks "
-                               "forbid moves is not additive");
+            fail_with<invalid_cost>({name,
+                                     " returned `forbidden`, but a term must be finite; a model whose pending tasks "
+                                     "forbid moves is not additive"});
         }
-        if (kind == number_kind::not_a_number) throw invalid_cost(name + " returned NaN");
-        if (kind == number_kind::minus_infinity) throw invalid_cost(name + " returned minus infinity");
+        if (kind == number_kind::not_a_number) fail_with<invalid_cost>({name, " returned NaN"});
+        if (kind == number_kind::minus_infinity) fail_with<invalid_cost>({name, " returned minus infinity"});
         if (value < 0 && traits::nonnegative) {
-            throw invalid_cost(name + " returned a negative cost, but the model declares itself nonnegative");
+            fail_with<invalid_cost>({name, " returned a negative cost, but the model declares itself nonnegative"});
         }
-        throw cost_overflow(name + " returned a cost so large that a total could overflow; the limit is " +
-                            (std::integral<cost_type> ? std::to_string(limit_) : "1e300 / (tasks + 1)") +
-                            ", and megaroute::forbidden<T> marks a move that is not allowed");
+        const sentence_part limit =
+            std::integral<cost_type> ? sentence_part(static_cast<std::size_t>(limit_)) : "1e300 / (tasks + 1)";
+        fail_with<cost_overflow>({name, " returned a cost so large that a total could overflow; the limit is ", limit,
+                                  ", and megaroute::forbidden<T> marks a move that is not allowed"});
     }
 
     const Model* model_;

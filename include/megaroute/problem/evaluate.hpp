@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <megaroute/problem/checked_costs.hpp>
+#include <megaroute/problem/cost_model.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <megaroute/problem/solution.hpp>
 #include <optional>
@@ -34,7 +35,7 @@ struct violation {
 };
 
 /// The costs are meaningful only when there is no violation, or one of the limit.
-template <class Cost>
+template <cost_number Cost>
 struct evaluation : priced_solution<Cost> {
     std::optional<megaroute::violation> violation{};
 
@@ -48,13 +49,13 @@ template <class = void>
 std::optional<violation> order_violation(const precedence_graph& order, group_cursor& groups, task_set_view pending,
                                          task j, std::size_t step) {
     using rule = violation::rule;
-    const auto name = [](task which) { return "task " + std::to_string(which); };
-    if (j >= order.task_count()) return violation{rule::unknown_task, step, j, "there is no " + name(j)};
-    if (!pending.contains(j)) return violation{rule::repeated_task, step, j, name(j) + " is visited twice"};
+    if (j >= order.task_count()) return violation{rule::unknown_task, step, j, sentence({"there is no task ", j})};
+    if (!pending.contains(j))
+        return violation{rule::repeated_task, step, j, sentence({"task ", j, " is visited twice"})};
     const auto is_pending = [&](task u) { return pending.contains(u); };
     if (!groups.admits(j)) {
         const task left = *std::ranges::find_if(order.group_tree().members(groups.open()), is_pending);
-        return violation{rule::group, step, left, name(j) + " breaks into the group of " + name(left)};
+        return violation{rule::group, step, left, sentence({"task ", j, " breaks into the group of task ", left})};
     }
     if (std::ranges::none_of(order.direct_predecessors(j), is_pending)) {
         groups.finish(j);
@@ -72,7 +73,7 @@ std::optional<violation> order_violation(const precedence_graph& order, group_cu
         }
     }
     const task earlier = *waiting.begin();
-    return violation{rule::precedence, step, earlier, name(earlier) + " must precede " + name(j)};
+    return violation{rule::precedence, step, earlier, sentence({"task ", earlier, " must precede task ", j})};
 }
 
 MEGAROUTE_DETAIL_COMPILED_ONCE(std::optional<violation> order_violation<>(const precedence_graph&, group_cursor&,
@@ -84,16 +85,14 @@ template <class = void>
 violation violation_of(violation::rule broken, std::size_t step, std::optional<visit> at) {
     using rule = violation::rule;
     if (!at) return {broken, step, 0, "finishing from the last point is forbidden"};
-    const std::string number = std::to_string(at->task);
-    if (broken == rule::start) return {broken, step, 0, "there is no start " + number};
-    if (broken == rule::end) return {broken, step, 0, "there is no end " + number};
+    const task j = at->task;
+    if (broken == rule::start) return {broken, step, 0, sentence({"there is no start ", j})};
+    if (broken == rule::end) return {broken, step, 0, sentence({"there is no end ", j})};
     if (broken == rule::limit) return {broken, step, 0, "the route costs more than its limit"};
-    if (broken == rule::group) return {broken, step, at->task, "task " + number + " is skipped, but its group is not"};
-    if (broken == rule::forbidden_move) return {broken, step, at->task, "the step to task " + number + " is forbidden"};
-    if (broken == rule::missing_task) return {broken, step, at->task, "task " + number + " is not visited"};
-    return {broken, step, at->task,
-            "task " + number + " does not allow entry " + std::to_string(at->entry) + " with exit " +
-                std::to_string(at->exit)};
+    if (broken == rule::group) return {broken, step, j, sentence({"task ", j, " is skipped, but its group is not"})};
+    if (broken == rule::forbidden_move) return {broken, step, j, sentence({"the step to task ", j, " is forbidden"})};
+    if (broken == rule::missing_task) return {broken, step, j, sentence({"task ", j, " is not visited"})};
+    return {broken, step, j, sentence({"task ", j, " does not allow entry ", at->entry, " with exit ", at->exit})};
 }
 MEGAROUTE_DETAIL_COMPILED_ONCE(violation violation_of<>(violation::rule, std::size_t, std::optional<visit>));
 
@@ -158,7 +157,7 @@ auto evaluate_checked(
 }  // namespace detail
 
 /// Checks a solution and prices it with the model's own functions. It uses nothing of the solver.
-template <class Point, class Model>
+template <class Point, cost_model<Point> Model>
 [[nodiscard]] evaluation<cost_t<Model, Point>> evaluate(const problem<Point>& job, const Model& costs,
                                                         const solution& route, objective goal = objective::sum) {
     return detail::evaluate_checked(job, detail::checked_costs<Model, Point>(costs, job.task_count()), route, goal);

@@ -203,8 +203,8 @@ void precedence_graph::build(std::size_t task_count, const std::vector<precedenc
                              const std::vector<std::vector<task>>& groups) {
     for (const auto [before, after] : pairs) {
         if (before >= task_count || after >= task_count) {
-            throw invalid_problem("precedence pair (" + std::to_string(before) + ", " + std::to_string(after) +
-                                  ") is out of range: there are " + std::to_string(task_count) + " tasks");
+            detail::fail_with<invalid_problem>(
+                {"precedence pair (", before, ", ", after, ") is out of range: there are ", task_count, " tasks"});
         }
     }
     link(task_count, pairs);

@@ -7,10 +7,10 @@
 #include <iterator>
 #include <megaroute/problem/detail/endings.hpp>
 #include <megaroute/problem/detail/error_model.hpp>
-#include <megaroute/problem/detail/pair_list.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <megaroute/problem/megalopolis.hpp>
 #include <megaroute/problem/precedence.hpp>
+#include <megaroute/problem/precedence_relation.hpp>
 #include <optional>
 #include <string>
 #include <type_traits>
@@ -45,15 +45,10 @@ public:
           megalopolises_(std::move(megalopolises)),
           precedence_(megalopolises_.size(), precedence),
           closed_(kind == tour::closed) {
-        if (starts_.empty()) throw invalid_problem("the problem has no start");
-        for (task j = 0; j < task_count(); ++j) {
-            if (megalopolises_[j].pair_count() > 0) continue;
-            throw invalid_problem("the megalopolis of task " + std::to_string(j) +
-                                  (megalopolises_[j].size() == 0 ? " is empty" : " allows no (entry, exit) pair"));
-        }
+        require_points();
     }
 
-    /// Takes any range of megalopolises, of ranges of points, or of points. A braced list is one of points only if it
+    /// Takes any task_range. A braced list is one of points only if it
     /// cannot be one of megalopolises.
     template <task_range<Point> Tasks = std::vector<Point>>
     problem(std::vector<Point> starts, Tasks&& tasks, const std::vector<precedence_pair>& precedence = {},
@@ -61,15 +56,29 @@ public:
         requires detail::needs_collecting<Tasks, Point>
         : problem(std::move(starts), collect(tasks), precedence, kind) {}
 
-    /// The same two, with precedence as any range of std::pair of integers, or of precedence_pair.
+    /// The same two, with any precedence_relation.
     problem(std::vector<Point> starts, std::vector<megalopolis<Point>> megalopolises,
-            const detail::pair_list& precedence, tour kind = tour::open)
-        : problem(std::move(starts), std::move(megalopolises), precedence.pairs(), kind) {}
+            const detail::listed_precedence& precedence, tour kind = tour::open)
+        : starts_(std::move(starts)),
+          megalopolises_(std::move(megalopolises)),
+          precedence_(precedence.for_tasks(megalopolises_.size())),
+          closed_(kind == tour::closed) {
+        require_points();
+    }
 
     template <task_range<Point> Tasks = std::vector<Point>>
-    problem(std::vector<Point> starts, Tasks&& tasks, const detail::pair_list& precedence, tour kind = tour::open)
+    problem(std::vector<Point> starts, Tasks&& tasks, const detail::listed_precedence& precedence,
+            tour kind = tour::open)
         requires detail::needs_collecting<Tasks, Point>
-        : problem(std::move(starts), collect(tasks), precedence.pairs(), kind) {}
+        : problem(std::move(starts), collect(tasks), precedence, kind) {}
+
+    /// All of these, with the starts in any range of points. A braced list of tasks is one of megalopolises here.
+    template <point_range<Point> Starts = std::vector<Point>, task_range<Point> Tasks = std::vector<megalopolis<Point>>,
+              precedence_relation Precedence = std::vector<precedence_pair>>
+    problem(Starts&& starts, Tasks&& tasks, Precedence&& precedence = {}, tour kind = tour::open)
+        requires detail::other_point_range<Starts, Point>
+        : problem(detail::to_points<Point>(starts), std::forward<Tasks>(tasks), std::forward<Precedence>(precedence),
+                  kind) {}
 
     /// Adds groups of tasks, each to be visited without a break. Any two must be disjoint or nested. Throws
     /// invalid_problem and changes nothing if they are not, or if precedence forces a break.
@@ -86,6 +95,11 @@ public:
         ends_.swap(ends);
         endings_.ends = ends_.size();
         return *this;
+    }
+
+    template <detail::other_point_range<Point> Ends>
+    problem& end_at(Ends&& ends) {
+        return end_at(detail::to_points<Point>(ends));
     }
 
     /// Task j may be left out, at a price of zero or more. It then stays pending along the whole route, and its
@@ -123,6 +137,15 @@ public:
     [[nodiscard]] detail::endings& endings() noexcept { return endings_; }
 
 private:
+    void require_points() const {
+        if (starts_.empty()) throw invalid_problem("the problem has no start");
+        for (task j = 0; j < task_count(); ++j) {
+            if (megalopolises_[j].pair_count() > 0) continue;
+            const char* const fault = megalopolises_[j].size() == 0 ? " is empty" : " allows no (entry, exit) pair";
+            detail::fail_with<invalid_problem>({"the megalopolis of task ", j, fault});
+        }
+    }
+
     template <class Set>
     static std::vector<megalopolis<Point>> collect(Set& set) {
         std::vector<megalopolis<Point>> all;
@@ -131,12 +154,8 @@ private:
                 std::vector<Point> alone;
                 alone.push_back(std::forward<decltype(element)>(element));
                 all.emplace_back(std::move(alone));
-            } else if constexpr (point_range<decltype(element), Point>) {
-                std::vector<Point> points;
-                std::ranges::copy(element, std::back_inserter(points));
-                all.emplace_back(std::move(points));
             } else {
-                all.push_back(element);
+                all.push_back(detail::to_megalopolis<Point>(element));
             }
         }
         return all;

@@ -3,6 +3,7 @@
 // Promises for a model that cannot hold members of its own, such as a lambda. Each wraps a model and keeps all that it
 // has, so they nest: as_additive(as_separable(make_costs(travel, work))).
 
+#include <concepts>
 #include <type_traits>
 #include <utility>
 
@@ -43,25 +44,25 @@ struct relaxed_promise : extensible<Model> {
 }  // namespace detail
 
 /// Each pending task adds an amount that does not depend on which others are pending.
-template <class Model>
+template <std::move_constructible Model>
 [[nodiscard]] auto as_additive(Model costs) {
     return detail::additive_promise<Model>{detail::extensible<Model>{std::move(costs)}};
 }
 
 /// What an entry adds to the work does not depend on the exit.
-template <class Model>
+template <std::move_constructible Model>
 [[nodiscard]] auto as_separable(Model costs) {
     return detail::separable_promise<Model>{detail::extensible<Model>{std::move(costs)}};
 }
 
 /// A pending task adds no more to a larger set than to a smaller one.
-template <class Model>
+template <std::move_constructible Model>
 [[nodiscard]] auto as_submodular(Model costs) {
     return detail::submodular_promise<Model>{detail::extensible<Model>{std::move(costs)}};
 }
 
 /// `cheaper` is a static or additive model whose steps never cost more than those of `costs`.
-template <class Model, class Relaxation>
+template <std::move_constructible Model, std::move_constructible Relaxation>
 [[nodiscard]] auto with_relaxation(Model costs, Relaxation cheaper) {
     return detail::relaxed_promise<Model, Relaxation>{detail::extensible<Model>{std::move(costs)}, std::move(cheaper)};
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <megaroute/problem/cost_model.hpp>
 #include <megaroute/problem/task_set.hpp>
 #include <vector>
 
@@ -24,7 +25,7 @@ struct solution {
     friend bool operator==(const solution&, const solution&) = default;
 };
 
-template <class Cost>
+template <cost_number Cost>
 struct priced_visit {
     megaroute::task task = 0;
     std::size_t entry = 0;
@@ -36,7 +37,7 @@ struct priced_visit {
 };
 
 /// A solution with what the model's own functions charge for it.
-template <class Cost>
+template <cost_number Cost>
 struct priced_solution {
     Cost value{};
     std::size_t start = 0;

@@ -9,6 +9,7 @@
 #include <initializer_list>
 #include <iterator>
 #include <megaroute/detail/assert.hpp>
+#include <megaroute/problem/detail/sentence.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <span>
 #include <string>
@@ -121,7 +122,7 @@ public:
 
     /// Throws invalid_problem when j is out of range.
     void insert(task j) {
-        if (j >= task_count_) throw invalid_problem("task " + std::to_string(j) + " is out of range for this set");
+        if (j >= task_count_) detail::fail_with<invalid_problem>({"task ", j, " is out of range for this set"});
         words()[j / 64] |= std::uint64_t{1} << (j % 64);
     }
     /// Requires that all of `others` are in range.

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/bounds/simple_bounds.hpp>
+#include <megaroute/detail/bounds/quick_bound.hpp>
+#include <megaroute/detail/costs/step_costs.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
 #include <numeric>
 #include <vector>
 
@@ -13,9 +15,9 @@ namespace megaroute::detail {
 /// from elsewhere and worked on. The least travel to a point comes from the model's least_travel() and the nearest
 /// point of another task, or else from trying all points.
 template <class Cost>
-class entry_bound {
+class cheapest_entries {
 public:
-    explicit entry_bound(const priced_job<Cost>& job) : job_(job), net_(job.net) {
+    explicit cheapest_entries(const priced_job<Cost>& job) : job_(job), net_(job.net) {
         for (point_id p = 0; p < net_.points() && job.costs.least_travel(0).known(); ++p) {
             const auto at = job.costs.coordinates(p);
             if (!at || kind_of(at->x + at->y) != number_kind::ordinary) {
@@ -75,7 +77,7 @@ public:
     }
 
 private:
-    struct place {
+    struct located_point {
         point2d at;
         point_id point;
         std::uint32_t task;
@@ -90,8 +92,9 @@ private:
                 if (i == j || ((closed_order || net_.is_start(x)) && !can_follow(job_.order, i, j))) continue;
                 job_.control.check();
                 for (const point_id exit : net_.exits(x)) {
-                    for (point_id p = net_.first_point(j); p < net_.first_point(j + 1); ++p)
-                        travel[p] = std::min(travel[p], real_below(job_.costs.leg(exit, p, {})));
+                    for (point_id p = net_.first_point(j); p < net_.first_point(j + 1); ++p) {
+                        if (net_.is_entry(p)) travel[p] = std::min(travel[p], real_below(job_.costs.leg(exit, p, {})));
+                    }
                 }
             }
         });
@@ -100,14 +103,15 @@ private:
     /// Sorted along the longer side, each point looks both ways until no other can be nearer.
     void by_distance(std::vector<double>& travel) {
         const auto extent = [&](double point2d::* axis) {
-            const auto [least, most] = std::ranges::minmax(places_, {}, [&](const place& p) { return p.at.*axis; });
+            const auto [least, most] =
+                std::ranges::minmax(places_, {}, [&](const located_point& p) { return p.at.*axis; });
             return most.at.*axis - least.at.*axis;
         };
         const auto axis = extent(&point2d::x) >= extent(&point2d::y) ? &point2d::x : &point2d::y;
-        std::ranges::sort(places_, {}, [&](const place& p) { return p.at.*axis; });
+        std::ranges::sort(places_, {}, [&](const located_point& p) { return p.at.*axis; });
         parallel_for(places_.size(), [&](std::size_t k, std::size_t) {
             job_.control.check();
-            const place& own = places_[k];
+            const located_point& own = places_[k];
             double least = infinite<double>;
             for (const std::size_t step : {std::size_t{1}, ~std::size_t{0}}) {
                 for (std::size_t m = k + step; m < places_.size(); m += step) {
@@ -127,7 +131,12 @@ private:
 
     const priced_job<Cost>& job_;
     const network& net_;
-    std::vector<place> places_;
+    std::vector<located_point> places_;
 };
+
+template <class Cost>
+inline constexpr quick_bound<Cost> entry_bound{
+    [](const priced_job<Cost>& job) { return cheapest_entries<Cost>(job).work(); },
+    [](const priced_job<Cost>& job) { return cheapest_entries<Cost>(job).find(); }, false};
 
 }  // namespace megaroute::detail

@@ -8,6 +8,7 @@
 #include <megaroute/detail/bounds/bound_tuner.hpp>
 #include <megaroute/detail/bounds/staged_ascent.hpp>
 #include <memory>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -42,107 +43,57 @@ namespace megaroute::detail {
     return all;
 }
 
-/// What the work of a staged tuning depends on.
-struct staged_size {
-    double tasks = 0;
-    double bands = 0;  ///< that are live
-    double core = 0;
-    double lines = 1;  ///< of an arc
-
-    [[nodiscard]] double step_work() const noexcept { return work::staged_step(core, tasks); }
-    [[nodiscard]] double pricing_work() const noexcept { return work::band_pricing(bands, tasks, lines); }
-    [[nodiscard]] static std::size_t pricings(std::size_t steps) noexcept {
-        return std::max<std::size_t>(steps / steps_between, 1);
-    }
-    [[nodiscard]] double work_for(std::size_t steps) const noexcept {
-        const auto rounds = static_cast<double>(pricings(steps));
-        return rounds * static_cast<double>(steps_between) * step_work() + (rounds + 1) * pricing_work();
-    }
-
-    static constexpr std::size_t steps_between = 50;
-};
-
-/// Tunes the staged relaxation, from where a bound_tuner has left off. As there, the ascent works on a core, and now
-/// and then all is priced. Each pricing also drops the cells that no route below the cutoff can use, so the cutoff must
-/// never rise.
+/// Tunes the staged relaxation, from where a bound_tuner has left off. Each pricing also drops the cells that no route
+/// below the cutoff can use, so the tuning gets cheaper as the gap closes.
 template <class Cost>
-class staged_tuner {
+class staged_tuner final : public tuner {
 public:
     /// Requires that `first` has finished, with mu, and that `bound` is unstaged and has a finite root.
     staged_tuner(const priced_job<Cost>& job, const step_table<Cost>& table, team& ranks,
                  const bound_tuner<Cost>& first, const lagrangian_bound& bound, double cutoff)
-        : job_(job),
+        : tuner(job, ranks),
+          priced_job_(job),
           net_(job.net),
           table_(table),
-          ranks_(ranks),
           shapes_(job),
           current_(job, first.best(), first.priced().lambda),
           at_(job),
           priced_(job, live_bands(job, shapes_, bound, cutoff), first.priced(), table.has_many_lines()),
-          ascent_(job, ranks),
-          best_bound_(bound.root()) {
+          ascent_(job, ranks) {
         MEGAROUTE_DETAIL_ASSERT(is_finite(bound.root()));
+        scale_ = current_.scale;
+        best_bound_ = bound.root();
+        cutoff_ = cutoff;
         const double least = std::ranges::min(priced_.closing);
         for (node_id x = 0; x < net_.nodes(); ++x) {
             const double closing = priced_.closing[x];
             ascent_.closing[x] = is_finite(closing) ? scaled(closing - least - current_.pi[x]) : core_band::barred;
         }
         for (const node_id start : priced_.starts) ascent_.starts.emplace_back(start, scaled(current_.pi[start]));
-        price(cutoff);
+        price_cells();
     }
 
-    /// An estimate, for a tuner that would begin from `bound`.
-    [[nodiscard]] static staged_size size_after(const job_outline& job, const step_table<Cost>& table,
-                                                const lagrangian_bound& bound, double cutoff) {
-        const double per_arc = static_cast<double>(staged_grid<float>::stride_for(job.net)) / simd::band;
+    /// Foresees the effort of a tuner that would begin from `bound`. Returns nothing if that would be too large.
+    [[nodiscard]] static std::optional<tuning_effort> effort_after(const job_outline& job,
+                                                                   const step_table<Cost>& table,
+                                                                   const lagrangian_bound& bound, double cutoff) {
+        const double bands_per_arc = static_cast<double>(staged_grid<float>::stride_for(job.net)) / simd::band;
         double arcs = 0;
-        for (node_id x = 0; x < job.net.nodes(); ++x)
-            arcs += std::ranges::count_if(bound.arcs(true, 0, x),
-                                          [&](const auto& arc) { return bound.root() + arc.cost < cutoff; });
-        const double core = static_cast<double>(job.net.nodes()) * (table.has_many_lines() ? 10 : 6);
-        return {static_cast<double>(job.net.tasks()), arcs * per_arc, std::min(arcs, core) * per_arc,
-                table.lines_per_arc()};
-    }
-    [[nodiscard]] staged_size size() const noexcept {
-        return {static_cast<double>(net_.tasks()), static_cast<double>(priced_.live_bands()),
-                static_cast<double>(ascent_.core.size()), table_.lines_per_arc()};
-    }
-
-    /// Takes about `steps` steps, and returns the bound that they lead to. `target` is the value of a good route.
-    [[nodiscard]] std::unique_ptr<lagrangian_bound> tune(std::size_t steps, double target, double cutoff) {
-        std::unique_ptr<lagrangian_bound> found;
-        const auto keep = [&] {
-            if (found && found->root() >= priced_.bound) return;
-            found.reset();
-            found = std::make_unique<lagrangian_bound>(job_, at_, priced_, job_.errors(ranks_), cutoff);
-        };
-        const std::size_t pricings = staged_size::pricings(steps);
-        const double hottest = ascent_.core.empty() ? first_heat : later_heat;
-        const double coldest = last_heat / std::sqrt(static_cast<double>(pricings));
-        for (std::size_t k = 0; k < pricings && !ranks_.any(priced_.bound >= std::min(target, cutoff)); ++k) {
-            const std::size_t between = ascent_.core.empty() ? first_steps : staged_size::steps_between;
-            renew_core();
-            if (!job_.control.affords(size().work_for(between))) break;
-            const double gap = (target - best_bound_) / static_cast<double>(net_.tasks()) / current_.scale;
-            for (std::size_t s = 0; s < between; ++s) {
-                const double done = static_cast<double>(k * between + s) / static_cast<double>(pricings * between);
-                temperature_ =
-                    static_cast<float>(std::clamp(gap * hottest * std::pow(coldest / hottest, done), 1e-7, 1e7));
-                ascent_.step(current_, temperature_);
-            }
-            job_.control.spend(static_cast<double>(between) * size().step_work());
-            price(cutoff);
-            if (k + 3 >= pricings) keep();  // any pricing may find a hole in the core
+        for (node_id x = 0; x < job.net.nodes(); ++x) {
+            for (const auto& arc : bound.arcs(true, 0, x)) arcs += bound.root() + arc.cost < cutoff ? 1 : 0;
         }
-        keep();
-        return found;
+        if (arcs * bands_per_arc >= most_bands) return std::nullopt;
+        const double core = static_cast<double>(job.net.nodes()) * (table.has_many_lines() ? 10 : 6);
+        return effort_for(job, table, arcs * bands_per_arc, std::min(arcs, core) * bands_per_arc);
+    }
+    [[nodiscard]] tuning_effort effort() const noexcept override {
+        return effort_for(job_, table_, static_cast<double>(priced_.live_bands()),
+                          static_cast<double>(ascent_.core.size()));
     }
 
 private:
-    // Temperatures, as shares of the gap per task. A longer tuning ends colder.
-    static constexpr double first_heat = 1;
-    static constexpr double later_heat = 0.7;
-    static constexpr double last_heat = 0.35;
+    static constexpr double most_bands = 5e5;
+    static constexpr std::size_t steps_per_round = 50;
     /// The first core lacks so much that it gets few steps, and more cells for each place.
     static constexpr std::size_t first_steps = 15;
     static constexpr std::size_t first_cells = 3;
@@ -151,8 +102,45 @@ private:
     /// A cell with less of both its places is out of use.
     static constexpr float least_part = 0.005F;
 
+    [[nodiscard]] static tuning_effort effort_for(const job_outline& job, const step_table<Cost>& table,
+                                                  double live_bands, double core_bands) noexcept {
+        const auto tasks = static_cast<double>(job.net.tasks());
+        return {work::staged_step(core_bands, tasks), work::band_pricing(live_bands, tasks, table.lines_per_arc()),
+                steps_per_round, 1};
+    }
+
+    /// A longer tuning ends colder.
+    [[nodiscard]] cooling begin(std::size_t steps) override {
+        const std::size_t rounds = std::max<std::size_t>(steps / steps_per_round, 1);
+        return {.rounds = rounds,
+                .hottest = ascent_.core.empty() ? 1 : 0.7,
+                .coldest = 0.35 / std::sqrt(static_cast<double>(rounds))};
+    }
+
+    void step(float temperature) override {
+        temperature_ = temperature;
+        ascent_.step(current_, temperature);
+    }
+
+    /// Any pricing may find a cheap arc that the core lacks, so the best of the last three is kept.
+    void price(std::size_t done, std::size_t rounds) override {
+        price_cells();
+        if (done + 2 >= rounds) keep_if_better();
+    }
+
+    [[nodiscard]] std::unique_ptr<lagrangian_bound> finish() override {
+        keep_if_better();
+        return std::move(found_);
+    }
+
+    void keep_if_better() {
+        if (found_ && found_->root() >= priced_.bound) return;
+        found_.reset();
+        found_ = std::make_unique<lagrangian_bound>(job_, at_, priced_, priced_job_.errors(ranks_), cutoff_);
+    }
+
     /// With the first rank's multipliers, so that all ranks agree even on unlike processors.
-    void price(double cutoff) {
+    void price_cells() {
         for (const std::span<float> values : {current_.mu.all(), std::span(current_.lambda),
                                               std::span(current_.sigma[0], current_.sigma.cells().size())}) {
             ranks_.broadcast(values, 0);
@@ -167,17 +155,14 @@ private:
             }
             return contested;
         });
-        job_.control.spend(size().pricing_work());
+        job_.control.spend(effort().per_pricing);
         const double magnitude = at_.magnitude() + magnitude_of(at_.lambda);
-        priced_.eliminate(cutoff + lagrangian_bound::margin_for(cutoff, job_.errors(ranks_), magnitude));
+        priced_.eliminate(cutoff_ + lagrangian_bound::margin_for(cutoff_, priced_job_.errors(ranks_), magnitude));
         best_bound_ = std::max(best_bound_, priced_.bound);
     }
 
-    [[nodiscard]] float scaled(double cost) const noexcept {
-        return static_cast<float>(std::clamp(cost / current_.scale, -1e12, 1e12));
-    }
-
-    void renew_core() {
+    [[nodiscard]] std::size_t renew_core() override {
+        const std::size_t steps = ascent_.core.empty() ? first_steps : steps_per_round;
         std::vector<core_band>& core = ascent_.core;
         std::vector<lane_mask> used(core.size());
         for (std::size_t b = 0; b < core.size(); ++b) used[b] = ascent_.cells_above(b, least_part);
@@ -193,6 +178,7 @@ private:
             if (ascent_.is_own(core[b])) load_lines(core[b]);
         });
         ascent_.index(table_.has_many_lines());
+        return steps;
     }
 
     [[nodiscard]] std::size_t rows_of(const core_band& band) const noexcept {
@@ -223,17 +209,16 @@ private:
             band.terms()[r / simd::band].lane[r % simd::band] = scaled(arc.term(0, r));
     }
 
-    const priced_job<Cost>& job_;
+    const priced_job<Cost>& priced_job_;
     const network& net_;
     const step_table<Cost>& table_;
-    team& ranks_;
     arc_shapes shapes_;
     staged_multipliers current_;
     staged_potentials at_;
     staged_arcs priced_;
     staged_ascent ascent_;
     reservation core_memory_;
-    double best_bound_;
+    std::unique_ptr<lagrangian_bound> found_;  ///< the best of this tuning
     float temperature_ = 0;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <megaroute/detail/runtime/run_control.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
 #include <vector>
 
 namespace megaroute::detail {
@@ -18,21 +19,14 @@ public:
 
     /// The least cost at which both hold; infinite if they never do.
     [[nodiscard]] Cost least_threshold() const {
-        std::vector<Cost> costs(least_.cells().begin(), least_.cells().end());
-        auto first = costs.begin();
-        auto last = std::partition(first, costs.end(), is_finite<Cost>);
-        Cost answer = infinite<Cost>;
-        while (first != last) {
-            const auto middle = first + (last - first) / 2;
-            std::nth_element(first, middle, last);
-            if (const Cost trial = *middle; passes(trial)) {
-                answer = trial;
-                last = std::partition(first, middle, [&](Cost cost) { return cost < trial; });
-            } else {
-                first = std::partition(middle, last, [&](Cost cost) { return cost <= trial; });
-            }
+        std::vector<word> costs;
+        for (const Cost cost : least_.cells()) {
+            if (is_finite(cost)) costs.push_back(to_ordered(cost));
         }
-        return answer;
+        sort_numbers(costs);
+        const auto fails = [&](word cost) { return !passes(from_ordered<Cost>(cost)); };
+        const auto first = std::partition_point(costs.begin(), costs.end(), fails);
+        return first == costs.end() ? infinite<Cost> : from_ordered<Cost>(*first);
     }
 
 private:

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <megaroute/detail/costs/line_builder.hpp>
 #include <megaroute/detail/costs/packed_arc.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
 #include <span>
 #include <utility>
 #include <vector>
@@ -59,7 +60,7 @@ private:
             }
         }
         terms_ = static_cast<double>(pairs * job_.net.tasks());
-        std::sort(order_.begin(), order_.end());
+        sort_numbers(order_);
         for (const word entry : order_) {
             const auto pair = static_cast<std::size_t>(entry & index_bits);
             job_.control.check();

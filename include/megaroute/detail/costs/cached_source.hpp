@@ -20,7 +20,7 @@ class cached_source final : public forwarding_source<Cost> {
 public:
     cached_source(const cost_source<Cost>& base, const network& net, memory_budget& budget, std::size_t bytes)
         : forwarding_source<Cost>(base),
-          set_words_(base.offers.is_static ? 0 : net.set_words()),
+          set_words_(base.offers.is_static() ? 0 : net.set_words()),
           slot_count_(std::max<std::size_t>(1, bytes / sizeof(word) / (header + set_words_))),
           slots_(budget, slot_count_, header + set_words_) {}
 

@@ -20,21 +20,25 @@ using point_id = std::uint32_t;
 inline constexpr point_id no_home = ~point_id{0};
 using task_list = std::span<const std::uint32_t>;
 
+/// What the engine may assume of a model. problem/cost_model.hpp defines the promises.
 struct capabilities {
     bool static_travel = false;
     bool static_work = false;
-    bool is_static = false;
     bool additive = false;
-    bool derived_terms = false;  ///< some terms are differences of two calls
+    bool derived_terms = false;  ///< whether some terms are differences of two calls
     bool has_work = false;
-    bool separable = false;      ///< the network may merge the nodes of a task
-    bool missing_parts = false;  ///< separable by promise: a split_source has to find the parts
+    bool separable = false;  ///< whether the network may merge the nodes of a task
+    bool missing_parts =
+        false;  ///< whether the work is separable by promise, so that a split_source must find its parts
     bool has_finish = false;
-    bool nonnegative = false;  ///< every function
-    bool nonnegative_terms = false;
+    bool nonnegative = false;
     bool own_bound = false;
     bool submodular = false;
     bool promised_separable = false;  ///< by parts or by the flag, whether or not the network can use it
+
+    [[nodiscard]] bool is_static() const noexcept { return static_travel && static_work; }
+    /// The promise `nonnegative` covers the terms that a model writes, and not those that are differences.
+    [[nodiscard]] bool nonnegative_terms() const noexcept { return nonnegative && additive && !derived_terms; }
 };
 
 /// What the error model needs to know about the values that a model has returned so far.
@@ -90,30 +94,38 @@ public:
     cost_source& operator=(const cost_source&) = delete;
     virtual ~cost_source() = default;
 
-    virtual void travel(point_id from, std::span<const point_id> to, task_set_view pending, Cost* out) const = 0;
+    // The costs of steps.
+
+    /// Writes the travel to each point of `to`.
+    virtual void travel_to_each(point_id from, std::span<const point_id> to, task_set_view pending, Cost* out) const {
+        for (const point_id target : to) *out++ = leg(from, target, pending);
+    }
     [[nodiscard]] virtual Cost leg(point_id from, point_id to, task_set_view pending) const = 0;
     [[nodiscard]] virtual Cost work(task j, point_id entry, point_id exit, task_set_view pending) const = 0;
     [[nodiscard]] virtual Cost entry_work(task j, point_id entry, task_set_view pending) const = 0;
     [[nodiscard]] virtual Cost exit_work(task j, point_id exit, task_set_view pending) const = 0;
+    /// Returns the last step of a route: `finish`, and on a closed tour the way back to `start`.
     [[nodiscard]] virtual Cost closing(point_id last, point_id start) const = 0;
     [[nodiscard]] virtual safe_bound<Cost> lower_bound(point_id at, task_set_view pending) const = 0;
+    /// Checks and prices a whole solution. Under `control` it throws `interrupted` when a stop is overdue, and with
+    /// null it always finishes.
+    [[nodiscard]] virtual evaluation<Cost> evaluate(const solution& route, objective goal,
+                                                    run_control* control) const = 0;
 
-    // Each sets out[u] for the listed tasks u.
+    // The terms of an additive model. Each function sets out[u] for the listed tasks u.
+
+    /// `out` must have term_width() elements. A model with a vector kernel may write finite numbers to all of them.
     virtual void travel_terms(point_id from, point_id to, task_list tasks, Cost* out) const = 0;
     virtual void work_terms(task j, point_id entry, point_id exit, task_list tasks, Cost* out) const = 0;
     virtual void entry_terms(task j, point_id entry, task_list tasks, Cost* out) const = 0;
     virtual void exit_terms(task j, point_id exit, task_list tasks, Cost* out) const = 0;
 
-    /// Sets out[u] for all tasks, and may write finite numbers up to term_width(). False where travel_terms() must.
-    [[nodiscard]] virtual bool travel_row(point_id /*from*/, point_id /*to*/, Cost* /*out*/) const { return false; }
+    // Geometry.
 
     [[nodiscard]] virtual std::optional<point2d> coordinates(point_id point) const = 0;
-    /// No travel between points this far apart, or further, costs less.
+    /// Returns a bound on the travel between any two points that are at least this far apart.
     [[nodiscard]] virtual safe_bound<Cost> least_travel(double distance) const = 0;
 
-    /// Under `control`, it throws `interrupted` when a stop is overdue. With null, it always finishes.
-    [[nodiscard]] virtual evaluation<Cost> evaluate(const solution& route, objective goal,
-                                                    run_control* control) const = 0;
     [[nodiscard]] virtual value_notes& notes() const noexcept = 0;
 
     capabilities offers;
@@ -133,9 +145,6 @@ public:
         this->first_use_work = base.first_use_work;
     }
 
-    void travel(point_id from, std::span<const point_id> to, task_set_view pending, Cost* out) const override {
-        for (const point_id target : to) *out++ = leg(from, target, pending);
-    }
     [[nodiscard]] Cost leg(point_id from, point_id to, task_set_view pending) const override {
         return base_.leg(from, to, pending);
     }

@@ -58,7 +58,7 @@ private:
             for (const point_id exit : net.exits(at.nodes[s])) {
                 const Cost value = add(at.values[s], job_.leave(at.nodes[s], exit, before));
                 if (!is_finite(value)) continue;
-                travel_row(exit, entries, pending, row.data());
+                travel_to_each(exit, entries, pending, row.data());
                 for (std::size_t k = 0; k < entries.size(); ++k) {
                     if (value + row[k] < arrivals[k].value) arrivals[k] = {value + row[k], s};
                 }
@@ -113,7 +113,7 @@ private:
                 for (const point_id exit : net.exits(x)) {
                     const Cost departure = job_.leave(x, exit, before);
                     if (!is_finite(departure)) continue;
-                    travel_row(exit, entries, pending, row.data());
+                    travel_to_each(exit, entries, pending, row.data());
                     for (std::size_t k = 0; k < kept; ++k) {
                         offer(at, x, departure + onward[k].value + row[k], onward[k].source);
                     }
@@ -123,11 +123,11 @@ private:
     }
 
     /// In pieces, because a caller's function may be slow and the time limit still holds.
-    void travel_row(point_id from, const list<point_id>& to, task_set_view pending, Cost* out) const {
+    void travel_to_each(point_id from, const list<point_id>& to, task_set_view pending, Cost* out) const {
         constexpr std::size_t piece = 32;
         for (std::size_t k = 0; k < to.size(); k += piece) {
             job_.control.check();
-            job_.costs.travel(from, {to.data() + k, std::min(piece, to.size() - k)}, pending, out + k);
+            job_.costs.travel_to_each(from, {to.data() + k, std::min(piece, to.size() - k)}, pending, out + k);
         }
     }
 };

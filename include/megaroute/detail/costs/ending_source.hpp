@@ -10,6 +10,7 @@
 #include <cstddef>
 #include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
 #include <megaroute/problem/detail/endings.hpp>
 #include <memory>
 #include <vector>
@@ -19,7 +20,7 @@ namespace megaroute::detail {
 template <class Cost>
 class ending_source final : public cost_source<Cost> {
 public:
-    /// `gated` is base_net.with_gate(). Without `priced`, skipping is free and the route has no limit.
+    /// `gated` is base_net.with_end_task(). Without `priced`, skipping is free and the route has no limit.
     ending_source(const cost_source<Cost>& base, const network& base_net, const network& gated, const endings& rules,
                   objective goal, bool priced, const cost_source<Cost>* truth = nullptr)
         : base_(base),
@@ -30,11 +31,11 @@ public:
           priced_(priced),
           no_step_(goal == objective::sum || base.offers.nonnegative ? 0 : -3 * cost_limit<Cost>(base_net.tasks())),
           prices_(gate()) {
-        const bool skips = !net_.way_out().skips.empty();
+        const bool skips = !net_.skips().empty();
         this->offers = base.offers;
         this->first_use_work = base.first_use_work;
         this->offers.own_bound = this->offers.has_finish = false;
-        for (const task j : net_.way_out().skips) prices_[j] = priced ? rules.price<Cost>(j) : 0;
+        for (const task j : net_.skips()) prices_[j] = priced ? rules.price<Cost>(j) : 0;
         for (point_id p = 0; p < net_.points(); ++p) {
             const task j = net_.task_at(p);
             const point_id k = p < net_.starts() ? p : p - net_.first_point(j);
@@ -57,7 +58,7 @@ public:
         this->relaxation = relaxed_.get();
     }
 
-    void travel(point_id from, std::span<const point_id> to, task_set_view pending, Cost* out) const override {
+    void travel_to_each(point_id from, std::span<const point_id> to, task_set_view pending, Cost* out) const override {
         const task_set tasks = real_tasks(pending);
         for (const point_id target : to) *out++ = step(points_[from], points_[target], tasks);
     }
@@ -133,7 +134,7 @@ public:
         route.end = net_.closed() ? 0 : way_out->entry;
         route.skipped.clear();
         for (auto skip = way_out + 1; skip != route.visits.end(); ++skip) route.skipped.push_back(skip->task);
-        std::ranges::sort(route.skipped);
+        sort_numbers(route.skipped);
         route.visits.erase(way_out, route.visits.end());
         return route;
     }
@@ -145,7 +146,7 @@ public:
         for (const visit& step : route.visits) visited[step.task] = true;
         const std::size_t home = net_.closed() ? route.start : 0;
         route.visits.push_back({gate(), home + route.end, home + route.end});
-        for (const task j : net_.way_out().skips) {
+        for (const task j : net_.skips()) {
             if (!visited[j]) route.visits.push_back({j, own_points(j) + home, own_points(j) + home});
         }
         route.end = 0;
@@ -167,7 +168,7 @@ private:
     [[nodiscard]] bool is_real(point_id id) const noexcept { return points_[id].kind == role::real; }
 
     [[nodiscard]] task_set real_tasks(task_set_view pending) const {
-        if (base_.offers.is_static && truth_.offers.is_static) return {};
+        if (base_.offers.is_static() && truth_.offers.is_static()) return {};
         task_set tasks(gate() % 64 == 0 ? gate() : gate() + 1);  // with no more words than the model's own sets
         // Where the gate has a word to itself, the model's sets leave that word out.
         tasks.insert(
@@ -180,8 +181,7 @@ private:
         if ((from.kind == role::real) == (to.kind == role::skip)) return infinite<Cost>;
         if (to.kind == role::real) return base_.leg(from.base, to.base, pending);
         if (to.kind == role::skip) {
-            const auto& rank = net_.way_out().rank;
-            const bool in_order = from.kind == role::gate || rank[from.base] < rank[to.base];
+            const bool in_order = from.kind == role::gate || net_.skip_rank(from.base) < net_.skip_rank(to.base);
             return in_order && (!net_.closed() || from.home == to.home) ? prices_[to.base] : infinite<Cost>;
         }
         if (net_.closed() && from.base < net_.starts() && from.base != to.home) return infinite<Cost>;
@@ -193,12 +193,17 @@ private:
 
     void fill(bool has_terms, task_list tasks, Cost* out, auto base_terms) const {
         const auto at = static_cast<std::size_t>(std::ranges::find(tasks, gate()) - tasks.begin());
-        for (const auto u : tasks) out[u] = 0;
-        if (!has_terms) return;
-        if (at + 1 >= tasks.size()) return base_terms(tasks.first(at));
-        std::vector<std::uint32_t> real(tasks.begin(), tasks.end());
-        std::erase(real, gate());
-        base_terms(real);
+        if (!has_terms) {
+            for (const auto u : tasks) out[u] = 0;
+            return;
+        }
+        std::vector<std::uint32_t> real;
+        if (at + 1 < tasks.size()) {
+            real.assign(tasks.begin(), tasks.end());
+            std::erase(real, gate());
+        }
+        base_terms(real.empty() ? tasks.first(at) : real);
+        if (at < tasks.size()) out[gate()] = 0;
     }
 
     const cost_source<Cost>& base_;

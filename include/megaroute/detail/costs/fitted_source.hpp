@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/container/small_vector.hpp>
 #include <cstddef>
 #include <megaroute/detail/costs/network.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
 #include <vector>
 
 namespace megaroute::detail {
@@ -34,7 +34,7 @@ public:
         for (std::size_t k = 0; k < route.size(); ++k) place_[route[k]] = k;
         capabilities& has = this->offers;
         has.additive = has.derived_terms = true;
-        has.nonnegative_terms = has.own_bound = has.submodular = false;
+        has.own_bound = has.submodular = false;
         this->relaxation = nullptr;
     }
 
@@ -96,11 +96,15 @@ private:
         const task_set most = possible.most();
         const Cost base = whole(least);
         if (!is_finite(base)) return;
-        boost::container::small_vector<std::uint32_t, 256> chain(tasks.begin(), tasks.end());
-        if (!place_.empty()) std::ranges::sort(chain, std::greater(), [&](task u) { return place_[u]; });
+        std::vector<word> last_first;
+        last_first.reserve(tasks.size());
+        for (const auto u : tasks)
+            last_first.push_back(ranked(place_.empty() ? 0 : -static_cast<double>(place_[u]), u));
+        if (!place_.empty()) sort_numbers(last_first);
         task_set pending = least;
         Cost without = base;
-        for (const auto u : chain) {
+        for (const word rank : last_first) {
+            const task u = index_of(rank);
             const auto block = possible.block_of(u);
             if (least.contains(u) || !most.contains(u) || (!block.empty() && block.front() != u)) continue;
             if (add_what_follows(u, block, pending)) without = whole(pending);

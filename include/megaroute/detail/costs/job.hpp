@@ -5,6 +5,7 @@
 #include <megaroute/detail/costs/cost_source.hpp>
 #include <megaroute/detail/costs/doors.hpp>
 #include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/costs/resources.hpp>
 #include <megaroute/detail/runtime/run_control.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <megaroute/detail/runtime/work.hpp>
@@ -19,12 +20,15 @@ struct job_outline {
     capabilities offers;
     objective goal;
     run_control& control;
+    detail::resources resources{};
+    double good_enough = -infinite<double>;  ///< a route below this value ends the solve
     double slowness = 1;         ///< how many times longer a call of the model takes than runtime/work.hpp assumes
     bool chained_terms = false;  ///< whether each term takes a call with a large set
 
     /// The work of one call of a cost function.
     [[nodiscard]] double call_work() const noexcept {
-        return slowness * (offers.is_static ? work::static_call : work::pending_call(static_cast<double>(net.tasks())));
+        return slowness *
+               (offers.is_static() ? work::static_call : work::pending_call(static_cast<double>(net.tasks())));
     }
     [[nodiscard]] double term_work() const noexcept {
         if (!offers.derived_terms) return work::term;
@@ -46,6 +50,11 @@ struct passage {
 template <class Cost>
 struct priced_job : job_outline {
     const cost_source<Cost>& costs;
+
+    /// Returns the same job under other costs, such as a stand-in's, and perhaps on other nodes.
+    [[nodiscard]] priced_job with_costs(const cost_source<Cost>& other, const network& nodes) const noexcept {
+        return {{nodes, order, other.offers, goal, control, resources, good_enough, slowness}, other};
+    }
 
     /// Covers every value that any of the ranks has seen so far.
     [[nodiscard]] error_model errors(team& ranks) const {
@@ -92,7 +101,7 @@ struct priced_job : job_outline {
         for (const point_id exit : net.exits(x)) {
             control.check_overdue();
             const Cost departure = leave(x, exit, before);
-            costs.travel(exit, entries, pending, row.data());
+            costs.travel_to_each(exit, entries, pending, row.data());
             for (std::size_t k = 0; k < entries.size(); ++k) {
                 const Cost cost = add(departure, add(row[k], arrival[k]));
                 if (cost < best.cost) best = {cost, exit, entries[k]};

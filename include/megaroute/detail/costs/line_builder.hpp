@@ -6,6 +6,7 @@
 #include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/costs/door_table.hpp>
 #include <megaroute/detail/costs/doors.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
 #include <utility>
 #include <vector>
 
@@ -56,10 +57,8 @@ public:
         const Cost* MEGAROUTE_DETAIL_RESTRICT const arriving = door(exits_ + entry);
         line[width_] = add(leaving[width_], add(job_.costs.leg(from, to, {}), arriving[width_]));
         if (!is_finite(line[width_])) return false;
-        if (3 * possible_.size() < job_.net.tasks() || !job_.costs.travel_row(from, to, line)) {
-            std::fill_n(line, width_, Cost{0});
-            job_.costs.travel_terms(from, to, possible_, line);
-        }
+        std::fill_n(line, width_, Cost{0});
+        job_.costs.travel_terms(from, to, possible_, line);
         const simd::line_parts<Cost> parts{leaving, arriving, undecided_.data(), certain_.data(), width_};
         const Cost open = simd::call<simd::finish_line>(&parts, line, &digest_);
         check_term_range(line, job_.net, line[width_]);
@@ -88,10 +87,10 @@ public:
         double weight = 1;
         if (rest > sampled) {
             job_.costs.travel_terms(exits.front(), entries.front(), possible_, terms_.data());
-            const auto larger = [&](task u, task v) {
-                return std::pair(std::abs(terms_[u]), u) > std::pair(std::abs(terms_[v]), v);
-            };
-            std::partial_sort(sample_.begin(), sample_.begin() + sampled, sample_.end(), larger);
+            ranks_.clear();
+            for (const auto u : sample_) ranks_.push_back(ranked(-std::abs(static_cast<double>(terms_[u])), u));
+            select_least(ranks_, sampled);
+            for (std::size_t k = 0; k < sample_.size(); ++k) sample_[k] = index_of(ranks_[k]);
             const auto sum_of_rest = [&] {
                 double sum = 0;
                 for (std::size_t k = sampled; k < sample_.size(); ++k)
@@ -147,6 +146,7 @@ private:
     std::vector<Cost> certain_;  ///< as members
     std::vector<Cost> undecided_;
     std::vector<std::uint32_t> sample_;
+    std::vector<word> ranks_;
     std::vector<Cost> terms_;
     std::vector<Cost> doors_;
     std::vector<bool> known_;

@@ -17,15 +17,15 @@ class matrix_steps final : public step_table<Cost> {
 
 public:
     [[nodiscard]] static bool serves(const job_outline& job) {
-        return job.offers.is_static || (job.offers.additive && job.offers.static_travel && job.goal == objective::sum &&
-                                        job.net.single_doors());
+        return job.offers.is_static() || (job.offers.additive && job.offers.static_travel &&
+                                          job.goal == objective::sum && job.net.single_doors());
     }
     [[nodiscard]] static double bytes_needed(const network& net) {
         return 2.0 * sizeof(Cost) * static_cast<double>(net.nodes()) * static_cast<double>(row_length(net));
     }
 
     explicit matrix_steps(const priced_job<Cost>& job) : step_table<Cost>(job) {
-        if (!job.offers.is_static) fill_terms();
+        if (!job.offers.is_static()) fill_terms();
         const direct_steps<Cost> direct(job);
         std::vector<std::optional<front<Cost>>> fronts(worker_count());
         parallel_for(job.net.nodes(), [&](std::size_t x, std::size_t worker) {
@@ -61,11 +61,9 @@ public:
             for (std::size_t s = 0; s < at.sources; ++s) at.values[s] += terms_of(at.nodes[s], at.pending);
         }
         const auto ready = at.ready_tasks();
-        const bool scattered = is_scattered(ready);
-        if (scattered) relax_each(at);
         // Ready tasks that lie close together share one call. The kernel may overrun a range, but only with true
         // values or into padding.
-        for (std::size_t k = 0; k < ready.size() && !scattered;) {
+        for (std::size_t k = 0; k < ready.size();) {
             const node_id first = net.first_node(ready[k]);
             node_id last = net.first_node(ready[k] + 1);
             for (++k; k < ready.size() && net.first_node(ready[k]) < last + 8; ++k) last = net.first_node(ready[k] + 1);
@@ -92,32 +90,6 @@ public:
 
 private:
     static std::size_t row_length(const network& net) { return net.nodes() + 2 * simd::padding<Cost>; }
-
-    /// Whether vectors would spend most of their lanes on the tasks between the ready ones.
-    [[nodiscard]] bool is_scattered(task_list ready) const noexcept {
-        return single_nodes_ && !ready.empty() && ready.back() - ready.front() >= 3 * ready.size();
-    }
-
-    /// For a sum over tasks of one node each.
-    void relax_each(front<Cost>& at) const noexcept {
-        const Cost* const* const rows = at.rows.data();
-        const Cost* const values = at.values.data();
-        const std::size_t sources = at.sources;
-        for (const auto j : at.ready_tasks()) {
-            const std::size_t y = job_.net.starts() + j;
-            Cost least = infinite<Cost>;
-            std::int64_t from = 0;
-            for (std::size_t s = 0; s < sources; ++s) {
-                const Cost total = rows[s][y] + values[s];
-                const std::int64_t better =
-                    -static_cast<std::int64_t>(total < least);  // a branch would be mispredicted
-                from ^= (from ^ static_cast<std::int64_t>(s)) & better;
-                least = std::min(least, total);
-            }
-            at.best[y] = least;
-            at.from[y] = from;
-        }
-    }
 
     [[nodiscard]] Cost terms_of(node_id y, pending_set& pending) const {
         Cost sum = 0;
@@ -184,7 +156,6 @@ private:
     grid<Cost> terms_;
     std::vector<Cost> bases_;
 
-    bool single_nodes_ = job_.goal == objective::sum && job_.net.nodes() == job_.net.starts() + job_.net.tasks();
     /// Tasks of few nodes leave most lanes of the widest vectors idle, and those vectors lower the clock.
     simd::path widest_ =
         job_.net.nodes() < 4 * job_.net.tasks() + job_.net.starts() ? simd::path::avx2 : simd::path::avx512;

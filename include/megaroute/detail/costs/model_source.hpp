@@ -27,7 +27,6 @@ public:
         capabilities& has = this->offers;
         has = {.static_travel = !traits::travel::pending,
                .static_work = !traits::work_pending,
-               .is_static = traits::is_static,
                .additive = traits::additive,
                .derived_terms = traits::additive && !traits::written_terms,
                .has_work = has_work,
@@ -35,7 +34,6 @@ public:
                .separable = traits::separable && !(traits::single && traits::work::present),
                .has_finish = traits::finish::present,
                .nonnegative = traits::nonnegative,
-               .nonnegative_terms = traits::nonnegative && traits::written_terms,
                .own_bound = traits::lower_bound::present,
                .submodular = traits::submodular && !traits::additive,
                .promised_separable = traits::separable};
@@ -57,7 +55,7 @@ public:
         for (const Point& end : job.ends()) points_.push_back(&end);
     }
 
-    void travel(point_id from, std::span<const point_id> to, task_set_view pending, cost* out) const override {
+    void travel_to_each(point_id from, std::span<const point_id> to, task_set_view pending, cost* out) const override {
         for (const point_id target : to) *out++ = leg(from, target, pending);
     }
     [[nodiscard]] cost leg(point_id from, point_id to, task_set_view pending) const override {
@@ -84,25 +82,31 @@ public:
                                                cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
         const Point& a = at(from);
         const Point& b = at(to);
+        if constexpr (requires { costs_.all_travel_terms(a, b, out); }) {
+            // The vector kernel computes every term, which pays unless few are wanted.
+            if (3 * tasks.size() >= job_.task_count() && costs_.all_travel_terms(a, b, out)) return;
+        }
         fill<traits::travel_written>(
             tasks, nobody, out, [&](task u) { return costs_.travel_term(a, b, u); },
             [&](task_set_view pending) { return unrounded_.travel(a, b, pending); });
     }
-    [[nodiscard]] bool travel_row([[maybe_unused]] point_id from, [[maybe_unused]] point_id to,
-                                  [[maybe_unused]] cost* out) const override {
-        if constexpr (requires { costs_.travel_row(at(from), at(to), out); })
-            return costs_.travel_row(at(from), at(to), out);
-        return false;
-    }
     MEGAROUTE_DETAIL_FLATTEN void work_terms(task j, point_id entry, point_id exit, task_list tasks,
                                              cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
-        if constexpr (traits::parts_written && !traits::nonnegative) {  // only for the notes
-            entry_terms(j, entry, tasks, out);
-            exit_terms(j, exit, tasks, out);
+        if constexpr (traits::parts_written && !traits::nonnegative) {
+            // The two parts of a term may cancel, so the notes must see each.
+            double depth = 0;
+            for (const auto u : tasks) {
+                const cost entering = costs_.entry_work_term(j, at(entry), u);
+                const cost leaving = costs_.exit_work_term(j, at(exit), u);
+                depth -= static_cast<double>(std::min(entering, cost{0}) + std::min(leaving, cost{0}));
+                out[u] = entering + leaving;
+            }
+            notes_.cancelled_terms(depth);
+        } else {
+            fill<traits::work_written>(
+                tasks, j, out, [&](task u) { return costs_.work_term(j, at(entry), at(exit), u); },
+                [&](task_set_view pending) { return work_by(unrounded_, j, entry, exit, pending); });
         }
-        fill<traits::work_written>(
-            tasks, j, out, [&](task u) { return costs_.work_term(j, at(entry), at(exit), u); },
-            [&](task_set_view pending) { return work_by(unrounded_, j, entry, exit, pending); });
     }
     MEGAROUTE_DETAIL_FLATTEN void entry_terms(task j, point_id entry, task_list tasks,
                                               cost* MEGAROUTE_DETAIL_RESTRICT out) const override {

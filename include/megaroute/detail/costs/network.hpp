@@ -27,20 +27,6 @@ using node_route = std::vector<node_id>;
 /// and the nodes of a task are adjacent.
 class network {
 public:
-    /// What the search and the sweeps know of a last task that stands for the way out; see ending_source.hpp.
-    struct gate {
-        static constexpr std::uint32_t needed = ~std::uint32_t{0};
-
-        std::vector<task> skips{};               ///< the tasks that may come after it, in the order in which they must
-        double limit = infinite<double>;         ///< on the value at the gate
-        double tolerance = 0;                    ///< by which a real value may pass the limit
-        double good_enough = -infinite<double>;  ///< a value that ends the solve
-        std::vector<std::uint32_t> rank{};       ///< by task: its place in `skips`
-        task at = ~task{0};
-
-        [[nodiscard]] bool may_skip(task j) const noexcept { return j < rank.size() && rank[j] != needed; }
-    };
-
     template <class Point>
     network(const problem<Point>& job, const capabilities& offers, objective goal)
         : tasks_(job.task_count()), starts_(job.starts().size()), closed_(job.closed()) {
@@ -74,13 +60,15 @@ public:
         return copy;
     }
 
-    /// The same with a gate, and with nodes of their own for skipping tasks.
-    [[nodiscard]] network with_gate(gate way_out, std::size_t ends) const {
+    /// Returns the same problem with an end task, and with nodes for skipping the tasks in `skips`, which are listed
+    /// in the order in which they must be skipped. ending_source.hpp explains both.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD network with_end_task(const std::vector<task>& skips, std::size_t ends) const {
         network copy(tasks_ + 1, starts_, closed_);
         copy.add_starts();
-        way_out.at = tasks_;
-        way_out.rank.assign(tasks_, gate::needed);
-        for (std::uint32_t k = 0; k < way_out.skips.size(); ++k) way_out.rank[way_out.skips[k]] = k;
+        copy.end_task_ = tasks_;
+        copy.skips_ = skips;
+        copy.skip_rank_.assign(tasks_, never_skipped);
+        for (std::uint32_t k = 0; k < skips.size(); ++k) copy.skip_rank_[skips[k]] = k;
         const std::size_t homes = closed_ ? starts_ : 1;
         for (task j = 0; j <= tasks_; ++j) {
             const point_id shift = copy.first_point_.back() - first_point(j);
@@ -93,22 +81,27 @@ public:
             for (node_id x = first_node(j); j < tasks_ && x < first_node(j + 1); ++x)
                 copy.add_node(j, copy.store(shifted(entries(x))), shifted(exits(x)), merged(x));
             point_id next = first_point(std::min(j + 1, tasks_)) + shift;
-            const std::size_t extra = j == tasks_ ? std::max(ends, homes) : way_out.may_skip(j) ? homes : 0;
+            const std::size_t extra = j == tasks_ ? std::max(ends, homes) : copy.may_skip(j) ? homes : 0;
             for (std::size_t k = 0; k < extra; ++k, ++next) copy.add_node(j, copy.store({next}), {next}, false);
             copy.first_point_.push_back(next);
             copy.all_pairs_.push_back(extra == 0 && allows_all_pairs(j));
         }
         copy.first_node_.push_back(static_cast<node_id>(copy.nodes()));
-        copy.way_out_ = std::move(way_out);
         return copy;
     }
-    [[nodiscard]] const gate& way_out() const noexcept { return way_out_; }
-    /// Whether the value at the gate has a limit, which only a forward sweep can keep.
-    [[nodiscard]] bool is_limited() const noexcept { return is_finite(way_out_.limit); }
+    /// The task that stands for the end of the route. Without one, the number is that of no task.
+    [[nodiscard]] task end_task() const noexcept { return end_task_; }
+    /// The tasks that may come after the end task, in the order in which they must.
+    [[nodiscard]] const std::vector<task>& skips() const noexcept { return skips_; }
+    /// Whether j is one of those. Its last node then stands for skipping it.
+    [[nodiscard]] bool may_skip(task j) const noexcept {
+        return j < skip_rank_.size() && skip_rank_[j] != never_skipped;
+    }
+    [[nodiscard]] std::uint32_t skip_rank(task j) const noexcept { return skip_rank_[j]; }
 
     [[nodiscard]] std::size_t tasks() const noexcept { return tasks_; }
     /// The caller's tasks, without the gate.
-    [[nodiscard]] std::size_t model_tasks() const noexcept { return std::min<std::size_t>(tasks_, way_out_.at); }
+    [[nodiscard]] std::size_t model_tasks() const noexcept { return std::min(tasks_, end_task_); }
     [[nodiscard]] std::size_t starts() const noexcept { return starts_; }
     [[nodiscard]] std::size_t nodes() const noexcept { return task_of_.size(); }
     [[nodiscard]] std::size_t points() const noexcept { return first_point_.back(); }
@@ -156,6 +149,8 @@ public:
     }
 
 private:
+    static constexpr std::uint32_t never_skipped = ~std::uint32_t{0};
+
     network(std::size_t tasks, std::size_t starts, bool closed) : tasks_(tasks), starts_(starts), closed_(closed) {}
 
     struct range {
@@ -203,7 +198,9 @@ private:
     std::vector<point_id> first_point_;
     std::vector<bool> all_pairs_;
     std::vector<bool> is_entry_;  ///< by point
-    gate way_out_;
+    task end_task_ = ~task{0};
+    std::vector<task> skips_;
+    std::vector<std::uint32_t> skip_rank_;  ///< by task: its position in `skips_`
 };
 
 template <class>

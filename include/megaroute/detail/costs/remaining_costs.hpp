@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <megaroute/detail/runtime/bits.hpp>
+#include <megaroute/detail/simd/dispatch.hpp>
 #include <megaroute/problem/checked_costs.hpp>
 #include <vector>
 
@@ -35,7 +37,7 @@ public:
         return costs_.travel(from, to, whole_set<traits::travel::pending>(pending));
     }
     [[nodiscard]] cost_type work(task j, const Point& entry, const Point& exit, task_set_view pending) const {
-        return costs_.work(at(j), entry, exit, whole_set < traits::work_pending || traits::work::pending > (pending));
+        return costs_.work(at(j), entry, exit, whole_set<(traits::work_pending || traits::work::pending)>(pending));
     }
     [[nodiscard]] cost_type entry_work(task j, const Point& entry, task_set_view pending) const {
         return costs_.entry_work(at(j), entry, whole_set<traits::entry_work::pending>(pending));
@@ -56,6 +58,15 @@ public:
 
     [[nodiscard]] cost_type travel_term(const Point& from, const Point& to, task u) const {
         return costs_.travel_term(from, to, at(u));
+    }
+    [[nodiscard]] bool all_travel_terms(const Point& from, const Point& to, double* out) const
+        requires requires(const Whole& whole) { whole.all_travel_terms(from, to, out); }
+    {
+        // The kernel writes whole vectors.
+        std::vector<double> terms(round_up(task_count_, simd::padding<float>));
+        if (!costs_.all_travel_terms(from, to, terms.data())) return false;
+        for (const task u : *original_) *out++ = terms[u];
+        return true;
     }
     [[nodiscard]] cost_type work_term(task j, const Point& entry, const Point& exit, task u) const {
         return costs_.work_term(at(j), entry, exit, at(u));

@@ -21,11 +21,11 @@ public:
         : forwarding_source<Cost>(base), net_(net), order_(order), references_(net.tasks()) {
         this->offers.separable = true;
         this->offers.missing_parts = false;
-        this->offers.nonnegative = this->offers.nonnegative_terms = false;  // an exit may be cheaper than b0
+        this->offers.nonnegative = false;  // an exit may be cheaper than b0
     }
 
-    void travel(point_id from, std::span<const point_id> to, task_set_view pending, Cost* out) const override {
-        base_.travel(from, to, pending, out);
+    void travel_to_each(point_id from, std::span<const point_id> to, task_set_view pending, Cost* out) const override {
+        base_.travel_to_each(from, to, pending, out);
     }
 
     [[nodiscard]] Cost entry_work(task j, point_id entry, task_set_view pending) const override {

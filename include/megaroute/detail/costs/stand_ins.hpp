@@ -24,18 +24,16 @@ public:
 
     /// The model's own relaxation, or else the terms that a submodular model has along `route`.
     relaxation(const priced_job<Cost>& truth, const std::vector<task>& route)
-        : source_(source_for(truth, route)),
-          job{{truth.net, truth.order, source_->offers, truth.goal, truth.control,
-               follows_route(truth) ? truth.slowness : 1, follows_route(truth)},
-              *source_},
-          tables(job, infinite<double>) {}
+        : source_(source_for(truth, route)), job(truth.with_costs(*source_, truth.net)), tables(job, infinite<double>) {
+        job.chained_terms = follows_route(truth);
+        if (!follows_route(truth)) job.slowness = 1;
+    }
 
-    /// Whether another route would give another relaxation.
+private:
     [[nodiscard]] static bool follows_route(const priced_job<Cost>& truth) noexcept {
         return truth.costs.relaxation == nullptr;
     }
 
-private:
     /// The last step sees no pending task, so it needs no relaxing.
     class with_true_closing final : public forwarding_source<Cost> {
     public:
@@ -73,19 +71,22 @@ public:
     }
 
     /// `route` is used unless the fit seems exact.
-    fitted_model(const priced_job<Cost>& truth, apparent_laws laws, const std::vector<task>& route, double patience)
+    fitted_model(const priced_job<Cost>& truth, apparent_laws laws, const std::vector<task>& route)
         : net_(merges(truth, laws) ? truth.net.with_merged_tasks() : truth.net),
           split_(merges(truth, laws) ? std::make_unique<split_source<Cost>>(truth.costs, net_, truth.order) : nullptr),
           fit_(truth.offers.additive
                    ? nullptr
                    : std::make_unique<fitted_source<Cost>>(split_ ? *split_ : truth.costs, net_, truth.order,
                                                            laws.additive ? std::vector<task>() : route, false)),
-          job{{net_, truth.order, source().offers, truth.goal, truth.control, truth.slowness,
-               !seems_exact(truth, laws)},
-              source()},
-          tables(job, patience) {}
+          job(truth.with_costs(source(), net_)),
+          tables(job, patience) {
+        job.chained_terms = !seems_exact(truth, laws);
+    }
 
 private:
+    /// A stand-in gets a rough table sooner than the true costs do, because its exact table proves nothing either.
+    static constexpr double patience = 4 * work::second;
+
     [[nodiscard]] static bool merges(const priced_job<Cost>& truth, apparent_laws laws) noexcept {
         return truth.goal == objective::sum && !truth.offers.separable && laws.separable;
     }

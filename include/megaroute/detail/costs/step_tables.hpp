@@ -22,13 +22,14 @@ public:
     [[nodiscard]] static double bytes_needed(const priced_job<Cost>& job) {
         if (!job.offers.additive) return 0;
         if (matrix_steps<Cost>::serves(job)) return matrix_steps<Cost>::bytes_needed(job.net);
-        if (job.offers.is_static) return 0;
+        if (job.offers.is_static()) return 0;
         const door_table<Cost> doors(job);
         return additive_steps<Cost>(job, doors, fidelity::exact, 0).bytes_needed();
     }
 
     /// An exact table that takes more work than `patience` gets a rough one beside it.
-    step_tables(const priced_job<Cost>& job, double patience) : job_(job), direct_(job), patience_(patience) {}
+    explicit step_tables(const priced_job<Cost>& job, double patience = 8 * work::second)
+        : job_(job), direct_(job), patience_(patience) {}
 
     /// Builds the matrix, or opens the table that fills on demand. Until then steps are priced directly.
     void prepare(team& ranks) {
@@ -59,7 +60,7 @@ public:
     [[nodiscard]] double work_to_prepare() const noexcept {
         if (!job_.offers.additive || !matrix_steps<Cost>::serves(job_)) return 0;
         const auto points = static_cast<double>(job_.net.points());
-        const double terms = job_.offers.is_static ? 0 : static_cast<double>(job_.net.tasks()) * job_.term_work();
+        const double terms = job_.offers.is_static() ? 0 : static_cast<double>(job_.net.tasks()) * job_.term_work();
         return points * (work::matrix_cell * job_.slowness * points + terms);
     }
 
@@ -102,7 +103,7 @@ private:
             if (!job_.control.affords(work_to_prepare())) return;
             matrix_ = std::make_unique<matrix_steps<Cost>>(job_);
             job_.control.spend(work_to_prepare());
-        } else if (job_.offers.is_static) {
+        } else if (job_.offers.is_static()) {
             if (matrix_steps<Cost>::serves(job_)) job_.control.memory.note_shortage();
         } else {
             additive_ =

@@ -10,14 +10,16 @@
 
 namespace megaroute::detail {
 
-/// Any order and any doors, to have a solution before anything that takes time.
-[[nodiscard]] inline solution first_plan(const job_outline& job, node_id start) {
+/// Returns a visit to task j by any pair of points that it allows.
+[[nodiscard]] inline visit first_visit(const network& net, task j) noexcept {
+    const node_id x = net.first_node(j);
+    return {j, net.entries(x).front() - net.first_point(j), net.exits(x).front() - net.first_point(j)};
+}
+
+/// Returns any order with any points, so that a solve has a solution before it does anything that takes time.
+[[nodiscard]] MEGAROUTE_DETAIL_COLD inline solution first_plan(const job_outline& job, node_id start) {
     solution plan{start, {}};
-    for (const task j : job.order.topological_order()) {
-        const node_id x = job.net.first_node(j);
-        const point_id first = job.net.first_point(j);
-        plan.visits.push_back({j, job.net.entries(x).front() - first, job.net.exits(x).front() - first});
-    }
+    for (const task j : job.order.topological_order()) plan.visits.push_back(first_visit(job.net, j));
     return plan;
 }
 
@@ -30,7 +32,7 @@ template <class Cost>
     const auto set_exit = [&](std::size_t k, point_id exit) {
         if (k > 0) plan.visits[k - 1].exit = exit - net.first_point(net.task_of(route[k]));
     };
-    const bool needs_sets = !job.offers.is_static && !net.single_doors();
+    const bool needs_sets = !job.offers.is_static() && !net.single_doors();
     parallel_for((net.tasks() + batch - 1) / batch, [&](std::size_t number, std::size_t) {
         task_set pending(needs_sets ? net.tasks() : 0);
         for (std::size_t later = number * batch + 1; later < route.size() && needs_sets; ++later)

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <megaroute/detail/improve/assignment.hpp>
 #include <megaroute/detail/improve/terrain.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
 #include <vector>
 
 namespace megaroute::detail {
@@ -20,23 +21,31 @@ inline constexpr std::size_t most_neighbours = 24;
     return {static_cast<node_id>(net.nodes()), static_cast<node_id>(ground.task_of.size())};
 }
 
-/// Keeps the nearest. Ties go a different way for each task, so that every task is on some list.
-inline void keep_nearest(std::vector<terrain::neighbour>& list, task owner) {
-    const auto kept = std::min(std::ssize(list), std::ptrdiff_t{most_neighbours});
-    std::ranges::partial_sort(list, list.begin() + kept, {}, [&](const terrain::neighbour& n) {
-        return std::pair(n.least, mix(word{owner} << 32 | n.task));
-    });
-    list = {list.begin(), list.begin() + kept};
+/// Keeps the nearest tasks of a list, in order. Ties are broken in another way for each owner, so that among equal
+/// lengths every task is on some list.
+MEGAROUTE_DETAIL_NOINLINE inline void keep_nearest(std::vector<terrain::neighbour>& list, task owner) {
+    random_source random(owner);
+    for (std::size_t left = list.size(); left > 1; --left) std::swap(list[random.below(left)], list[left - 1]);
+    std::vector<word> ranks(list.size());
+    for (std::size_t k = 0; k < list.size(); ++k) ranks[k] = ranked(list[k].least, k);
+    std::vector<terrain::neighbour> nearest(std::min(list.size(), most_neighbours));
+    select_least(ranks, nearest.size());
+    ranks.resize(nearest.size());
+    sort_numbers(ranks);
+    for (std::size_t k = 0; k < nearest.size(); ++k) nearest[k] = list[index_of(ranks[k])];
+    list.swap(nearest);
 }
 
-inline void set_typical(terrain& ground) {
-    std::vector<float> spreads;
+/// Sets the typical length: the median, over all tasks, of how much further the seventh neighbour is than the first.
+MEGAROUTE_DETAIL_COLD inline void set_typical(terrain& ground) {
+    std::vector<word> spreads;
     for (const auto& list : ground.onward) {
-        if (list.size() > 1) spreads.push_back(list[std::min<std::size_t>(list.size() - 1, 6)].least - list[0].least);
+        if (list.size() <= 1) continue;
+        spreads.push_back(to_ordered<double>(list[std::min<std::size_t>(list.size() - 1, 6)].least - list[0].least));
     }
     if (spreads.empty()) return;
-    std::ranges::nth_element(spreads, spreads.begin() + std::ssize(spreads) / 2);
-    ground.typical = spreads[spreads.size() / 2];
+    select_least(spreads, spreads.size() / 2);
+    ground.typical = from_ordered<double>(spreads[spreads.size() / 2]);
 }
 
 /// From a shortlist for each task, by a few nodes of each.

@@ -49,14 +49,13 @@ struct chain_result {
 };
 
 /// Iterated local search: a kick, a descent, and acceptance as in simulated annealing.
-template <class Pricing>
-[[nodiscard]] chain_result run_chain(stretch& route, arc_lengths& lengths, Pricing& pricing, const chain_plan& plan,
-                                     thermostat heat, run_control& control) {
+[[nodiscard]] inline chain_result run_chain(stretch& route, arc_lengths& lengths, move_pricing& pricing,
+                                            const chain_plan& plan, thermostat heat, run_control& control) {
     constexpr double work_between_clocks = 1e5;
-    constexpr double worth_polishing = 0.5;  // a rise of less than this share of a typical one
     random_source random(plan.seed);
-    descent<Pricing> moves(route, lengths, pricing, random);
-    const double allowance = plan.work / Pricing::traits.work_per_effort;
+    order_rules rules(route.nodes.net, lengths.ground().order);
+    descent moves(route, lengths, pricing, rules);
+    const double allowance = plan.work / pricing.traits.work_per_effort;
     bool in_time = true;
     double next_look = 0;
     double warmth = plan.first_heat;
@@ -78,29 +77,21 @@ template <class Pricing>
         pricing.save();
         out.current_rise = rise;
         const double worst = plan.bottleneck ? pricing.worst() : 0;
-        if (std::pair(worst, rise + pricing.noise()) >= std::pair(out.best_worst, out.best_rise)) return;
+        if (std::pair(worst, rise + pricing.noise) >= std::pair(out.best_worst, out.best_rise)) return;
         std::tie(out.best_worst, out.best_rise) = std::pair(worst, rise);
         route.copy_to(out.best);
     };
     for (std::size_t k = 0; k < route.end() && plan.fresh; ++k) moves.wake(k);
     moves.descend(go_on);
-    moves.polish(go_on);
     keep(pricing.value() - initial);
 
     if (plan.kicks && route.end() > 1) {
-        kicks<Pricing> kicker(route, lengths, pricing, moves, random);
+        kicks kicker(route, lengths, pricing, rules, moves, random);
         for (; go_on(); route.effort += 200) {
-            kicker.kick();
-            if (route.breaks_groups()) {
-                moves.descend([] { return false; });
-                route.restore();
-                pricing.restore();
-                continue;
-            }
-            moves.descend(go_on);
-            if (pricing.value() - initial - out.current_rise < worth_polishing * heat.typical) moves.polish(go_on);
-            const double rise = pricing.value() - initial;
-            if (heat.accepts(rise - out.current_rise, 10 * pricing.noise(), warmth, random)) {
+            const bool kept_rules = kicker.kick();
+            moves.descend([&] { return kept_rules && go_on(); });
+            const double rise = kept_rules ? pricing.value() - initial : infinite<double>;
+            if (heat.accepts(rise - out.current_rise, 10 * pricing.noise, warmth, random)) {
                 keep(rise);
             } else {
                 route.restore();
@@ -109,7 +100,7 @@ template <class Pricing>
         }
     }
     route.copy_to(out.current);
-    out.effort = route.effort * Pricing::traits.work_per_effort;
+    out.effort = route.effort * pricing.traits.work_per_effort;
     out.heat = heat;
     return out;
 }

@@ -5,7 +5,9 @@
 #include <cstddef>
 #include <iterator>
 #include <megaroute/detail/costs/job.hpp>
+#include <megaroute/detail/costs/step_costs.hpp>
 #include <megaroute/detail/improve/best_route.hpp>
+#include <megaroute/detail/rules/order_rules.hpp>
 #include <optional>
 #include <tuple>
 #include <vector>
@@ -25,11 +27,11 @@ public:
           pending_(task_set::all(net_.tasks())),
           entry_work_(net_.points()),
           exit_work_(net_.points()),
-          terms_(net_.tasks()),
+          terms_(term_width(net_)),
           priced_(net_.tasks()),
           listed_(pending_.begin(), pending_.end()),
-          waiting_(net_.tasks()) {
-        for (task j = 0; j < net_.tasks(); ++j) waiting_[j] = job.order.direct_predecessors(j).size();
+          rules_(net_, job.order) {
+        rules_.begin_route();
     }
 
     /// Nothing when the walk meets a dead end, or when the time left falls below `reserve` seconds. After `allowance`
@@ -39,11 +41,9 @@ public:
         for (point_id here = start_; plan.visits.size() < net_.tasks();) {
             if (work_done() >= allowance) return finished_anyhow(std::move(plan));
             options_.clear();
-            for (const auto j : listed_) {
-                if (waiting_[j] == 0 && groups_.admits(j) && j != net_.way_out().at) list_options(j);
-            }
+            for (const task j : rules_.next_tasks()) list_options(j);
             const option best = options_.empty() ? option() : cheapest(here);
-            if (!is_finite(best.cost) && may_leave()) return left_by_gate(std::move(plan), here);
+            if (!is_finite(best.cost) && rules_.may_end()) return ended_early(std::move(plan), here);
             if (!is_finite(best.cost) || job_.control.time_left() < reserve) return std::nullopt;
             const point_id first = net_.first_point(best.j);
             plan.visits.push_back({best.j, best.entry - first, best.exit - first});
@@ -65,30 +65,21 @@ private:
         auto operator<=>(const option&) const = default;
     };
 
-    [[nodiscard]] solution finished_anyhow(solution plan) const {
-        const group_tree& groups = job_.order.group_tree();
-        std::vector<visit> rest = first_plan(job_, start_).visits;
-        std::erase_if(rest, [&](const visit& step) { return !pending_.contains(step.task); });
-        for (auto open = groups_.open(); !rest.empty(); open = open == group_tree::root ? open : groups.parent(open)) {
-            const auto is_inside = [&](const visit& step) { return groups.holds(open, step.task); };
-            std::ranges::copy_if(rest, std::back_inserter(plan.visits), is_inside);
-            std::erase_if(rest, is_inside);
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD solution finished_anyhow(solution plan) {
+        while (plan.visits.size() < net_.tasks()) {
+            plan.visits.push_back(first_visit(net_, rules_.next_tasks(1).front()));
+            rules_.finish(plan.visits.back().task);
         }
         return plan;
     }
 
-    [[nodiscard]] bool may_leave() const noexcept {
-        const task gate = net_.way_out().at;
-        return pending_.contains(gate) && waiting_[gate] == 0 && groups_.admits(gate);
-    }
-
-    /// The way out comes when no other step is left, and the rest is skipped.
-    [[nodiscard]] solution left_by_gate(solution plan, point_id here) {
+    /// Goes to the cheapest end, for a walk that has no other step left. The pending tasks are skipped.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD solution ended_early(solution plan, point_id here) {
         options_.clear();
-        list_options(net_.way_out().at);
+        list_options(net_.end_task());
         const option best = cheapest(here);
         const std::size_t end = is_finite(best.cost) ? best.entry - net_.first_point(best.j) : 0;
-        plan.visits.push_back({net_.way_out().at, end, end});
+        plan.visits.push_back({net_.end_task(), end, end});
         return plan;
     }
 
@@ -149,8 +140,7 @@ private:
     /// Adds up nonnegative terms until they pass `room`, which for most far tasks is soon.
     bool travel_exceeds(point_id from, point_id to, double room, Cost scale) {
         constexpr std::size_t piece = 8;
-        if (!job_.offers.nonnegative_terms || !job_.offers.additive || job_.offers.static_travel || !is_finite(room))
-            return false;
+        if (!job_.offers.nonnegative_terms() || job_.offers.static_travel || !is_finite(room)) return false;
         room += rounding_error(static_cast<double>(net_.tasks()) + operations_per_call, static_cast<double>(scale),
                                job_.costs.notes().epsilon() + double_epsilon);
         for (std::size_t k = 0; k + piece <= listed_.size() / 2 && room >= 0; k += piece) {
@@ -164,10 +154,9 @@ private:
 
     void finish(std::uint32_t done) {
         pending_.erase(done);
-        groups_.finish(done);
+        rules_.finish(done);
         std::erase(listed_, done);
-        for (const task j : job_.order.direct_successors(done)) --waiting_[j];
-        if (!job_.offers.additive || job_.offers.is_static) return;
+        if (!job_.offers.additive || job_.offers.is_static()) return;
         for (const task j : pending_) {
             for (const point_id p : net_.exits(net_.first_node(j))) {
                 if (!priced_[j]) break;
@@ -195,8 +184,7 @@ private:
     std::vector<Cost> terms_;
     std::vector<bool> priced_;           ///< by task
     std::vector<std::uint32_t> listed_;  ///< the pending tasks
-    std::vector<std::size_t> waiting_;   ///< by task: its pending direct predecessors
-    group_cursor groups_{job_.order.group_tree()};
+    order_rules rules_;
     std::vector<option> options_;
     double calls_ = 0;
     double updates_ = 0;

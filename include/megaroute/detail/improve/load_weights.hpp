@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <megaroute/detail/costs/job.hpp>
+#include <megaroute/detail/costs/step_costs.hpp>
 #include <optional>
 #include <vector>
 
@@ -36,7 +37,7 @@ template <class Cost>
     std::vector<sample> samples;
     load_weights weights{0, std::vector<double>(tasks + 2)};
     std::vector<bool> known(tasks);
-    std::vector<Cost> terms(tasks);
+    std::vector<Cost> terms(term_width(net));
     random_source random(0);
     for (std::size_t tries = 0; tries < 50 * wanted && samples.size() < wanted; ++tries) {
         job.control.check();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/detail/improve/flat_pricing.hpp>
 
 #include <megaroute/detail/improve/best_route.hpp>
 #include <megaroute/detail/improve/chain.hpp>
@@ -45,7 +46,7 @@ public:
     void begin(double allowance) {
         control_.enter("first route");
         refine(allowance);
-        node_route route = nearest_first(*survey_.ground, lengths()).run(control_);
+        node_route route = nearest_first(lengths()).run(control_);
         hand_in(route, true);
         if (!best_.exists()) fallback_ = route;
         if (kind() != pricing_kind::flat || job_.goal != objective::sum) return;
@@ -63,7 +64,6 @@ public:
     void run(double effort) {
         control_.enter("search");
         effort = std::min(effort, control_.work_left());
-        ++turn_;
         refine(std::min(effort, affordable(0)) / 4);
         node_route route = with_end(best_.exists() ? job_.net.route_of(best_.plan()) : fallback_);
         const bool quickly = realise_work(job_) > std::max(work::millisecond, std::min(effort, affordable(0)) / 20);
@@ -102,7 +102,7 @@ public:
             const Cost before = best_.value();
             whole ? hand_in_best(chains, done < 1 || quickly) : hand_in(route, done < 1 || quickly);
             // A bottleneck that has fallen is a new mark to get under.
-            if (survey_.energy.jumps && best_.value() < before) break;
+            if (survey_.energy.bottleneck && best_.value() < before) break;
         }
         if (!best_.exists()) fallback_ = whole ? chains.front().best : route;
         keep_spares(chains, whole);
@@ -116,7 +116,6 @@ private:
     static constexpr double hot = 1;
     static constexpr double cold = 0.04;
     static constexpr double frozen = 0.02;
-    static constexpr double cooler_chain = 0.4;  ///< the factor for every other chain
 
     // The most tasks of a route that is searched whole, and of a stretch of a longer one.
     static constexpr std::size_t longest_whole = 3000;
@@ -139,7 +138,6 @@ private:
         std::size_t first = 0;
         std::size_t last = 0;
         thermostat heat{};
-        double warmth = 1;  ///< a factor of the temperature
         node_route current{};
         node_route best{};
         double current_rise = 0;
@@ -168,7 +166,8 @@ private:
 
     [[nodiscard]] std::size_t longest_stretch() const noexcept {
         const std::size_t tasks = job_.net.tasks();
-        if (kind() != pricing_kind::flat) return tasks <= longest_walk || job_.net.is_limited() ? tasks : longest_walk;
+        if (kind() != pricing_kind::flat)
+            return tasks <= longest_walk || job_.resources.has_route_limit() ? tasks : longest_walk;
         // Where lengths are not those of a plane, good moves reach anywhere in the route.
         const std::size_t whole = survey_.ground->symmetric ? longest_whole_in_plane : longest_whole;
         return tasks <= whole ? tasks : std::min<std::size_t>(tasks - 1, longest_cut);
@@ -199,11 +198,9 @@ private:
         if (!survey_.ground->joined.empty()) hand_in(joined_route(*survey_.ground), true);
     }
 
-    /// Turns alternate between the two energies of a bottleneck.
     [[nodiscard]] step_energy energy() const {
         if (job_.goal == objective::sum) return {};
-        step_energy wanted{
-            .bottleneck = true, .least = 0, .mark = largest_real, .jumps = turn_ % 2 == 0, .penalty = 1000};
+        step_energy wanted{.bottleneck = true, .least = 0, .mark = largest_real, .penalty = 1000};
         if (!best_.exists()) return wanted;
         wanted.least = wanted.mark = to_real(cutoff_for(best_.value()));
         for (const auto& step : best_.priced().visits) wanted.least = std::min(wanted.least, to_real(step.cost));
@@ -220,10 +217,8 @@ private:
     [[nodiscard]] std::vector<chain> copies(const node_route& route) const {
         const std::size_t threads =
             is_finite(control_.work_left()) ? 1 : static_cast<std::size_t>(ranks_.sum(worker_count()));
-        std::vector<chain> chains(std::max(main_chains, threads),
+        return std::vector<chain>(std::max(main_chains, threads),
                                   {.last = route.size() - 1, .current = route, .best = route});
-        for (std::size_t c = 0; c < chains.size(); c += 2) chains[c].warmth = cooler_chain;
-        return chains;
     }
 
     /// Into an even number of stretches of about equal length, unless one will do.
@@ -252,8 +247,6 @@ private:
             chain_plan own = plan;
             own.seed = seed + c;
             own.work /= sharers;
-            own.first_heat *= chains[c].warmth;
-            own.last_heat *= chains[c].warmth;
             stretch route(*survey_.ground, shared != nullptr ? *shared : chains[c].current, chains[c].first,
                           chains[c].last);
             found[c] = search(route, own, chains[c].heat);
@@ -272,11 +265,13 @@ private:
 
     [[nodiscard]] chain_result search(stretch& route, const chain_plan& plan, thermostat heat) {
         arc_lengths& d = lengths();
-        const auto run_with = [&](auto&& pricing) { return run_chain(route, d, pricing, plan, heat, control_); };
+        const auto run_with = [&](move_pricing&& pricing) {
+            return run_chain(route, d, pricing, plan, heat, control_);
+        };
         if (kind() == pricing_kind::flat) return run_with(flat_pricing(route, d, survey_.terms));
         const auto node_cost = [this](node_id y) { return survey_.node_cost(y); };
         if (kind() == pricing_kind::weighted) return run_with(weighted_pricing(route, d, *survey_.weights, node_cost));
-        return run_with(walk_pricing<Cost>(route, job_, survey_.lines ? &*survey_.lines : nullptr, survey_.energy));
+        return run_with(walk_pricing<Cost>(route, d, job_, survey_.lines ? &*survey_.lines : nullptr, survey_.energy));
     }
 
     void take(chain& own, chain_result& found, std::size_t rank) {
@@ -333,7 +328,6 @@ private:
     std::vector<std::optional<arc_lengths>> lengths_;  ///< by thread
     node_route fallback_;                              ///< the least infeasible route so far
     node_route exactly_priced_;
-    std::size_t turn_ = 0;
     double pace_ = work::second;  ///< work per second, as last measured
     double handing_seconds_ = 0;
     std::optional<solution> spare_;

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/runtime/run_control.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -20,29 +21,23 @@ public:
     using distance = function_ref<double(std::size_t, std::size_t)>;
 
     /// The distances that it takes.
-    [[nodiscard]] static double calls(std::size_t anchors, bool all_pairs) noexcept {
+    [[nodiscard]] static double calls(std::size_t anchors) noexcept {
         const auto count = static_cast<double>(anchors);
-        return count * (all_pairs ? count : trees * (2 * std::log2(count + 1) + leaf) + rounds * kept * kept / 2.0);
+        return count * (trees * (2 * std::log2(count + 1) + leaf) + kept * kept / 2.0);
     }
 
     /// `owners` has the task of each anchor. An infinite distance is no neighbour.
-    near_tasks(std::span<const std::uint32_t> owners, distance apart, bool all_pairs, run_control& control)
+    near_tasks(std::span<const std::uint32_t> owners, distance apart, run_control& control)
         : owners_(owners), apart_(apart), control_(control), lists_(owners.size()), order_(owners.size()) {
         std::iota(order_.begin(), order_.end(), 0);
-        if (all_pairs) {
-            for_each_anchor([&](std::uint32_t a) { compare(a, order_); });
-            return;
-        }
         for (std::size_t tree = 0; tree < trees; ++tree) grow(tree);
-        for (std::size_t round = 0; round < rounds; ++round) {
-            const std::vector<list> before = lists_;
-            for_each_anchor([&](std::uint32_t a) {
-                for (const entry& nearby : before[a]) {
-                    if (nearby.anchor == none) break;
-                    for (const entry& further : before[nearby.anchor]) consider(a, further.anchor);
-                }
-            });
-        }
+        const std::vector<list> before = lists_;
+        for_each_anchor([&](std::uint32_t a) {
+            for (const entry& nearby : before[a]) {
+                if (nearby.anchor == none) break;
+                for (const entry& further : before[nearby.anchor]) consider(a, further.anchor);
+            }
+        });
     }
 
     /// By task: those near any of its anchors, and those that it is near to.
@@ -66,7 +61,6 @@ private:
     static constexpr std::size_t most_per_task = 48;
     static constexpr std::size_t leaf = 24;
     static constexpr std::size_t trees = 3;
-    static constexpr std::size_t rounds = 1;
     static constexpr std::uint32_t none = ~std::uint32_t{0};
 
     struct entry {
@@ -104,7 +98,7 @@ private:
     /// A level at a time, so that its parts can be split side by side.
     void grow(word tree) {
         const std::size_t count = order_.size();
-        std::vector<std::pair<double, std::uint32_t>> keys(count);
+        std::vector<word> keys(count);
         const auto part = [&](std::size_t k, std::size_t parts) {
             const auto cut = [&](word at) { return static_cast<std::size_t>(count * at / parts); };
             return std::span(order_).subspan(cut(k), cut(k + 1) - cut(k));
@@ -124,10 +118,11 @@ private:
                 };
                 for (std::size_t m = 0; m < anchors.size(); ++m) {
                     control_.check();
-                    sides[m] = {squared(p, anchors[m]) - squared(q, anchors[m]), anchors[m]};
+                    const double side = squared(p, anchors[m]) - squared(q, anchors[m]);
+                    sides[m] = (to_ordered(side) >> 32) << 32 | anchors[m];
                 }
-                std::ranges::nth_element(sides, sides.begin() + std::ssize(part(2 * k, 2 * parts)));
-                for (std::size_t m = 0; m < anchors.size(); ++m) anchors[m] = sides[m].second;
+                select_least(sides, part(2 * k, 2 * parts).size());
+                for (std::size_t m = 0; m < anchors.size(); ++m) anchors[m] = index_of(sides[m]);
             });
         }
         parallel_for(parts, [&](std::size_t k, std::size_t) {

@@ -18,12 +18,8 @@ class distance_source final : public forwarding_source<Cost> {
 public:
     distance_source(const cost_source<Cost>& base, const network& net)
         : forwarding_source<Cost>(base), closed_(net.closed()) {
-        this->offers = {.static_travel = true,
-                        .static_work = true,
-                        .is_static = true,
-                        .additive = true,
-                        .separable = true,
-                        .nonnegative = true};
+        this->offers = {
+            .static_travel = true, .static_work = true, .additive = true, .separable = true, .nonnegative = true};
         this->relaxation = nullptr;
         double reach = 0;
         for (point_id p = 0; p < net.points(); ++p) {
@@ -59,10 +55,10 @@ private:
 template <class Cost>
 void offer_plane_route(const priced_job<Cost>& job, team& ranks, std::span<const node_id> starts, word seed,
                        best_route<Cost>& best) {
-    if (!job.costs.coordinates(0) || !job.net.way_out().skips.empty() || job.net.is_limited()) return;
+    if (!job.costs.coordinates(0) || !job.net.skips().empty() || job.resources.has_route_limit()) return;
     const distance_source<Cost> distances(job.costs, job.net);
     const priced_job<Cost> plane{{job.net, job.order, distances.offers, objective::sum, job.control}, distances};
-    step_tables<Cost> tables(plane, infinite<double>);
+    step_tables<Cost> tables(plane);
     local_search<Cost>(plane, tables, ranks, starts, seed, best).begin(0);
 }
 

@@ -9,6 +9,8 @@
 #include <megaroute/detail/improve/load_weights.hpp>
 #include <megaroute/detail/improve/near_tasks.hpp>
 #include <megaroute/detail/improve/sparse_terms.hpp>
+#include <megaroute/detail/improve/step_energy.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -32,15 +34,15 @@ public:
         : job_(job), net_(job.net), starts_(starts), node_costs_(job.net.nodes()), least_costs_(job.net.tasks() + 1) {
         const capabilities& has = job.offers;
         const bool sum = job.goal == objective::sum;
-        if (!has.is_static && has.additive && has.static_travel && sum && net_.single_doors())
+        if (!has.is_static() && has.additive && has.static_travel && sum && net_.single_doors())
             density_ = sparse_terms::density(job);
-        if (net_.is_limited()) {  // only these two know what a route costs
+        if (job.resources.has_route_limit()) {  // only these two know what a route costs
             density_ = infinite<double>;
             kind = has.additive ? pricing_kind::lines : pricing_kind::plain;
-        } else if (has.is_static || density_ <= sparse_terms::most_per_node) {
+        } else if (has.is_static() || density_ <= sparse_terms::most_per_node) {
             kind = pricing_kind::flat;
         } else if (has.additive) {
-            if (sum && !has.static_travel && net_.way_out().skips.empty() &&
+            if (sum && !has.static_travel && net_.skips().empty() &&
                 (!has.has_work || (has.static_work && net_.single_doors())))
                 weights = find_load_weights(job);
             kind = weights ? pricing_kind::weighted : pricing_kind::lines;
@@ -54,27 +56,23 @@ public:
 
     /// The work of the coarsest terrain.
     [[nodiscard]] double least_work() const noexcept {
-        return near_tasks::calls(anchor_count(), false) * apart_work() +
+        return near_tasks::calls(anchor_count()) * apart_work() +
                16 * static_cast<double>(net_.tasks()) * measure_work();
     }
 
     /// Builds the terrain, or a finer one if `allowance` pays for that, or a new one for another energy. Returns
     /// whether it did.
     bool refine(double allowance, const step_energy& wanted, team& ranks) {
-        const bool same =
-            ground && (kind != pricing_kind::flat || (wanted.mark == energy.mark && wanted.jumps == energy.jumps));
+        const bool same = ground && (kind != pricing_kind::flat || wanted.mark == energy.mark);
         energy = wanted;
         const auto nodes = static_cast<double>(net_.nodes() + net_.starts());
         const double table_work = nodes * nodes * measure_work();
         const double table_bytes =
             std::min(most_table_bytes, ranks.least(static_cast<double>(job_.control.memory.limit())) / 8);
-        const double pair_work = near_tasks::calls(anchor_count(), true) * apart_work();
         const double term_work = nodes * static_cast<double>(net_.tasks()) * job_.term_work() / 3;
         const bool in_table = tabulated_ || (table_work <= allowance && nodes * nodes * sizeof(float) <= table_bytes);
-        const bool all_pairs = all_pairs_ || (!has_coordinates() && pair_work <= allowance);
         const bool all_terms = all_terms_ || (is_finite(density_) && term_work <= 2 * allowance);
-        if (same && in_table == tabulated_ && (in_table || all_pairs == all_pairs_) && all_terms == all_terms_)
-            return false;
+        if (same && in_table == tabulated_ && all_terms == all_terms_) return false;
 
         auto fresh = std::make_unique<terrain>(net_, job_.order, starts_);
         fresh->has_closure = needs_closure() || net_.tasks() <= precedence_graph::closed_at_once;
@@ -82,9 +80,9 @@ public:
         if (!ground) price_nodes();
         set_measure(*fresh);
         const bool near_terms = is_finite(density_) && density_ > 0 && !all_terms;
-        if ((!in_table || near_terms) && (near_.empty() || all_pairs != all_pairs_)) {
-            find_near(*fresh, all_pairs);
-            job_.control.spend(all_pairs ? pair_work : least_work());
+        if ((!in_table || near_terms) && near_.empty()) {
+            find_near(*fresh);
+            job_.control.spend(least_work());
         }
         in_table ? tabulate(*fresh, kind == pricing_kind::flat && !energy.bottleneck, job_.control)
                  : list_near_neighbours(*fresh, near_, job_.control);
@@ -94,7 +92,8 @@ public:
         }
         job_.control.spend(in_table ? table_work : 0);
         ground = std::move(fresh);
-        std::tie(tabulated_, all_pairs_, all_terms_) = std::tuple(in_table, all_pairs, all_terms);
+        tabulated_ = in_table;
+        all_terms_ = all_terms;
         return true;
     }
 
@@ -211,7 +210,7 @@ private:
     void set_measure(terrain& at) {
         constexpr std::size_t wanted = 64;
         random_source random(0);
-        std::vector<double> lengths;
+        std::vector<word> lengths;  // as to_ordered() maps them
         std::size_t same = 0;
         std::size_t different = 0;
         for (std::size_t tries = 0; tries < 20 * wanted && lengths.size() < wanted; ++tries) {
@@ -223,19 +222,20 @@ private:
             const node_id y = any_node();
             if (!at.is_arc(at.task_of[x], at.task_of[y])) continue;
             const double length = raw_length(at, x, y);
-            if (is_finite(length)) lengths.push_back(length);
+            if (is_finite(length)) lengths.push_back(to_ordered(length));
             if (kind != pricing_kind::flat || !at.is_arc(at.task_of[y], at.task_of[x])) continue;
             const double back = raw_length(at, at.mirror[y], at.mirror[x]);
             ++(back == length || std::abs(back - length) <= 1e-7 * std::abs(length) ? same : different);
         }
         at.symmetric = different == 0 && same >= wanted / 8;
-        std::ranges::sort(lengths);
-        if (lengths.empty()) lengths.push_back(0);
-        // A shift changes all routes of a static sum alike. It pays where an offset would use up the digits.
-        const double spread = lengths[lengths.size() / 2] - lengths.front();
-        const double shift =
-            kind == pricing_kind::flat && std::abs(lengths.front()) > 100 * spread ? lengths.front() : 0;
-        const double dearest = std::max(std::abs(lengths.front() - shift), std::abs(lengths.back() - shift));
+        if (lengths.empty()) lengths.push_back(to_ordered(0.0));
+        sort_numbers(lengths);
+        const auto shortest = from_ordered<double>(lengths.front());
+        const double spread = from_ordered<double>(lengths[lengths.size() / 2]) - shortest;
+        // A shift changes all routes of a static sum alike. It pays where a common offset would use up the digits.
+        const double shift = kind == pricing_kind::flat && std::abs(shortest) > 100 * spread ? shortest : 0;
+        const double dearest =
+            std::max(std::abs(shortest - shift), std::abs(from_ordered<double>(lengths.back()) - shift));
         unit_ = dearest > 0 ? dearest : 1;
         penalty_ = 4 * static_cast<double>(net_.tasks() + 2);
         at.measure = [this, &at, shift, scale = 1 / unit_](node_id x, node_id y) {
@@ -250,7 +250,7 @@ private:
         };
     }
 
-    void find_near(const terrain& at, bool all_pairs) {
+    void find_near(const terrain& at) {
         std::vector<std::uint32_t> owners;
         std::vector<point_id> points;
         std::vector<point2d> places;
@@ -283,7 +283,7 @@ private:
         };
         const auto apart =
             places.size() == points.size() ? near_tasks::distance(by_place) : near_tasks::distance(by_cost);
-        near_ = near_tasks(owners, apart, all_pairs, job_.control).by_task(net_.tasks());
+        near_ = near_tasks(owners, apart, job_.control).by_task(net_.tasks());
     }
 
     const priced_job<Cost>& job_;
@@ -297,7 +297,6 @@ private:
     double unit_ = 1;
     double penalty_ = 0;
     bool tabulated_ = false;
-    bool all_pairs_ = false;
     bool all_terms_ = false;
 };
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/costs/route_nodes.hpp>
 
 #include <functional>
 #include <megaroute/detail/costs/network.hpp>
@@ -12,11 +13,9 @@
 
 namespace megaroute::detail {
 
-/// What the search knows of a job, whatever its pricing: a static length for each arc, and each task's nearest tasks.
-/// For static costs the lengths are the costs. For others they only suggest moves.
-///
-/// A route here runs from a start to an end node. The starts make up the pseudo-task N, and the ends N + 1.
-struct terrain {
+/// What the local search knows of a job, whatever its pricing: a static length for each arc, and the nearest tasks of
+/// each task. For static costs the lengths are the costs. For other costs they only suggest moves.
+struct terrain : route_nodes {
     struct neighbour {
         float least;  ///< over the nodes of both tasks
         std::uint32_t task;
@@ -24,20 +23,9 @@ struct terrain {
     using neighbour_lists = std::vector<std::vector<neighbour>>;
 
     terrain(const network& nodes, const precedence_graph& pairs, std::span<const node_id> from)
-        : net(nodes), order(pairs), starts(from), onward(net.tasks() + 2), backward(net.tasks() + 2) {
-        for (node_id x = 0; x < net.nodes() + (net.closed() ? net.starts() : 1); ++x) {
-            task_of.push_back(x < net.nodes() ? net.task_of(x) : static_cast<std::uint32_t>(net.tasks() + 1));
-            mirror.push_back(x < net.nodes() && !net.is_start(x) ? mirror_of(x) : x);
-        }
+        : route_nodes(nodes), order(pairs), starts(from), onward(net.tasks() + 2), backward(net.tasks() + 2) {
         for (task j = 0; j < net.tasks(); ++j) has_pairs = has_pairs || !order.direct_successors(j).empty();
     }
-
-    [[nodiscard]] bool is_end(node_id x) const noexcept { return x >= net.nodes(); }
-    /// The last node of a route that left `start`.
-    [[nodiscard]] node_id end_of(node_id start) const noexcept {
-        return static_cast<node_id>(net.nodes() + (net.closed() ? start : 0));
-    }
-    [[nodiscard]] node_id home_of(node_id end) const noexcept { return end - static_cast<node_id>(net.nodes()); }
 
     /// Whether j can come right after i; either may be a pseudo-task. A job that is too large to have the closure of
     /// its precedence is only asked about its ends.
@@ -50,13 +38,9 @@ struct terrain {
         return minds_groups ? can_follow(order, i, j) : pairs_allow(order, i, j);
     }
 
-    const network& net;
     const precedence_graph& order;
     std::span<const node_id> starts;
-    std::vector<std::uint32_t> task_of;  ///< by node, ends included
-    std::vector<node_id> mirror;         ///< by node: the one that is entered where this one is left, or else itself
     bool has_pairs = false;
-    bool has_groups = !order.groups().empty();
     bool has_closure = true;
     bool minds_groups = false;  ///< whether the model may not be asked about an arc that only a group rules out
 
@@ -70,16 +54,6 @@ struct terrain {
     /// Unless it is empty: the task before each, and before the end at N, on a short route that may break precedence.
     std::vector<std::size_t> joined;
     double typical = 0;  ///< the length of an arc to a near task
-
-private:
-    [[nodiscard]] node_id mirror_of(node_id x) const noexcept {
-        const auto is_single = [&](node_id y) { return net.entries(y).size() == 1 && net.exits(y).size() == 1; };
-        if (!is_single(x) || net.entries(x)[0] == net.exits(x)[0]) return x;
-        for (node_id y = net.first_node(net.task_of(x)); y < net.first_node(net.task_of(x) + 1); ++y) {
-            if (is_single(y) && net.entries(y)[0] == net.exits(x)[0] && net.exits(y)[0] == net.entries(x)[0]) return y;
-        }
-        return x;
-    }
 };
 
 /// Reads lengths from the table, or else measures them and keeps the latest in an array that fits the processor's
@@ -100,6 +74,8 @@ public:
         return known.length;
     }
 
+    [[nodiscard]] const terrain& ground() const noexcept { return ground_; }
+
     /// The work of a look-up.
     [[nodiscard]] double work() const noexcept { return table_ != nullptr ? 4 : 12; }
 
@@ -117,26 +93,6 @@ private:
     const float* table_;
     std::size_t columns_;
     std::vector<slot> slots_;
-};
-
-/// What a step adds to the sum that the search minimises. For a bottleneck that is a high power of the step, or else a
-/// jump at the mark to beat, with a little of that power to keep the other steps away from it.
-struct step_energy {
-    bool bottleneck = false;
-    double least = 0;
-    double mark = 0;
-    bool jumps = false;
-    double penalty = 0;  ///< of a forbidden step
-
-    [[nodiscard]] double operator()(double cost) const noexcept {
-        if (!is_finite(cost)) return penalty;
-        if (!bottleneck) return cost;
-        const double height = std::max(0.0, (cost - least) / (mark - least));
-        if (jumps && cost >= mark) return 1 + 2 * std::sqrt(std::min(height - 1, 1e4));
-        const double fourth = height * height * height * height;
-        return jumps ? 0.02 * (fourth * fourth + 0.05 * height)
-                     : std::min(fourth * fourth / 10, penalty / 4 + std::log(1 + height));
-    }
 };
 
 }  // namespace megaroute::detail

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/improve/flat_pricing.hpp>
 #include <megaroute/detail/improve/float_lines.hpp>
+#include <megaroute/detail/improve/move_pricing.hpp>
+#include <megaroute/detail/improve/step_energy.hpp>
 #include <megaroute/detail/simd/kernels.hpp>
+#include <optional>
 #include <vector>
 
 namespace megaroute::detail {
@@ -16,25 +18,26 @@ namespace megaroute::detail {
 /// Those are only asked about steps that a route could take. So in a partial route a removed task stays pending for as
 /// long as any of its predecessors is, or the rest of its group.
 template <class Cost>
-class walk_pricing {
+class walk_pricing final : public move_pricing {
 public:
-    static constexpr pricing_traits traits{.breadth = 5,
-                                           .leniency = 0.3,
-                                           .quick = false,
-                                           .by_lengths = false,
-                                           .keeps_rises = false,
-                                           .most_removed = 14,
-                                           .work_per_effort = 1};
+    static constexpr pricing_traits own_traits{.breadth = 5,
+                                               .leniency = 0.3,
+                                               .quick = false,
+                                               .by_lengths = false,
+                                               .keeps_rises = false,
+                                               .most_removed = 14,
+                                               .work_per_effort = 1};
 
     /// `lines` is null for a plain model.
-    walk_pricing(stretch& route, const priced_job<Cost>& job, const float_lines<Cost>* lines, step_energy energy)
-        : route_(route),
+    walk_pricing(stretch& route, arc_lengths& lengths, const priced_job<Cost>& job, const float_lines<Cost>* lines,
+                 step_energy energy)
+        : move_pricing(own_traits, route, lengths),
           job_(job),
           lines_(lines),
           energy_(energy),
           width_(term_width(job.net)),
           words_(job.net.set_words()),
-          closes_sets_(lines == nullptr && route.ground.has_pairs),
+          closes_sets_(lines == nullptr && lengths.ground().has_pairs),
           memory_(job.control.memory, 2 * (route.end() + 1) * words_ * sizeof(word)),
           slot_(job.net.tasks() + 2),
           set_(words_),
@@ -51,25 +54,23 @@ public:
         for (const priced_step& step : now_.steps) scale_ += is_finite(step.cost) ? std::abs(step.cost) : 0;
         scale_ = scale_ > 0 ? scale_ : 1;
         if (!energy.bottleneck) energy_.penalty = 100 * scale_;
+        // Linear costs are kept in single precision.
+        noise = energy.bottleneck ? 1e-5 : (lines != nullptr ? 2e-7 : 1e-12) * scale_;
     }
 
-    [[nodiscard]] double value() {
+    [[nodiscard]] double value() override {
         double total = 0;
         for (std::size_t k = 1; k <= route_.end(); ++k) total += energy_(step_at(k).cost);
         route_.effort += 2 * static_cast<double>(route_.end());
-        return total + excess(spent());
+        return total + penalty_for(spent());
     }
-    /// Lines are in single precision.
-    [[nodiscard]] double noise() const noexcept {
-        return energy_.bottleneck ? 1e-5 : (lines_ != nullptr ? 2e-7 : 1e-12) * scale_;
-    }
-    [[nodiscard]] double worst() {
+    [[nodiscard]] double worst() override {
         double most = -infinite<double>;
         for (std::size_t k = 1; k <= route_.end(); ++k) most = std::max(most, step_at(k).cost);
         return most;
     }
 
-    [[nodiscard]] double rise(const route_move& move, double /*junctions*/) {
+    [[nodiscard]] double rise(const route_move& move, double /*junctions*/) override {
         std::copy_n(set_at(move.first), words_, other_set_.data());
         double change = 0;
         node_id from = route_.node(move.first - 1);
@@ -91,49 +92,45 @@ public:
                 cost = line != nullptr ? sum(line, other_set_.data()) : price(from, to, other_set_.data()).cost;
             }
             change += energy_(cost) - energy_(step_at(k).cost);
-            if (k < move.last) flip_bit(other_set_.data(), route_.ground.task_of[to]);
+            if (k < move.last) flip_bit(other_set_.data(), ground_.task_of[to]);
             from = to;
         }
         return change;
     }
 
-    [[nodiscard]] double step(node_id x, node_id y, std::size_t k) {
+    [[nodiscard]] double step(node_id x, node_id y, std::size_t k) override {
         return energy_(x == route_.node(k - 1) && y == route_.node(k) ? step_at(k).cost : price(x, y, set_at(k)).cost);
     }
-    [[nodiscard]] static double at(node_id /*y*/, std::size_t /*k*/) noexcept { return 0; }
-    [[nodiscard]] static double step_work() noexcept { return 0; }  // price() counts it
+    [[nodiscard]] double cost_at(node_id y, std::size_t k) override {
+        return step(route_.node(k - 1), y, k) + step(y, route_.node(k + 1), k + 1);
+    }
 
-    void open(task j, std::size_t last) {
-        joining_ = j;
-        for (std::size_t k = 1; k <= last; ++k) {
-            const priced_step& known = step_at(k);
-            if (known.line != nullptr) {
-                with_[k] = known.cost + known.line[j];
-            } else {
-                with_[k] =
-                    test_bit(set_at(k), j) ? known.cost : price(route_.node(k - 1), route_.node(k), joined(k)).cost;
-            }
-            carried_[k] = carried_[k - 1] + energy_(with_[k]) - energy_(known.cost);
+    /// Steps are dear to price here, so the lengths choose the node, and only that node is priced.
+    void price_insertions(task j, std::span<const node_id> nodes, std::span<insertion> choices) override {
+        std::size_t last = 0;
+        for (const insertion& choice : choices) last = std::max(last, choice.after);
+        price_with_pending(j, last);
+        const std::optional<std::size_t> counted = counted_steps();
+        const double spent_before = spent();
+        for (insertion& choice : choices) {
+            const std::size_t k = choice.after;
+            const node_id from = route_.node(k);
+            const node_id to = route_.node(k + 1);
+            choose_node(choice, nodes, [&](node_id y) { return nodes.size() == 1 ? 0 : d_(from, y) + d_(y, to); });
+            choice.rise = carried_[k] - energy_(step_at(k + 1).cost);
+            choice.rise += energy_(price(from, choice.node, joined(k + 1)).cost);
+            choice.rise += energy_(price(choice.node, to, set_at(k + 1)).cost);
+            if (counted) choice.rise += penalty_for(spent_before + (k < *counted ? choice.rise : carried_[*counted]));
         }
-        route_.effort += 6 * static_cast<double>(last);
-        spent_ = spent();
-    }
-    [[nodiscard]] double place(std::size_t k) { return carried_[k] - energy_(step_at(k + 1).cost); }
-    [[nodiscard]] double detour(std::size_t k, node_id y) {
-        const double into = energy_(price(route_.node(k), y, joined(k + 1)).cost);
-        const double both = into + energy_(price(y, route_.node(k + 1), set_at(k + 1)).cost);
-        if (!is_finite(-spent_)) return both;
-        const auto gate = static_cast<std::size_t>(route_.position(job_.net.way_out().at));
-        return both + excess(spent_ + (k < gate ? place(k) + both : carried_[gate]));
     }
 
-    void before_removal(std::span<const std::size_t> places) {
+    void before_removal(std::span<const std::size_t> places) override {
         gone_.clear();
         for (const std::size_t k : places) gone_.push_back(route_.task_at(k));
         gaps_.clear();
         for (std::size_t m = 0; m < places.size(); ++m) gaps_.push_back(places[m] - m);
     }
-    void after_removal() {
+    void after_removal() override {
         missing_ = gone_.size();
         if (lines_ == nullptr) return refresh(1, gaps_.back());
         // Each step before a removed task loses its term.
@@ -149,7 +146,7 @@ public:
         }
         route_.effort += 3 * static_cast<double>(gaps_.back() * gone_.size());
     }
-    void after_insertion(std::size_t k, double /*rise*/) {
+    void after_insertion(std::size_t k, double /*rise*/) override {
         for (std::size_t m = 1; m < k; ++m) {
             step_at(m).cost = with_[m];
             join(set_at(m), joining_);
@@ -158,16 +155,16 @@ public:
         --missing_;
         refresh(k, k + 1);
     }
-    void after_change(std::size_t first, std::size_t last, double /*rise*/) {
+    void after_change(std::size_t first, std::size_t last, double /*rise*/) override {
         refresh(std::max<std::size_t>(first, 1), std::min(last, route_.end()));
     }
 
-    void save() {
+    void save() override {
         // Terms that were added and taken off again leave rounding behind.
         if (lines_ != nullptr && ++saves_ % 64 == 0) refresh(1, route_.end());
         saved_ = now_;
     }
-    void restore() {
+    void restore() override {
         now_ = saved_;
         route_.effort += static_cast<double>(now_.sets.size()) / 2;
     }
@@ -186,18 +183,39 @@ private:
     [[nodiscard]] priced_step& step_at(std::size_t k) noexcept { return now_.steps[slot_[route_.task_at(k)]]; }
     [[nodiscard]] word* set_at(std::size_t k) noexcept { return &now_.sets[slot_[route_.task_at(k)] * words_]; }
 
-    /// The cost up to the gate, where that has a limit.
+    /// Prices the steps up to position `last` as they would be while removed task j is pending too.
+    void price_with_pending(task j, std::size_t last) {
+        joining_ = j;
+        for (std::size_t k = 1; k <= last; ++k) {
+            const priced_step& known = step_at(k);
+            if (known.line != nullptr) {
+                with_[k] = known.cost + known.line[j];
+            } else {
+                with_[k] =
+                    test_bit(set_at(k), j) ? known.cost : price(route_.node(k - 1), route_.node(k), joined(k)).cost;
+            }
+            carried_[k] = carried_[k - 1] + energy_(with_[k]) - energy_(known.cost);
+        }
+        route_.effort += 6 * static_cast<double>(last);
+    }
+
+    /// Returns the number of steps that count against the route limit, or nothing if there is no limit.
+    [[nodiscard]] std::optional<std::size_t> counted_steps() const noexcept {
+        const task end = job_.resources.counted_until;
+        if (!job_.resources.has_route_limit() || !route_.holds(end)) return std::nullopt;
+        return static_cast<std::size_t>(route_.position(end));
+    }
     [[nodiscard]] double spent() {
-        const task gate = job_.net.way_out().at;
-        if (!job_.net.is_limited() || !route_.holds(gate)) return -infinite<double>;
         double total = 0;
-        for (auto k = static_cast<std::size_t>(route_.position(gate)); k > 0; --k) total += energy_(step_at(k).cost);
-        route_.effort += 2 * route_.position(gate);
+        for (std::size_t k = counted_steps().value_or(0); k > 0; --k) {
+            total += energy_(step_at(k).cost);
+            route_.effort += 2;
+        }
         return total;
     }
-    /// Dearer than any skip, and cheaper than a forbidden step.
-    [[nodiscard]] double excess(double spent) const noexcept {
-        const double over = spent - job_.net.way_out().limit;
+    /// A route over the limit pays more than for any skip, and less than for a forbidden step.
+    [[nodiscard]] double penalty_for(double spent) const noexcept {
+        const double over = job_.resources.violation(spent);
         return over > 0 ? 2 * scale_ + over : 0;
     }
 
@@ -232,19 +250,18 @@ private:
         return line[width_] + simd::call<simd::masked_sum<false>>(line, line, set, width_);
     }
 
-    [[nodiscard]] priced_step price(node_id x, node_id y, const word* set) {
-        const terrain& ground = route_.ground;
-        if (!ground.is_arc(ground.task_of[x], ground.task_of[y])) return {energy_.bottleneck ? energy_.least : 0};
-        if (const float* const line = lines_ != nullptr && !ground.is_end(y) ? lines_->find(x, y) : nullptr)
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE priced_step price(node_id x, node_id y, const word* set) {
+        if (!ground_.is_arc(ground_.task_of[x], ground_.task_of[y])) return {energy_.bottleneck ? energy_.least : 0};
+        if (const float* const line = lines_ != nullptr && !ground_.is_end(y) ? lines_->find(x, y) : nullptr)
             return {sum(line, set), line};
         const network& net = job_.net;
         job_.control.check_overdue();
         route_.effort +=
             20 + job_.call_work() *
                      static_cast<double>(std::min(
-                         few_door_pairs, net.exits(x).size() * (ground.is_end(y) ? 1 : net.entries(y).size()))) *
+                         few_door_pairs, net.exits(x).size() * (ground_.is_end(y) ? 1 : net.entries(y).size()))) *
                      (job_.offers.has_work ? 1 : 0.5);
-        if (ground.is_end(y)) return {to_real(job_.best_closing(x, ground.home_of(y)).cost)};
+        if (ground_.is_end(y)) return {to_real(job_.best_closing(x, ground_.home_of(y)).cost)};
         if (lines_ == nullptr && !job_.order.groups().empty()) {
             const step_sets possible(job_.order, net.task_of(x), net.task_of(y));
             route_.effort += 20 + static_cast<double>(net.tasks());
@@ -259,7 +276,6 @@ private:
         return {to_real(job_.good_passage(x, y, task_set_view({set, words_})).cost)};
     }
 
-    stretch& route_;
     const priced_job<Cost>& job_;
     const float_lines<Cost>* lines_;
     step_energy energy_;
@@ -281,7 +297,6 @@ private:
     std::size_t missing_ = 0;
     std::size_t saves_ = 0;
     double scale_ = 0;
-    double spent_ = 0;  ///< before the joining task
 };
 
 }  // namespace megaroute::detail

@@ -2,50 +2,47 @@
 
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/improve/flat_pricing.hpp>
 #include <megaroute/detail/improve/load_weights.hpp>
+#include <megaroute/detail/improve/move_pricing.hpp>
 #include <vector>
 
 namespace megaroute::detail {
 
 /// Length times the weight of the pending tasks. A piece that moves as a whole has the weight of each of its steps
 /// changed by the same amount, so sums over the route price any move in constant time.
-class weighted_pricing {
+class weighted_pricing final : public move_pricing {
 public:
-    static constexpr pricing_traits traits{.breadth = 6,
-                                           .leniency = 1e6,
-                                           .quick = true,
-                                           .by_lengths = true,
-                                           .keeps_rises = false,
-                                           .most_removed = 24,
-                                           .work_per_effort = 2};
+    static constexpr pricing_traits own_traits{.breadth = 6,
+                                               .leniency = 1e6,
+                                               .quick = true,
+                                               .by_lengths = true,
+                                               .keeps_rises = false,
+                                               .most_removed = 24,
+                                               .work_per_effort = 2};
 
     weighted_pricing(stretch& route, arc_lengths& lengths, const load_weights& weights,
                      function_ref<double(node_id)> node_cost)
-        : route_(route),
-          d_(lengths),
+        : move_pricing(own_traits, route, lengths),
           weights_(weights),
           node_cost_(node_cost),
           sums_(route.end() + 1),
           last_weight_(weights.base) {
-        for (task u = 0; u < route.ground.net.tasks(); ++u) {
+        for (task u = 0; u < lengths.ground().net.tasks(); ++u) {
             if (route.position(u) >= static_cast<std::int32_t>(route.end())) last_weight_ += weights.of_task[u];
         }
+        add_up();
+        noise = 1e-11 * std::abs(sums_[route.end()].cost);
     }
 
-    [[nodiscard]] double value() {
+    [[nodiscard]] double value() override {
         add_up();
         double total = sums_[route_.end()].cost;
         for (std::size_t k = 1; k < route_.end(); ++k) total += node_cost_(route_.node(k));
         return total;
     }
-    [[nodiscard]] double noise() {
-        add_up();
-        return 1e-11 * std::abs(sums_[route_.end()].cost);
-    }
-    [[nodiscard]] static double worst() noexcept { return 0; }  // only sums are priced this way
+    [[nodiscard]] double worst() override { return 0; }  // only sums are priced this way
 
-    [[nodiscard]] double rise(const route_move& move, double /*junctions*/) {
+    [[nodiscard]] double rise(const route_move& move, double /*junctions*/) override {
         add_up();
         if (move.reverse_early || move.reverse_late) add_up_reversed();
         route_.effort += 25;
@@ -68,32 +65,34 @@ public:
                (sums_[move.last].cost - sums_[move.first - 1].cost);
     }
 
-    [[nodiscard]] double step(node_id x, node_id y, std::size_t k) {
+    [[nodiscard]] double step(node_id x, node_id y, std::size_t k) override {
         add_up();
-        return d_(x, y) * (route_.ground.is_end(y) ? 1 : sums_[k].weight);
+        return d_(x, y) * (ground_.is_end(y) ? 1 : sums_[k].weight);
     }
-    [[nodiscard]] double at(node_id y, std::size_t /*k*/) { return node_cost_(y); }
-    [[nodiscard]] double step_work() const noexcept { return d_.work() + 2; }
+    [[nodiscard]] double cost_at(node_id y, std::size_t k) override {
+        route_.effort += 2 * (d_.work() + 2);
+        return step(route_.node(k - 1), y, k) + step(y, route_.node(k + 1), k + 1) + node_cost_(y);
+    }
 
-    void open(task j, std::size_t /*last*/) {
+    void price_insertions(task j, std::span<const node_id> nodes, std::span<insertion> choices) override {
         add_up();
-        own_weight_ = weights_.of_task[j];
-    }
-    [[nodiscard]] double place(std::size_t k) const noexcept {
-        return own_weight_ * sums_[k].length - (sums_[k + 1].cost - sums_[k].cost);
-    }
-    [[nodiscard]] double detour(std::size_t k, node_id y) {
-        return d_(route_.node(k), y) * (sums_[k + 1].weight + own_weight_) + step(y, route_.node(k + 1), k + 1) +
-               node_cost_(y);
+        const double own_weight = weights_.of_task[j];
+        for (insertion& choice : choices) {
+            const std::size_t k = choice.after;
+            choose_node(choice, nodes, [&](node_id y) {
+                const double into = d_(route_.node(k), y) * (sums_[k + 1].weight + own_weight);
+                return into + step(y, route_.node(k + 1), k + 1) + node_cost_(y);
+            });
+            // The task's weight is carried along all earlier steps, and the step that it splits is gone.
+            choice.rise += own_weight * sums_[k].length - (sums_[k + 1].cost - sums_[k].cost);
+        }
     }
 
-    void before_removal(std::span<const std::size_t> /*places*/) noexcept {}
-    void after_removal() noexcept { restore(); }
-    void after_insertion(std::size_t /*k*/, double /*rise*/) noexcept { restore(); }
-    void after_change(std::size_t /*first*/, std::size_t /*last*/, double /*rise*/) noexcept { restore(); }
+    void after_removal() override { restore(); }
+    void after_insertion(std::size_t /*k*/, double /*rise*/) override { restore(); }
+    void after_change(std::size_t /*first*/, std::size_t /*last*/, double /*rise*/) override { restore(); }
 
-    void save() noexcept {}
-    void restore() noexcept { added_ = reversed_ = false; }
+    void restore() override { added_ = reversed_ = false; }
 
 private:
     /// Sums over the steps up to a position. `back_` is for the same arcs in reverse, under the same weights.
@@ -116,14 +115,14 @@ private:
         for (std::size_t k = 1; k <= end; ++k) {
             const double length = d_(route_.node(k - 1), route_.node(k));
             sums_[k].length = sums_[k - 1].length + length;
-            sums_[k].cost = sums_[k - 1].cost + length * (route_.ground.is_end(route_.node(k)) ? 1 : sums_[k].weight);
+            sums_[k].cost = sums_[k - 1].cost + length * (ground_.is_end(route_.node(k)) ? 1 : sums_[k].weight);
         }
         route_.effort += (4 + d_.work()) * static_cast<double>(end);
     }
 
     void add_up_reversed() {
         if (std::exchange(reversed_, true)) return;
-        const auto& mirror = route_.ground.mirror;
+        const auto& mirror = ground_.mirror;
         for (std::size_t k = 2; k < route_.end(); ++k) {
             const double length = d_(mirror[route_.node(k)], mirror[route_.node(k - 1)]);
             sums_[k].back_length = sums_[k - 1].back_length + length;
@@ -132,13 +131,10 @@ private:
         route_.effort += (2 + d_.work()) * static_cast<double>(route_.end());
     }
 
-    stretch& route_;
-    arc_lengths& d_;
     const load_weights& weights_;
     function_ref<double(node_id)> node_cost_;
     std::vector<prefix> sums_;
     double last_weight_;
-    double own_weight_ = 0;
     bool added_ = false;
     bool reversed_ = false;
 };

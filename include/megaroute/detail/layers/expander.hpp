@@ -1,50 +1,50 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
-#include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/layers/history.hpp>
 #include <megaroute/detail/layers/layer_writer.hpp>
 #include <megaroute/detail/layers/sweep_plan.hpp>
+#include <megaroute/detail/layers/transition.hpp>
+#include <megaroute/detail/rules/order_rules.hpp>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
 
-/// The Bellman step: from the states of one set to the states of every set with one more task. One per worker.
+/// The Bellman step, from the states of one set to the states of every set with one more task. order_rules says which
+/// tasks may join the set, and the transition finds the best way to each of their nodes. The expander prunes the new
+/// states by their estimates, and writes those that are left. Each worker has its own.
 template <class Cost>
 class expander {
 public:
     expander(const priced_job<Cost>& job, const step_costs<Cost>& steps, const sweep_plan<Cost>& plan,
-             const record_format& format, layer_writer& out, Cost most_spent)
+             const record_format& format, layer_writer& out, double leeway)
         : job_(job),
           net_(job.net),
-          steps_(steps),
           plan_(plan),
           format_(format),
           out_(out),
-          at_(job.net, plan.way),
+          rules_(job.net, job.order),
+          step_(job, steps, plan.way, leeway),
           all_(format.set_words),
           ready_(format.set_words + 1),
           key_(format.key_words),
-          blocking_(format.set_words),
           indices_(net_.nodes()),
           limits_(plan.bound != nullptr ? net_.nodes() : 0, unset),
           estimates_(net_.nodes()),
           children_(net_.nodes()),
           cutoff_(estimates_are_bounds(job, plan) ? real_cutoff_for(plan.to_beat) : infinite<double>),
           plain_cutoff_(estimates_are_bounds(job, plan) ? cutoff_for(plan.to_beat) : infinite<Cost>),
-          most_spent_(most_spent),
-          own_bound_(plan.estimate && job.offers.own_bound && job.goal == objective::sum && at_.forward) {
-        std::ranges::copy(task_set::all(net_.tasks()).view().words(), all_.begin());
-        for (task j = 0; j < net_.tasks(); ++j) {
-            if (!beyond(j).empty()) flip_bit(blocking_.data(), j);
-        }
+          forward_(plan.way == direction::forward),
+          own_bound_(plan.estimate && job.offers.own_bound && job.goal == objective::sum && forward_) {
+        for (task j = 0; j < net_.tasks(); ++j) flip_bit(all_.data(), j);
         if (plan.bound != nullptr) cutoff_ += plan.bound->margin(cutoff_);
     }
 
-    /// Turns to the layer of the sets of `size` tasks, whose links go to `links` unless that is null.
+    /// Turns to the layer whose sets have `size` tasks. Their links go to `links`, unless that is null.
     void open(const layer_formats& formats, std::size_t size, history* links) noexcept {
         if (std::exchange(links_, links) != links) cursor_ = {};
         format_ = formats.of(size);
@@ -54,34 +54,33 @@ public:
     /// The start that the loaded states of a closed tour left, or 0 when there is no choice.
     [[nodiscard]] word tag() const noexcept { return format_.tagged ? key_.back() : 0; }
 
-    /// Takes up the states of a set. It returns what is pending at them; in a backward sweep that includes their own
-    /// tasks.
+    /// Takes up the states of a set, and returns the tasks that are pending at them. In a backward sweep, those include
+    /// the states' own tasks.
     pending_set& load(std::span<const word* const> states) {
         word* const key = key_.data();
         for (std::size_t w = 0; w < format_.key_words; ++w) key[format_.skipped + w] = states.front()[w];
-        word* const pending = at_.pending.change();
+        word* const pending = step_.pending().change();
         for (std::size_t w = 0; w < format_.set_words; ++w) {
             ready_[w] = all_[w] & ~key[w];
-            pending[w] = at_.forward ? ready_[w] : key[w];
+            pending[w] = forward_ ? ready_[w] : key[w];
         }
         states_ = states;
         for (std::size_t s = 0; s < states.size(); ++s) indices_[s] = unrecorded;
-        return at_.pending;
+        return step_.pending();
     }
 
-    /// Enters one of the loaded states in the history, unless it is there, and returns its index.
+    /// Enters one of the loaded states in the history, unless it is there already, and returns its index.
     std::uint32_t index_of(std::size_t s) {
         if (links_ != nullptr && indices_[s] == unrecorded)
             indices_[s] = links_->append(cursor_, format_.link_of(states_[s]));
         return indices_[s];
     }
 
-    /// Expands the loaded set, which has `size` tasks. Returns the number of (state, ready node) pairs that it priced
-    /// one and all.
+    /// Expands the loaded set, which has `size` tasks. Returns the number of steps that it priced, or zero under a
+    /// bound, where effort is counted by states.
     std::size_t expand(std::size_t size) {
-        find_ready();
-        if (!job_.order.groups().empty()) stay_in_group();
-        if (at_.forward && !net_.way_out().skips.empty() && test_bit(key_.data(), net_.way_out().at)) skip_in_order();
+        const task latest = net_.task_of(format_.link_of(states_.front()).node);
+        rules_.keep_ready({key_.data(), format_.set_words, latest, forward_}, ready_.data());
         if (plan_.bound == nullptr) return expand_all();
         expand_within_bound(size);
         return 0;
@@ -91,100 +90,25 @@ private:
     static constexpr std::uint32_t unrecorded = ~std::uint32_t{0};
     static constexpr double unset = -infinite<double>;
 
-    /// A new state, whose value and estimate are found by its node.
+    /// A new state. Its value and its estimate are found by its node.
     struct child {
         node_id node;
         std::uint32_t joins;   ///< the task of the node
         std::uint32_t source;  ///< the loaded state that it comes from
     };
 
-    /// A task that is picked blocks all beyond it, and every ready task that blocks any gets picked. The cost is thus
-    /// about one row per ready task, not one per task. Most problems number their tasks roughly in order, so picking
-    /// starts from the sweep's own end.
-    void find_ready() {
-        const std::size_t words = format_.set_words;
-        const bool forward = at_.forward;
-        word* MEGAROUTE_DETAIL_RESTRICT const ready = ready_.data();
-        const word* MEGAROUTE_DETAIL_RESTRICT const rows = beyond(0).words().data();
-        for (std::size_t k = 0; k < words; ++k) {
-            const std::size_t w = forward ? k : words - 1 - k;
-            word own = ready[w];
-            for (word left = own & blocking_[w]; left != 0; left &= own) {
-                const std::size_t bit = forward ? std::countr_zero(left) : 63 - std::countl_zero(left);
-                const word* const row = rows + (w * 64 + bit) * words;
-                left ^= word{1} << bit;
-                own &= ~row[w];
-                for (std::size_t other = 0; other < words && words > 1; ++other) ready[other] &= ~row[other];
-            }
-            ready[w] = own;
-        }
-    }
-
-    /// Leaves ready only the tasks of the smallest group that the set has begun and not finished. The last task of
-    /// each of its states is in that group.
-    void stay_in_group() {
-        const group_tree& groups = job_.order.group_tree();
-        const auto is_left = [&](task j) { return !test_bit(key_.data(), j); };
-        auto open = groups.of(net_.task_of(format_.link_of(states_.front()).node));
-        while (open != group_tree::root && std::ranges::none_of(groups.members(open), is_left))
-            open = groups.parent(open);
-        for (std::size_t w = 0; w < format_.set_words && open != group_tree::root; ++w) {
-            for (word left = ready_[w]; left != 0; left &= left - 1) {
-                const task j = w * 64 + std::countr_zero(left);
-                if (!groups.holds(open, j)) flip_bit(ready_.data(), j);
-            }
-        }
-    }
-
-    /// Past the gate, only the first pending task can come next and leave a way to the others.
-    void skip_in_order() {
-        const task next =
-            *std::ranges::find_if(net_.way_out().skips, [&](task j) { return !test_bit(key_.data(), j); });
-        const bool ready = test_bit(ready_.data(), next);
-        std::ranges::fill(ready_, word{0});
-        if (ready) flip_bit(ready_.data(), next);
-    }
-
-    /// Whether a new state has spent more than the route may. Before the gate, only costs that cannot fall tell that.
-    [[nodiscard]] bool is_over_limit(node_id y) const noexcept {
-        const task gate = net_.way_out().at;
-        return at_.best[y] > most_spent_ &&
-               (net_.task_of(y) == gate || (job_.offers.nonnegative && !test_bit(key_.data(), gate)));
-    }
-
-    /// The rows of all tasks lie one after another.
-    [[nodiscard]] task_set_view beyond(task j) const noexcept {
-        return at_.forward ? plan_.order->successors(j) : plan_.order->predecessors(j);
-    }
-
     std::size_t expand_all() {
-        const auto states = states_;
-        std::size_t count = 0;
-        for (std::size_t w = 0; w < format_.set_words; ++w) {
-            for (word left = ready_[w]; left != 0; left &= left - 1) {
-                at_.ready[count++] = static_cast<std::uint32_t>(w * 64 + std::countr_zero(left));
-            }
-        }
-        at_.ready_count = count;
         const record_format format = format_;
-        at_.sources = states.size();
-        for (std::size_t s = 0; s < states.size(); ++s) {
-            at_.nodes[s] = format.link_of(states[s]).node;
-            at_.values[s] = format.value<Cost>(states[s]);
-        }
-        steps_.relax(at_);
-
         std::size_t nodes = 0;
         std::size_t children = 0;
-        for (const auto j : at_.ready_tasks()) {
+        for (const auto j : step_.extend_all(format, states_, ready_.data())) {
             for (node_id y = net_.first_node(j), last = net_.first_node(j + 1); y < last; ++y, ++nodes) {
-                if (!is_finite(at_.best[y]) || is_over_limit(y) || (format.has_estimate() && !passes_plain_estimate(y)))
-                    continue;
-                children_[children++] = {y, j, static_cast<std::uint32_t>(at_.from[y])};
+                if (!step_.reaches(y) || (format.has_estimate && !passes_plain_estimate(y))) continue;
+                children_[children++] = {y, j, step_.source_of(y)};
             }
         }
         write(children);
-        return states.size() * nodes;
+        return states_.size() * nodes;
     }
 
     bool passes_plain_estimate(node_id y) {
@@ -193,57 +117,46 @@ private:
         return is_finite(estimate) && estimate < plain_cutoff_ && estimates_[y] < out_.ceiling();
     }
 
-    /// Writes the first `count` children, and enters their parents in the history.
-    void write(std::size_t count) {
-        const std::span<const child> children(children_.data(), count);
-        std::uint32_t* const indices = indices_.data();
-        if (links_ != nullptr && count > 0) {
-            for (const child& c : children) indices[c.source] = 0;
-            links_->append_marked(cursor_, format_, states_, indices);
-        }
-        out_.write(count, [children, indices, key = key_.data(), values = at_.best.data(),
-                           estimates = estimates_.data()](std::size_t k, const record_format& format, word* record) {
-            const child c = children[k];
-            format.write(record, key, values[c.node], {c.node, indices[c.source]}, estimates[c.node]);
-            format.add_task(record, c.joins);
-        });
-    }
-
-    /// The value of a new state, plus the caller's bound if there is one.
+    /// Returns the value of the new state at y, plus the model's own lower bound if it has one.
     Cost plain_estimate(node_id y) {
-        if (!own_bound_) return at_.best[y];
+        if (!own_bound_) return step_.values()[y];
         constexpr Cost lowest = -4 * cost_limit<Cost>(0);  // below every total, yet safe to add to one
+        pending_set& pending = step_.pending();
         Cost least = infinite<Cost>;
         for (const point_id exit : net_.exits(y)) {
             job_.control.check();
-            const Cost so_far = add(at_.best[y], job_.leave(y, exit, at_.pending.view()));
-            flip_bit(at_.pending.change(), net_.task_of(y));
-            const Cost rest = job_.costs.lower_bound(exit, at_.pending.view()).value();
-            flip_bit(at_.pending.change(), net_.task_of(y));
+            const Cost so_far = add(step_.values()[y], job_.leave(y, exit, pending.view()));
+            flip_bit(pending.change(), net_.task_of(y));
+            const Cost rest = job_.costs.lower_bound(exit, pending.view()).value();
+            flip_bit(pending.change(), net_.task_of(y));
             least = std::min(least, add(so_far, std::max(lowest, rest)));
         }
         return least;
     }
 
-    /// Follows each state's arcs in order of reduced cost, and prices a step only when its state can still live.
+    /// Follows the arcs of each state in order of reduced cost, and prices a step only if the new state could survive.
     void expand_within_bound(std::size_t size) {
         const auto states = states_;
         const lagrangian_bound& bound = *plan_.bound;
-        const bool forward = at_.forward;
-        const std::size_t pending = forward ? net_.tasks() - size - 1 : size;  // after the new states
+        const bool forward = forward_;
+        const word* const tasks = step_.pending().words();
+        // The numbers of tasks that come after the new states, and after the loaded ones.
+        const std::size_t pending = forward ? net_.tasks() - size - 1 : size;
         const std::size_t before = forward ? pending + 1 : pending - 1;
         const double* const ahead_before = bound.ahead(forward, before);
         const double* const ahead = bound.ahead(forward, pending);
         const auto [after_arc, least_after] = bound.after_arcs(forward, pending);
+
         const double ceiling = out_.ceiling();
         const double limit = std::min(cutoff_, ceiling + bound.margin(ceiling));
         const double reach = plan_.opposite != nullptr ? plan_.opposite->reach(pending) : -infinite<double>;
+        // A state that the opposite sweep did not hold has a dear way onwards, so it must pass a lower limit.
         const auto limit_for = [&](node_id y) {
             const double unless_held = std::max(cutoff_ - reach + bound.through(pending, y), -1e305);
-            const bool free =
-                !(unless_held < limit) ||
-                plan_.opposite->holds(pending, perimeter::fingerprint(net_, at_.pending.words(), y, tag()));
-            return free ? limit : unless_held;
+            const bool is_lower = unless_held < limit;
+            return is_lower && !plan_.opposite->holds(pending, perimeter::fingerprint(net_, tasks, y, tag()))
+                       ? unless_held
+                       : limit;
         };
 
         touched_.clear();
@@ -260,54 +173,68 @@ private:
                     estimates_[y] = infinite<double>;
                     touched_.push_back(y);
                 }
-                // With a margin, so that rounding cannot make the choice of a parent depend on the limit.
+                // The margin keeps rounding from making the choice of a parent depend on the limit.
                 const double to_beat = std::min(limits_[y], estimates_[y]);
                 const double allowance = to_beat + bound.margin(to_beat) - behind;
                 if (arc.cost + after_arc[y] >= allowance) continue;
-                const node_id tail = forward ? x : y;
-                const node_id head = forward ? y : x;
-                const double reduction = bound.reduction(tail, head, at_.pending.words(), std::max(before, pending));
-                const Cost cost = steps_.step(tail, head, at_.pending, allowance - ahead[y] - reduction);
-                const Cost value = add(format_.value<Cost>(states[s]), cost);
-                if (value >= at_.best[y]) continue;
-                at_.best[y] = value;
-                at_.from[y] = static_cast<std::int64_t>(s);
-                estimates_[y] = behind + (static_cast<double>(cost) + reduction) + ahead[y];
+
+                const double reduction =
+                    bound.reduction(forward ? x : y, forward ? y : x, tasks, std::max(before, pending));
+                const auto cost =
+                    step_.extend(s, format_.value<Cost>(states[s]), x, y, allowance - ahead[y] - reduction);
+                if (cost) estimates_[y] = behind + (static_cast<double>(*cost) + reduction) + ahead[y];
             }
         }
+
         std::size_t children = 0;
         for (const node_id y : touched_) {
-            if (estimates_[y] >= std::exchange(limits_[y], unset) || is_over_limit(y)) continue;
+            if (estimates_[y] >= std::exchange(limits_[y], unset) || !step_.reaches(y)) continue;
             if (own_bound_ && plain_estimate(y) >= plain_cutoff_) continue;
-            children_[children++] = {y, static_cast<std::uint32_t>(net_.task_of(y)),
-                                     static_cast<std::uint32_t>(at_.from[y])};
+            children_[children++] = {y, net_.task_of(y), step_.source_of(y)};
         }
         write(children);
-        for (const node_id y : touched_) at_.best[y] = infinite<Cost>;
+        for (const node_id y : touched_) step_.forget(y);
+    }
+
+    /// Writes the first `count` children, and enters their parents in the history.
+    void write(std::size_t count) {
+        const std::span<const child> children(children_.data(), count);
+        std::uint32_t* const indices = indices_.data();
+        if (links_ != nullptr && count > 0) {
+            for (const child& c : children) indices[c.source] = 0;
+            links_->append_marked(cursor_, format_, states_, indices);
+        }
+        out_.write(count, [children, indices, key = key_.data(), values = step_.values(),
+                           estimates = estimates_.data()](std::size_t k, const record_format& format, word* record) {
+            const child c = children[k];
+            format.write(record, key, values[c.node], {c.node, indices[c.source]}, estimates[c.node]);
+            format.add_task(record, c.joins);
+        });
     }
 
     const priced_job<Cost>& job_;
     const network& net_;
-    const step_costs<Cost>& steps_;
     const sweep_plan<Cost>& plan_;
     record_format format_;
     layer_writer& out_;
-    front<Cost> at_;
+    order_rules rules_;
+    transition<Cost> step_;
+
     std::vector<word> all_;
-    std::vector<word> ready_;  ///< one word longer, so that the "task" of a start reads as not ready
+    std::vector<word> ready_;  ///< one word longer than a set, so that the "task" of a start reads as not ready
     std::vector<word> key_;
-    std::vector<word> blocking_;  ///< the tasks with any beyond them
     std::span<const word* const> states_;
-    std::vector<std::uint32_t> indices_;  ///< by state
+    std::vector<std::uint32_t> indices_;  ///< by state: its index in the history
     history* links_ = nullptr;
     history::cursor cursor_;
+
     std::vector<double> limits_;     ///< by node: the estimate that its new state has to stay under
     std::vector<double> estimates_;  ///< by node
     std::vector<child> children_;
     std::vector<node_id> touched_;
-    double cutoff_;  ///< for estimates under a Lagrangian bound
-    Cost plain_cutoff_;
-    Cost most_spent_;  ///< the value that a state may have at the gate
+    double cutoff_;      ///< for estimates under a Lagrangian bound
+    Cost plain_cutoff_;  ///< for those of plain_estimate()
+    bool forward_;
     bool own_bound_;
 };
 

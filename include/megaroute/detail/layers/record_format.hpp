@@ -19,57 +19,69 @@ struct link {
 
 static_assert(sizeof(link) == sizeof(word), "a link is stored as one word");
 
-/// The words of a record; layer.hpp explains them. A whole key is the set and then any start. A record holds
-/// `key_words` of it, from word `skipped` on.
+/// Where the parts of a record lie; layer.hpp explains them. A whole key is the set, and then the start if the tour is
+/// closed and has several. A record holds `key_words` words of that key, from word `skipped` on.
 struct record_format {
-    /// For whole keys.
+    /// The format with whole keys.
     record_format(const network& net, std::size_t starts, bool with_estimate)
         : set_words(static_cast<std::uint32_t>(net.set_words())),
           tagged(net.closed() && starts > 1),
-          key_words(set_words + (tagged ? 1 : 0)),
-          words(key_words + (with_estimate ? 3 : 2)) {}
+          has_estimate(with_estimate) {
+        store_key_words(0, set_words + (tagged ? 1 : 0));
+    }
+
+    /// Makes records hold only `count` words of the key, from word `first` on, and lays out the other parts after them.
+    void store_key_words(std::uint32_t first, std::uint32_t count) noexcept {
+        MEGAROUTE_DETAIL_ASSERT(count >= 1 && first + count <= set_words + (tagged ? 1 : 0));
+        skipped = first;
+        words = key_words = count;
+        value_at = words++;
+        link_at = words++;
+        if (has_estimate) estimate_at = words++;
+    }
 
     [[nodiscard]] word hash_of_whole(const word* key) const noexcept { return hash_words(key + skipped, key_words); }
-    [[nodiscard]] bool has_estimate() const noexcept { return words > key_words + 2; }
 
     template <class Cost>
     [[nodiscard]] Cost value(const word* record) const noexcept {
-        return std::bit_cast<Cost>(record[key_words]);
+        return std::bit_cast<Cost>(record[value_at]);
     }
     [[nodiscard]] link link_of(const word* record) const noexcept {
-        return {static_cast<node_id>(record[key_words + 1]), static_cast<std::uint32_t>(record[key_words + 1] >> 32)};
+        return {static_cast<node_id>(record[link_at]), static_cast<std::uint32_t>(record[link_at] >> 32)};
     }
     [[nodiscard]] double estimate(const word* record) const noexcept {
-        MEGAROUTE_DETAIL_ASSERT(has_estimate());
-        return std::bit_cast<double>(record[key_words + 2]);
+        MEGAROUTE_DETAIL_ASSERT(has_estimate);
+        return std::bit_cast<double>(record[estimate_at]);
     }
 
     template <class Cost>
     void write(word* record, const word* whole_key, Cost value, link origin, double estimate) const noexcept {
-        MEGAROUTE_DETAIL_ASSERT(key_words >= 1 && (words == key_words + 2 || words == key_words + 3));
-        MEGAROUTE_DETAIL_ASSERT(skipped + key_words <= set_words + (tagged ? 1 : 0));
         const word* const key = whole_key + skipped;
-        // The first two by themselves, or the compiler calls memmove.
+        // The first two words are copied by themselves, because the compiler would turn one loop into a slow memmove.
         record[0] = key[0];
         if (key_words > 1) record[1] = key[1];
         for (std::size_t w = 2; w < key_words; ++w) record[w] = key[w];
-        record[key_words] = std::bit_cast<word>(value);
-        record[key_words + 1] = word{origin.parent} << 32 | origin.node;
-        if (has_estimate()) record[key_words + 2] = std::bit_cast<word>(estimate);
+        record[value_at] = std::bit_cast<word>(value);
+        record[link_at] = word{origin.parent} << 32 | origin.node;
+        if (has_estimate) record[estimate_at] = std::bit_cast<word>(estimate);
     }
 
-    /// Puts task j in the set of a record. A word that is not stored has it already.
+    /// Puts task j in the set of a record. If its word is not stored, every set of the layer has the task already.
     void add_task(word* record, std::size_t j) const noexcept {
         MEGAROUTE_DETAIL_ASSERT(j / 64 < set_words);
         if (const std::size_t w = j / 64 - skipped; w < key_words) record[w] |= word{1} << (j % 64);
     }
 
-    // Narrower than a word, so that the compiler knows that writing a record cannot change them.
+    // The members are narrower than a word, so that the compiler knows that writing a record cannot change them.
     std::uint32_t set_words;
     bool tagged;
-    std::uint32_t key_words;
-    std::uint32_t words;
+    bool has_estimate;
     std::uint32_t skipped = 0;
+    std::uint32_t key_words = 0;
+    std::uint32_t value_at = 0;
+    std::uint32_t link_at = 0;
+    std::uint32_t estimate_at = 0;
+    std::uint32_t words = 0;  ///< of a whole record
 };
 
 /// Calls use(words), with the common lengths of a record as constants so that copies are unrolled.
@@ -104,12 +116,13 @@ public:
     [[nodiscard]] bool is_full(std::size_t size, std::size_t w) const noexcept { return size >= open_until_[w]; }
 
     [[nodiscard]] record_format of(std::size_t size) const noexcept {
-        record_format format = whole_;
         const auto settled = [&](std::size_t w) { return size < open_from_[w] || is_full(size, w); };
-        for (; format.key_words > 1 && settled(format.skipped); ++format.skipped) --format.key_words;
-        while (format.key_words > 1 && !format.tagged && settled(format.skipped + format.key_words - 1))
-            --format.key_words;
-        format.words -= whole_.key_words - format.key_words;
+        std::uint32_t first = 0;
+        std::uint32_t last = whole_.key_words - 1;
+        while (first < last && settled(first)) ++first;
+        while (first < last && !whole_.tagged && settled(last)) --last;
+        record_format format = whole_;
+        format.store_key_words(first, last + 1 - first);
         return format;
     }
 

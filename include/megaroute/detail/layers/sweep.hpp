@@ -15,8 +15,8 @@
 
 namespace megaroute::detail {
 
-/// The engine: builds each layer from the one before, from one end of the route to the other. Full solves, proofs,
-/// beams and windows are all this loop under different plans, on one rank or many. Requires at least one task.
+/// The engine: builds each layer from the one before, from one end of the route to the other. Full solves, proofs
+/// and beams are all this loop under different plans, on one rank or many. Requires at least one task.
 template <class Cost>
 class sweep {
 public:
@@ -28,14 +28,14 @@ public:
           plan_(plan),
           forward_(plan.way == direction::forward),
           format_(net_, plan.starts.size(), plan.estimate),
-          formats_(format_, *plan.order, forward_),
+          formats_(format_, job.order, forward_),
           pool_(job.control.memory, format_.words),
           width_(job.control.memory, plan.width),
           workers_(worker_count()),
           exchange_buffers_(job.control.memory, 4 * ranks.chunk_words() * sizeof(word)) {}
 
     [[nodiscard]] sweep_outcome<Cost> run() {
-        MEGAROUTE_DETAIL_ASSERT(net_.tasks() > 0);
+        MEGAROUTE_DETAIL_ASSERT(net_.tasks() > 0 && (forward_ || job_.resources.allow_backward_sweep()));
         size_ = forward_ ? 0 : 1;
         layer current = seed();
         double growth = 4;
@@ -70,8 +70,7 @@ private:
         worker(sweep& owner, std::size_t number)
             : reader(owner.job_.control.memory, owner.net_.nodes()),
               writer(owner.format_, owner.width_, owner.ranks_, number),
-              step(owner.job_, owner.steps_, owner.plan_, owner.format_, writer,
-                   most_within<Cost>(owner.net_.way_out().limit, owner.leeway_)),
+              step(owner.job_, owner.steps_, owner.plan_, owner.format_, writer, owner.leeway_),
               by_start(owner.net_.starts(), infinite<Cost>) {}
 
         shard_reader<> reader;
@@ -105,7 +104,7 @@ private:
         for (const node_id start : plan_.starts.first(forward_ || format_.tagged ? plan_.starts.size() : 1)) {
             if (forward_) put(start, start, neutral<Cost>(job_.goal), bound ? bound->through(net_.tasks(), start) : 0);
             for (task j = 0; j < net_.tasks() && !forward_; ++j) {
-                if (!plan_.order->successors(j).empty()) continue;
+                if (!job_.order.successors(j).empty()) continue;
                 flip_bit(key.data(), j);
                 for (node_id x = net_.first_node(j); x < net_.first_node(j + 1); ++x) {
                     job_.control.check();
@@ -233,12 +232,10 @@ private:
         outcome_.complete = false;
     }
 
-    /// How far past the route's limit a state is kept, so that rounding loses no route that is within it. Both the
-    /// sweep's sum and that of evaluate() may be off. The error grows with the negative values that have been seen.
+    /// The leeway grows with the negative values that the model has returned, so it may be larger after the sweep.
     [[nodiscard]] double leeway_for_limit() const {
-        if (!net_.is_limited() || std::integral<Cost>) return 0;
-        const network::gate& gate = net_.way_out();
-        return std::max(gate.tolerance / 2, 2 * job_.errors(ranks_).of_total(gate.limit, steps_.from_terms()));
+        if (!job_.resources.has_route_limit() || std::integral<Cost>) return 0;
+        return job_.resources.leeway(job_.errors(ranks_), steps_.from_terms());
     }
 
     /// A route was found, or pruned as no better than `to_beat`, or dropped by the width.

@@ -13,8 +13,6 @@ namespace megaroute::detail {
 template <class Cost>
 struct sweep_plan {
     direction way = direction::backward;
-    /// The problem's own precedence, or a stricter one to search near a route.
-    const precedence_graph* order = nullptr;
     std::span<const node_id> starts{};
     bool keep_route = true;
 

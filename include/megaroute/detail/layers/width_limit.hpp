@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <limits>
 #include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <mutex>
 #include <vector>
@@ -73,7 +74,7 @@ public:
 
 private:
     void tighten() {
-        std::nth_element(held_.data(), held_.data() + width_, held_.data() + count_);
+        select_least({held_.data(), count_}, width_);
         bar_ = std::min(bar(), held_[width_]);
         count_ = width_;
     }

@@ -67,7 +67,7 @@ void require_same_input(const priced_job<Cost>& job, const options& opts, std::i
     digest shape;
     shape.add(
         {net.tasks(), net.starts(), net.points(), net.closed(), std::integral<Cost>, job.costs.relaxation != nullptr});
-    shape.add({std::bit_cast<word>(net.way_out().limit), std::bit_cast<word>(net.way_out().good_enough)});
+    shape.add({std::bit_cast<word>(job.resources.route_limit), std::bit_cast<word>(job.good_enough)});
     for (const std::uint8_t flag : std::bit_cast<std::array<std::uint8_t, sizeof(capabilities)>>(job.offers))
         shape.add({flag});
     for (task j = 0; j < net.tasks(); ++j) {

@@ -45,7 +45,7 @@ public:
         best_.raise_bound(best_.least_of_all(bounded == firsts_.size() ? bound : safe_bound<Cost>(), ranks_));
         best_.share(ranks_);
         result<Cost> found = best_.to_result(reason);
-        solver_type(call_.job, call_.opts, ranks_).explain(found);
+        solver_type(call_.job, call_.opts, ranks_).explain(found, call_.task_numbers);
         return found;
     }
 
@@ -155,8 +155,9 @@ private:
         if (opts.work_limit) *opts.work_limit /= firsts_.size();
         run_control control(opts, seconds(call_.control.time_left() / static_cast<double>(parts)),
                             call_.control.memory.limit());
-        const priced_job<Cost> part{
-            {call_.job.net, order, call_.job.offers, call_.job.goal, control, call_.job.slowness}, call_.job.costs};
+        const priced_job<Cost> part{{call_.job.net, order, call_.job.offers, call_.job.goal, control,
+                                     call_.job.resources, call_.job.good_enough, call_.job.slowness},
+                                    call_.job.costs};
         team alone;
         solver_type solver(part, opts, alone);
         const stop_reason reason = solve_one(part, solver);

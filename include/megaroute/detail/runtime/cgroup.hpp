@@ -8,6 +8,7 @@
 #include <fstream>
 #include <limits>
 #include <locale>
+#include <megaroute/detail/platform.hpp>
 #include <optional>
 #include <string>
 
@@ -16,7 +17,8 @@ namespace megaroute::detail {
 inline constexpr std::uint64_t unlimited_bytes = std::numeric_limits<std::uint64_t>::max();
 
 /// The number after `key` in a file of keys and numbers, or the first number when `key` is empty.
-inline std::optional<std::uint64_t> number_in(const std::string& path, const std::string& key = {}) {
+MEGAROUTE_DETAIL_COLD inline std::optional<std::uint64_t> number_in(const std::string& path,
+                                                                    const std::string& key = {}) {
     std::ifstream file(path);
     file.imbue(std::locale::classic());
     for (std::string token; token != key && file >> token;) {
@@ -26,7 +28,7 @@ inline std::optional<std::uint64_t> number_in(const std::string& path, const std
 }
 
 /// The limit of the group in `folder`, less what it uses and the kernel cannot reclaim.
-inline std::uint64_t group_headroom(const std::string& folder, bool unified) {
+MEGAROUTE_DETAIL_COLD inline std::uint64_t group_headroom(const std::string& folder, bool unified) {
     const auto read = [&](const char* file, std::uint64_t otherwise, const char* key = "") {
         return number_in(folder + "/memory." + file, key).value_or(otherwise);
     };
@@ -43,7 +45,7 @@ inline std::uint64_t group_headroom(const std::string& folder, bool unified) {
 }
 
 /// The least headroom of a group and its ancestors. A container may see only the last of them, at `mount`.
-inline std::uint64_t lineage_headroom(const std::string& mount, std::string path, bool unified) {
+MEGAROUTE_DETAIL_COLD inline std::uint64_t lineage_headroom(const std::string& mount, std::string path, bool unified) {
     std::uint64_t least = group_headroom(mount + path, unified);
     for (std::size_t slash = path.rfind('/'); slash != std::string::npos; slash = path.rfind('/')) {
         path.resize(slash);
@@ -53,7 +55,7 @@ inline std::uint64_t lineage_headroom(const std::string& mount, std::string path
 }
 
 /// The least headroom of all the groups that hold this process. `root` is prefixed to every path.
-inline std::uint64_t cgroup_headroom(const std::string& root) {
+MEGAROUTE_DETAIL_COLD inline std::uint64_t cgroup_headroom(const std::string& root) {
     const std::string mounts = root + "/sys/fs/cgroup/";
     std::uint64_t least = unlimited_bytes;
     std::ifstream groups(root + "/proc/self/cgroup");

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdlib>
 #include <limits>
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/result.hpp>
 #include <type_traits>
@@ -22,7 +23,7 @@ struct interrupted {
 };
 
 /// A product that does not fit in a size_t is more than any memory.
-[[nodiscard]] inline std::size_t checked_size(std::size_t count, std::size_t each) {
+[[nodiscard]] MEGAROUTE_DETAIL_NOINLINE inline std::size_t checked_size(std::size_t count, std::size_t each) {
     if (each != 0 && count > std::numeric_limits<std::size_t>::max() / each)
         throw interrupted{stop_reason::memory_limit};
     return count * each;
@@ -33,7 +34,7 @@ class memory_budget {
 public:
     explicit memory_budget(std::size_t limit) noexcept : limit_(limit) {}
 
-    void take(std::size_t bytes) {
+    MEGAROUTE_DETAIL_NOINLINE void take(std::size_t bytes) {
         if (bytes > limit_) refuse();
         const std::size_t now = used_ += bytes;
         if (now > limit_ || now < bytes) {
@@ -47,7 +48,7 @@ public:
     /// For a part of the solve that is left out because it would not fit.
     void note_shortage() noexcept { was_short_ = true; }
     [[nodiscard]] bool was_short() const noexcept { return was_short_; }
-    [[noreturn]] void refuse() {
+    [[noreturn]] MEGAROUTE_DETAIL_COLD void refuse() {
         note_shortage();
         throw interrupted{stop_reason::memory_limit};
     }
@@ -87,34 +88,57 @@ private:
     std::size_t bytes_ = 0;
 };
 
-// Large arrays are mapped directly, so that freeing one lowers the resident size at once, as the budget assumes.
-inline constexpr std::size_t mapping_threshold = std::size_t{256} << 10;
-
-[[nodiscard]] inline void* allocate_zeroed(std::size_t bytes) {
+/// Zero-filled bytes that are charged to a budget. Its functions stay out of line, since buffers are made everywhere.
+class charged_block {
+public:
+    charged_block() = default;
+    MEGAROUTE_DETAIL_NOINLINE charged_block(memory_budget& budget, std::size_t count, std::size_t each)
+        : charge_(budget, checked_size(count, each)), bytes_(count * each), data_(allocate(bytes_)) {
+        if (data_ == nullptr) throw interrupted{stop_reason::memory_limit};
+    }
+    charged_block(charged_block&& other) noexcept { *this = std::move(other); }
+    MEGAROUTE_DETAIL_NOINLINE charged_block& operator=(charged_block&& other) noexcept {
+        charge_ = std::move(other.charge_);
+        std::swap(bytes_, other.bytes_);
+        std::swap(data_, other.data_);
+        return *this;
+    }
+    MEGAROUTE_DETAIL_NOINLINE ~charged_block() {
 #ifdef MAP_ANONYMOUS
-    if (bytes >= mapping_threshold) {
-        void* const pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (pages == MAP_FAILED) throw interrupted{stop_reason::memory_limit};
+        if (bytes_ >= mapping_threshold) {
+            munmap(data_, bytes_);
+            return;
+        }
+#endif
+        std::free(data_);
+    }
+
+    [[nodiscard]] void* data() const noexcept { return data_; }
+    [[nodiscard]] std::size_t bytes() const noexcept { return bytes_; }
+
+private:
+    /// Large blocks are mapped directly, so that freeing one lowers the resident size at once, as the budget assumes.
+    static constexpr std::size_t mapping_threshold = std::size_t{256} << 10;
+
+    /// Returns null on failure.
+    [[nodiscard]] static void* allocate(std::size_t bytes) noexcept {
+#ifdef MAP_ANONYMOUS
+        if (bytes >= mapping_threshold) {
+            void* const pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+            if (pages == MAP_FAILED) return nullptr;
 #ifdef MADV_HUGEPAGE
-        madvise(pages, bytes, MADV_HUGEPAGE);
+            madvise(pages, bytes, MADV_HUGEPAGE);
 #endif
-        return pages;
+            return pages;
+        }
+#endif
+        return std::calloc(bytes + 1, 1);
     }
-#endif
-    void* const block = std::calloc(bytes + 1, 1);
-    if (block == nullptr) throw interrupted{stop_reason::memory_limit};
-    return block;
-}
 
-inline void deallocate(void* block, [[maybe_unused]] std::size_t bytes) noexcept {
-#ifdef MAP_ANONYMOUS
-    if (bytes >= mapping_threshold) {
-        munmap(block, bytes);
-        return;
-    }
-#endif
-    std::free(block);
-}
+    reservation charge_;
+    std::size_t bytes_ = 0;
+    void* data_ = nullptr;
+};
 
 /// A zero-filled array of fixed size, charged to a budget.
 template <class T>
@@ -123,30 +147,17 @@ class buffer {
 
 public:
     buffer() = default;
-    buffer(memory_budget& budget, std::size_t size)
-        : charge_(budget, checked_size(size, sizeof(T))),
-          size_(size),
-          data_(static_cast<T*>(allocate_zeroed(size * sizeof(T)))) {}
-    buffer(buffer&& other) noexcept { *this = std::move(other); }
-    buffer& operator=(buffer&& other) noexcept {
-        std::swap(charge_, other.charge_);
-        std::swap(size_, other.size_);
-        std::swap(data_, other.data_);
-        return *this;
-    }
-    ~buffer() { deallocate(static_cast<void*>(data_), size_ * sizeof(T)); }
+    buffer(memory_budget& budget, std::size_t size) : block_(budget, size, sizeof(T)) {}
 
-    [[nodiscard]] std::size_t size() const noexcept { return size_; }
-    [[nodiscard]] bool empty() const noexcept { return size_ == 0; }
-    [[nodiscard]] T* data() const noexcept { return data_; }
-    [[nodiscard]] T* begin() const noexcept { return data_; }
-    [[nodiscard]] T* end() const noexcept { return data_ + size_; }
-    T& operator[](std::size_t k) const noexcept { return data_[k]; }
+    [[nodiscard]] std::size_t size() const noexcept { return block_.bytes() / sizeof(T); }
+    [[nodiscard]] bool empty() const noexcept { return block_.bytes() == 0; }
+    [[nodiscard]] T* data() const noexcept { return static_cast<T*>(block_.data()); }
+    [[nodiscard]] T* begin() const noexcept { return data(); }
+    [[nodiscard]] T* end() const noexcept { return data() + size(); }
+    T& operator[](std::size_t k) const noexcept { return data()[k]; }
 
 private:
-    reservation charge_;
-    std::size_t size_ = 0;
-    T* data_ = nullptr;
+    charged_block block_;
 };
 
 /// A buffer in rows of equal length.

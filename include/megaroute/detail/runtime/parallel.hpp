@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstddef>
 #include <exception>
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/detail/runtime/tbb.hpp>
 #include <utility>
 
@@ -51,7 +52,8 @@ void raise(std::atomic<T>& most, T value) noexcept {
 
 /// Calls body(item, worker) for each item below `count`, in rising order of start. Calls that overlap in time have
 /// different workers, each below worker_count(). The first exception ends the loop and reaches the caller.
-inline void parallel_for(std::size_t count, function_ref<void(std::size_t, std::size_t)> body) {
+MEGAROUTE_DETAIL_NOINLINE inline void parallel_for(std::size_t count,
+                                                   function_ref<void(std::size_t, std::size_t)> body) {
     std::atomic<std::size_t> next{0};
     const auto work = [&](std::size_t worker) {
         for (std::size_t item = next++; item < count; item = next++) body(item, worker);

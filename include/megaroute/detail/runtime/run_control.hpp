@@ -23,8 +23,8 @@ public:
     static constexpr double grace_for_a_step = 0.2;
     static constexpr double grace_for_a_route = 0.6;
 
-    run_control(const options& opts, seconds time_limit, std::size_t memory_limit,
-                std::chrono::steady_clock::time_point began = std::chrono::steady_clock::now())
+    MEGAROUTE_DETAIL_COLD run_control(const options& opts, seconds time_limit, std::size_t memory_limit,
+                                      std::chrono::steady_clock::time_point began = std::chrono::steady_clock::now())
         : memory(memory_limit),
           opts_(opts),
           began_(began),
@@ -35,7 +35,7 @@ public:
     }
     run_control(const run_control&) = delete;
     run_control& operator=(const run_control&) = delete;
-    ~run_control() {
+    MEGAROUTE_DETAIL_COLD ~run_control() {
         if (!watchdog_.joinable()) return;
         {
             const std::scoped_lock lock(mutex_);
@@ -47,46 +47,41 @@ public:
 
     /// Whether the time is up or the caller has asked to stop. Costs a few loads, and any thread may call it.
     [[nodiscard]] bool stopping() {
-        if (report_due_.load(std::memory_order_relaxed)) [[unlikely]] {
-            if (std::this_thread::get_id() == owner_) report();
-        }
-        return expired_.load(std::memory_order_relaxed) || opts_.stop.stop_requested();
+        if (report_due_.load(std::memory_order_relaxed)) report_if_owner();
+        return must_stop();
     }
 
     void check() {
-        if (stopping()) [[unlikely]] {
-            throw interrupted{opts_.stop.stop_requested() ? stop_reason::cancelled : stop_reason::time_limit};
-        }
+        if (needs_attention()) attend(0);
     }
 
     /// Like check(), but allows a moment after the stop, so that a route already found can be priced.
     void check_overdue(double grace = grace_for_a_step) {
-        if (!stopping()) return;
-        double first = infinite<double>;
-        stopped_at_.compare_exchange_strong(first, elapsed());
-        if (elapsed() > std::min(first, time_limit_) + grace) check();
+        if (needs_attention()) attend(grace);
     }
 
     void spend(double work) noexcept { work_ += work; }
     /// Whether a phase of about this much work may begin.
     [[nodiscard]] bool affords(double work) const noexcept { return work < work_left(); }
-    void require(double work) const {
+    MEGAROUTE_DETAIL_NOINLINE void require(double work) const {
         if (!affords(work)) throw interrupted{stop_reason::work_limit};
     }
 
-    [[nodiscard]] double elapsed() const { return seconds(std::chrono::steady_clock::now() - began_).count(); }
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE double elapsed() const {
+        return seconds(std::chrono::steady_clock::now() - began_).count();
+    }
     [[nodiscard]] double time_left() const { return time_limit_ - elapsed(); }
     [[nodiscard]] double work_done() const noexcept { return work_; }
     [[nodiscard]] double work_left() const noexcept { return work_limit_ - work_; }
 
-    void enter(std::string_view phase) {
+    MEGAROUTE_DETAIL_NOINLINE void enter(std::string_view phase) {
         if (std::exchange(state.phase, phase) == phase) return;
         state.layer = 0;
         state.states = 0;
         report();
     }
 
-    void report() {
+    MEGAROUTE_DETAIL_NOINLINE void report() {
         report_due_ = false;
         if (!opts_.on_progress) return;
         state.seconds = elapsed();
@@ -115,7 +110,29 @@ public:
     megaroute::statistics counts;  ///< likewise
 
 private:
-    void watch() {
+    [[nodiscard]] bool must_stop() const noexcept {
+        return expired_.load(std::memory_order_relaxed) || opts_.stop.stop_requested();
+    }
+    [[nodiscard]] bool needs_attention() const noexcept {
+        return report_due_.load(std::memory_order_relaxed) || must_stop();
+    }
+
+    MEGAROUTE_DETAIL_COLD void report_if_owner() {
+        if (std::this_thread::get_id() == owner_) report();
+    }
+
+    /// Makes a report that is due, and throws if the stop came more than `grace` seconds ago.
+    MEGAROUTE_DETAIL_COLD void attend(double grace) {
+        if (!stopping()) return;
+        if (grace > 0) {
+            double first = infinite<double>;
+            stopped_at_.compare_exchange_strong(first, elapsed());
+            if (elapsed() <= std::min(first, time_limit_) + grace) return;
+        }
+        throw interrupted{opts_.stop.stop_requested() ? stop_reason::cancelled : stop_reason::time_limit};
+    }
+
+    MEGAROUTE_DETAIL_COLD void watch() {
         std::unique_lock lock(mutex_);
         while (!wake_.wait_for(lock, seconds(std::clamp(time_left(), 1e-3, 0.1)), [this] { return finished_; })) {
             if (time_left() <= 0) {

@@ -61,13 +61,13 @@ public:
     /// Lets the parcels of an exchange move on. Any thread may call it, and fill() should do so now and then.
     virtual void keep_moving() noexcept {}
 
-    [[nodiscard]] word reduced(word value, reduction how) {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE word reduced(word value, reduction how) {
         reduce({&value, 1}, how);
         return value;
     }
     [[nodiscard]] word sum(word value) { return reduced(value, reduction::sum); }
     [[nodiscard]] bool any(bool value) { return reduced(value ? 1 : 0, reduction::max) != 0; }
-    [[nodiscard]] double least(double value) {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE double least(double value) {
         return from_ordered<double>(reduced(to_ordered(value), reduction::min));
     }
     [[nodiscard]] double most(double value) { return -least(-value); }
@@ -95,14 +95,14 @@ public:
     }
 
     /// The rank whose key is least, comparing word by word; the lowest of them in a tie.
-    [[nodiscard]] std::size_t rank_of_least(std::span<const word> key) {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE std::size_t rank_of_least(std::span<const word> key) {
         bool leading = true;
         for (const word part : key) leading = reduced(leading ? part : ~word{0}, reduction::min) == part && leading;
         return reduced(leading ? rank() : size(), reduction::min);
     }
 
     /// Runs `body` together, and tells which limit ended it.
-    stop_reason attempt(function_ref<void()> body) {
+    MEGAROUTE_DETAIL_NOINLINE stop_reason attempt(function_ref<void()> body) {
         try {
             together([&] {
                 try {
@@ -118,7 +118,7 @@ public:
     }
 
     /// Runs `body` together. False when it ran out of memory; any other limit goes on unwinding.
-    [[nodiscard]] bool fits(function_ref<void()> body) {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE bool fits(function_ref<void()> body) {
         const stop_reason reason = attempt(body);
         if (reason != stop_reason::completed && reason != stop_reason::memory_limit) throw interrupted{reason};
         return reason == stop_reason::completed;

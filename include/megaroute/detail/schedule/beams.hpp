@@ -6,7 +6,6 @@
 #include <limits>
 #include <megaroute/detail/layers/sweep.hpp>
 #include <megaroute/detail/schedule/tunings.hpp>
-#include <megaroute/detail/schedule/windows.hpp>
 #include <memory>
 #include <optional>
 
@@ -38,12 +37,12 @@ public:
     [[nodiscard]] bool out_of_memory() const noexcept { return out_of_memory_; }
 
     /// Whether the beams so far are too narrow for work_to_prove().
-    [[nodiscard]] bool is_narrow() const noexcept { return last_.width < policy::telling_width; }
+    [[nodiscard]] bool is_narrow() const noexcept { return last_.width < telling_width; }
     /// A guess at the work that wider beams still need for a proof under the unstaged bound, from the last one.
     [[nodiscard]] double work_to_prove(Cost to_beat) const noexcept {
         const double gain = tunings_.gain_to(last_.reach, to_beat);
         if (gain <= 0 || is_narrow()) return infinite<double>;
-        const double doublings = std::log2(last_.width / policy::blind_width) * (policy::proving_gain / gain - 1);
+        const double doublings = std::log2(last_.width / useless_width) * (proving_gain / gain - 1);
         return 2 * last_.work * std::exp2(std::min(doublings, 100.0));
     }
 
@@ -53,11 +52,10 @@ public:
     void tune(Cost to_beat, double target) {
         const bool had_bound = has_bound();
         const double before = had_bound ? bound()->root() : 0;
-        tunings_.shorten_staging(policy::most_staging_per_beams * work_to_prove(to_beat));
         if (!tunings_.tune(to_beat, target)) return;
         perimeter_.reset();
-        if (!had_bound || bound()->root() - before < policy::narrowing_gain * (target - before)) return;
-        width_ = std::max(width_ / policy::narrowing, policy::first_width);
+        if (!had_bound || bound()->root() - before < narrowing_gain * (target - before)) return;
+        width_ = std::max(width_ / narrowing, first_width);
         out_of_memory_ = false;
     }
 
@@ -70,20 +68,28 @@ public:
     /// The width for the next beam of the series.
     [[nodiscard]] std::size_t next_width() noexcept {
         constexpr std::size_t widest = std::numeric_limits<std::size_t>::max() / 8;
-        return std::exchange(width_, std::min(width_ * (width_ < policy::narrow_width ? 4 : 2), widest));
+        return std::exchange(width_, std::min(width_ * (width_ < narrow_width ? 4 : 2), widest));
     }
 
     /// Nothing when it ran out of memory.
     [[nodiscard]] std::optional<sweep_outcome<Cost>> beam(const step_costs<Cost>& steps, std::size_t width,
                                                           Cost to_beat, beam_aim aim = beam_aim::both) {
         job_.control.enter("beam");
-        auto rim = has_bound() && !job_.net.is_limited() && aim != beam_aim::route
+        auto rim = has_bound() && job_.resources.allow_backward_sweep() && aim != beam_aim::route
                        ? std::make_unique<perimeter>(job_.net.tasks())
                        : nullptr;
-        sweep_plan<Cost> plan = plan_for(job_.order, width, forward_, to_beat);
-        plan.opposite = perimeter_.get();
-        plan.leave = rim.get();
-        plan.bar_stays = aim == beam_aim::proof;
+        // A model's own lower bound looks ahead only, so without another bound it needs a forward sweep.
+        const bool forward =
+            forward_ || (job_.offers.own_bound && !has_bound()) || !job_.resources.allow_backward_sweep();
+        const sweep_plan<Cost> plan{.way = forward ? direction::forward : direction::backward,
+                                    .starts = starts_,
+                                    .estimate = true,
+                                    .width = width,
+                                    .to_beat = to_beat,
+                                    .bound = bound(),
+                                    .opposite = perimeter_.get(),
+                                    .leave = rim.get(),
+                                    .bar_stays = aim == beam_aim::proof};
         std::optional<sweep_outcome<Cost>> found;
         const double before = job_.control.work_done();
         out_of_memory_ = !ranks_.fits([&] { found = sweep<Cost>(job_, steps, ranks_, plan).run(); });
@@ -97,50 +103,25 @@ public:
         return out_of_memory_ ? std::nullopt : found;
     }
 
-    /// Re-optimises random windows of `route` for about `effort`, and calls take() with each better one. Every rank
-    /// does the same by itself.
-    void sweep_windows(const step_costs<Cost>& steps, node_route route, Cost to_beat, double effort,
-                       random_source& random, function_ref<void(const sweep_outcome<Cost>&)> take) {
-        job_.control.enter("windows");
-        const std::size_t tasks = job_.net.tasks();
-        const policy::window_sizes sizes = has_bound() ? policy::bounded_windows : policy::blind_windows;
-        std::ignore = ranks_.fits([&] {
-            team alone;
-            for (const double end = job_.control.work_done() + effort; job_.control.work_done() < end;) {
-                const std::size_t size = std::min(tasks, sizes.least + random.below(sizes.choices));
-                const std::size_t centre = random.below(tasks);
-                const std::size_t first = std::min(centre - std::min(centre, size / 2), tasks - size);
-                const precedence_graph order = window_order(job_.net, job_.order, route, first, size);
-                const sweep_plan<Cost> plan = plan_for(order, policy::narrow_width, random.chance(0.5), to_beat);
-                const sweep_outcome<Cost> found = sweep<Cost>(job_, steps, alone, plan).run();
-                if (found.value >= to_beat) continue;
-                to_beat = found.value;
-                route = found.route;
-                take(found);
-            }
-        });
-    }
-
 private:
-    [[nodiscard]] sweep_plan<Cost> plan_for(const precedence_graph& order, std::size_t width, bool forward,
-                                            Cost to_beat) const {
-        // A caller's own bound looks ahead only, and a limit is kept from the start on.
-        forward = forward || (job_.offers.own_bound && !has_bound()) || job_.net.is_limited();
-        return {.way = forward ? direction::forward : direction::backward,
-                .order = &order,
-                .starts = starts_,
-                .estimate = true,
-                .width = width,
-                .to_beat = to_beat,
-                .bound = bound()};
-    }
+    /// The beams begin at this width. They grow fourfold while they are narrow, and then twofold.
+    static constexpr std::size_t first_width = 16;
+    static constexpr std::size_t narrow_width = 1000;
+    /// A tuning that closes this share of the gap makes the beams narrower again, by this factor.
+    static constexpr double narrowing_gain = 0.1;
+    static constexpr std::size_t narrowing = 8;
+    /// The share of the gap that a beam closes is taken to grow with the logarithm of its width over `useless_width`,
+    /// and a proof to come at `proving_gain`. A beam below `telling_width` says too little for such a forecast.
+    static constexpr double useless_width = 8;
+    static constexpr double proving_gain = 0.82;
+    static constexpr double telling_width = 256;
 
     const priced_job<Cost>& job_;
     team& ranks_;
     std::span<const node_id> starts_;
     tuning_series<Cost> tunings_;
     std::unique_ptr<perimeter> perimeter_;
-    std::size_t width_ = policy::first_width;
+    std::size_t width_ = first_width;
     struct {
         double width = 0;
         double reach = -infinite<double>;

@@ -2,23 +2,50 @@
 
 #include <cstddef>
 #include <megaroute/detail/costs/job.hpp>
+#include <megaroute/problem/detail/sentence.hpp>
 #include <optional>
 #include <span>
 #include <string>
 
 namespace megaroute::detail {
 
-/// A place that no route gets past.
+/// Why a job has no route.
 struct dead_end {
-    std::optional<task> at;  ///< nothing for the starts and the end
-    std::string explanation;
+    enum class cause { every_order, no_way_in, no_way_on, no_first_step, no_last_step, no_way_out, empty_route };
+
+    cause why = cause::every_order;
+    std::optional<task> at{};  ///< the task of no_way_in or no_way_on
 };
+
+/// Writes the cause as a sentence. `is_certain` says whether it holds under every pending set.
+[[nodiscard]] MEGAROUTE_DETAIL_COLD inline std::string describe(const dead_end& found, bool is_certain) {
+    const char* const moves = is_certain ? "every move" : "every move that was tried";
+    switch (found.why) {
+        case dead_end::cause::no_way_in:
+            return sentence({"nothing may enter task ", *found.at, ": ", moves, " into it, or its work, is forbidden"});
+        case dead_end::cause::no_way_on:
+            return sentence({"nothing may follow task ", *found.at, ": ", moves,
+                             " out of it is forbidden, and it cannot come last"});
+        case dead_end::cause::no_first_step:
+            return sentence({moves, " from a start is forbidden"});
+        case dead_end::cause::no_last_step:
+            return "no task that can come last may finish the route";
+        case dead_end::cause::no_way_out:
+            return "no route can end: every way out is forbidden";
+        case dead_end::cause::empty_route:
+            return "finishing from a start is forbidden";
+        case dead_end::cause::every_order:
+            break;
+    }
+    return "every order that precedence allows has a forbidden move";
+}
 
 /// Looks for a task that nothing may enter or that leads nowhere. Whether an additive model forbids a move does not
 /// depend on the pending set, so for such a model a dead end proves that there is no route. For any other it is only
 /// the likely cause. A task that is fine usually takes one step to tell.
 template <class Cost>
-[[nodiscard]] std::optional<dead_end> find_dead_end(const priced_job<Cost>& job, std::span<const node_id> starts) {
+[[nodiscard]] MEGAROUTE_DETAIL_COLD std::optional<dead_end> find_dead_end(const priced_job<Cost>& job,
+                                                                          std::span<const node_id> starts) {
     const network& net = job.net;
     const std::size_t tasks = net.tasks();
     const auto any_node = [&](task j, auto test) {
@@ -52,19 +79,18 @@ template <class Cost>
         }
         return false;
     };
-    const std::string all = job.offers.additive ? "every move" : "every move that was tried";
+    using cause = dead_end::cause;
+    const auto blocked = [&](cause why, task j) {
+        return j == net.end_task() ? dead_end{cause::no_way_out} : dead_end{why, j};
+    };
     for (task j = 0; j < tasks; ++j) {
-        if (any_task(tasks + 1, [&](task i) { return connected(i, j); })) continue;
-        return dead_end{
-            j, "nothing may enter task " + std::to_string(j) + ": " + all + " into it, or its work, is forbidden"};
+        if (!any_task(tasks + 1, [&](task i) { return connected(i, j); })) return blocked(cause::no_way_in, j);
     }
-    if (!any_task(tasks, [&](task j) { return connected(tasks, j); }))
-        return dead_end{{}, all + " from a start is forbidden"};
-    if (!any_task(tasks, can_end)) return dead_end{{}, "no task that can come last may finish the route"};
+    if (!any_task(tasks, [&](task j) { return connected(tasks, j); })) return dead_end{cause::no_first_step};
+    if (!any_task(tasks, can_end)) return dead_end{cause::no_last_step};
     for (task i = 0; i < tasks; ++i) {
-        if (can_end(i) || any_task(tasks, [&](task j) { return connected(i, j); })) continue;
-        return dead_end{i, "nothing may follow task " + std::to_string(i) + ": " + all +
-                               " out of it is forbidden, and it cannot come last"};
+        if (!can_end(i) && !any_task(tasks, [&](task j) { return connected(i, j); }))
+            return blocked(cause::no_way_on, i);
     }
     return std::nullopt;
 }

@@ -25,7 +25,7 @@ public:
     /// Without `priced`, the job is that of the cheapest route, and any within the limit will do if tasks are optional.
     gated_call(const request<Cost>& call, bool priced)
         : call_(call),
-          net_(call.net.with_gate(way_out_of(call, priced), call.rules.ends)),
+          net_(call.net.with_end_task(call.rules.skippable(call.order), call.rules.ends)),
           order_(order_of(call, net_)),
           split_(call.costs.offers.missing_parts
                      ? std::make_unique<split_source<Cost>>(call.costs, call.net, call.order)
@@ -40,7 +40,13 @@ public:
         if (opts_.on_progress && !priced) opts_.on_progress = [this](const progress& now) { report_unpriced(now); };
     }
 
-    [[nodiscard]] request<Cost> get() const noexcept { return {net_, order_, costs_, opts_, call_.began, no_rules_}; }
+    [[nodiscard]] request<Cost> get() const noexcept {
+        request<Cost> plain{net_, order_, costs_, opts_, call_.began, no_rules_, call_.task_numbers};
+        const std::optional<double> limit = call_.rules.limit;
+        if (limit && priced_) plain.resources = {*limit, call_.rules.tolerance, net_.end_task()};
+        if (limit && !priced_ && has_skips()) plain.good_enough = *limit;
+        return plain;
+    }
 
     [[nodiscard]] static result<Cost> solve(const request<Cost>& call, plain_call<result<Cost>> plain) {
         if (!call.rules.any()) return plain(call);
@@ -73,17 +79,9 @@ public:
     }
 
 private:
-    static network::gate way_out_of(const request<Cost>& call, bool priced) {
-        network::gate out{.skips = call.rules.skippable(call.order)};
-        out.tolerance = call.rules.tolerance;
-        if (call.rules.limit && priced) out.limit = *call.rules.limit;
-        if (call.rules.limit && !priced && !out.skips.empty()) out.good_enough = *call.rules.limit;
-        return out;
-    }
-
     static precedence_graph order_of(const request<Cost>& call, const network& gated) {
         std::vector<precedence_pair> pairs = direct_pairs(call.order);
-        const auto is_needed = [&](task j) { return !gated.way_out().may_skip(j); };
+        const auto is_needed = [&](task j) { return !gated.may_skip(j); };
         for (task j = 0; j < call.net.tasks(); ++j) {
             if (is_needed(j) && std::ranges::none_of(call.order.direct_successors(j), is_needed))
                 pairs.push_back({j, call.net.tasks()});
@@ -91,7 +89,7 @@ private:
         return {gated.tasks(), pairs, call.order.groups()};
     }
 
-    [[nodiscard]] bool has_skips() const noexcept { return !net_.way_out().skips.empty(); }
+    [[nodiscard]] bool has_skips() const noexcept { return !net_.skips().empty(); }
 
     /// With free skips, a cheaper route need not be a better solution, so none is reported. The first that is within
     /// the limit ends that search, and is reported as the warm start of the next.
@@ -112,8 +110,7 @@ private:
     [[nodiscard]] std::optional<solution> shortcut() const {
         std::optional<solution> best;
         Cost least = infinite<Cost>;
-        for (std::size_t start = 0; start < net_.starts() && net_.way_out().skips.size() == call_.net.tasks();
-             ++start) {
+        for (std::size_t start = 0; start < net_.starts() && net_.skips().size() == call_.net.tasks(); ++start) {
             for (std::size_t end = 0; end < std::max<std::size_t>(call_.rules.ends, 1); ++end) {
                 const auto priced = call_.costs.evaluate({start, {}, end}, objective::sum, nullptr);
                 if (priced.feasible() && priced.value < least)
@@ -126,10 +123,6 @@ private:
     [[nodiscard]] result<Cost> run(const std::optional<solution>& first, plain_call<result<Cost>> plain) {
         if (first) opts_.initial = costs_.gated(*first);
         result<Cost> found = plain(get());
-        if (found.blocked_task == call_.net.tasks()) {
-            found.blocked_task.reset();
-            found.explanation = "no route can end: every way out is forbidden";
-        }
         if (!found.has_solution()) return found;
         priced_solution<Cost>& route = found;
         route = costs_.plain(std::move(route));

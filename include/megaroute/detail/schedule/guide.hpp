@@ -14,7 +14,7 @@ public:
     /// `table` belongs to `job`, which may be a stand-in for the job of `best`.
     guide(const priced_job<Cost>& job, step_table<Cost>& table, team& ranks, std::span<const node_id> starts,
           best_route<Cost>& best)
-        : job_(job), table_(table), ranks_(ranks), best_(best), beams_(job, job, &table, ranks, starts) {}
+        : job_(job), table_(table), best_(best), beams_(job, job, &table, ranks, starts) {}
 
     [[nodiscard]] const beam_series<Cost>& beams() const noexcept { return beams_; }
     [[nodiscard]] bool can_widen() const noexcept { return !beams_.out_of_memory() && !exhausted_; }
@@ -31,55 +31,32 @@ public:
         catch_up();
         const auto found = beams_.beam(table_, width, to_beat_);
         if (!found) return;
-        take(*found);
-        hand_over();
+        if (found->value < to_beat_) {
+            to_beat_ = found->value;
+            best_.offer(realise(job_, found->route));
+        }
         exhausted_ = found->complete;
     }
 
-    void sweep_windows(double effort, random_source& random) {
-        catch_up();
-        beams_.sweep_windows(table_, route_, to_beat_, effort, random,
-                             [&](const sweep_outcome<Cost>& found) { take(found); });
-        hand_over();
-        best_.share(ranks_);
-    }
-
 private:
-    /// Adopts the best route, if it is better by this table's prices.
+    /// Lowers the value to beat to that of the best route, by this table's prices.
     void catch_up() {
         if (!best_.exists()) return;
-        node_route route = job_.net.route_of(best_.plan());
+        const node_route route = job_.net.route_of(best_.plan());
         pending_set pending(job_.net);
         Cost value = job_.best_closing(route.back(), route.front()).cost;
         for (std::size_t k = job_.net.tasks(); k > 0; --k) {
             flip_bit(pending.change(), job_.net.task_of(route[k]));
             value = add(value, table_.step(route[k - 1], route[k], pending, infinite<double>));
         }
-        if (value > to_beat_) return;
-        to_beat_ = value;
-        route_ = std::move(route);
-    }
-
-    void take(const sweep_outcome<Cost>& found) {
-        if (found.value >= to_beat_) return;
-        to_beat_ = found.value;
-        route_ = found.route;
-        unoffered_ = true;
-    }
-
-    /// Pricing a route in full is slow where a guide is needed, so it happens once a turn.
-    void hand_over() {
-        if (std::exchange(unoffered_, false)) best_.offer(realise(job_, route_));
+        to_beat_ = std::min(to_beat_, value);
     }
 
     const priced_job<Cost>& job_;
     const step_table<Cost>& table_;
-    team& ranks_;
     best_route<Cost>& best_;
     beam_series<Cost> beams_;
-    node_route route_;
     Cost to_beat_ = infinite<Cost>;
-    bool unoffered_ = false;
     bool exhausted_ = false;
 };
 

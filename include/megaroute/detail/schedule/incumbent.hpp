@@ -31,7 +31,7 @@ public:
     }
     /// Whether there is a proof, or can never be one, or none is wanted.
     [[nodiscard]] bool settled() const noexcept {
-        return exhausted_ || proven() || to_real(this->to_beat()) < job_.net.way_out().good_enough;
+        return exhausted_ || proven() || to_real(this->to_beat()) < job_.good_enough;
     }
 
     /// How far rounding may leave a bound short of a proof.
@@ -43,9 +43,6 @@ public:
     void raise_bound(safe_bound<Cost> bound) {
         if (bound > bound_) set_bound(bound);
     }
-
-    /// Takes the route of a sweep whose plan left some routes out.
-    void take_route(const sweep_outcome<Cost>& found, team& ranks) { std::ignore = agrees_with(found, ranks); }
 
     /// Takes the route and the bound of a sweep of the whole problem. One that dropped nothing and priced steps by
     /// the model's functions is the last word, proof or not.

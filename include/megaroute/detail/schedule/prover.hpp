@@ -5,14 +5,9 @@
 #include <megaroute/detail/costs/stand_ins.hpp>
 #include <megaroute/detail/schedule/beams.hpp>
 #include <megaroute/detail/schedule/incumbent.hpp>
+#include <memory>
 
 namespace megaroute::detail {
-
-/// Whether the best route has changed so much that a stand-in should be fitted again.
-template <class Cost>
-[[nodiscard]] bool has_moved(Cost fitted_at, Cost now) noexcept {
-    return now < fitted_at && to_real(fitted_at) - to_real(now) > policy::refit_gain * std::abs(to_real(now));
-}
 
 /// Sweeps over the true costs, which alone may raise the lower bound. They prune by the bound of the job's own table,
 /// or of a relaxation.
@@ -21,9 +16,13 @@ class prover {
 public:
     prover(const priced_job<Cost>& job, const step_tables<Cost>& tables, team& ranks, std::span<const node_id> starts,
            incumbent<Cost>& best)
-        : job_(job), tables_(tables), ranks_(ranks), starts_(starts), best_(best) {
-        build();
-    }
+        : job_(job),
+          tables_(tables),
+          ranks_(ranks),
+          starts_(starts),
+          best_(best),
+          relaxed_(relax()),
+          beams_(job, bounding_job(), bounding_table(), ranks, starts) {}
 
     /// Null when there is none.
     [[nodiscard]] step_table<Cost>* bounding_table() const noexcept {
@@ -31,12 +30,12 @@ public:
     }
     [[nodiscard]] const priced_job<Cost>& bounding_job() const noexcept { return relaxed_ ? relaxed_->job : job_; }
 
-    [[nodiscard]] const beam_series<Cost>& beams() const noexcept { return *beams_; }
-    [[nodiscard]] bool can_widen() const noexcept { return !beams_->out_of_memory(); }
-    [[nodiscard]] bool can_tune() const { return beams_->can_tune(); }
+    [[nodiscard]] const beam_series<Cost>& beams() const noexcept { return beams_; }
+    [[nodiscard]] bool can_widen() const noexcept { return !beams_.out_of_memory(); }
+    [[nodiscard]] bool can_tune() const { return beams_.can_tune(); }
     /// The share of the gap that beams have closed since the last tuning.
     [[nodiscard]] double beam_gain() const noexcept {
-        return beams_->tunings().gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
+        return beams_.tunings().gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
     }
     /// The work of the narrowest beam without a bound.
     [[nodiscard]] double least_work() const noexcept {
@@ -45,21 +44,19 @@ public:
     }
 
     void tune() {
-        if (relaxed_ && relaxed_->follows_route(job_) && has_moved(relaxed_at_, best_.value())) build();
         if (bounding_table() == nullptr) return;
-        beams_->tune(best_.to_beat());
-        if (const lagrangian_bound* const bound = beams_->bound())
+        beams_.tune(best_.to_beat());
+        if (const lagrangian_bound* const bound = beams_.bound())
             best_.raise_bound(bound->conclude<Cost>(bound->root()));
     }
 
     /// Under a bound, the wide beams aim at the proof, and narrower ones between them look for routes.
     void widen() {
-        const std::size_t width = beams_->next_width();
-        if (!beams_->has_bound() || !best_.exists() || width <= policy::widest_for_both) return run(width);
+        const std::size_t width = beams_.next_width();
+        if (!beams_.has_bound() || !best_.exists() || width <= widest_for_both) return run(width);
         run(width, beam_aim::proof);
-        const std::size_t narrower = width / policy::proof_widths_per_route;
-        if (!best_.settled() && can_widen() && narrower > policy::widest_for_both &&
-            beam_gain() < policy::imminent_proof_gain)
+        const std::size_t narrower = width / 4;
+        if (!best_.settled() && can_widen() && narrower > widest_for_both && beam_gain() < imminent_proof_gain)
             run(narrower, beam_aim::route);
     }
 
@@ -67,7 +64,7 @@ public:
     void run(std::size_t width, beam_aim aim = beam_aim::both) {
         for (bool again = true; again;) {
             const step_costs<Cost>& steps = precise(&tables_.steps());
-            const auto found = beams_->beam(steps, width, best_.to_beat(), aim);
+            const auto found = beams_.beam(steps, width, best_.to_beat(), aim);
             again = found && take(*found, steps);
         }
     }
@@ -75,9 +72,8 @@ public:
     /// Every state, without pruning.
     void sweep_fully() {
         job_.control.enter("full");
-        const sweep_plan<Cost> plan{.way = job_.net.is_limited() ? direction::forward : direction::backward,
-                                    .order = &job_.order,
-                                    .starts = starts_};
+        const sweep_plan<Cost> plan{
+            .way = job_.resources.allow_backward_sweep() ? direction::backward : direction::forward, .starts = starts_};
         tables_.complete_if_whole(ranks_);
         for (bool again = true; again;) {
             const step_costs<Cost>& steps = precise(&tables_.eager_steps());
@@ -85,33 +81,26 @@ public:
         }
     }
 
-    /// Requires a route.
-    void sweep_windows(double effort, random_source& random) {
-        MEGAROUTE_DETAIL_ASSERT(best_.exists());
-        team alone;
-        beams_->sweep_windows(precise(&tables_.steps()), job_.net.route_of(best_.plan()), best_.to_beat(), effort,
-                              random, [&](const sweep_outcome<Cost>& found) { best_.take_route(found, alone); });
-        best_.share(ranks_);
-    }
-
 private:
-    void build() {
-        beams_.reset();
-        relaxed_.reset();
-        if (relaxation<Cost>::exists_for(job_)) {
-            relaxed_.emplace(job_, best_.tasks());
-            relaxed_at_ = best_.value();
-            if (admission(job_, ranks_).allows(relaxed_->tables.work_to_prepare(), policy::table_time_share))
-                relaxed_->tables.prepare(ranks_);
-        }
-        beams_.emplace(job_, bounding_job(), bounding_table(), ranks_, starts_);
+    /// Under a bound, a wider beam than this aims at the proof alone. It is followed by one of a quarter of its width
+    /// that looks for routes, until the beams have closed `imminent_proof_gain` of the gap.
+    static constexpr std::size_t widest_for_both = 256;
+    static constexpr double imminent_proof_gain = 0.4;
+
+    /// Returns null for a model that has no relaxation.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::unique_ptr<relaxation<Cost>> relax() const {
+        if (!relaxation<Cost>::exists_for(job_)) return nullptr;
+        auto relaxed = std::make_unique<relaxation<Cost>>(job_, best_.tasks());
+        if (admission(job_, ranks_).allows(relaxed->tables.work_to_prepare(), admission::table_share))
+            relaxed->tables.prepare(ranks_);
+        return relaxed;
     }
 
     /// `fastest`, unless its terms are too inexact for a proof of the value in hand.
     [[nodiscard]] const step_costs<Cost>& precise(const step_costs<Cost>* fastest) {
         if (!fastest->from_terms()) return *fastest;
         const error_model errors = job_.errors(ranks_);
-        if (errors.epsilon > epsilon_) beams_->forget_bound();
+        if (errors.epsilon > epsilon_) beams_.forget_bound();
         epsilon_ = errors.epsilon;
         const bool inexact = ranks_.any(is_finite(best_.to_beat()) &&
                                         errors.of_terms(to_real(best_.to_beat())) > best_.bearable_error());
@@ -131,9 +120,8 @@ private:
     team& ranks_;
     std::span<const node_id> starts_;
     incumbent<Cost>& best_;
-    std::optional<relaxation<Cost>> relaxed_;
-    Cost relaxed_at_ = infinite<Cost>;  ///< the value of the route that it follows
-    std::optional<beam_series<Cost>> beams_;
+    std::unique_ptr<relaxation<Cost>> relaxed_;
+    beam_series<Cost> beams_;
     double epsilon_ = job_.costs.notes().epsilon();
     bool terms_failed_ = false;
 };

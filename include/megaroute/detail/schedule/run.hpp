@@ -46,26 +46,35 @@ template <class Cost>
 struct run {
     run(const request<Cost>& call, team& ranks, bool has_default_time_limit, std::size_t sharers = 1)
         : opts(call.opts),
+          task_numbers(call.task_numbers),
           control(opts, time_limit_of(opts, has_default_time_limit), memory_limit_of(opts, sharers), call.began),
           slowness_(ranks.most(slowness_of(call))),
-          cached_(slowness_ > 1 && control.memory.limit() >= policy::least_limit_for_cache
-                      ? std::make_unique<cached_source<Cost>>(
-                            call.costs, call.net, control.memory,
-                            std::min(policy::most_cache_bytes, control.memory.limit() / policy::cache_share))
+          cached_(slowness_ > 1 && control.memory.limit() >= least_limit_for_cache
+                      ? std::make_unique<cached_source<Cost>>(call.costs, call.net, control.memory,
+                                                              std::min(most_cache_bytes, control.memory.limit() / 8))
                       : nullptr),
           split_(call.costs.offers.missing_parts
                      ? std::make_unique<split_source<Cost>>(cached_ ? *cached_ : call.costs, call.net, call.order)
                      : nullptr),
           // Work that is told by the clock would not be repeatable.
-          job{{call.net, call.order, source(call).offers, opts.objective, control, opts.work_limit ? 1 : slowness_},
+          job{{call.net, call.order, source(call).offers, opts.objective, control, call.resources, call.good_enough,
+               opts.work_limit ? 1 : slowness_},
               source(call)} {
         control.state.layers = call.net.tasks();
     }
 
     const options& opts;
+    std::span<const task> task_numbers;
     run_control control;
 
 private:
+    /// A model is slow when a call takes this many seconds, and this many times what runtime/work.hpp assumes.
+    static constexpr double slow_call = 10e-6;
+    static constexpr double slow_factor = 20;
+    /// The cache of its calls takes an eighth of the memory limit, up to a size that calls so slow cannot fill soon.
+    static constexpr std::size_t least_limit_for_cache = std::size_t{1} << 20;
+    static constexpr std::size_t most_cache_bytes = std::size_t{128} << 20;
+
     /// 1, or for a slow model the power of two by which its first step takes longer than assumed.
     [[nodiscard]] double slowness_of(const request<Cost>& call) {
         if (call.net.tasks() == 0) return 1;
@@ -73,7 +82,7 @@ private:
         const task_set all = task_set::all(call.net.tasks());
         const task j = call.order.topological_order().front();
         const node_id y = call.net.first_node(j);
-        const double slow = std::max(policy::slow_call, policy::slow_factor * usual.call_work() / work::second);
+        const double slow = std::max(slow_call, slow_factor * usual.call_work() / work::second);
         double least = infinite<double>;
         for (int tries = 0; tries < 3 && least >= slow && !control.stopping(); ++tries) {
             const double began = control.elapsed();
@@ -113,7 +122,7 @@ template <class Cost>
         ranks.together([&] { take_warm_start(call.opts, best); });
         const stop_reason reason = method.solve(best);
         found = best.to_result(reason);
-        method.explain(found);
+        method.explain(found, call.task_numbers);
     });
     return found;
 }
@@ -181,12 +190,13 @@ template <class Cost>
 size_estimate engine<Cost>::estimate_size(const request<Cost>& call) {
     if (call.rules.any()) return estimate_size(gated_call<Cost>(call, true).get());
     const double needed = order_closure::bytes_for(call.net.tasks());
-    if (needed > policy::small_bytes) {
+    if (needed > small_bytes) {
         const auto limit = static_cast<double>(memory_limit_of(call.opts, 1));
         if (needed > limit) refuse_for_memory("counting the sets", needed, limit, "");
     }
     size_estimate size = full_size(call.net, call.order, call.net.starts()).estimate();
-    if (size.bytes < policy::most_bytes_beside_table) size.bytes += table_bytes(call);
+    // The table is slow to sample, and counts for nothing beside an enormous sweep.
+    if (size.bytes < 1e14) size.bytes += table_bytes(call);
     return size;
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/detail/bounds/simple_bounds.hpp>
+#include <megaroute/detail/bounds/quick_bounds.hpp>
 #include <megaroute/detail/improve/greedy.hpp>
 #include <megaroute/detail/improve/plane_route.hpp>
 #include <megaroute/detail/layers/full_size.hpp>
@@ -43,65 +43,91 @@ public:
     stop_reason solve(incumbent<Cost>& best);
     /// The least total from each start, infinite where there is none.
     stop_reason start_values(std::vector<Cost>& values);
-    /// Adds the advice on the model, and says why a result is infeasible where that is quick to find.
-    void explain(result<Cost>& found);
+    /// Adds the advice on the model, and says why a result is infeasible where that is quick to find. `numbers` has
+    /// the caller's number of each task, or is empty if those are the job's own.
+    void explain(result<Cost>& found, std::span<const task> numbers);
 
 private:
-    stop_reason solve_from(std::span<const node_id> starts, incumbent<Cost>& best) {
-        std::optional<automatic<Cost>> schedule;
-        stop_reason reason = ranks_.attempt([&] {
-            if (job_.net.tasks() == 0) {
-                for (const node_id start : starts) best.offer(solution{start, {}});
-                return best.raise_bound(safe_bound<Cost>::exactly(best.value()));
-            }
-            if (opts_.method == method::greedy) return walk_greedily(starts, best, false);
-            if (opts_.method == method::full) {
-                const double bytes = require_room(starts, true);
-                std::ignore = look_for_laws();
-                return solve_fully(starts, bytes, best);
-            }
-            begin_cheaply(starts, best);
-            const apparent_laws laws = look_for_laws();
-            if (opts_.method == method::beam) return run_beam(starts, best);
+    /// The memory that a solve needs to hold and price a few routes.
+    static constexpr double bytes_per_task = 250;
+    static constexpr double bytes_per_point = 50;
+    /// A full sweep counts as too large to try if its estimate takes more than this share of the memory limit.
+    static constexpr double full_memory_share = 0.7;
+    /// Under this many states, the tables are cheap enough to build before the effort of a full sweep is judged.
+    static constexpr double few_states = 1e6;
+    /// With more tasks than this, a first route comes before anything else, even the count of the sets.
+    static constexpr std::size_t many_tasks = 200;
+    /// The effort that the proof for one start is expected to take, with a bound and without one.
+    static constexpr double bounded_proof = 200 * work::millisecond;
+    static constexpr double blind_proof = 100 * work::second;
+    /// Before a beam, the greedy walks leave these shares of the time and the effort: the first two, and the others.
+    static constexpr double first_walks_reserve = 0.55;
+    static constexpr double greedy_reserve = 0.92;
+    static constexpr double quick_bound_share = 0.05;
+    static constexpr std::size_t law_samples = 48;
 
-            const bool narrow = !gate_.is_wide();
-            std::optional<full_size> size;
-            if (narrow && job_.net.tasks() <= policy::many_tasks) {
-                size.emplace(measure(starts));
-                if (size->estimate().states < policy::few_states && tables_.work_to_prepare() < policy::instant_full)
-                    tables_.prepare(ranks_);
-                const double instant = std::min(policy::instant_full, job_.control.work_left());
-                if (full_work(*size, true) < instant &&
-                    ranks_.fits([&] { solve_fully(starts, size->bytes(true), best); }))
-                    return;
-            }
-            if (greedy_work(starts) < policy::instant_full) walk_greedily(starts, best, true);
-            schedule.emplace(job_, tables_, ranks_, gate_, starts, opts_.seed, laws, best);
-            schedule->begin();
-            if (proves_dead_end(starts, best)) return;
-            schedule->consider_sweeps();
-            add_simple_bounds(best);
-            if (narrow && schedule->has_sweeps()) {
-                if (!size) size.emplace(measure(starts));
-                if (const double sure = full_work(*size, true); job_.control.affords(sure)) {
-                    sure < policy::sure_full ? schedule->try_to_beat(sure) : schedule->run(sure);
-                    if (!best.settled())
-                        std::ignore = ranks_.fits([&] { solve_fully(starts, size->bytes(true), best); });
-                }
-            }
-            schedule->run(infinite<double>);
-        });
+    stop_reason solve_from(std::span<const node_id> starts, incumbent<Cost>& best) {
+        solve_state<Cost> state{job_, tables_, ranks_, gate_, starts, opts_.seed, {false, false, false}, best};
+        const stop_reason reason = ranks_.attempt([&] { run_method(state); });
         std::ignore = ranks_.attempt([&] {
-            if (schedule && schedule->spare() && reason != stop_reason::completed) best.offer(*schedule->spare());
+            if (state.search && state.search->spare() && reason != stop_reason::completed)
+                best.offer(*state.search->spare());
         });
         ranks_.together([&] { best.share(ranks_); });
         return reason;
     }
 
+    void run_method(solve_state<Cost>& state) {
+        incumbent<Cost>& best = state.best;
+        if (job_.net.tasks() == 0) {
+            for (const node_id start : state.starts) best.offer(solution{start, {}});
+            return best.raise_bound(safe_bound<Cost>::exactly(best.value()));
+        }
+        if (opts_.method == method::greedy) return walk_greedily(state.starts, best, false);
+        if (opts_.method == method::full) {
+            const double bytes = require_room(state.starts, true);
+            std::ignore = look_for_laws();
+            return solve_fully(state.starts, bytes, best);
+        }
+        begin_cheaply(state.starts, best);
+        const apparent_laws laws = look_for_laws();
+        if (opts_.method == method::beam) return run_beam(state);
+        state.laws = laws;
+        run_automatically(state);
+    }
+
+    /// Goes from coarse to fine. A full sweep runs at once if it takes moments, and else after the activities have had
+    /// their chance to beat it.
+    void run_automatically(solve_state<Cost>& state) {
+        const bool may_sweep_fully = !gate_.is_wide();
+        std::optional<full_size> size;
+        const auto sweep_fully = [&] { solve_fully(state.starts, size->bytes(true), state.best); };
+        if (may_sweep_fully && job_.net.tasks() <= many_tasks) {
+            size = measure(state.starts);
+            if (size->estimate().states < few_states && tables_.work_to_prepare() < instant) tables_.prepare(ranks_);
+            if (full_work(*size, true) < std::min(instant, job_.control.work_left()) && ranks_.fits(sweep_fully))
+                return;
+        }
+        state.find_first_route();
+        if (proves_dead_end(state.starts, state.best)) return;
+        state.admit_sweeps();
+        add_quick_bounds(state.best);
+
+        automatic<Cost> schedule(state);
+        if (may_sweep_fully && state.prover) {
+            if (!size) size = measure(state.starts);
+            if (const double full = full_work(*size, true); job_.control.affords(full)) {
+                schedule.try_to_beat(full);
+                if (!state.best.settled()) std::ignore = ranks_.fits(sweep_fully);
+            }
+        }
+        schedule.run(infinite<double>);
+    }
+
     /// Gets a solution and a bound before anything that takes time.
     void begin_cheaply(std::span<const node_id> starts, incumbent<Cost>& best) {
         const double first_use = std::exchange(first_use_work_, 0);
-        const bool is_dear = first_use > policy::instant_full;
+        const bool is_dear = first_use > instant;
         if (is_dear) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
         if (!is_dear || !best.exists()) best.offer(first_plan(job_, starts.front()));
         best.raise_bound(declared_bound(job_, starts));
@@ -121,7 +147,7 @@ private:
         const auto count = static_cast<double>(starts.size());
         const stop_reason reason = team().attempt([&] {
             parallel_for(starts.size(), [&](std::size_t k, std::size_t) {
-                const double reserve = k < 2 ? policy::first_walks_reserve : policy::greedy_reserve;
+                const double reserve = k < 2 ? first_walks_reserve : greedy_reserve;
                 const double allowance = control.work_left() * (warming_up ? 1 - reserve : 1) /
                                          (warming_up && k < 2 ? std::min(count, 2.0) : count);
                 greedy_walk<Cost> walk(job_, starts[k]);
@@ -138,19 +164,13 @@ private:
         control.require(0);
     }
 
-    [[nodiscard]] double greedy_work(std::span<const node_id> starts) const noexcept {
-        const double doors = static_cast<double>(job_.net.points()) *
-                             static_cast<double>(job_.net.entries(job_.net.first_node(0)).size());
-        return static_cast<double>(starts.size()) * static_cast<double>(job_.net.tasks()) * doors * job_.call_work();
-    }
-
     /// Samples the model once, and keeps the advice that follows.
     [[nodiscard]] apparent_laws look_for_laws() {
         if (laws_) return *laws_;
         law_probe<Cost> probe(job_.costs, job_.net, job_.order, 0);
         if (probe.is_useful(job_.offers) && job_.net.tasks() > 0 &&
             job_.net.tasks() <= precedence_graph::closed_at_once) {
-            for (std::size_t k = 0; k < policy::law_samples; ++k) {
+            for (std::size_t k = 0; k < law_samples; ++k) {
                 job_.control.check();
                 probe.sample();
             }
@@ -168,32 +188,32 @@ private:
         return true;
     }
 
-    void add_simple_bounds(incumbent<Cost>& best) {
-        if (const auto* const matrix = tables_.matrix(); matrix != nullptr && !matrix->has_terms())
-            best.raise_bound(arc_bound(job_, *matrix));
-        const double effort =
-            job_.term_work() * static_cast<double>(job_.net.points()) * static_cast<double>(job_.net.tasks());
-        if (job_.goal == objective::sum && job_.offers.nonnegative_terms && job_.offers.additive &&
-            job_.offers.has_work && !job_.offers.is_static && gate_.allows(effort, policy::small_bound_time_share)) {
+    void add_quick_bounds(incumbent<Cost>& best) {
+        for (const quick_bound<Cost>& kind : quick_bounds<Cost>) {
+            const double effort = kind.effort(job_);
+            if (!is_finite(effort) || effort >= quick_bound_share * gate_.capacity()) continue;
             safe_bound<Cost> bound;
-            if (ranks_.fits([&] {
-                    gate_.close_order();
-                    bound = work_bound(job_);
-                }))
-                best.raise_bound(best.least_of_all(bound, ranks_));
+            const auto find = [&] {
+                if (kind.reads_closure) gate_.close_order();
+                bound = kind.find(job_);
+            };
+            if (ranks_.fits(find)) best.raise_bound(best.least_of_all(bound, ranks_));
             job_.control.spend(effort);
         }
     }
 
-    void run_beam(std::span<const node_id> starts, incumbent<Cost>& best) {
-        if (job_.net.tasks() > policy::many_tasks)
-            automatic<Cost>(job_, tables_, ranks_, gate_, starts, opts_.seed, {false, false, false}, best).begin();
+    void run_beam(solve_state<Cost>& state) {
+        const std::span<const node_id> starts = state.starts;
+        incumbent<Cost>& best = state.best;
+        if (job_.net.tasks() > many_tasks) state.find_first_route();
+        state.search.reset();
+        state.search_memory = {};
         walk_greedily(starts, best, true);
         if (best.exists()) best.offer(realise(job_, job_.net.route_of(best.plan())));
         gate_.close_order();
         if (proves_dead_end(starts, best)) return;
         tables_.prepare(ranks_);
-        add_simple_bounds(best);
+        add_quick_bounds(best);
         const auto run = [&](auto&& sweeper) {
             for (int round = 0; round < 2 && !best.settled() && sweeper.can_tune(); ++round) sweeper.tune();
             if (!best.settled()) sweeper.run(opts_.width);
@@ -216,7 +236,7 @@ private:
     std::vector<Cost> sweep_all_starts() {
         job_.control.enter("full");
         tables_.complete_if_whole(ranks_);
-        const sweep_plan<Cost> plan{.order = &job_.order, .starts = starts_, .keep_route = false};
+        const sweep_plan<Cost> plan{.starts = starts_, .keep_route = false};
         const std::vector<Cost> values = sweep<Cost>(job_, tables_.eager_steps(), ranks_, plan).run().by_start;
         const error_model errors = job_.errors(ranks_);
         const bool inexact = tables_.eager_steps().from_terms() && std::ranges::any_of(values, [&](Cost value) {
@@ -244,7 +264,7 @@ private:
 
     /// Infinite when the sweep would not fit.
     [[nodiscard]] double full_work(const full_size& size, bool keep_route) {
-        if (size.bytes(keep_route) > policy::full_memory_share * room()) return infinite<double>;
+        if (size.bytes(keep_route) > full_memory_share * room()) return infinite<double>;
         return size.work_for(tables_.steps().pair_work()) +
                (tables_.tabulated() ? tables_.table()->work_to_complete() : 0);
     }
@@ -253,7 +273,7 @@ private:
     double require_room(std::span<const node_id> starts, bool keep_route) {
         const double limit = room();
         double needed = order_closure::bytes_for(job_.net.tasks());
-        if (needed <= std::max(limit, policy::small_bytes)) needed = measure(starts).bytes(keep_route);
+        if (needed <= std::max(limit, small_bytes)) needed = measure(starts).bytes(keep_route);
         if (needed > limit) refuse_for_memory("a full solve", needed, limit, "; the automatic method needs far less");
         return needed;
     }
@@ -271,11 +291,11 @@ private:
 
 template <class Cost>
 solver<Cost>::solver(const priced_job<Cost>& job, const options& opts, team& ranks)
-    : job_(job), opts_(opts), ranks_(ranks), tables_(job, policy::table_patience), starts_(job.net.starts()) {
+    : job_(job), opts_(opts), ranks_(ranks), tables_(job), starts_(job.net.starts()) {
     std::iota(starts_.begin(), starts_.end(), node_id{0});
-    const double needed = policy::bytes_per_task * static_cast<double>(job.net.tasks()) +
-                          policy::bytes_per_point * static_cast<double>(job.net.points());
-    if (needed <= policy::small_bytes) {
+    const double needed =
+        bytes_per_task * static_cast<double>(job.net.tasks()) + bytes_per_point * static_cast<double>(job.net.points());
+    if (needed <= small_bytes) {
         route_memory_ = reservation::as_far_as_fits(job.control.memory, needed);
         return;
     }
@@ -302,9 +322,8 @@ stop_reason solver<Cost>::start_values(std::vector<Cost>& values) {
         tables_.prepare(ranks_);
         // One sweep gives all values, but with a bound each start has a proof that is far smaller.
         const bool bounded = tables_.tabulated() && job_.goal == objective::sum;
-        const double proofs =
-            static_cast<double>(starts_.size()) * (bounded ? policy::bounded_proof : policy::blind_proof);
-        if (job_.net.is_limited()) return;
+        const double proofs = static_cast<double>(starts_.size()) * (bounded ? bounded_proof : blind_proof);
+        if (!job_.resources.allow_backward_sweep()) return;
         const full_size size = measure(starts_);
         if (opts_.method != method::full && full_work(size, false) >= proofs) return;
         tables_.leave_room(size.bytes(false), ranks_);
@@ -321,7 +340,7 @@ stop_reason solver<Cost>::start_values(std::vector<Cost>& values) {
 }
 
 template <class Cost>
-void solver<Cost>::explain(result<Cost>& found) {
+void solver<Cost>::explain(result<Cost>& found, std::span<const task> numbers) {
     if (opts_.method != method::greedy) std::ignore = ranks_.attempt([&] { std::ignore = look_for_laws(); });
     if (laws_) found.advice = advised_lines(job_.offers, job_.costs.relaxation != nullptr, *laws_).all();
     const bool may_prove = opts_.method == method::automatic || opts_.method == method::full;
@@ -331,11 +350,12 @@ void solver<Cost>::explain(result<Cost>& found) {
                                 ? "the memory limit left no room for a search, so the tasks were not ordered"
                                 : "the memory limit left no room for a table or a sweep that a proof may need";
     if (found.status != status::infeasible) return;
-    std::optional<dead_end> cause = dead_end{{}, "finishing from a start is forbidden"};
-    if (job_.net.tasks() > 0 && ranks_.attempt([&] { cause = find_dead_end(job_, starts_); }) != stop_reason::completed)
-        return;
-    found.explanation = cause ? cause->explanation : "every order that precedence allows has a forbidden move";
-    if (cause) found.blocked_task = cause->at;
+    dead_end cause{dead_end::cause::empty_route};
+    const auto look = [&] { cause = find_dead_end(job_, starts_).value_or(dead_end{}); };
+    if (job_.net.tasks() > 0 && ranks_.attempt(look) != stop_reason::completed) return;
+    if (cause.at && !numbers.empty()) cause.at = numbers[*cause.at];
+    found.blocked_task = cause.at;
+    found.explanation = describe(cause, job_.offers.additive);
 }
 
 }  // namespace megaroute::detail

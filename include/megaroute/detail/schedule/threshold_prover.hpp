@@ -32,7 +32,7 @@ public:
     /// The work that the next turn takes at least. A question that the search may soon outdate begins with a tuning.
     [[nodiscard]] double next_work() const noexcept {
         if (least_.empty()) return first_work();
-        if (!question_ || mark() != asked_) return tuning_series<Cost>::first_work(job_, false) * policy::step_growth;
+        if (!question_ || mark() != asked_) return tuning_series<Cost>::first_work(job_, false) * 3;
         return question_->swept;
     }
     /// Whether a turn can do any good, as things stand.
@@ -51,8 +51,7 @@ private:
     public:
         question_source(const priced_job<Cost>& job, Cost mark)
             : forwarding_source<Cost>(job.costs), job_(job), mark_(mark) {
-            this->offers = {
-                .static_travel = true, .static_work = true, .is_static = true, .additive = true, .nonnegative = true};
+            this->offers = {.static_travel = true, .static_work = true, .additive = true, .nonnegative = true};
         }
         [[nodiscard]] Cost closing(point_id last, point_id start) const override {
             return !job_.has_last_step() || job_.costs.closing(last, start) < mark_ ? 0 : infinite<Cost>;

@@ -27,11 +27,11 @@ struct endings {
     template <class Cost>
     [[nodiscard]] Cost price(task j) const {
         const double price = *prices[j];
-        const auto name = [&] { return "the skip cost of task " + std::to_string(j); };
         if (std::integral<Cost> && price != std::floor(price))
-            throw invalid_cost(name() + " must be a whole number, since the model returns integers");
+            fail_with<invalid_cost>(
+                {"the skip cost of task ", j, " must be a whole number, since the model returns integers"});
         if (price > static_cast<double>(cost_limit<Cost>(prices.size() + 1)))
-            throw cost_overflow(name() + " is so large that a total could overflow");
+            fail_with<cost_overflow>({"the skip cost of task ", j, " is so large that a total could overflow"});
         return static_cast<Cost>(price);
     }
 

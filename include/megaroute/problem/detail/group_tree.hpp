@@ -25,8 +25,8 @@ public:
             std::sort(members.begin(), members.end());
             members.erase(std::unique(members.begin(), members.end()), members.end());
             if (members.empty() || members.back() < task_count) continue;
-            throw invalid_problem("task " + std::to_string(members.back()) + " of a group is out of range: there are " +
-                                  std::to_string(task_count) + " tasks");
+            fail_with<invalid_problem>(
+                {"task ", members.back(), " of a group is out of range: there are ", task_count, " tasks"});
         }
         std::sort(groups.begin(), groups.end(),
                   [](const auto& a, const auto& b) { return a.size() != b.size() ? a.size() > b.size() : a < b; });
@@ -100,8 +100,8 @@ private:
         const group around = of(tasks.front());
         for (const task j : tasks) {
             if (of(j) == around) continue;
-            throw invalid_problem("the group of tasks " + std::to_string(tasks.front()) + " and " + std::to_string(j) +
-                                  " overlaps another; groups must be disjoint, or one inside the other");
+            fail_with<invalid_problem>({"the group of tasks ", tasks.front(), " and ", j,
+                                        " overlaps another; groups must be disjoint, or one inside the other"});
         }
         if (around != root && tasks.size() == members(around).size()) return;
         for (const task j : tasks) innermost_[j] = static_cast<group>(size());

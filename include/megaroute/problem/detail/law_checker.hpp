@@ -123,7 +123,8 @@ private:
             const std::optional<point2d> from = model_->coordinates(here());
             const std::optional<point2d> to = model_->coordinates(entry());
             if (!from || !to) return;
-            const real least = as_real(model_->least_travel(std::hypot(to->x - from->x, to->y - from->y)));
+            const real least =
+                as_real(traits::least_travel::call(*model_, std::hypot(to->x - from->x, to->y - from->y)));
             if (const real cost = call<typename traits::travel>(here(), entry(), pending_);
                 least > cost && differ(least, cost, 0)) {
                 report(law::least_travel, "least_travel gives ", least, ", but travel gives ", cost);

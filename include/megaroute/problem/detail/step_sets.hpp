@@ -19,7 +19,7 @@ namespace megaroute::detail {
 }
 
 /// Whether the groups allow it too. A group that the step leaves must be finished, and one that it enters untouched.
-[[nodiscard]] inline bool can_follow(const precedence_graph& order, task i, task j) noexcept {
+[[nodiscard]] MEGAROUTE_DETAIL_NOINLINE inline bool can_follow(const precedence_graph& order, task i, task j) noexcept {
     const group_tree& groups = order.group_tree();
     if (groups.of(i) == groups.of(j)) return pairs_allow(order, i, j);
     const auto around = groups.common(groups.of(i), groups.of(j));
@@ -32,7 +32,7 @@ namespace megaroute::detail {
 }
 
 /// Adds j and all that must come after it, without the closure that a large job may not have.
-inline void add_with_successors(const precedence_graph& order, task j, task_set& tasks) {
+MEGAROUTE_DETAIL_NOINLINE inline void add_with_successors(const precedence_graph& order, task j, task_set& tasks) {
     for (std::vector<task> open{j}; !open.empty();) {
         const task u = open.back();
         open.pop_back();
@@ -57,7 +57,7 @@ public:
         MEGAROUTE_DETAIL_ASSERT(j < order.task_count());
     }
 
-    [[nodiscard]] task_set least() const {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE task_set least() const {
         if (i_ == order_.task_count()) return most();
         task_set tasks(order_.task_count(), {j_});
         tasks.insert(order_.successors(j_));
@@ -67,7 +67,7 @@ public:
         return tasks;
     }
 
-    [[nodiscard]] task_set most() const {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE task_set most() const {
         auto tasks = task_set::all(order_.task_count());
         tasks.erase(order_.predecessors(j_));
         if (i_ >= order_.task_count()) return tasks;
@@ -81,7 +81,7 @@ public:
     [[nodiscard]] std::span<const task> block_of(task u) const noexcept { return group_without(u, i_, j_); }
 
     /// Adds u, which must be in most(), and all that is pending whenever u is. A possible set stays possible.
-    void add(task u, task_set& tasks) const {
+    MEGAROUTE_DETAIL_NOINLINE void add(task u, task_set& tasks) const {
         tasks.insert(u);
         for (const task v : block_of(u)) tasks.insert(v);
         if (!order_.direct_successors(u).empty()) tasks.insert(order_.successors(u));

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <megaroute/detail/assert.hpp>
-#include <megaroute/detail/improve/terrain.hpp>
+#include <megaroute/detail/costs/route_nodes.hpp>
 #include <span>
 #include <vector>
 
@@ -19,6 +19,8 @@ struct route_move {
     std::size_t last = 0;
     bool reverse_early = false;
     bool reverse_late = false;
+
+    friend bool operator==(const route_move&, const route_move&) = default;
 
     struct piece {
         std::size_t first;
@@ -64,8 +66,8 @@ public:
     static constexpr std::int32_t later = std::numeric_limits<std::int32_t>::max();
 
     /// `route` ends in its end node.
-    stretch(const terrain& at, const node_route& route, std::size_t first, std::size_t last)
-        : ground(at), position_(at.net.tasks() + 2, earlier), node_of_(position_.size()), seen_(position_.size()) {
+    stretch(const route_nodes& at, const node_route& route, std::size_t first, std::size_t last)
+        : nodes(at), position_(at.net.tasks() + 2, earlier), node_of_(position_.size()) {
         for (std::size_t k = 0; k < route.size(); ++k) {
             node_of_[at.task_of[route[k]]] = route[k];
             if (k > last) position_[at.task_of[route[k]]] = later;
@@ -76,7 +78,7 @@ public:
         forget_changes();
     }
 
-    const terrain& ground;
+    const route_nodes& nodes;
     /// Counts elementary steps, by about a nanosecond each.
     double effort = 0;
 
@@ -90,76 +92,24 @@ public:
     /// The node that a move brings to position k.
     [[nodiscard]] node_id node_after(const route_move& move, std::size_t k) const noexcept {
         const std::size_t from = move.origin(k);
-        return move.reverses(from) ? ground.mirror[node(from)] : node(from);
+        return move.reverses(from) ? nodes.mirror[node(from)] : node(from);
     }
     /// The nodes by which a piece is entered and left.
     [[nodiscard]] std::pair<node_id, node_id> ends_of(route_move::piece part) const noexcept {
         if (!part.reversed) return {node(part.first), node(part.last - 1)};
-        return {ground.mirror[node(part.last - 1)], ground.mirror[node(part.first)]};
+        return {nodes.mirror[node(part.last - 1)], nodes.mirror[node(part.first)]};
     }
-    /// A closed tour can change its start only together with its end.
-    [[nodiscard]] bool can_change_start() const noexcept {
-        return ground.starts.size() > 1 && ground.net.is_start(node(0)) &&
-               (!ground.net.closed() || ground.is_end(node(end())));
-    }
-
-    void copy_to(node_route& nodes) const {
-        nodes.resize(stops_.size());
-        std::ranges::transform(stops_, nodes.begin(), &stop::node);
-    }
-
-    /// The smallest group that holds both ends of the arc out of position k.
-    [[nodiscard]] group_tree::group group_after(std::size_t k) const noexcept {
-        return groups().common(groups().of(task_at(k)), groups().of(task_at(k + 1)));
-    }
-    [[nodiscard]] bool keeps_groups(const route_move& move) { return !ground.has_groups || added_borders(move) == 0; }
-    /// Requires that no task is removed.
-    [[nodiscard]] bool breaks_groups() const noexcept {
-        MEGAROUTE_DETAIL_ASSERT(std::ranges::count(position_, removed) == 0);
-        return extra_borders_ != 0;
-    }
-
-    /// Whether precedence and the groups allow a move.
-    [[nodiscard]] bool allows(const route_move& move) {
-        if (!keeps_groups(move)) return false;
-        if (!ground.has_pairs) return true;
-        if (move.reverse_early && reaches(move.first, move.middle, move.first, move.middle, true)) return false;
-        if (move.reverse_late && reaches(move.middle, move.last, move.middle, move.last, true)) return false;
-        return move.middle - move.first < move.last - move.middle
-                   ? !reaches(move.first, move.middle, move.middle, move.last, true)
-                   : !reaches(move.middle, move.last, move.first, move.middle, false);
-    }
-
-    /// The first and the last position after which precedence lets a removed task go.
-    [[nodiscard]] std::pair<std::size_t, std::size_t> room_for(task j) {
-        std::int32_t first = 0;
-        auto last = static_cast<std::int32_t>(end());
-        for (const bool onward : {false, true}) {
-            ++visit_;
-            for (open_.assign(1, j); !open_.empty() && ground.has_pairs;) {
-                const task at = open_.back();
-                open_.pop_back();
-                for (const task u :
-                     onward ? ground.order.direct_successors(at) : ground.order.direct_predecessors(at)) {
-                    effort += 3;
-                    if (position_[u] != removed) {
-                        onward ? last = std::min(last, position_[u]) : first = std::max(first, position_[u]);
-                    } else if (std::exchange(seen_[u], visit_) != visit_) {
-                        open_.push_back(u);
-                    }
-                }
-            }
-        }
-        return {static_cast<std::size_t>(first), static_cast<std::size_t>(last - 1)};
+    void copy_to(node_route& out) const {
+        out.resize(stops_.size());
+        for (std::size_t k = 0; k < stops_.size(); ++k) out[k] = node(k);
     }
 
     void apply(const route_move& move) {
-        if (ground.has_groups) extra_borders_ += added_borders(move);
         move.for_each_piece([&](route_move::piece part) {
             if (!part.reversed) return;
             std::reverse(at(part.first), at(part.last));
             for (std::size_t k = part.first; k < part.last; ++k)
-                node_of_[task_at(k)] = stops_[k].node = ground.mirror[node(k)];
+                node_of_[task_at(k)] = stops_[k].node = nodes.mirror[node(k)];
         });
         std::rotate(at(move.first), at(move.middle), at(move.last));
         touch(move.first, move.last);
@@ -176,10 +126,6 @@ public:
     void remove(std::span<const std::size_t> places) {
         touch(places.front(), places.back() + 1);
         for (const std::size_t k : places) position_[task_at(k)] = removed;
-        for (std::size_t m = 0, kept = 0; m < places.size() && ground.has_groups; ++m) {
-            if (m == 0 || places[m - 1] + 1 < places[m]) kept = places[m] - 1;
-            extra_borders_ -= detour_borders(kept, places[m], places[m] + 1);
-        }
         auto kept = at(places.front());
         for (std::size_t m = 0; m < places.size(); ++m)
             kept = std::copy(at(places[m] + 1), m + 1 < places.size() ? at(places[m + 1]) : stops_.end(), kept);
@@ -189,9 +135,8 @@ public:
 
     /// Puts a removed task at position k.
     void insert(std::size_t k, node_id x) {
-        stops_.insert(at(k), {x, ground.task_of[x]});
+        stops_.insert(at(k), {x, nodes.task_of[x]});
         set_node(k, x);
-        if (ground.has_groups) extra_borders_ += detour_borders(k - 1, k, k + 1);
         renumber(k, stops_.size());
     }
 
@@ -235,51 +180,14 @@ private:
         same_front_ = std::min(same_front_, first);
         same_back_ = std::min(same_back_, stops_.size() - last);
     }
-    void forget_changes() noexcept {
-        same_front_ = same_back_ = stops_.size();
-        extra_borders_ = 0;
-    }
-
-    [[nodiscard]] const group_tree& groups() const noexcept { return ground.order.group_tree(); }
-    [[nodiscard]] int borders(std::size_t a, std::size_t b) const noexcept {
-        return groups().borders(task_at(a), task_at(b));
-    }
-    [[nodiscard]] int detour_borders(std::size_t from, std::size_t by, std::size_t to) const noexcept {
-        return borders(from, by) + borders(by, to) - borders(from, to);
-    }
-    [[nodiscard]] int added_borders(const route_move& move) {
-        std::size_t from = move.first - 1;
-        int added = -borders(from, move.first);
-        move.for_each_piece([&](route_move::piece part) {
-            added += borders(from, part.reversed ? part.last - 1 : part.first) - borders(part.last - 1, part.last);
-            from = part.reversed ? part.first : part.last - 1;
-        });
-        effort += 20;
-        return added + borders(from, move.last);
-    }
-
-    /// Whether a task in [first, last) has a direct successor, or predecessor, in [begin, end).
-    [[nodiscard]] bool reaches(std::size_t first, std::size_t last, std::size_t begin, std::size_t end, bool onward) {
-        for (std::size_t k = first; k < last; ++k) {
-            effort += 4;
-            for (const task u :
-                 onward ? ground.order.direct_successors(task_at(k)) : ground.order.direct_predecessors(task_at(k))) {
-                if (static_cast<std::uint32_t>(position_[u]) - begin < end - begin) return true;
-            }
-        }
-        return false;
-    }
+    void forget_changes() noexcept { same_front_ = same_back_ = stops_.size(); }
 
     std::vector<stop> stops_;
     std::vector<stop> saved_;
     std::size_t same_front_ = 0;  ///< stops at each end that are as they were saved
     std::size_t same_back_ = 0;
-    int extra_borders_ = 0;  ///< of groups, that the route crosses beyond those that it crossed when it was saved
     std::vector<std::int32_t> position_;  ///< by task
     std::vector<node_id> node_of_;
-    std::vector<std::uint32_t> seen_;
-    std::uint32_t visit_ = 0;
-    std::vector<task> open_;
 };
 
 }  // namespace megaroute::detail

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/rules/order_rule.hpp>
+#include <megaroute/problem/precedence.hpp>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// The tasks that a route skips come after its end task, in one fixed order; see ending_source.hpp. The costs forbid
+/// every other order, so this rule only spares the sweeps and the search from trying them.
+class skip_rule : public order_rule {
+public:
+    skip_rule(const network& net, const precedence_graph& /*order*/) : net_(net) {}
+
+    /// After the end task, only the first pending task can come next and still leave a way to the others.
+    void keep_ready(const growing_set& set, word* ready) const noexcept {
+        if (!set.forward || net_.skips().empty() || !test_bit(set.tasks, net_.end_task())) return;
+        const task next = *std::ranges::find_if(net_.skips(), [&](task j) { return !test_bit(set.tasks, j); });
+        const bool is_ready = test_bit(ready, next);
+        std::fill_n(ready, set.words, word{0});
+        if (is_ready) flip_bit(ready, next);
+    }
+
+    /// The end task stays, because fit() and the route limit are measured from it.
+    [[nodiscard]] bool may_remove(task j) const noexcept { return j != net_.end_task(); }
+
+    /// After the end task, only one position is in order. The position just before the end task is always tried too.
+    bool fit(stretch& route, task j, insertion_range range, std::vector<std::size_t>& positions) const {
+        if (!net_.may_skip(j) || !route.holds(net_.end_task())) return true;
+        const auto end = static_cast<std::size_t>(route.position(net_.end_task()));
+        std::size_t k = end;
+        while (k + 1 < route.end() && net_.skip_rank(route.task_at(k + 1)) < net_.skip_rank(j)) ++k;
+        route.effort += 2 * static_cast<double>(k - end);
+        std::erase_if(positions, [&](std::size_t position) { return position + 1 >= end; });
+        if (end > range.first) positions.push_back(std::min(end - 1, range.last));
+        if (positions.empty() || k <= range.last) positions.push_back(std::clamp(k, range.first, range.last));
+        return true;
+    }
+
+private:
+    const network& net_;
+};
+
+}  // namespace megaroute::detail

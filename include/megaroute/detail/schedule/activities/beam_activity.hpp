@@ -1,0 +1,32 @@
+#pragma once
+
+#include <megaroute/detail/schedule/activity.hpp>
+#include <megaroute/detail/schedule/solve_state.hpp>
+
+namespace megaroute::detail {
+
+/// Ever wider beams over the true costs, which end in the proof.
+template <class Cost>
+class beam_activity final : public activity {
+public:
+    explicit beam_activity(solve_state<Cost>& state) : state_(state) {}
+
+    [[nodiscard]] double due() const override {
+        const prover<Cost>* const sweeps = state_.prover.get();
+        if (sweeps == nullptr || !sweeps->can_widen()) return infinite<double>;
+        if (sweeps->beams().has_bound()) return spent;
+        if (state_.is_guided() && state_.guide->can_widen()) return infinite<double>;
+        return wait_without_bound * sweeps->least_work() + spent / share_without_bound;
+    }
+
+    void run(double /*size*/) override { state_.prover->widen(); }
+
+private:
+    /// Without a bound, the beams wait for this many times the effort of the narrowest, and then have a smaller share.
+    static constexpr double wait_without_bound = 10;
+    static constexpr double share_without_bound = 0.3;
+
+    solve_state<Cost>& state_;
+};
+
+}  // namespace megaroute::detail

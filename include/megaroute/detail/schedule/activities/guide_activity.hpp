@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+#include <megaroute/detail/schedule/activities/tuning_activity.hpp>
+
+namespace megaroute::detail {
+
+/// The tunings and the beams of a guide, whichever is due first.
+template <class Cost>
+class guide_activity final : public activity {
+public:
+    explicit guide_activity(solve_state<Cost>& state) : state_(state) {}
+
+    [[nodiscard]] double due() const override { return std::min(next_tuning(), next_beam()); }
+
+    void run(double /*size*/) override {
+        if (next_tuning() > next_beam()) return state_.guide->widen();
+        const double before = state_.job.control.work_done();
+        state_.guide->tune();
+        spent_tuning_ += state_.ranks.most(state_.job.control.work_done() - before);
+    }
+
+private:
+    static constexpr double trusted_first_tuning_share = 50;
+    static constexpr double fitted_share = 0.4;
+
+    /// A trusted guide is needed only until the prover has a bound of its own.
+    [[nodiscard]] bool is_needed() const noexcept {
+        return state_.guide && (!state_.trusts_guide() || !state_.prover->beams().has_bound());
+    }
+
+    /// A guide that is known to be inexact may be useless, so its share shrinks while it finds no better route.
+    [[nodiscard]] double share() const noexcept {
+        return state_.trusts_guide() ? 1 : fitted_share / (1 + static_cast<double>(stalled_turns) / 4);
+    }
+
+    [[nodiscard]] double next_tuning() const {
+        if (!is_needed() || !state_.guide->can_tune()) return infinite<double>;
+        const tuning_series<Cost>& series = state_.guide->beams().tunings();
+        return state_.trusts_guide() ? tuning_due(series, trusted_first_tuning_share, 1)
+                                     : (spent_tuning_ + series.next_work()) / share();
+    }
+
+    [[nodiscard]] double next_beam() const {
+        if (!is_needed() || !state_.guide->beams().has_bound() || !state_.guide->can_widen()) return infinite<double>;
+        return (spent - spent_tuning_) / share();
+    }
+
+    solve_state<Cost>& state_;
+    double spent_tuning_ = 0;
+};
+
+}  // namespace megaroute::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <megaroute/detail/schedule/activity.hpp>
+#include <megaroute/detail/schedule/solve_state.hpp>
+
+namespace megaroute::detail {
+
+/// Local search from the best route. It has a share of 1, against which the other activities are measured, until a
+/// proof seems near.
+template <class Cost>
+class search_activity final : public activity {
+public:
+    explicit search_activity(solve_state<Cost>& state) : state_(state) {}
+
+    [[nodiscard]] double due() const override { return spent / share(); }
+    void run(double size) override { state_.search->run(size); }
+
+    /// A proof needs the beams to close about half of the gap. It seems near once they have closed a quarter, or once
+    /// there is a staged bound and the search has stalled.
+    [[nodiscard]] double share() const noexcept {
+        const prover<Cost>* const sweeps = state_.prover.get();
+        if (sweeps == nullptr || !sweeps->can_widen()) return 1;
+        const bool is_stalled = sweeps->beams().tunings().is_staged() && stalled_turns >= stalled_near_proof;
+        return sweeps->beam_gain() > gain_near_proof || is_stalled ? share_near_proof : 1;
+    }
+
+private:
+    static constexpr double gain_near_proof = 0.25;
+    static constexpr std::size_t stalled_near_proof = 2;
+    static constexpr double share_near_proof = 0.15;
+
+    solve_state<Cost>& state_;
+};
+
+}  // namespace megaroute::detail

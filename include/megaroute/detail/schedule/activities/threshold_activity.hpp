@@ -1,0 +1,39 @@
+#pragma once
+
+#include <megaroute/detail/schedule/activity.hpp>
+#include <megaroute/detail/schedule/solve_state.hpp>
+#include <megaroute/detail/schedule/threshold_prover.hpp>
+#include <optional>
+
+namespace megaroute::detail {
+
+/// The questions that bound and settle a bottleneck.
+template <class Cost>
+class threshold_activity final : public activity {
+public:
+    explicit threshold_activity(solve_state<Cost>& state) : state_(state) {
+        const prover<Cost>* const sweeps = state.prover.get();
+        if (state.job.goal != objective::bottleneck || sweeps == nullptr || sweeps->bounding_table() == nullptr) return;
+        questions_.emplace(state.job, sweeps->bounding_job(), *sweeps->bounding_table(), state.ranks, state.starts,
+                           state.best);
+    }
+
+    [[nodiscard]] double due() const override {
+        if (!questions_ || !questions_->has_work()) return infinite<double>;
+        if (spent > 0) return (spent + questions_->next_work()) / share;
+        const double first = questions_->first_work();
+        return state_.admission.allows(first, admission::table_share) ? first / first_share : infinite<double>;
+    }
+
+    void run(double /*size*/) override { questions_->take_turn(); }
+
+private:
+    /// The first turn makes the cheap tests, which often settle the job.
+    static constexpr double first_share = 16;
+    static constexpr double share = 0.4;
+
+    solve_state<Cost>& state_;
+    std::optional<threshold_prover<Cost>> questions_;
+};
+
+}  // namespace megaroute::detail

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/improve/local_search.hpp>
+#include <megaroute/detail/schedule/guide.hpp>
+#include <megaroute/detail/schedule/prover.hpp>
+#include <memory>
+#include <span>
+
+namespace megaroute::detail {
+
+/// What the activities of one automatic solve share.
+template <class Cost>
+struct solve_state {
+    const priced_job<Cost>& job;
+    step_tables<Cost>& tables;
+    team& ranks;
+    detail::admission& admission;
+    std::span<const node_id> starts;
+    word seed;
+    apparent_laws laws;
+    incumbent<Cost>& best;
+
+    std::unique_ptr<fitted_model<Cost>> fitted{};    ///< the stand-in for a model that lacks a promise
+    std::unique_ptr<local_search<Cost>> search{};    ///< set by find_first_route()
+    std::unique_ptr<detail::prover<Cost>> prover{};  ///< null unless admit_sweeps() has admitted them
+    std::unique_ptr<detail::guide<Cost>> guide{};    ///< likewise, and null for a job that needs none
+    reservation search_memory{};
+
+    /// Whether the stand-in is the model itself, for all that sampling has shown.
+    [[nodiscard]] bool seems_exact() const noexcept { return fitted_model<Cost>::seems_exact(job, laws); }
+    /// Whether a guide is as good as the truth, apart from proving nothing.
+    [[nodiscard]] bool trusts_guide() const noexcept { return job.offers.additive || seems_exact(); }
+    /// Whether such a guide stands in for a prover that has no bound yet.
+    [[nodiscard]] bool is_guided() const noexcept {
+        return guide && trusts_guide() && guide->beams().has_bound() && !prover->beams().has_bound();
+    }
+
+    MEGAROUTE_DETAIL_COLD void find_first_route() {
+        constexpr double bytes_per_task = 1000;  // mostly for the lists of neighbours
+        const double bytes = bytes_per_task * static_cast<double>(job.net.tasks());
+        search_memory = bytes > small_bytes ? reservation(job.control.memory, static_cast<std::size_t>(bytes))
+                                            : reservation::as_far_as_fits(job.control.memory, bytes);
+        if (!job.offers.additive || !job.offers.static_travel) admission.close_order();
+        if (seems_exact()) fit_model();
+        search = fitted ? start_search(fitted->job, fitted->tables) : start_search(job, tables);
+    }
+
+    /// Returns a local search under the costs of `costs`, which has offered its first route.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::unique_ptr<local_search<Cost>> start_search(const priced_job<Cost>& costs,
+                                                                                         step_tables<Cost>& own) {
+        auto started = std::make_unique<local_search<Cost>>(costs, own, ranks, starts, seed, best);
+        if (started->needs_closure()) admission.close_order();
+        if (started->needs_closure() && started->first_work() > instant) job.control.require(started->first_work());
+        started->begin(std::min(instant, job.control.work_left() / 2));
+        return started;
+    }
+
+    /// Builds the tables, the prover and any guide, unless they would take too much of the time that is left.
+    MEGAROUTE_DETAIL_COLD void admit_sweeps() {
+        const auto nodes = static_cast<double>(job.net.nodes());
+        const double to_prepare = tables.work_to_prepare() + order_closure::bytes_for(job.net.tasks());
+        const double to_bound = job.goal == objective::sum
+                                    ? tuning_series<Cost>::first_work(job, !job.offers.static_travel)
+                                    : nodes * nodes * work::threshold_cell;
+        // A large job with little precedence gains nothing from sweeps unless there is time for a bound too.
+        const bool needs_bound = admission.is_wide() && !has_few_tasks(job);
+        if (needs_bound && !admission.allows(to_prepare + to_bound, admission::tuning_share)) return;
+        if (!admission.allows(to_prepare, admission::table_share) || !ranks.fits([&] { admission.close_order(); }))
+            return;
+
+        tables.prepare(ranks);
+        prover = std::make_unique<detail::prover<Cost>>(job, tables, ranks, starts, best);
+        if (job.goal != objective::sum) return;
+        if (!fitted && !job.offers.additive && !relaxation<Cost>::exists_for(job)) fit_model();
+        if (!fitted) return start_guide(job, tables.rough_table());
+        if (!admission.allows(fitted->tables.work_to_prepare(), admission::table_share)) return;
+        fitted->tables.prepare(ranks);
+        step_table<Cost>* const rough = fitted->tables.rough_table();
+        start_guide(fitted->job, rough != nullptr ? rough : fitted->tables.table());
+    }
+
+private:
+    void fit_model() { fitted = std::make_unique<fitted_model<Cost>>(job, laws, best.tasks()); }
+
+    void start_guide(const priced_job<Cost>& costs, step_table<Cost>* table) {
+        if (table != nullptr) guide = std::make_unique<detail::guide<Cost>>(costs, *table, ranks, starts, best);
+    }
+};
+
+}  // namespace megaroute::detail

@@ -2,8 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/detail/costs/law_probe.hpp>
-#include <megaroute/detail/costs/model_source.hpp>
+#include <megaroute/detail/sources/model_source.hpp>
+#include <megaroute/detail/stand_ins/law_probe.hpp>
 #include <megaroute/problem/detail/law_checker.hpp>
 #include <megaroute/problem/detail/near_misses.hpp>
 #include <megaroute/problem/laws.hpp>

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <megaroute/detail/costs/remaining_costs.hpp>
+#include <megaroute/detail/sources/remaining_costs.hpp>
 #include <megaroute/problem/detail/near_misses.hpp>
 #include <megaroute/solve.hpp>
 #include <string>

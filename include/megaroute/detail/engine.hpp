@@ -5,9 +5,9 @@
 
 #include <chrono>
 #include <cstdint>
-#include <megaroute/detail/costs/model_source.hpp>
-#include <megaroute/detail/costs/network.hpp>
-#include <megaroute/detail/costs/resources.hpp>
+#include <megaroute/detail/job/network.hpp>
+#include <megaroute/detail/job/resources.hpp>
+#include <megaroute/detail/sources/model_source.hpp>
 #include <megaroute/options.hpp>
 #include <megaroute/result.hpp>
 #include <span>

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <cstddef>
 #include <filesystem>
-#include <megaroute/io/detail/dxf_walker.hpp>
-#include <megaroute/io/detail/joining.hpp>
+#include <megaroute/io/detail/contours/joining.hpp>
+#include <megaroute/io/detail/dxf/walker.hpp>
 #include <megaroute/io/drawing.hpp>
 #include <megaroute/io/text.hpp>
 #include <optional>

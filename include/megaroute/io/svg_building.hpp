@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <megaroute/detail/runtime/parallel.hpp>
-#include <megaroute/io/detail/svg_site.hpp>
+#include <megaroute/io/detail/svg/site.hpp>
 #include <megaroute/models/building.hpp>
 #include <string>
 #include <vector>

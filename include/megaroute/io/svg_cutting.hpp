@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/io/detail/svg_figure.hpp>
+#include <megaroute/io/detail/svg/figure.hpp>
 #include <megaroute/models/sheet_cutting.hpp>
 #include <megaroute/models/tool_path.hpp>
 #include <megaroute/problem/solution.hpp>

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <megaroute/io/detail/svg_figure.hpp>
+#include <megaroute/io/detail/svg/figure.hpp>
 #include <megaroute/models/detail/field_checks.hpp>
 #include <string>
 #include <vector>

@@ -4,7 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/io/detail/tsplib_reader.hpp>
+#include <megaroute/io/detail/tsplib/reader.hpp>
 #include <megaroute/io/text.hpp>
 #include <megaroute/models/matrix.hpp>
 #include <megaroute/problem/cost_arithmetic.hpp>

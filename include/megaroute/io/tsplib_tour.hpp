@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <megaroute/io/detail/tour_chains.hpp>
-#include <megaroute/io/detail/tsplib_document.hpp>
+#include <megaroute/io/detail/tsplib/document.hpp>
+#include <megaroute/io/detail/tsplib/tour_paths.hpp>
 #include <megaroute/io/text.hpp>
 #include <megaroute/io/tsplib.hpp>
 #include <megaroute/problem/solution.hpp>

@@ -5,7 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <iterator>
-#include <megaroute/problem/detail/endings.hpp>
+#include <megaroute/problem/detail/end_rules.hpp>
 #include <megaroute/problem/detail/error_model.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <megaroute/problem/megalopolis.hpp>

@@ -17,8 +17,8 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/detail/costs/step_costs.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
+#include <megaroute/detail/steps/step_costs.hpp>
 #include <vector>
 
 namespace megaroute::detail {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
-#include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/job/network.hpp>
 #include <megaroute/detail/platform.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <vector>

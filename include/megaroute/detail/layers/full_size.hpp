@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/costs/job.hpp>
+#include <megaroute/detail/job/job.hpp>
 #include <megaroute/detail/layers/record_format.hpp>
 #include <megaroute/problem/feasible_sets.hpp>
 #include <megaroute/result.hpp>

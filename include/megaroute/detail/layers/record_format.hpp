@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/assert.hpp>
-#include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/job/network.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <type_traits>
 #include <vector>

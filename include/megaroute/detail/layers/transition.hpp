@@ -3,8 +3,8 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/detail/costs/step_costs.hpp>
 #include <megaroute/detail/layers/record_format.hpp>
+#include <megaroute/detail/steps/step_costs.hpp>
 #include <optional>
 #include <span>
 

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <cstddef>
 #include <limits>
-#include <megaroute/detail/costs/network.hpp>
+#include <megaroute/detail/job/network.hpp>
 #include <megaroute/detail/runtime/sorting.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <mutex>

@@ -5,7 +5,7 @@
 #include <bit>
 #include <cstddef>
 #include <initializer_list>
-#include <megaroute/detail/costs/job.hpp>
+#include <megaroute/detail/job/job.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <string>
 #include <vector>

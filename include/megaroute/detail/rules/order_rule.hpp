@@ -1,8 +1,8 @@
 #pragma once
 
 #include <cstddef>
-#include <megaroute/detail/costs/stretch.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
+#include <megaroute/detail/subroute/subroute.hpp>
 #include <span>
 #include <vector>
 

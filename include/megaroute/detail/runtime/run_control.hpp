@@ -6,8 +6,8 @@
 #include <condition_variable>
 #include <limits>
 #include <megaroute/detail/assert.hpp>
+#include <megaroute/detail/runtime/effort.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
-#include <megaroute/detail/runtime/work.hpp>
 #include <megaroute/options.hpp>
 #include <megaroute/result.hpp>
 #include <mutex>

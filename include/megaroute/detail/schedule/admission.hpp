@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <megaroute/detail/costs/job.hpp>
+#include <megaroute/detail/job/job.hpp>
 #include <optional>
 #include <vector>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <megaroute/detail/costs/job.hpp>
+#include <megaroute/detail/job/job.hpp>
 #include <megaroute/problem/detail/sentence.hpp>
 #include <optional>
 #include <span>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <megaroute/detail/improve/best_route.hpp>
+#include <megaroute/detail/routes/best_route.hpp>
 #include <megaroute/detail/schedule/beams.hpp>
 
 namespace megaroute::detail {

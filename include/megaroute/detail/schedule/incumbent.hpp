@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <megaroute/detail/improve/best_route.hpp>
 #include <megaroute/detail/layers/sweep_plan.hpp>
+#include <megaroute/detail/routes/best_route.hpp>
 #include <megaroute/result.hpp>
 #include <optional>
 

@@ -2,9 +2,9 @@
 
 #include <cstddef>
 #include <megaroute/detail/assert.hpp>
-#include <megaroute/detail/costs/stand_ins.hpp>
 #include <megaroute/detail/schedule/beams.hpp>
 #include <megaroute/detail/schedule/incumbent.hpp>
+#include <megaroute/detail/stand_ins/stand_ins.hpp>
 #include <memory>
 
 namespace megaroute::detail {

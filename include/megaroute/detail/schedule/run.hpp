@@ -5,12 +5,12 @@
 #include <chrono>
 #include <cstddef>
 #include <limits>
-#include <megaroute/detail/costs/cached_source.hpp>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/runtime/free_memory.hpp>
 #include <megaroute/detail/runtime/tbb.hpp>
-#include <megaroute/detail/schedule/gated_call.hpp>
+#include <megaroute/detail/schedule/ending_call.hpp>
 #include <megaroute/detail/schedule/solver.hpp>
+#include <megaroute/detail/sources/cached_source.hpp>
 #include <megaroute/problem/detail/count_sets.hpp>
 #include <optional>
 #include <vector>
@@ -68,7 +68,7 @@ struct run {
     run_control control;
 
 private:
-    /// A model is slow when a call takes this many seconds, and this many times what runtime/work.hpp assumes.
+    /// A model is slow when a call takes this many seconds, and this many times what runtime/effort.hpp assumes.
     static constexpr double slow_call = 10e-6;
     static constexpr double slow_factor = 20;
     /// The cache of its calls takes an eighth of the memory limit, up to a size that calls so slow cannot fill soon.

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <megaroute/detail/improve/local_search.hpp>
 #include <megaroute/detail/schedule/guide.hpp>
 #include <megaroute/detail/schedule/prover.hpp>
+#include <megaroute/detail/search/local_search.hpp>
 #include <memory>
 #include <span>
 

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/detail/bounds/quick_bounds.hpp>
-#include <megaroute/detail/improve/greedy.hpp>
-#include <megaroute/detail/improve/plane_route.hpp>
 #include <megaroute/detail/layers/full_size.hpp>
+#include <megaroute/detail/quick_bounds/quick_bounds.hpp>
+#include <megaroute/detail/routes/greedy.hpp>
 #include <megaroute/detail/schedule/automatic.hpp>
 #include <megaroute/detail/schedule/dead_ends.hpp>
+#include <megaroute/detail/search/plane_route.hpp>
 #include <numeric>
 #include <optional>
 #include <sstream>

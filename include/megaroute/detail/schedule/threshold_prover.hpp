@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <megaroute/detail/bounds/threshold_graph.hpp>
-#include <megaroute/detail/costs/matrix_steps.hpp>
+#include <megaroute/detail/quick_bounds/threshold_graph.hpp>
 #include <megaroute/detail/schedule/beams.hpp>
 #include <megaroute/detail/schedule/incumbent.hpp>
+#include <megaroute/detail/steps/matrix_steps.hpp>
 #include <memory>
 #include <optional>
 

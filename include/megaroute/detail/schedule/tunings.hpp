@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <megaroute/detail/bounds/staged_tuner.hpp>
 #include <megaroute/detail/schedule/admission.hpp>
+#include <megaroute/detail/tuning/staged_tuner.hpp>
 #include <memory>
 #include <optional>
 #include <span>

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/neighbours/neighbour_graph.hpp>
+#include <megaroute/detail/subroute/subroute.hpp>
+#include <span>
+
+namespace megaroute::detail {
+
+/// How the search should spend its time under a pricing.
+struct pricing_traits {
+    std::size_t breadth;       ///< the number of neighbours that the descent tries
+    double leniency;           ///< by how many typical arcs a move may lengthen the route and still be priced
+    bool quick;                ///< whether pricing a move takes less time than checking it against the rules
+    bool by_lengths;           ///< whether pricing a step is as cheap as reading a length
+    bool keeps_rises;          ///< whether value() is added up from the rises that the pricing is told
+    std::size_t most_removed;  ///< the most tasks that a kick removes
+    double work_per_effort;    ///< the nanoseconds of one of a subroute's operations, from profiles
+};
+
+/// A way to put a removed task back.
+struct insertion {
+    std::size_t after = 0;  ///< the position that it follows
+    node_id node = 0;
+    double rise = infinite<double>;
+};
+
+/// Tells the local search what a change to a subroute would cost. The search then tells it of each change that it
+/// makes.
+class move_pricing {
+public:
+    move_pricing(const move_pricing&) = delete;
+    move_pricing& operator=(const move_pricing&) = delete;
+
+    /// The cost of the subroute, up to a constant.
+    [[nodiscard]] virtual double value() = 0;
+    /// The cost of its dearest step, for a bottleneck.
+    [[nodiscard]] virtual double worst() = 0;
+    /// Returns what a move adds to the value. `junctions` is what it adds to the lengths of the arcs at its cuts.
+    [[nodiscard]] virtual double rise(const route_move& move, double junctions) = 0;
+    /// Returns the cost of going from x to y as the step into position k, with the order of tasks as it is.
+    [[nodiscard]] virtual double step(node_id x, node_id y, std::size_t k) = 0;
+    /// Returns the part of the value that depends on the node at position k, if that node were y.
+    [[nodiscard]] virtual double cost_at(node_id y, std::size_t k) = 0;
+    /// Sets the node and the rise of each choice for removed task j, with the best of `nodes` for its position.
+    virtual void price_insertions(task j, std::span<const node_id> nodes, std::span<insertion> choices) = 0;
+
+    virtual void before_removal(std::span<const std::size_t> /*positions*/) {}
+    virtual void after_removal() {}
+    virtual void after_insertion(std::size_t k, double rise) = 0;
+    /// The nodes at positions [first, last) have changed.
+    virtual void after_change(std::size_t first, std::size_t last, double rise) = 0;
+    /// These two go with those of the subroute.
+    virtual void save() {}
+    virtual void restore() = 0;
+
+    const pricing_traits traits;
+    double noise = 0;  ///< a change of less than this is rounding
+
+protected:
+    move_pricing(const pricing_traits& kind, stretch& route, arc_lengths& lengths)
+        : traits(kind), route_(route), ground_(lengths.ground()), d_(lengths) {}
+    ~move_pricing() = default;
+
+    /// Gives a choice the node for which cost_of(node) is least, with that as its rise.
+    static void choose_node(insertion& choice, std::span<const node_id> nodes, auto cost_of) {
+        choice.node = nodes.front();
+        choice.rise = infinite<double>;
+        for (const node_id y : nodes) {
+            const double cost = cost_of(y);
+            choice.node = cost < choice.rise ? y : choice.node;
+            choice.rise = std::min(choice.rise, cost);
+        }
+    }
+
+    stretch& route_;
+    const terrain& ground_;
+    arc_lengths& d_;
+};
+
+}  // namespace megaroute::detail

@@ -1,0 +1,142 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <megaroute/detail/moves/load_weights.hpp>
+#include <megaroute/detail/moves/move_pricing.hpp>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// Length times the weight of the pending tasks. A piece that moves as a whole has the weight of each of its steps
+/// changed by the same amount, so sums over the route price any move in constant time.
+class weighted_pricing final : public move_pricing {
+public:
+    static constexpr pricing_traits own_traits{.breadth = 6,
+                                               .leniency = 1e6,
+                                               .quick = true,
+                                               .by_lengths = true,
+                                               .keeps_rises = false,
+                                               .most_removed = 24,
+                                               .work_per_effort = 2};
+
+    weighted_pricing(stretch& route, arc_lengths& lengths, const load_weights& weights,
+                     function_ref<double(node_id)> node_cost)
+        : move_pricing(own_traits, route, lengths),
+          weights_(weights),
+          node_cost_(node_cost),
+          sums_(route.end() + 1),
+          last_weight_(weights.base) {
+        for (task u = 0; u < lengths.ground().net.tasks(); ++u) {
+            if (route.position(u) >= static_cast<std::int32_t>(route.end())) last_weight_ += weights.of_task[u];
+        }
+        add_up();
+        noise = 1e-11 * std::abs(sums_[route.end()].cost);
+    }
+
+    [[nodiscard]] double value() override {
+        add_up();
+        double total = sums_[route_.end()].cost;
+        for (std::size_t k = 1; k < route_.end(); ++k) total += node_cost_(route_.node(k));
+        return total;
+    }
+    [[nodiscard]] double worst() override { return 0; }  // only sums are priced this way
+
+    [[nodiscard]] double rise(const route_move& move, double /*junctions*/) override {
+        add_up();
+        if (move.reverse_early || move.reverse_late) add_up_reversed();
+        route_.effort += 25;
+        node_id from = route_.node(move.first - 1);
+        double weight = sums_[move.first].weight;
+        double cost = 0;
+        move.for_each_piece([&](route_move::piece part) {
+            const auto [head, tail] = route_.ends_of(part);
+            const prefix& first = sums_[part.first];
+            const prefix& last = sums_[part.last - 1];
+            cost += d_(from, head) * weight;
+            weight -= first.weight - sums_[part.last].weight;  // now of what follows the piece
+            cost += part.reversed
+                        ? (weight + first.weight) * (last.back_length - first.back_length) -
+                              (last.back_cost - first.back_cost)
+                        : last.cost - first.cost + (weight - sums_[part.last].weight) * (last.length - first.length);
+            from = tail;
+        });
+        return cost + step(from, route_.node(move.last), move.last) -
+               (sums_[move.last].cost - sums_[move.first - 1].cost);
+    }
+
+    [[nodiscard]] double step(node_id x, node_id y, std::size_t k) override {
+        add_up();
+        return d_(x, y) * (ground_.is_end(y) ? 1 : sums_[k].weight);
+    }
+    [[nodiscard]] double cost_at(node_id y, std::size_t k) override {
+        route_.effort += 2 * (d_.work() + 2);
+        return step(route_.node(k - 1), y, k) + step(y, route_.node(k + 1), k + 1) + node_cost_(y);
+    }
+
+    void price_insertions(task j, std::span<const node_id> nodes, std::span<insertion> choices) override {
+        add_up();
+        const double own_weight = weights_.of_task[j];
+        for (insertion& choice : choices) {
+            const std::size_t k = choice.after;
+            choose_node(choice, nodes, [&](node_id y) {
+                const double into = d_(route_.node(k), y) * (sums_[k + 1].weight + own_weight);
+                return into + step(y, route_.node(k + 1), k + 1) + node_cost_(y);
+            });
+            // The task's weight is carried along all earlier steps, and the step that it splits is gone.
+            choice.rise += own_weight * sums_[k].length - (sums_[k + 1].cost - sums_[k].cost);
+        }
+    }
+
+    void after_removal() override { restore(); }
+    void after_insertion(std::size_t /*k*/, double /*rise*/) override { restore(); }
+    void after_change(std::size_t /*first*/, std::size_t /*last*/, double /*rise*/) override { restore(); }
+
+    void restore() override { added_ = reversed_ = false; }
+
+private:
+    /// Sums over the steps up to a position. `back_` is for the same arcs in reverse, under the same weights.
+    struct prefix {
+        double weight = 0;  ///< during the step into the position
+        double length = 0;
+        double cost = 0;
+        double back_length = 0;
+        double back_cost = 0;
+    };
+
+    void add_up() {
+        if (!std::exchange(added_, true)) add_up_anew();
+    }
+    MEGAROUTE_DETAIL_NOINLINE void add_up_anew() {
+        const std::size_t end = route_.end();
+        sums_[end].weight = last_weight_;
+        for (std::size_t k = end - 1; k > 0; --k)
+            sums_[k].weight = sums_[k + 1].weight + weights_.of_task[route_.task_at(k)];
+        for (std::size_t k = 1; k <= end; ++k) {
+            const double length = d_(route_.node(k - 1), route_.node(k));
+            sums_[k].length = sums_[k - 1].length + length;
+            sums_[k].cost = sums_[k - 1].cost + length * (ground_.is_end(route_.node(k)) ? 1 : sums_[k].weight);
+        }
+        route_.effort += (4 + d_.work()) * static_cast<double>(end);
+    }
+
+    void add_up_reversed() {
+        if (std::exchange(reversed_, true)) return;
+        const auto& mirror = ground_.mirror;
+        for (std::size_t k = 2; k < route_.end(); ++k) {
+            const double length = d_(mirror[route_.node(k)], mirror[route_.node(k - 1)]);
+            sums_[k].back_length = sums_[k - 1].back_length + length;
+            sums_[k].back_cost = sums_[k - 1].back_cost + length * sums_[k].weight;
+        }
+        route_.effort += (2 + d_.work()) * static_cast<double>(route_.end());
+    }
+
+    const load_weights& weights_;
+    function_ref<double(node_id)> node_cost_;
+    std::vector<prefix> sums_;
+    double last_weight_;
+    bool added_ = false;
+    bool reversed_ = false;
+};
+
+}  // namespace megaroute::detail

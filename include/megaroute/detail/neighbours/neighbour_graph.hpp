@@ -1,0 +1,98 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <megaroute/detail/subroute/route_nodes.hpp>
+
+#include <functional>
+#include <megaroute/detail/job/network.hpp>
+#include <megaroute/detail/runtime/memory.hpp>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// What the local search knows of a job, whatever its pricing: a static length for each arc, and the nearest tasks of
+/// each task. For static costs the lengths are the costs. For other costs they only suggest moves.
+struct terrain : route_nodes {
+    struct neighbour {
+        float least;  ///< over the nodes of both tasks
+        std::uint32_t task;
+    };
+    using neighbour_lists = std::vector<std::vector<neighbour>>;
+
+    terrain(const network& nodes, const precedence_graph& pairs, std::span<const node_id> from)
+        : route_nodes(nodes), order(pairs), starts(from), onward(net.tasks() + 2), backward(net.tasks() + 2) {
+        for (task j = 0; j < net.tasks(); ++j) has_pairs = has_pairs || !order.direct_successors(j).empty();
+    }
+
+    /// Whether j can come right after i; either may be a pseudo-task. A job that is too large to have the closure of
+    /// its precedence is only asked about its ends.
+    [[nodiscard]] bool is_arc(task i, task j) const noexcept {
+        const std::size_t tasks = net.tasks();
+        if (i == j || i > tasks || j == tasks) return false;
+        if (j > tasks) return i < tasks && order.direct_successors(i).empty();
+        if (i == tasks) return order.direct_predecessors(j).empty();
+        if (!has_pairs || !has_closure) return true;
+        return minds_groups ? can_follow(order, i, j) : pairs_allow(order, i, j);
+    }
+
+    const precedence_graph& order;
+    std::span<const node_id> starts;
+    bool has_pairs = false;
+    bool has_closure = true;
+    bool minds_groups = false;  ///< whether the model may not be asked about an arc that only a group rules out
+
+    /// Always finite. A forbidden arc has a penalty. One that precedence rules out is free: it only arises in a partial
+    /// route, where it stands for the tasks that will come between.
+    std::function<float(node_id, node_id)> measure;
+    grid<float> table;       ///< of all lengths, where that is affordable
+    bool symmetric = false;  ///< whether a stretch is as long when it is reversed and mirrored
+    neighbour_lists onward;
+    neighbour_lists backward;
+    /// Unless it is empty: the task before each, and before the end at N, on a short route that may break precedence.
+    std::vector<std::size_t> joined;
+    double typical = 0;  ///< the length of an arc to a near task
+};
+
+/// Reads lengths from the table, or else measures them and keeps the latest in an array that fits the processor's
+/// cache. One per worker.
+class arc_lengths {
+public:
+    explicit arc_lengths(const terrain& ground)
+        : ground_(ground),
+          table_(ground.table.empty() ? nullptr : ground.table[0]),
+          columns_(ground.table.columns()),
+          slots_(table_ == nullptr ? std::size_t{1} << bits : 0) {}
+
+    [[nodiscard]] MEGAROUTE_DETAIL_INLINE double operator()(node_id x, node_id y) {
+        if (table_ != nullptr) return table_[x * columns_ + y];
+        const word key = word{x} << 32 | y;
+        slot& known = slots_[(key * 0x9e3779b97f4a7c15U) >> (64 - bits)];
+        if (known.from != x || known.to != y) fill(known, x, y);
+        return known.length;
+    }
+
+    [[nodiscard]] const terrain& ground() const noexcept { return ground_; }
+
+    /// The work of a look-up.
+    [[nodiscard]] double work() const noexcept { return table_ != nullptr ? 4 : 12; }
+
+private:
+    static constexpr int bits = 16;
+    struct slot {
+        node_id from = 0;
+        node_id to = 0;
+        float length = 0;
+    };
+
+    MEGAROUTE_DETAIL_NOINLINE void fill(slot& known, node_id x, node_id y) { known = {x, y, ground_.measure(x, y)}; }
+
+    const terrain& ground_;
+    const float* table_;
+    std::size_t columns_;
+    std::vector<slot> slots_;
+};
+
+}  // namespace megaroute::detail

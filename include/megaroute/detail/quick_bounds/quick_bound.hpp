@@ -1,0 +1,26 @@
+#pragma once
+
+#include <megaroute/detail/job/job.hpp>
+
+namespace megaroute::detail {
+
+/// A lower bound on a whole job that needs no table of arcs, and so also serves jobs that are too large for one.
+template <class Cost>
+struct quick_bound {
+    /// Returns the effort of find(), or infinity for a job to which the bound does not apply.
+    double (*effort)(const priced_job<Cost>&);
+    safe_bound<Cost> (*find)(const priced_job<Cost>&);
+    bool reads_closure;  ///< whether find() needs the transitive closure of precedence
+};
+
+/// Lowers a bound by its rounding error. It was added up from two numbers for each task, each of them a sum over the
+/// tasks, and their magnitudes come to `magnitude`.
+template <class Cost>
+[[nodiscard]] safe_bound<Cost> added_up(const priced_job<Cost>& job, double bound, double magnitude) {
+    team alone;
+    const error_model errors = job.errors(alone);
+    return safe_bound<Cost>::below(bound, rounding_error(3 * errors.tasks + operations_per_call, magnitude) +
+                                              errors.of_total(bound, !job.offers.is_static()));
+}
+
+}  // namespace megaroute::detail

@@ -1,0 +1,131 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cstddef>
+#include <megaroute/detail/job/job.hpp>
+#include <optional>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// Returns a visit to task j by any pair of points that it allows.
+[[nodiscard]] inline visit first_visit(const network& net, task j) noexcept {
+    const node_id x = net.first_node(j);
+    return {j, net.entries(x).front() - net.first_point(j), net.exits(x).front() - net.first_point(j)};
+}
+
+/// Returns any order with any points, so that a solve has a solution before it does anything that takes time.
+[[nodiscard]] MEGAROUTE_DETAIL_COLD inline solution first_plan(const job_outline& job, node_id start) {
+    solution plan{start, {}};
+    for (const task j : job.order.topological_order()) plan.visits.push_back(first_visit(job.net, j));
+    return plan;
+}
+
+/// Chooses the entries and exits that the nodes of a route leave open: the best, or with `quickly` just good ones.
+template <class Cost>
+[[nodiscard]] solution realise(const priced_job<Cost>& job, const node_route& route, bool quickly = false) {
+    constexpr std::size_t batch = 16;  // steps that share the making of a pending set
+    const network& net = job.net;
+    solution plan{route.front(), std::vector<visit>(net.tasks())};
+    const auto set_exit = [&](std::size_t k, point_id exit) {
+        if (k > 0) plan.visits[k - 1].exit = exit - net.first_point(net.task_of(route[k]));
+    };
+    const bool needs_sets = !job.offers.is_static() && !net.single_doors();
+    parallel_for((net.tasks() + batch - 1) / batch, [&](std::size_t number, std::size_t) {
+        task_set pending(needs_sets ? net.tasks() : 0);
+        for (std::size_t later = number * batch + 1; later < route.size() && needs_sets; ++later)
+            pending.insert(net.task_of(route[later]));
+        for (std::size_t k = number * batch; k < std::min(net.tasks(), (number + 1) * batch); ++k) {
+            const node_id x = route[k];
+            const node_id y = route[k + 1];
+            const task j = net.task_of(y);
+            passage<Cost> best{0, net.exits(x).front(), net.entries(y).front()};
+            if (net.exits(x).size() * net.entries(y).size() > 1)
+                best = quickly ? job.good_passage(x, y, pending) : job.best_passage(x, y, pending);
+            plan.visits[k].task = j;
+            plan.visits[k].entry = best.entry - net.first_point(j);
+            set_exit(k, best.exit);
+            pending.erase(j);
+        }
+    });
+    set_exit(net.tasks(), job.best_closing(route.back(), route.front()).exit);
+    return plan;
+}
+
+/// The work of that, with the best doors.
+[[nodiscard]] inline double realise_work(const job_outline& job) noexcept {
+    double pairs = 0;
+    for (task j = 0; j < job.net.tasks(); ++j) {
+        const node_id y = job.net.first_node(j);
+        pairs += static_cast<double>(job.net.exits(y).size() * job.net.entries(y).size());
+    }
+    return pairs * job.call_work();
+}
+
+/// The best solution so far. Every solution is checked and priced by the caller's own functions on its way in, so no
+/// fault in a table or a search can put a wrong one here.
+///
+/// This is all that searches and guides are given. It knows nothing of bounds, so they cannot raise one.
+template <class Cost>
+class best_route {
+public:
+    /// Subproblems share a `ceiling`: the best value of any of them, and so the one to beat.
+    explicit best_route(const priced_job<Cost>& job, std::atomic<Cost>* ceiling = nullptr)
+        : job_(job), ceiling_(ceiling) {}
+
+    [[nodiscard]] bool exists() const noexcept { return best_.has_value(); }
+    [[nodiscard]] Cost value() const noexcept { return best_ ? best_->value : infinite<Cost>; }
+    [[nodiscard]] Cost to_beat() const noexcept { return ceiling_ != nullptr ? ceiling_->load() : value(); }
+    [[nodiscard]] const priced_solution<Cost>& priced() const noexcept { return *best_; }
+    [[nodiscard]] solution plan() const { return best_->solution(); }
+
+    /// In the order of the route, or in any that is feasible if there is none.
+    [[nodiscard]] std::vector<task> tasks() const {
+        std::vector<task> order = job_.order.topological_order();
+        if (best_) std::ranges::transform(best_->visits, order.begin(), &priced_visit<Cost>::task);
+        return order;
+    }
+
+    /// Keeps a solution if it is feasible and better, and returns its evaluation. A stop may interrupt the pricing.
+    evaluation<Cost> offer(const solution& candidate) { return offer(candidate, &job_.control); }
+    /// The same however long the pricing takes, for a solution that must not be lost, such as a warm start.
+    evaluation<Cost> offer_in_full(const solution& candidate) { return offer(candidate, nullptr); }
+
+    /// Leaves every rank with the best solution of any.
+    void share(team& ranks) {
+        if (ranks.size() == 1 || !ranks.any(exists())) return;
+        const std::size_t holder = ranks.rank_of_least(std::array{to_ordered(value())});
+        priced_solution<Cost> best = best_.value_or(priced_solution<Cost>{});
+        ranks.broadcast(std::span(&best.value, 1), holder);
+        ranks.broadcast(std::span(&best.start, 1), holder);
+        ranks.broadcast(std::span(&best.finish_cost, 1), holder);
+        ranks.broadcast(std::span(&best.route_cost, 1), holder);
+        ranks.broadcast(best.visits, holder);
+        keep(best);
+        best_ = std::move(best);  // also among equals
+    }
+
+private:
+    evaluation<Cost> offer(const solution& candidate, run_control* control) {
+        evaluation<Cost> priced = job_.costs.evaluate(candidate, job_.goal, control);
+        if (priced.feasible()) keep(priced);
+        return priced;
+    }
+
+    void keep(const priced_solution<Cost>& better) {
+        if (better.value >= value()) return;
+        best_ = better;
+        if (ceiling_ != nullptr) lower(*ceiling_, value());
+        job_.control.state.incumbent = static_cast<double>(to_beat());
+        if (job_.control.wants_solutions()) job_.control.report(plan());
+        job_.control.report();
+    }
+
+    const priced_job<Cost>& job_;
+    std::atomic<Cost>* ceiling_;
+    std::optional<priced_solution<Cost>> best_;
+};
+
+}  // namespace megaroute::detail

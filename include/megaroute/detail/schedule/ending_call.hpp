@@ -1,0 +1,173 @@
+#pragma once
+
+// A call for a problem with ends, optional tasks or a limit, as one or two calls for problems without.
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/engine.hpp>
+#include <megaroute/detail/runtime/parallel.hpp>
+#include <megaroute/detail/schedule/incumbent.hpp>
+#include <megaroute/detail/sources/ending_source.hpp>
+#include <megaroute/detail/sources/split_source.hpp>
+#include <memory>
+#include <sstream>
+#include <string>
+#include <vector>
+
+namespace megaroute::detail {
+
+template <class Cost>
+class gated_call {
+public:
+    template <class Result>
+    using plain_call = function_ref<Result(const request<Cost>&)>;
+
+    /// Without `priced`, the job is that of the cheapest route, and any within the limit will do if tasks are optional.
+    gated_call(const request<Cost>& call, bool priced)
+        : call_(call),
+          net_(call.net.with_end_task(call.rules.skippable(call.order), call.rules.ends)),
+          order_(order_of(call, net_)),
+          split_(call.costs.offers.missing_parts
+                     ? std::make_unique<split_source<Cost>>(call.costs, call.net, call.order)
+                     : nullptr),
+          costs_(split_ ? *split_ : call.costs, call.net, net_, call.rules, call.opts.objective, priced),
+          opts_(call.opts),
+          priced_(priced) {
+        if (call.rules.limit && call.opts.objective != objective::sum)
+            throw invalid_options("a limit on the route's cost needs the objective sum");
+        opts_.initial.reset();
+        if (opts_.on_solution) opts_.on_solution = [this](const solution& route) { report(route); };
+        if (opts_.on_progress && !priced) opts_.on_progress = [this](const progress& now) { report_unpriced(now); };
+    }
+
+    [[nodiscard]] request<Cost> get() const noexcept {
+        request<Cost> plain{net_, order_, costs_, opts_, call_.began, no_rules_, call_.task_numbers};
+        const std::optional<double> limit = call_.rules.limit;
+        if (limit && priced_) plain.resources = {*limit, call_.rules.tolerance, net_.end_task()};
+        if (limit && !priced_ && has_skips()) plain.good_enough = *limit;
+        return plain;
+    }
+
+    [[nodiscard]] static result<Cost> solve(const request<Cost>& call, plain_call<result<Cost>> plain) {
+        if (!call.rules.any()) return plain(call);
+        std::optional<solution> first = call.opts.initial;
+        if (first) require_feasible(call.costs.evaluate(*first, call.opts.objective, nullptr));
+        gated_call whole(call, true);
+        if (!call.rules.limit) return whole.run(first, plain);
+        const bool skips = whole.has_skips();
+        if (!first && skips) first = whole.shortcut();
+        statistics before;
+        if (!first || !skips) {
+            result<Cost> cheapest = gated_call(call, false).run(first, plain);
+            if (!skips || !cheapest.has_solution()) return cheapest;
+            first = cheapest.solution();
+            before = cheapest.statistics;
+        }
+        if (auto& work = whole.opts_.work_limit) *work -= std::min(*work, before.work);
+        result<Cost> found = whole.run(first, plain);
+        found.statistics.states += before.states;
+        found.statistics.sweeps += before.sweeps;
+        found.statistics.work += before.work;
+        found.statistics.largest_layer = std::max(found.statistics.largest_layer, before.largest_layer);
+        found.statistics.peak_memory = std::max(found.statistics.peak_memory, before.peak_memory);
+        return found;
+    }
+
+    [[nodiscard]] static start_value_function<Cost> start_values(const request<Cost>& call,
+                                                                 plain_call<start_value_function<Cost>> plain) {
+        return call.rules.any() ? plain(gated_call(call, true).get()) : plain(call);
+    }
+
+private:
+    static precedence_graph order_of(const request<Cost>& call, const network& gated) {
+        std::vector<precedence_pair> pairs = direct_pairs(call.order);
+        const auto is_needed = [&](task j) { return !gated.may_skip(j); };
+        for (task j = 0; j < call.net.tasks(); ++j) {
+            if (is_needed(j) && std::ranges::none_of(call.order.direct_successors(j), is_needed))
+                pairs.push_back({j, call.net.tasks()});
+        }
+        return {gated.tasks(), pairs, call.order.groups()};
+    }
+
+    [[nodiscard]] bool has_skips() const noexcept { return !net_.skips().empty(); }
+
+    /// With free skips, a cheaper route need not be a better solution, so none is reported. The first that is within
+    /// the limit ends that search, and is reported as the warm start of the next.
+    void report(const solution& route) const {
+        const solution plain = costs_.plain(route);
+        if (priced_ || (!has_skips() && call_.costs.evaluate(plain, objective::sum, nullptr).feasible()))
+            call_.opts.on_solution(plain);
+    }
+    void report_unpriced(progress now) const {
+        if (has_skips() || now.incumbent > to_real(most_spent())) now.incumbent.reset();
+        call_.opts.on_progress(now);
+    }
+    [[nodiscard]] Cost most_spent() const noexcept {
+        return most_within<Cost>(*call_.rules.limit, call_.rules.tolerance);
+    }
+
+    /// The best route without any task, if one is feasible.
+    [[nodiscard]] std::optional<solution> shortcut() const {
+        std::optional<solution> best;
+        Cost least = infinite<Cost>;
+        for (std::size_t start = 0; start < net_.starts() && net_.skips().size() == call_.net.tasks(); ++start) {
+            for (std::size_t end = 0; end < std::max<std::size_t>(call_.rules.ends, 1); ++end) {
+                const auto priced = call_.costs.evaluate({start, {}, end}, objective::sum, nullptr);
+                if (priced.feasible() && priced.value < least)
+                    std::tie(best, least) = std::pair(priced.solution(), priced.value);
+            }
+        }
+        return best;
+    }
+
+    [[nodiscard]] result<Cost> run(const std::optional<solution>& first, plain_call<result<Cost>> plain) {
+        if (first) opts_.initial = costs_.gated(*first);
+        result<Cost> found = plain(get());
+        if (!found.has_solution()) return found;
+        priced_solution<Cost>& route = found;
+        route = costs_.plain(std::move(route));
+        if (call_.rules.limit && route.route_cost > most_spent()) report_over_limit(found);
+        return found;
+    }
+
+    /// For the result of the search for the cheapest route.
+    void report_over_limit(result<Cost>& found) const {
+        const auto text = [](auto number) {
+            std::ostringstream digits;
+            digits.imbue(std::locale::classic());
+            digits.precision(9);
+            digits << number;
+            return digits.str();
+        };
+        // A proof leaves room for a route that is cheaper by its tolerance, and that might be within the limit.
+        const bool optimal = found.status == status::optimal;
+        const bool proven =
+            optimal && (std::integral<Cost> ||
+                        to_real(found.route_cost) - 2 * bearable_error(found.route_cost, largest_step(found)) >
+                            *call_.rules.limit);
+        const bool hopeless = optimal ? proven : found.lower_bound > most_spent();
+        const std::string before = hopeless || optimal || found.explanation.empty() ? "" : "; " + found.explanation;
+        found.explanation = "the limit is " + text(*call_.rules.limit) +
+                            (proven     ? ", and the tasks that must be done need " + text(found.route_cost)
+                             : hopeless ? ", and the tasks that must be done need from " + text(*found.lower_bound) +
+                                              " to " + text(found.route_cost)
+                                        : ", and the cheapest route that was found costs " + text(found.route_cost));
+        found.explanation += before;
+        if (optimal && !proven) found.explanation += "; rounding hides whether another is within the limit";
+        found.status = hopeless ? status::infeasible : status::unknown;
+        found.least_route_cost = found.route_cost;
+        if (hopeless) found.lower_bound.reset();
+        static_cast<priced_solution<Cost>&>(found) = {};
+    }
+
+    const request<Cost>& call_;
+    network net_;
+    precedence_graph order_;
+    std::unique_ptr<split_source<Cost>> split_;
+    ending_source<Cost> costs_;
+    options opts_;
+    bool priced_;
+    endings no_rules_;
+};
+
+}  // namespace megaroute::detail

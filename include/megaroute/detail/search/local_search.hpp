@@ -1,0 +1,337 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <megaroute/detail/moves/flat_pricing.hpp>
+
+#include <megaroute/detail/moves/walk_pricing.hpp>
+#include <megaroute/detail/moves/weighted_pricing.hpp>
+#include <megaroute/detail/routes/best_route.hpp>
+#include <megaroute/detail/routes/first_route.hpp>
+#include <megaroute/detail/search/annealing_run.hpp>
+#include <megaroute/detail/search/search_setup.hpp>
+#include <optional>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// Turns of local search from the best route. A turn cools from hot to cold over several epochs, and hands in what it
+/// has between them. A short route is searched by one chain per thread of every rank. A long one is cut into stretches,
+/// at other places in each epoch, and the threads share those.
+///
+/// Only the first two chains feed the best route, so that the course of a solve does not depend on how many threads
+/// there are. What the others find waits in spare() for a run that a limit cuts short.
+template <class Cost>
+class local_search {
+public:
+    /// `job` may be a stand-in for the job of `best`.
+    local_search(const priced_job<Cost>& job, step_tables<Cost>& tables, team& ranks, std::span<const node_id> starts,
+                 word seed, best_route<Cost>& best)
+        : job_(job),
+          control_(job.control),
+          ranks_(ranks),
+          best_(best),
+          survey_(job, tables, starts),
+          random_(seed),
+          lengths_(worker_count()) {}
+
+    [[nodiscard]] const std::optional<solution>& spare() const noexcept { return spare_; }
+    [[nodiscard]] pricing_kind kind() const noexcept { return survey_.kind; }
+    [[nodiscard]] bool needs_closure() const noexcept { return survey_.needs_closure(); }
+    /// The work of begin().
+    [[nodiscard]] double first_work() const noexcept { return survey_.least_work(); }
+
+    /// Offers a first route, and that route after a descent.
+    void begin(double allowance) {
+        control_.enter("first route");
+        refine(allowance);
+        node_route route = nearest_first(lengths()).run(control_);
+        hand_in(route, true);
+        if (!best_.exists()) fallback_ = route;
+        if (kind() != pricing_kind::flat || job_.goal != objective::sum) return;
+        const auto tasks = static_cast<double>(job_.net.tasks());
+        const double effort = std::min(descent_per_task * tasks, control_.work_left());
+        if (effort <= 0) return;
+        std::vector<chain> chains = cut(route.size(), most_descended);
+        run_epoch(
+            chains, &route,
+            {.work = effort, .first_heat = 1, .last_heat = 1, .reserve = reserve(true), .fresh = true, .kicks = false});
+        hand_in(route, true);
+    }
+
+    /// Spends about `effort`, or less when time is short. Without a best route it tries to repair an infeasible one.
+    void run(double effort) {
+        control_.enter("search");
+        effort = std::min(effort, control_.work_left());
+        refine(std::min(effort, affordable(0)) / 4);
+        node_route route = with_end(best_.exists() ? job_.net.route_of(best_.plan()) : fallback_);
+        const bool quickly = realise_work(job_) > std::max(work::millisecond, std::min(effort, affordable(0)) / 20);
+        const double spare_time = reserve(quickly);
+        if (ranks_.any(control_.time_left() < spare_time)) throw interrupted{stop_reason::time_limit};
+
+        const std::size_t longest = longest_stretch();
+        const bool whole = job_.net.tasks() <= longest;
+        std::vector<chain> chains = whole ? copies(route) : std::vector<chain>();
+        const schedule temperature = cooling(std::min(effort, affordable(spare_time)), whole);
+        const double least_epoch = least_epoch_per_task * static_cast<double>(job_.net.tasks());
+        const double epoch =
+            std::max(least_epoch, std::min(longest_epoch, std::min(effort, affordable(spare_time)) /
+                                                              (whole ? fewest_epochs : fewest_cut_epochs)));
+        thermostat heat;
+        double unreported = 0;
+        for (double done = 0; done < 1;) {
+            const double left = std::min(effort, affordable(spare_time));
+            const double size = left < 1.3 * epoch ? left : epoch;
+            const double next = size < left ? done + (1 - done) * size / left : 1;
+            if (!whole) chains = cut(route.size(), longest, heat);
+            run_epoch(chains, whole ? nullptr : &route,
+                      {.work = size,
+                       .first_heat = temperature.at(done),
+                       .last_heat = temperature.at(next),
+                       .reserve = spare_time,
+                       .fresh = done == 0,
+                       .bottleneck = job_.goal == objective::bottleneck});
+            heat = chains[chains.size() / 2].heat;
+            effort -= size;
+            done = ranks_.any(control_.stopping() || control_.time_left() <= spare_time) ? 1 : next;
+
+            unreported += size;
+            if (unreported < handing_patience * handing_work() && done < 1) continue;
+            unreported = 0;
+            const Cost before = best_.value();
+            whole ? hand_in_best(chains, done < 1 || quickly) : hand_in(route, done < 1 || quickly);
+            // A bottleneck that has fallen is a new mark to get under.
+            if (survey_.energy.bottleneck && best_.value() < before) break;
+        }
+        if (!best_.exists()) fallback_ = whole ? chains.front().best : route;
+        keep_spares(chains, whole);
+    }
+
+private:
+    static constexpr std::size_t main_chains = 2;
+    // Temperatures, as shares of a typical rise. A turn begins between the first two, by its length. Stretches end
+    // colder than whole routes, since they keep where they end and not the best that they met.
+    static constexpr double warm = 0.5;
+    static constexpr double hot = 1;
+    static constexpr double cold = 0.04;
+    static constexpr double frozen = 0.02;
+
+    // The most tasks of a route that is searched whole, and of a stretch of a longer one.
+    static constexpr std::size_t longest_whole = 3000;
+    static constexpr std::size_t longest_whole_in_plane = 600;
+    static constexpr std::size_t longest_cut = 2000;
+    static constexpr std::size_t longest_walk = 400;  ///< for both, where the work of a change grows with the length
+
+    static constexpr double fewest_epochs = 8;
+    static constexpr double fewest_cut_epochs = 24;
+    static constexpr double least_epoch_per_task = 20'000;
+    static constexpr double longest_epoch = work::second;
+    static constexpr double descent_per_task = 100'000;
+    /// The first descent takes stretches of this many tasks, since it has long moves to make.
+    static constexpr std::size_t most_descended = 30'000;
+    /// Pricing a route by the model's functions takes at most a part in this many of the work.
+    static constexpr double handing_patience = 30;
+
+    /// A stretch or a whole route between epochs.
+    struct chain {
+        std::size_t first = 0;
+        std::size_t last = 0;
+        thermostat heat{};
+        node_route current{};
+        node_route best{};
+        double current_rise = 0;
+        double best_rise = 0;
+        double best_worst = infinite<double>;
+        bool unreported = false;
+    };
+
+    /// The temperature, by how much of the turn is done.
+    struct schedule {
+        double first;
+        double last;
+
+        [[nodiscard]] double at(double done) const noexcept { return first * std::pow(last / first, done); }
+    };
+
+    /// A run that is too short to freeze again must not melt the route.
+    [[nodiscard]] schedule cooling(double effort, bool whole) const {
+        const auto tasks = static_cast<double>(job_.net.tasks());
+        const double kick =
+            (kind() == pricing_kind::flat || kind() == pricing_kind::weighted ? 500 : 1500) * std::min(tasks, 300.0);
+        const double heat = std::clamp(std::log10(effort / (kick * tasks)) / 1.5, 0.0, 1.0);
+
+        return {warm * std::pow(hot / warm, heat), whole ? cold : frozen};
+    }
+
+    [[nodiscard]] std::size_t longest_stretch() const noexcept {
+        const std::size_t tasks = job_.net.tasks();
+        if (kind() != pricing_kind::flat)
+            return tasks <= longest_walk || job_.resources.has_route_limit() ? tasks : longest_walk;
+        // Where lengths are not those of a plane, good moves reach anywhere in the route.
+        const std::size_t whole = survey_.ground->symmetric ? longest_whole_in_plane : longest_whole;
+        return tasks <= whole ? tasks : std::min<std::size_t>(tasks - 1, longest_cut);
+    }
+
+    [[nodiscard]] double affordable(double spare_time) const {
+        return ranks_.least(std::max(work::millisecond, pace_ * (control_.time_left() - spare_time)));
+    }
+    [[nodiscard]] double handing_work() const noexcept {
+        const auto tasks = static_cast<double>(job_.net.tasks());
+        const double doors = static_cast<double>(job_.net.points()) / static_cast<double>(job_.net.nodes());
+        const double call = kind() == pricing_kind::flat ? 10 * work::static_call * job_.slowness : job_.call_work();
+        return tasks * call * (doors > 1 ? std::min<double>(doors * doors, 2 * few_door_pairs) : 3);
+    }
+    /// The seconds that handing in a route will take.
+    [[nodiscard]] double reserve(bool quickly) const noexcept {
+        return 1.3 * handing_seconds_ * (quickly ? 1 : std::max(1.0, realise_work(job_) / handing_work()));
+    }
+
+    arc_lengths& lengths() {
+        auto& own = lengths_[this_worker()];
+        return own ? *own : own.emplace(*survey_.ground);
+    }
+
+    void refine(double allowance) {
+        if (!survey_.refine(allowance, energy(), ranks_)) return;
+        for (auto& own : lengths_) own.reset();
+        if (!survey_.ground->joined.empty()) hand_in(joined_route(*survey_.ground), true);
+    }
+
+    [[nodiscard]] step_energy energy() const {
+        if (job_.goal == objective::sum) return {};
+        step_energy wanted{.bottleneck = true, .least = 0, .mark = largest_real, .penalty = 1000};
+        if (!best_.exists()) return wanted;
+        wanted.least = wanted.mark = to_real(cutoff_for(best_.value()));
+        for (const auto& step : best_.priced().visits) wanted.least = std::min(wanted.least, to_real(step.cost));
+        if (wanted.least == wanted.mark) wanted.least -= std::max(1e-300, std::abs(wanted.mark));
+        return wanted;
+    }
+
+    [[nodiscard]] node_route with_end(node_route route) const {
+        route.resize(job_.net.tasks() + 2);
+        route.back() = survey_.ground->end_of(route.front());
+        return route;
+    }
+
+    [[nodiscard]] std::vector<chain> copies(const node_route& route) const {
+        const std::size_t threads =
+            is_finite(control_.work_left()) ? 1 : static_cast<std::size_t>(ranks_.sum(worker_count()));
+        return std::vector<chain>(std::max(main_chains, threads),
+                                  {.last = route.size() - 1, .current = route, .best = route});
+    }
+
+    /// Into an even number of stretches of about equal length, unless one will do.
+    [[nodiscard]] std::vector<chain> cut(std::size_t size, std::size_t longest, thermostat heat = {}) {
+        const std::size_t count = size - 2 <= longest ? 1 : round_up((size + longest - 1) / longest, 2);
+        const double shift = (random_.unit() - 0.5) * 0.9;
+        std::vector<chain> chains(count, {.last = size - 1, .heat = heat});
+        for (std::size_t c = 1; c < count; ++c) {
+            chains[c - 1].last = chains[c].first = static_cast<std::size_t>(
+                (static_cast<double>(c) + shift) * static_cast<double>(size) / static_cast<double>(count));
+        }
+        return chains;
+    }
+
+    /// `shared` is the route whose stretches the chains are, or null if each has a whole one.
+    void run_epoch(std::vector<chain>& chains, node_route* shared, chain_plan plan) {
+        const word seed = random_.next();
+        const auto sharers = static_cast<double>(shared != nullptr ? chains.size() : main_chains);
+        std::vector<chain_result> found(chains.size());
+        const double began = control_.elapsed();
+        parallel_for((chains.size() + ranks_.size() - 1) / ranks_.size(), [&](std::size_t turn, std::size_t) {
+            const std::size_t c = turn * ranks_.size() + ranks_.rank();
+            if (c >= chains.size()) return;
+            // Even taking up a stretch takes long in a huge job, and an empty result leaves it as it is.
+            if (shared != nullptr && (control_.stopping() || control_.time_left() <= plan.reserve)) return;
+            chain_plan own = plan;
+            own.seed = seed + c;
+            own.work /= sharers;
+            stretch route(*survey_.ground, shared != nullptr ? *shared : chains[c].current, chains[c].first,
+                          chains[c].last);
+            found[c] = search(route, own, chains[c].heat);
+        });
+        double effort = 0;
+        for (std::size_t c = 0; c < chains.size(); ++c) {
+            take(chains[c], found[c], c % ranks_.size());
+            if (shared != nullptr || c < main_chains) effort += found[c].effort;
+            if (shared == nullptr) continue;
+            const node_route& part = plan.last_heat <= frozen * 1.01 ? chains[c].best : chains[c].current;
+            std::ranges::copy(part, shared->begin() + static_cast<std::ptrdiff_t>(chains[c].first));
+        }
+        if (plan.kicks) pace_ = effort / std::max(1e-6, control_.elapsed() - began);
+        control_.spend(std::max(effort, plan.kicks ? plan.work : 0));
+    }
+
+    [[nodiscard]] chain_result search(stretch& route, const chain_plan& plan, thermostat heat) {
+        arc_lengths& d = lengths();
+        const auto run_with = [&](move_pricing&& pricing) {
+            return run_chain(route, d, pricing, plan, heat, control_);
+        };
+        if (kind() == pricing_kind::flat) return run_with(flat_pricing(route, d, survey_.terms));
+        const auto node_cost = [this](node_id y) { return survey_.node_cost(y); };
+        if (kind() == pricing_kind::weighted) return run_with(weighted_pricing(route, d, *survey_.weights, node_cost));
+        return run_with(walk_pricing<Cost>(route, d, job_, survey_.lines ? &*survey_.lines : nullptr, survey_.energy));
+    }
+
+    void take(chain& own, chain_result& found, std::size_t rank) {
+        ranks_.broadcast(found.current, rank);
+        ranks_.broadcast(found.best, rank);
+        for (double* const number :
+             {&found.current_rise, &found.best_rise, &found.best_worst, &found.effort, &found.heat.typical})
+            ranks_.broadcast(std::span(number, 1), rank);
+        const double best_rise = own.current_rise + found.best_rise;
+        if (std::pair(found.best_worst, best_rise) < std::pair(own.best_worst, own.best_rise)) {
+            own.unreported = own.unreported || found.best != own.best;
+            std::tie(own.best, own.best_worst, own.best_rise) = std::tie(found.best, found.best_worst, best_rise);
+        }
+        own.current = std::move(found.current);
+        own.current_rise += found.current_rise;
+        own.heat = found.heat;
+    }
+
+    [[nodiscard]] solution realised(node_route route, bool quickly) const {
+        route.pop_back();
+        return realise(job_, route, quickly);
+    }
+
+    void hand_in(const node_route& route, bool quickly) {
+        const double began = control_.elapsed();
+        best_.offer(realised(route, quickly));
+        if (quickly) handing_seconds_ = control_.elapsed() - began;
+    }
+
+    void hand_in_best(std::vector<chain>& chains, bool quickly) {
+        chain& best = *std::ranges::min_element(std::span(chains).first(main_chains), {},
+                                                [](const chain& c) { return std::pair(c.best_worst, c.best_rise); });
+        const bool refines = !quickly && !job_.net.single_doors() && best.best != exactly_priced_;
+        if (std::exchange(best.unreported, false) || refines || !best_.exists()) hand_in(best.best, quickly);
+        if (refines) exactly_priced_ = best.best;
+    }
+
+    void keep_spares(const std::vector<chain>& chains, bool whole) {
+        for (std::size_t c = main_chains; c < chains.size() && whole; ++c) {
+            if (!chains[c].unreported || chains[c].best_rise >= std::min(chains[0].best_rise, chains[1].best_rise))
+                continue;
+            const auto priced = job_.costs.evaluate(realised(chains[c].best, true), job_.goal, &job_.control);
+            if (priced.feasible() && priced.value < spare_value_)
+                std::tie(spare_, spare_value_) = std::pair(priced.solution(), priced.value);
+        }
+    }
+
+    const priced_job<Cost>& job_;
+    run_control& control_;
+    team& ranks_;
+    best_route<Cost>& best_;
+    survey<Cost> survey_;
+    random_source random_;
+    std::vector<std::optional<arc_lengths>> lengths_;  ///< by thread
+    node_route fallback_;                              ///< the least infeasible route so far
+    node_route exactly_priced_;
+    double pace_ = work::second;  ///< work per second, as last measured
+    double handing_seconds_ = 0;
+    std::optional<solution> spare_;
+    Cost spare_value_ = infinite<Cost>;
+};
+
+}  // namespace megaroute::detail

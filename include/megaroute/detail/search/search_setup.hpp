@@ -1,0 +1,303 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <megaroute/detail/moves/float_costs.hpp>
+#include <megaroute/detail/moves/load_weights.hpp>
+#include <megaroute/detail/moves/sparse_terms.hpp>
+#include <megaroute/detail/moves/step_energy.hpp>
+#include <megaroute/detail/neighbours/near_tasks.hpp>
+#include <megaroute/detail/neighbours/neighbour_lists.hpp>
+#include <megaroute/detail/runtime/sorting.hpp>
+#include <megaroute/detail/steps/step_tables.hpp>
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// How the search prices a move.
+enum class pricing_kind {
+    flat,      ///< static costs, perhaps with a few terms per task
+    weighted,  ///< length times the weight of the pending tasks
+    lines,     ///< any other additive model
+    plain,     ///< the model's own functions
+};
+
+/// Looks at a model's values as well as its type, picks the fastest pricing that fits, and prepares what that needs.
+/// It goes from coarse to fine: each call of refine() does what its allowance of work pays for.
+template <class Cost>
+class survey {
+public:
+    survey(const priced_job<Cost>& job, step_tables<Cost>& tables, std::span<const node_id> starts)
+        : job_(job), net_(job.net), starts_(starts), node_costs_(job.net.nodes()), least_costs_(job.net.tasks() + 1) {
+        const capabilities& has = job.offers;
+        const bool sum = job.goal == objective::sum;
+        if (!has.is_static() && has.additive && has.static_travel && sum && net_.single_doors())
+            density_ = sparse_terms::density(job);
+        if (job.resources.has_route_limit()) {  // only these two know what a route costs
+            density_ = infinite<double>;
+            kind = has.additive ? pricing_kind::lines : pricing_kind::plain;
+        } else if (has.is_static() || density_ <= sparse_terms::most_per_node) {
+            kind = pricing_kind::flat;
+        } else if (has.additive) {
+            if (sum && !has.static_travel && net_.skips().empty() &&
+                (!has.has_work || (has.static_work && net_.single_doors())))
+                weights = find_load_weights(job);
+            kind = weights ? pricing_kind::weighted : pricing_kind::lines;
+        }
+        if (kind == pricing_kind::lines)
+            lines.emplace(job, tables.doors(), std::min(most_line_bytes, job.control.memory.limit() / 4));
+    }
+
+    /// Whether the survey reads the transitive closure of precedence.
+    [[nodiscard]] bool needs_closure() const noexcept { return kind != pricing_kind::flat; }
+
+    /// The work of the coarsest terrain.
+    [[nodiscard]] double least_work() const noexcept {
+        return near_tasks::calls(anchor_count()) * apart_work() +
+               16 * static_cast<double>(net_.tasks()) * measure_work();
+    }
+
+    /// Builds the terrain, or a finer one if `allowance` pays for that, or a new one for another energy. Returns
+    /// whether it did.
+    bool refine(double allowance, const step_energy& wanted, team& ranks) {
+        const bool same = ground && (kind != pricing_kind::flat || wanted.mark == energy.mark);
+        energy = wanted;
+        const auto nodes = static_cast<double>(net_.nodes() + net_.starts());
+        const double table_work = nodes * nodes * measure_work();
+        const double table_bytes =
+            std::min(most_table_bytes, ranks.least(static_cast<double>(job_.control.memory.limit())) / 8);
+        const double term_work = nodes * static_cast<double>(net_.tasks()) * job_.term_work() / 3;
+        const bool in_table = tabulated_ || (table_work <= allowance && nodes * nodes * sizeof(float) <= table_bytes);
+        const bool all_terms = all_terms_ || (is_finite(density_) && term_work <= 2 * allowance);
+        if (same && in_table == tabulated_ && all_terms == all_terms_) return false;
+
+        auto fresh = std::make_unique<terrain>(net_, job_.order, starts_);
+        fresh->has_closure = needs_closure() || net_.tasks() <= precedence_graph::closed_at_once;
+        fresh->minds_groups = !job_.offers.additive;
+        if (!ground) price_nodes();
+        set_measure(*fresh);
+        const bool near_terms = is_finite(density_) && density_ > 0 && !all_terms;
+        if ((!in_table || near_terms) && near_.empty()) {
+            find_near(*fresh);
+            job_.control.spend(least_work());
+        }
+        in_table ? tabulate(*fresh, kind == pricing_kind::flat && !energy.bottleneck, job_.control)
+                 : list_near_neighbours(*fresh, near_, job_.control);
+        if (all_terms != all_terms_ || (near_terms && !ground)) {
+            terms = sparse_terms(job_, all_terms ? decltype(near_)() : near_, unit_);
+            job_.control.spend(all_terms ? term_work : 0);
+        }
+        job_.control.spend(in_table ? table_work : 0);
+        ground = std::move(fresh);
+        tabulated_ = in_table;
+        all_terms_ = all_terms;
+        return true;
+    }
+
+    /// What the work of a node costs, in the units of the lengths, where the lengths leave that out.
+    [[nodiscard]] double node_cost(node_id y) const noexcept {
+        return y < net_.nodes() && is_finite(node_costs_[y]) ? extra(y) / unit_
+               : y < net_.nodes()                            ? penalty_ * static_cast<double>(net_.tasks())
+                                                             : 0;
+    }
+
+    pricing_kind kind = pricing_kind::plain;
+    std::unique_ptr<terrain> ground;
+    step_energy energy;
+    sparse_terms terms;
+    std::optional<load_weights> weights;
+    std::optional<float_lines<Cost>> lines;
+
+private:
+    static constexpr std::size_t most_line_bytes = std::size_t{256} << 20;
+    static constexpr double most_table_bytes = 72 << 20;
+    /// A job of few tasks has several anchors for each.
+    static constexpr std::size_t wanted_anchors = 12'000;
+    static constexpr std::size_t most_anchors_each = 6;
+
+    [[nodiscard]] bool has_coordinates() const { return job_.costs.coordinates(0).has_value(); }
+    [[nodiscard]] std::size_t anchors_of(task j) const noexcept {
+        const std::size_t most = kind == pricing_kind::flat
+                                     ? std::clamp<std::size_t>(wanted_anchors / net_.tasks(), 1, most_anchors_each)
+                                     : 1;
+        // The two ends of a stroke lie far apart, and have different neighbours.
+        const std::size_t points = net_.first_point(j + 1) - net_.first_point(j);
+        return kind == pricing_kind::flat && points == 2 ? 2 : std::min(most, points);
+    }
+    [[nodiscard]] std::size_t anchor_count() const noexcept {
+        std::size_t count = 0;
+        for (task j = 0; j < net_.tasks(); ++j) count += anchors_of(j);
+        return count;
+    }
+    [[nodiscard]] double leg_work() const noexcept {
+        return job_.offers.static_travel ? work::matrix_cell * job_.slowness : job_.call_work();
+    }
+    [[nodiscard]] double apart_work() const { return has_coordinates() ? work::matrix_cell : leg_work(); }
+    [[nodiscard]] double measure_work() const noexcept {
+        const double doors = static_cast<double>(net_.points()) / static_cast<double>(net_.nodes());
+        const double pairs = std::min<double>(doors * doors, few_door_pairs);
+        if (kind == pricing_kind::lines)
+            return work::arc(3 * static_cast<double>(net_.tasks()) + 16 * pairs, job_.term_work(), 0);
+        return leg_work() * (kind == pricing_kind::plain ? std::min(pairs, 2.0) : pairs);
+    }
+
+    /// Where a node has one entry and one exit, its work is the same for every arc, and is kept apart.
+    [[nodiscard]] bool work_apart() const noexcept {
+        return single_doors_ && (kind == pricing_kind::flat || kind == pricing_kind::weighted);
+    }
+    void price_nodes() {
+        if (!work_apart() || !job_.offers.has_work) return;
+        parallel_for(net_.tasks(), [&](task j, std::size_t) {
+            const task_set own = job_.offers.static_work ? task_set() : task_set(net_.tasks(), {j});
+            least_costs_[j] = infinite<double>;
+            for (node_id y = net_.first_node(j); y < net_.first_node(j + 1); ++y) {
+                job_.control.check();
+                node_costs_[y] = to_real(job_.arrive(y, net_.entries(y).front(), own));
+                least_costs_[j] = std::min(least_costs_[j], node_costs_[y]);
+            }
+        });
+    }
+    [[nodiscard]] double extra(node_id x) const noexcept {
+        return is_finite(node_costs_[x]) ? node_costs_[x] - least_costs_[net_.task_of(x)] : infinite<double>;
+    }
+
+    /// Travel under the largest set that the step can have, or under the least if that is forbidden.
+    [[nodiscard]] double sample_travel(point_id from, point_id to, task i, task j) const {
+        if (job_.offers.static_travel) return to_real(job_.costs.leg(from, to, {}));
+        const double cost = to_real(job_.costs.leg(from, to, possibly_pending(job_.order, i, j)));
+        if (is_finite(cost) || job_.offers.additive || i == net_.tasks()) return cost;
+        return to_real(job_.costs.leg(from, to, step_sets(job_.order, i, j).least()));
+    }
+
+    /// Of an arc that precedence allows, in the model's units.
+    [[nodiscard]] double raw_length(const terrain& at, node_id x, node_id y) const {
+        if (at.is_end(y)) {
+            if (kind == pricing_kind::lines || kind == pricing_kind::plain) {
+                return net_.closed() ? to_real(job_.best_closing(x, at.home_of(y)).cost) : 0;
+            }
+            const double cost = to_real(job_.best_closing(x, at.home_of(y)).cost);
+            return kind == pricing_kind::flat && !energy.bottleneck ? cost + extra(x) / 2 : cost;
+        }
+        const task i = net_.task_of(x);
+        const task j = net_.task_of(y);
+        const auto exits = net_.exits(x);
+        const auto entries = net_.entries(y);
+        switch (kind) {
+            case pricing_kind::flat:
+                if (!single_doors_) return to_real(job_.good_passage(x, y, {}).cost);
+                // Half of a node's work goes to each side, which keeps symmetric travel symmetric.
+                return to_real(job_.costs.leg(exits[0], entries[0], {})) +
+                       (energy.bottleneck ? node_costs_[y] : (extra(x) + extra(y)) / 2);
+            case pricing_kind::weighted: {
+                const task_set pending = possibly_pending(job_.order, i, j);
+                const double cost = single_doors_ ? to_real(job_.costs.leg(exits[0], entries[0], pending))
+                                                  : to_real(job_.good_passage(x, y, pending).cost);
+                return weights->of(pending) > 0 ? cost / weights->of(pending) : cost;
+            }
+            case pricing_kind::lines:
+                return lines->typical_travel(x, y);
+            default:
+                const double cost = sample_travel(exits[0], entries[0], i, j);
+                if (exits.size() * entries.size() == 1) return cost;
+                return std::min(cost, sample_travel(exits[exits.size() / 2], entries[entries.size() / 2], i, j));
+        }
+    }
+
+    /// Samples arcs for a scale that suits single precision, and to see whether they are symmetric.
+    void set_measure(terrain& at) {
+        constexpr std::size_t wanted = 64;
+        random_source random(0);
+        std::vector<word> lengths;  // as to_ordered() maps them
+        std::size_t same = 0;
+        std::size_t different = 0;
+        for (std::size_t tries = 0; tries < 20 * wanted && lengths.size() < wanted; ++tries) {
+            job_.control.check();
+            const auto any_node = [&] {
+                return static_cast<node_id>(net_.starts() + random.below(net_.nodes() - net_.starts()));
+            };
+            const node_id x = any_node();
+            const node_id y = any_node();
+            if (!at.is_arc(at.task_of[x], at.task_of[y])) continue;
+            const double length = raw_length(at, x, y);
+            if (is_finite(length)) lengths.push_back(to_ordered(length));
+            if (kind != pricing_kind::flat || !at.is_arc(at.task_of[y], at.task_of[x])) continue;
+            const double back = raw_length(at, at.mirror[y], at.mirror[x]);
+            ++(back == length || std::abs(back - length) <= 1e-7 * std::abs(length) ? same : different);
+        }
+        at.symmetric = different == 0 && same >= wanted / 8;
+        if (lengths.empty()) lengths.push_back(to_ordered(0.0));
+        sort_numbers(lengths);
+        const auto shortest = from_ordered<double>(lengths.front());
+        const double spread = from_ordered<double>(lengths[lengths.size() / 2]) - shortest;
+        // A shift changes all routes of a static sum alike. It pays where a common offset would use up the digits.
+        const double shift = kind == pricing_kind::flat && std::abs(shortest) > 100 * spread ? shortest : 0;
+        const double dearest =
+            std::max(std::abs(shortest - shift), std::abs(from_ordered<double>(lengths.back()) - shift));
+        unit_ = dearest > 0 ? dearest : 1;
+        penalty_ = 4 * static_cast<double>(net_.tasks() + 2);
+        at.measure = [this, &at, shift, scale = 1 / unit_](node_id x, node_id y) {
+            if (!at.is_arc(at.task_of[x], at.task_of[y])) return 0.0F;
+            const double length = raw_length(at, x, y);
+            if (kind == pricing_kind::flat && energy.bottleneck) return static_cast<float>(energy(length));
+            if (!is_finite(length)) return static_cast<float>(penalty_);
+            // Beyond the sample, lengths are squeezed so that none comes to the penalty.
+            const double scaled = (length - shift) * scale;
+            return static_cast<float>(scaled <= penalty_ / 2 ? std::max(scaled, -1e20)
+                                                             : penalty_ * (1 - penalty_ / 4 / scaled));
+        };
+    }
+
+    void find_near(const terrain& at) {
+        std::vector<std::uint32_t> owners;
+        std::vector<point_id> points;
+        std::vector<point2d> places;
+        for (task j = 0; j < net_.tasks(); ++j) {
+            const std::size_t count = net_.first_point(j + 1) - net_.first_point(j);
+            for (std::size_t k = 0; k < anchors_of(j); ++k) {
+                owners.push_back(static_cast<std::uint32_t>(j));
+                points.push_back(net_.first_point(j) + static_cast<point_id>(k * count / anchors_of(j)));
+                const auto place = job_.costs.coordinates(points.back());
+                if (place && kind_of(place->x + place->y) == number_kind::ordinary) places.push_back(*place);
+            }
+        }
+        const auto by_place = [&](std::size_t a, std::size_t b) {
+            const double dx = places[a].x - places[b].x;
+            const double dy = places[a].y - places[b].y;
+            return std::sqrt(dx * dx + dy * dy);
+        };
+        // An anchor stands for the exit and the entry of its node, since travel may be undefined for other points.
+        const auto by_cost = [&](std::size_t a, std::size_t b) {
+            if (!at.is_arc(owners[a], owners[b])) std::swap(a, b);
+            if (!at.is_arc(owners[a], owners[b])) return infinite<double>;
+            const auto door = [&](std::size_t anchor, bool leaving) {
+                const task j = owners[anchor];
+                const std::size_t k = points[anchor] - net_.first_point(j);
+                const node_id x = net_.first_node(j) + static_cast<node_id>(k % net_.node_count(j));
+                const auto doors = leaving ? net_.exits(x) : net_.entries(x);
+                return doors[k % doors.size()];
+            };
+            return sample_travel(door(a, true), door(b, false), owners[a], owners[b]);
+        };
+        const auto apart =
+            places.size() == points.size() ? near_tasks::distance(by_place) : near_tasks::distance(by_cost);
+        near_ = near_tasks(owners, apart, job_.control).by_task(net_.tasks());
+    }
+
+    const priced_job<Cost>& job_;
+    const network& net_;
+    std::span<const node_id> starts_;
+    bool single_doors_ = net_.single_doors();
+    double density_ = infinite<double>;  ///< of the terms, where they could be sparse
+    std::vector<double> node_costs_;
+    std::vector<double> least_costs_;  ///< by task
+    std::vector<std::vector<std::uint32_t>> near_;
+    double unit_ = 1;
+    double penalty_ = 0;
+    bool tabulated_ = false;
+    bool all_terms_ = false;
+};
+
+}  // namespace megaroute::detail

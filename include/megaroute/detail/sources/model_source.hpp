@@ -1,0 +1,190 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <megaroute/detail/job/cost_source.hpp>
+#include <megaroute/problem/problem.hpp>
+#include <memory>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// A caller's model as a cost_source. `Costs` has the interface of checked_costs.
+template <class Point, class Costs>
+class model_source final : public cost_source<typename Costs::cost_type> {
+    using cost = typename Costs::cost_type;
+    using traits = typename Costs::traits;
+
+public:
+    model_source(const problem<Point>& job, const Costs& costs)
+        : job_(job),
+          costs_(costs),
+          notes_(std::integral<cost> && !traits::floating ? 0
+                 : traits::single                         ? single_epsilon
+                                                          : double_epsilon) {
+        constexpr bool has_work = traits::work::present || traits::split;
+        capabilities& has = this->offers;
+        has = {.static_travel = !traits::travel::pending,
+               .static_work = !traits::work_pending,
+               .additive = traits::additive,
+               .derived_terms = traits::additive && !traits::written_terms,
+               .has_work = has_work,
+               // In single precision, the parts add up to something else than the whole.
+               .separable = traits::separable && !(traits::single && traits::work::present),
+               .has_finish = traits::finish::present,
+               .nonnegative = traits::nonnegative,
+               .own_bound = traits::lower_bound::present,
+               .submodular = traits::submodular && !traits::additive,
+               .promised_separable = traits::separable};
+        this->first_use_work = detail::work::second * costs.first_use_seconds();
+        if constexpr (Costs::has_relaxation) {
+            relaxed_ = std::make_unique<model_source<Point, decltype(costs.relaxation())>>(job, costs.relaxation());
+            this->relaxation = relaxed_.get();
+            // It is a promise about whole steps, and merging nodes moves a part of the work to the next step.
+            has.separable = !has_work && !relaxed_->offers.has_work;
+        }
+        has.missing_parts = has.separable && has_work && !traits::split;
+        // A difference of two submodular functions is not submodular.
+        if (has.submodular && has.missing_parts) has.separable = has.missing_parts = false;
+
+        for (const Point& start : job.starts()) points_.push_back(&start);
+        for (const auto& city : job.megalopolises()) {
+            for (const Point& point : city.points()) points_.push_back(&point);
+        }
+        for (const Point& end : job.ends()) points_.push_back(&end);
+    }
+
+    void travel_to_each(point_id from, std::span<const point_id> to, task_set_view pending, cost* out) const override {
+        for (const point_id target : to) *out++ = leg(from, target, pending);
+    }
+    [[nodiscard]] cost leg(point_id from, point_id to, task_set_view pending) const override {
+        return notes_.cost(costs_.travel(at(from), at(to), pending));
+    }
+    [[nodiscard]] cost work(task j, point_id entry, point_id exit, task_set_view pending) const override {
+        return work_by(costs_, j, entry, exit, pending);
+    }
+    [[nodiscard]] cost entry_work(task j, point_id entry, task_set_view pending) const override {
+        return notes_.cost(costs_.entry_work(j, at(entry), pending));
+    }
+    [[nodiscard]] cost exit_work(task j, point_id exit, task_set_view pending) const override {
+        return notes_.cost(costs_.exit_work(j, at(exit), pending));
+    }
+    [[nodiscard]] cost closing(point_id last, point_id start) const override {
+        return notes_.cost(costs_.closing(at(last), job_.closed() && start != no_home ? &at(start) : nullptr));
+    }
+    [[nodiscard]] safe_bound<cost> lower_bound(point_id point, task_set_view pending) const override {
+        return costs_.lower_bound(at(point), pending);
+    }
+
+    // Flattened, with `out` restrict, so that the compiler can hoist whatever a term computes from the points alone.
+    MEGAROUTE_DETAIL_FLATTEN void travel_terms(point_id from, point_id to, task_list tasks,
+                                               cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
+        const Point& a = at(from);
+        const Point& b = at(to);
+        if constexpr (requires { costs_.all_travel_terms(a, b, out); }) {
+            // The vector kernel computes every term, which pays unless few are wanted.
+            if (3 * tasks.size() >= job_.task_count() && costs_.all_travel_terms(a, b, out)) return;
+        }
+        fill<traits::travel_written>(
+            tasks, nobody, out, [&](task u) { return costs_.travel_term(a, b, u); },
+            [&](task_set_view pending) { return unrounded_.travel(a, b, pending); });
+    }
+    MEGAROUTE_DETAIL_FLATTEN void work_terms(task j, point_id entry, point_id exit, task_list tasks,
+                                             cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
+        if constexpr (traits::parts_written && !traits::nonnegative) {
+            // The two parts of a term may cancel, so the notes must see each.
+            double depth = 0;
+            for (const auto u : tasks) {
+                const cost entering = costs_.entry_work_term(j, at(entry), u);
+                const cost leaving = costs_.exit_work_term(j, at(exit), u);
+                depth -= static_cast<double>(std::min(entering, cost{0}) + std::min(leaving, cost{0}));
+                out[u] = entering + leaving;
+            }
+            notes_.cancelled_terms(depth);
+        } else {
+            fill<traits::work_written>(
+                tasks, j, out, [&](task u) { return costs_.work_term(j, at(entry), at(exit), u); },
+                [&](task_set_view pending) { return work_by(unrounded_, j, entry, exit, pending); });
+        }
+    }
+    MEGAROUTE_DETAIL_FLATTEN void entry_terms(task j, point_id entry, task_list tasks,
+                                              cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
+        fill<traits::entry_written>(
+            tasks, j, out, [&](task u) { return costs_.entry_work_term(j, at(entry), u); },
+            [&](task_set_view pending) { return unrounded_.entry_work(j, at(entry), pending); });
+    }
+    MEGAROUTE_DETAIL_FLATTEN void exit_terms(task j, point_id exit, task_list tasks,
+                                             cost* MEGAROUTE_DETAIL_RESTRICT out) const override {
+        fill<traits::exit_written>(
+            tasks, j, out, [&](task u) { return costs_.exit_work_term(j, at(exit), u); },
+            [&](task_set_view pending) { return unrounded_.exit_work(j, at(exit), pending); });
+    }
+
+    [[nodiscard]] std::optional<point2d> coordinates(point_id point) const override {
+        return costs_.coordinates(at(point));
+    }
+    [[nodiscard]] safe_bound<cost> least_travel(double distance) const override {
+        return costs_.least_travel(distance);
+    }
+
+    [[nodiscard]] evaluation<cost> evaluate(const solution& route, objective goal,
+                                            run_control* control) const override {
+        return evaluate_checked(job_, costs_, route, goal, [control] {
+            if (control != nullptr) control->check_overdue(run_control::grace_for_a_route);
+        });
+    }
+    [[nodiscard]] value_notes& notes() const noexcept override { return notes_; }
+
+private:
+    static constexpr task nobody = ~task{0};
+
+    [[nodiscard]] const Point& at(point_id point) const noexcept { return *points_[point]; }
+
+    [[nodiscard]] auto work_by(const auto& costs, task j, point_id entry, point_id exit, task_set_view pending) const {
+        // Parts may cancel, so the notes must see each.
+        if constexpr (traits::split && !traits::work::present) {
+            return add(notes_.cost(costs.entry_work(j, at(entry), pending)),
+                       notes_.cost(costs.exit_work(j, at(exit), pending)));
+        } else {
+            return notes_.cost(costs.work(j, at(entry), at(exit), pending));
+        }
+    }
+
+    /// A term that the model has not written is what a task adds to the set of `own` alone. A real relaxation of an
+    /// integer model has that difference rounded down, because the difference of two rounded values can be too high.
+    template <bool Written>
+    void fill(task_list tasks, [[maybe_unused]] task own, [[maybe_unused]] cost* MEGAROUTE_DETAIL_RESTRICT out,
+              [[maybe_unused]] auto term, [[maybe_unused]] auto whole) const {
+        if constexpr (Written) {
+            for (const auto u : tasks) out[u] = term(u);
+        } else if constexpr (traits::additive) {
+            task_set pending(job_.task_count());
+            if (own != nobody) pending.insert(own);
+            const auto base = notes_.cost(whole(pending));
+            for (const auto u : tasks) {
+                out[u] = 0;
+                if (u == own || !is_finite(base)) continue;
+                pending.insert(u);
+                const auto more = whole(pending);
+                pending.erase(u);
+                if (!is_finite(more)) reject_forbidding_set("additive");
+                if constexpr (std::same_as<decltype(base), const cost>) {
+                    out[u] = more - base;
+                } else {
+                    out[u] = static_cast<cost>(std::floor(more - base));
+                }
+            }
+        }
+        if (!Written || !traits::nonnegative) notes_.terms(tasks, out);
+    }
+
+    const problem<Point>& job_;
+    Costs costs_;
+    decltype(costs_.unrounded()) unrounded_ = costs_.unrounded();
+    mutable value_notes notes_;
+    std::vector<const Point*> points_;
+    std::unique_ptr<cost_source<cost>> relaxed_;
+};
+
+}  // namespace megaroute::detail

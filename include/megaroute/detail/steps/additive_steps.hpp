@@ -1,0 +1,200 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/assert.hpp>
+#include <megaroute/detail/steps/arc_cache.hpp>
+#include <megaroute/detail/steps/arc_packer.hpp>
+#include <megaroute/detail/steps/direct_steps.hpp>
+#include <optional>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// Steps of an additive model, as packed arcs. They are built when first needed; once the cache is full, further arcs
+/// go to the caller's functions.
+template <class Cost>
+class additive_steps final : public step_table<Cost> {
+    using step_costs<Cost>::job_;
+
+public:
+    /// With a capacity of zero it stores nothing, and only serves for a close estimate of its size.
+    additive_steps(const priced_job<Cost>& job, const door_table<Cost>& doors, fidelity kind, std::size_t capacity)
+        : step_table<Cost>(job),
+          doors_(doors),
+          kind_(kind),
+          direct_(job),
+          cache_(job.control.memory, job.net.nodes(), capacity) {
+        sample();
+    }
+
+    [[nodiscard]] double work_to_complete() const noexcept override {
+        return complete_ || bytes_needed_ < static_cast<double>(cache_.capacity()) ? work_needed_ : infinite<double>;
+    }
+    [[nodiscard]] bool is_complete() const noexcept override { return complete_; }
+    /// An estimate for the whole table.
+    [[nodiscard]] double bytes_needed() const noexcept { return bytes_needed_; }
+    void lower_capacity(std::size_t bytes) noexcept { cache_.lower_capacity(bytes); }
+
+    [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double give_up) const override {
+        MEGAROUTE_DETAIL_ASSERT(is_arc(x, y));
+        const Cost* packed = cache_.find(x, y);
+        if (packed == nullptr) [[unlikely]] {
+            if (!cache_.full()) packed = keep(x, y, arc_packer<Cost>(job_, doors_, kind_).pack(x, y));
+            if (packed == nullptr) return direct_.step(x, y, pending, give_up);
+        }
+        return packed_arc<Cost>(job_.net, packed).cost(pending, give_up);
+    }
+
+    /// The envelopes of all sources are read first, so that their cache misses overlap. The most promising source then
+    /// leaves few others to be priced in full.
+    void relax(front<Cost>& at) const override {
+        if (!complete_ || job_.goal != objective::sum || !has_many_lines()) return step_costs<Cost>::relax(at);
+        const network& net = job_.net;
+        for (const auto j : at.ready_tasks()) {
+            for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
+                job_.control.check();
+                std::size_t first = 0;
+                Cost least = infinite<Cost>;
+                for (std::size_t s = 0; s < at.sources; ++s) {
+                    const Cost* const arc = at.rows[s] =
+                        at.forward ? cache_.find(at.nodes[s], y) : cache_.find(y, at.nodes[s]);
+                    if (arc == nullptr) continue;
+                    const Cost guess = at.values[s] + packed_arc<Cost>(net, arc).floor(at.pending);
+                    first = guess < least ? s : first;
+                    least = std::min(least, guess);
+                }
+                at.best[y] = infinite<Cost>;
+                for (std::size_t k = 0; k < at.sources; ++k) {
+                    const std::size_t s = k == 0 ? first : k - (k <= first ? 1 : 0);
+                    if (at.rows[s] == nullptr) continue;
+                    const double give_up = this->useless_from(at.best[y], at.values[s]);
+                    this->offer(at, y, add(at.values[s], packed_arc<Cost>(net, at.rows[s]).cost(at.pending, give_up)),
+                                s);
+                }
+            }
+        }
+    }
+    [[nodiscard]] double pair_work() const noexcept override {
+        return work::packed_pair(static_cast<double>(job_.net.tasks()), lines_per_arc_);
+    }
+    [[nodiscard]] bool from_terms() const noexcept override { return true; }
+    [[nodiscard]] bool has_many_lines() const noexcept override { return many_lines_; }
+    [[nodiscard]] double lines_per_arc() const noexcept override { return lines_per_arc_; }
+    [[nodiscard]] arc_lines<Cost> lines(node_id x, node_id y) const override {
+        MEGAROUTE_DETAIL_ASSERT(complete_ && is_arc(x, y));
+        return stored(x, y).lines();
+    }
+
+    /// A table that turns out too large gives its memory back, and from then on counts as one that would not fit.
+    void complete(team& ranks) override {
+        complete_ = complete_ || ranks.fits([&] { build_all(ranks); });
+        if (complete_) return;
+        cache_.clear();
+        bytes_needed_ = infinite<double>;
+        job_.control.memory.refuse();
+    }
+
+private:
+    /// Each rank builds the arcs out of some nodes and passes them to the others.
+    void build_all(team& ranks) {
+        const std::size_t nodes = job_.net.nodes();
+        std::vector<std::optional<arc_packer<Cost>>> packers(worker_count());
+        const auto for_arcs_from = [&](std::size_t x, auto&& visit) {
+            for (auto y = static_cast<node_id>(job_.net.starts()); x < nodes && y < nodes; ++y) {
+                if (is_arc(static_cast<node_id>(x), y)) visit(static_cast<node_id>(x), y);
+            }
+        };
+        parallel_for((nodes + ranks.size() - 1) / ranks.size(), [&](std::size_t turn, std::size_t worker) {
+            if (!packers[worker]) packers[worker].emplace(job_, doors_, kind_);
+            for_arcs_from(turn * ranks.size() + ranks.rank(), [&](node_id x, node_id y) {
+                job_.control.check();
+                if (cache_.find(x, y) == nullptr) require(x, y, packers[worker]->pack(x, y));
+            });
+        });
+        std::vector<Cost> parcel;
+        for (std::size_t tail = 0; tail < nodes && ranks.size() > 1; ++tail) {
+            job_.control.check();
+            const std::size_t owner = tail % ranks.size();
+            parcel.clear();
+            if (owner == ranks.rank()) {
+                for_arcs_from(tail, [&](node_id x, node_id y) {
+                    const auto packed = stored(x, y).data();
+                    parcel.insert(parcel.end(), packed.begin(), packed.end());
+                });
+            }
+            ranks.broadcast(parcel, owner);
+            const Cost* packed = parcel.data();
+            for_arcs_from(tail, [&](node_id x, node_id y) {
+                const packed_arc<Cost> arc(job_.net, packed);
+                require(x, y, arc);
+                packed += arc.data().size();
+            });
+        }
+    }
+
+    [[nodiscard]] packed_arc<Cost> stored(node_id x, node_id y) const noexcept { return {job_.net, cache_.find(x, y)}; }
+
+    /// Null when the cache is full.
+    const Cost* keep(node_id x, node_id y, packed_arc<Cost> arc) const { return cache_.store(x, y, arc.data()); }
+    void require(node_id x, node_id y, packed_arc<Cost> arc) {
+        if (keep(x, y, arc) == nullptr) throw interrupted{stop_reason::memory_limit};
+    }
+
+    [[nodiscard]] bool is_arc(node_id x, node_id y) const noexcept {
+        return can_follow(job_.order, job_.net.task_of(x), job_.net.task_of(y));
+    }
+
+    /// Packs a few arcs, the same ones on every run, to foresee the size of the whole table. Arcs differ widely in
+    /// size, so it packs many more where the estimate is too near the capacity to tell whether the table fits.
+    void sample() {
+        constexpr double few_arcs = 12;
+        constexpr double many_arcs = 500;
+        constexpr double tries_per_arc = 167;  // under much precedence, few pairs of nodes are arcs
+        constexpr double most_work = 20 * work::millisecond;
+        constexpr double doubt = 3;  // the factor by which the first estimate may be off
+        const network& net = job_.net;
+        const std::size_t heads = net.nodes() - net.starts();
+        const double pairs = static_cast<double>(net.nodes()) * static_cast<double>(heads);
+        random_source random(0);
+        arc_packer<Cost> probe(job_, doors_, kind_);
+        double tried = 0;
+        double arcs = 0;
+        double lines = 0;
+        double bytes = 0;
+        double spent = 0;
+        const auto pack_until = [&](double wanted, double allowance) {
+            for (; heads > 0 && tried < tries_per_arc * wanted && arcs < wanted && spent < allowance; ++tried) {
+                job_.control.check();
+                const auto x = static_cast<node_id>(random.below(net.nodes()));
+                const auto y = static_cast<node_id>(net.starts() + random.below(heads));
+                if (!is_arc(x, y)) continue;
+                const auto packed = probe.pack(x, y);
+                arcs += 1;
+                lines += static_cast<double>(packed.lines().count);
+                bytes += static_cast<double>(packed.data().size_bytes()) + simd::widest / 2.0;
+                spent += probe.work();
+            }
+            lines_per_arc_ = std::max(1.0, lines / std::max(1.0, arcs));
+            bytes_needed_ = pairs * (bytes / std::max(1.0, tried) + sizeof(void*));
+            work_needed_ = pairs * spent / std::max(1.0, tried);
+        };
+        pack_until(few_arcs, most_work);
+        const auto capacity = static_cast<double>(cache_.capacity());
+        if (capacity == 0 || (bytes_needed_ > capacity / doubt && bytes_needed_ < capacity * doubt))
+            pack_until(std::min(many_arcs, pairs / 8), 5 * most_work);
+    }
+
+    const door_table<Cost>& doors_;
+    fidelity kind_;
+    direct_steps<Cost> direct_;
+    mutable arc_cache<Cost> cache_;
+
+    double lines_per_arc_ = 1;
+    double bytes_needed_ = 0;
+    double work_needed_ = 0;
+    bool many_lines_ = kind_ == fidelity::exact && !job_.net.single_doors();
+    bool complete_ = false;
+};
+
+}  // namespace megaroute::detail

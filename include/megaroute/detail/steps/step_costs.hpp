@@ -1,0 +1,211 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <megaroute/detail/job/job.hpp>
+#include <megaroute/detail/runtime/team.hpp>
+#include <megaroute/detail/simd/kernels.hpp>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+namespace megaroute::detail {
+
+/// A forward sweep grows the set of finished tasks; a backward sweep grows the set of pending ones.
+enum class direction { forward, backward };
+
+[[nodiscard]] inline std::size_t term_width(const network& net) noexcept {
+    return round_up(net.tasks(), simd::padding<float>);
+}
+
+/// A pending set as bits and, on demand, in the forms that the kernels read.
+class pending_set {
+public:
+    explicit pending_set(const network& net) : words_(net.set_words()), list_(net.tasks()), width_(term_width(net)) {}
+
+    /// For writing.
+    [[nodiscard]] word* change() noexcept {
+        listed_ = spread_ = false;
+        return words_.data();
+    }
+    [[nodiscard]] const word* words() const noexcept { return words_.data(); }
+    [[nodiscard]] task_set_view view() const noexcept { return task_set_view(words_); }
+    [[nodiscard]] task_list list() noexcept {
+        if (!std::exchange(listed_, true)) {
+            std::uint32_t* next = list_.data();
+            for (const task u : view()) *next++ = static_cast<std::uint32_t>(u);
+            size_ = static_cast<std::size_t>(next - list_.data());
+        }
+        return {list_.data(), size_};
+    }
+    /// As simd::line_cost wants it. One set serves one cost type.
+    template <class Cost>
+    [[nodiscard]] const Cost* members() {
+        auto& row = std::get<std::vector<Cost>>(members_);
+        if (!std::exchange(spread_, true)) {
+            row.assign(width_, 0);
+            for (const auto u : list()) row[u] = simd::member_mark<Cost>;
+        }
+        return row.data();
+    }
+
+private:
+    std::vector<word> words_;
+    std::vector<std::uint32_t> list_;
+    std::tuple<std::vector<double>, std::vector<std::int64_t>> members_;
+    std::size_t width_;
+    std::size_t size_ = 0;
+    bool listed_ = false;
+    bool spread_ = false;
+};
+
+/// One set of a layer on its way to the next: its states in, the values of their successors out. One per worker.
+template <class Cost>
+struct front {
+    front(const network& net, direction way)
+        : forward(way == direction::forward),
+          pending(net),
+          nodes(net.nodes()),
+          values(net.nodes()),
+          ready(net.tasks()),
+          best(net.nodes() + 2 * simd::padding<Cost>, infinite<Cost>),
+          from(best.size()),
+          rows(net.nodes()) {}
+
+    [[nodiscard]] task_list ready_tasks() const noexcept { return {ready.data(), ready_count}; }
+
+    bool forward;
+    pending_set pending;  ///< during the step
+
+    std::size_t sources = 0;
+    std::vector<node_id> nodes;  ///< of the sources, rising
+    std::vector<Cost> values;    ///< of the sources
+    std::size_t ready_count = 0;
+    std::vector<std::uint32_t> ready;  ///< the tasks that may join the set
+
+    std::vector<Cost> best;          ///< by node, for the nodes of the ready tasks
+    std::vector<std::int64_t> from;  ///< by node: a source that gives `best`, always the same one
+
+    std::vector<const Cost*> rows;  ///< scratch
+};
+
+/// The cost of a step for every pending set K: the least over lines p of
+/// base[p * stride] + the sum over u in K of terms[p * stride + u]. The terms of a line run on with zeros to
+/// term_width(); `terms` is null when there are none.
+template <class Cost>
+struct arc_lines {
+    const Cost* base = nullptr;
+    const Cost* terms = nullptr;
+    std::size_t count = 0;
+    std::size_t stride = 1;
+};
+
+/// The cost of a line of `width` terms and a base when each task counts half. A line that beats another has the
+/// smaller.
+template <class Cost>
+[[nodiscard]] double midpoint(const Cost* line, std::size_t width) noexcept {
+    Cost sums[8] = {};
+    for (std::size_t first = 0; first < width; first += 8) {
+        for (std::size_t u = 0; u < 8; ++u) sums[u] += line[first + u];
+    }
+    double total = 0;
+    for (const Cost sum : sums) total += static_cast<double>(sum);
+    return to_real(line[width]) + total / 2;
+}
+
+template <class Cost>
+[[nodiscard]] double negative_part(const Cost* terms, std::size_t count) noexcept {
+    double sum = 0;
+    for (std::size_t u = 0; u < count; ++u) sum -= static_cast<double>(std::min(terms[u], Cost{0}));
+    return sum;
+}
+
+/// Integer terms that are each in range can still add up so far that a total would overflow. A step holds three costs,
+/// and a fourth where the exit's part of separable work is the difference of two.
+template <class Cost>
+void check_term_range(const Cost* terms, const network& net, Cost base) {
+    if constexpr (std::integral<Cost>) {
+        Cost least = base;
+        Cost most = base;
+        for (std::size_t u = 0; u < net.tasks(); ++u) (terms[u] < 0 ? least : most) += terms[u];
+        if (std::max(-least, most) >= 4 * cost_limit<Cost>(net.model_tasks())) {
+            throw cost_overflow("the terms of a step add up to a cost so large that a total could overflow");
+        }
+    }
+}
+
+/// Prices steps for the layer builder. Each kind of model has its own.
+template <class Cost>
+class step_costs {
+public:
+    explicit step_costs(const priced_job<Cost>& job) : job_(job) {}
+    step_costs(const step_costs&) = delete;
+    step_costs& operator=(const step_costs&) = delete;
+    virtual ~step_costs() = default;
+
+    /// Requires that y can follow x. May return infinity for a cost of `give_up` or more.
+    [[nodiscard]] virtual Cost step(node_id x, node_id y, pending_set& pending, double give_up) const = 0;
+    /// The work of pricing one pair of nodes.
+    [[nodiscard]] virtual double pair_work() const noexcept = 0;
+
+    /// Sets `best` and `from` for every node of every ready task.
+    virtual void relax(front<Cost>& at) const {
+        const network& net = job_.net;
+        for (const auto j : at.ready_tasks()) {
+            for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
+                job_.control.check();
+                at.best[y] = infinite<Cost>;
+                for (std::size_t s = 0; s < at.sources; ++s) {
+                    const node_id x = at.nodes[s];
+                    const Cost cost = step(at.forward ? x : y, at.forward ? y : x, at.pending,
+                                           useless_from(at.best[y], at.values[s]));
+                    offer(at, y, combine(job_.goal, at.values[s], cost), s);
+                }
+            }
+        }
+    }
+
+    /// Whether steps come from terms, and so carry the error of the law that the model declared.
+    [[nodiscard]] virtual bool from_terms() const noexcept { return false; }
+
+protected:
+    /// A step that costs this much cannot take `value` below `best`, whatever the rounding.
+    [[nodiscard]] double useless_from(Cost best, Cost value) const noexcept {
+        const double target = to_real(best);
+        const double spent = job_.goal == objective::sum ? static_cast<double>(value) : 0;
+        return target - spent + rounding_error(4, std::abs(target) + std::abs(spent));
+    }
+
+    static void offer(front<Cost>& at, node_id y, Cost value, std::size_t source) noexcept {
+        if (value < at.best[y]) {
+            at.best[y] = value;
+            at.from[y] = static_cast<std::int64_t>(source);
+        }
+    }
+
+    const priced_job<Cost>& job_;
+};
+
+/// Steps of a static or additive model, which the Lagrangian bound can take apart.
+template <class Cost>
+class step_table : public step_costs<Cost> {
+public:
+    using step_costs<Cost>::step_costs;
+
+    /// Makes lines() available for every arc.
+    virtual void complete(team& ranks) = 0;
+    [[nodiscard]] virtual bool is_complete() const noexcept { return true; }
+    /// Infinite when the table would not fit.
+    [[nodiscard]] virtual double work_to_complete() const noexcept { return 0; }
+    /// Requires that y can follow x. No lines when the step is forbidden.
+    [[nodiscard]] virtual arc_lines<Cost> lines(node_id x, node_id y) const = 0;
+    [[nodiscard]] virtual bool has_terms() const noexcept { return true; }
+    /// Whether any arc may have more than one line.
+    [[nodiscard]] virtual bool has_many_lines() const noexcept { return false; }
+    /// The mean number of lines of an arc, once complete.
+    [[nodiscard]] virtual double lines_per_arc() const noexcept { return 1; }
+};
+
+}  // namespace megaroute::detail

@@ -1,0 +1,130 @@
+#pragma once
+
+#include <algorithm>
+#include <megaroute/detail/assert.hpp>
+#include <megaroute/detail/steps/additive_steps.hpp>
+#include <megaroute/detail/steps/direct_steps.hpp>
+#include <megaroute/detail/steps/matrix_steps.hpp>
+#include <memory>
+#include <optional>
+
+namespace megaroute::detail {
+
+/// Picks the fastest way to price steps that the model's capabilities and the limits allow.
+template <class Cost>
+class step_tables {
+public:
+    /// The share of the memory limit that tables may take. It is high because there is no bound without them, and under
+    /// a bound the sweeps are often small.
+    static constexpr double share = 0.8;
+
+    /// The bytes of the exact table, if the model has one.
+    [[nodiscard]] static double bytes_needed(const priced_job<Cost>& job) {
+        if (!job.offers.additive) return 0;
+        if (matrix_steps<Cost>::serves(job)) return matrix_steps<Cost>::bytes_needed(job.net);
+        if (job.offers.is_static()) return 0;
+        const door_table<Cost> doors(job);
+        return additive_steps<Cost>(job, doors, fidelity::exact, 0).bytes_needed();
+    }
+
+    /// An exact table that takes more work than `patience` gets a rough one beside it.
+    explicit step_tables(const priced_job<Cost>& job, double patience = 8 * work::second)
+        : job_(job), direct_(job), patience_(patience) {}
+
+    /// Builds the matrix, or opens the table that fills on demand. Until then steps are priced directly.
+    void prepare(team& ranks) {
+        if (!job_.offers.additive || std::exchange(prepared_, true)) return;
+        job_.control.enter("tables");
+        room_ = ranks.least(share * static_cast<double>(job_.control.memory.limit()));
+        if (ranks.fits([&] { build(); })) return;
+        matrix_.reset();
+        additive_.reset();
+        rough_.reset();
+    }
+
+    /// Keeps a table that fills on demand from taking the bytes that a full sweep is going to need.
+    void leave_room(double sweep_bytes, team& ranks) {
+        constexpr double margin = 1.15;  // the sweep's size is an estimate
+        const double left = ranks.least(static_cast<double>(job_.control.memory.limit())) -
+                            margin * sweep_bytes / static_cast<double>(ranks.size());
+        if (additive_) additive_->lower_capacity(static_cast<std::size_t>(std::clamp(left, 0.0, room_)));
+    }
+
+    /// A full sweep needs nearly every arc, and threads share them out better before it than in its small first layers.
+    void complete_if_whole(team& ranks) const {
+        if (tabulated() && job_.control.affords(table()->work_to_complete()))
+            std::ignore = ranks.fits([&] { table()->complete(ranks); });
+    }
+
+    /// The work of prepare().
+    [[nodiscard]] double work_to_prepare() const noexcept {
+        if (!job_.offers.additive || !matrix_steps<Cost>::serves(job_)) return 0;
+        const auto points = static_cast<double>(job_.net.points());
+        const double terms = job_.offers.is_static() ? 0 : static_cast<double>(job_.net.tasks()) * job_.term_work();
+        return points * (work::matrix_cell * job_.slowness * points + terms);
+    }
+
+    /// Of the true costs. Null when there is none, or when it would not fit as a whole.
+    [[nodiscard]] step_table<Cost>* table() const noexcept {
+        return matrix_ ? matrix_.get() : if_whole(additive_.get());
+    }
+    [[nodiscard]] bool tabulated() const noexcept { return table() != nullptr; }
+    [[nodiscard]] const matrix_steps<Cost>* matrix() const noexcept { return matrix_.get(); }
+
+    /// For guides only. Null unless the exact table is too large or slow to begin with.
+    [[nodiscard]] step_table<Cost>* rough_table() const noexcept { return if_whole(rough_.get()); }
+
+    /// For sweeps that may touch any arc a few times.
+    [[nodiscard]] const step_costs<Cost>& steps() const noexcept {
+        if (tabulated()) return *table();
+        return direct_;
+    }
+    /// For a full sweep, which uses each arc so often that even a part of the table pays.
+    [[nodiscard]] const step_costs<Cost>& eager_steps() const noexcept {
+        if (additive_) return *additive_;
+        return steps();
+    }
+    [[nodiscard]] const step_costs<Cost>& direct() const noexcept { return direct_; }
+
+    /// Requires an additive model.
+    [[nodiscard]] const door_table<Cost>& doors() {
+        MEGAROUTE_DETAIL_ASSERT(job_.offers.additive);
+        if (!doors_) doors_.emplace(job_);
+        return *doors_;
+    }
+
+private:
+    [[nodiscard]] static step_table<Cost>* if_whole(step_table<Cost>* table) noexcept {
+        return table != nullptr && is_finite(table->work_to_complete()) ? table : nullptr;
+    }
+
+    void build() {
+        if (matrix_steps<Cost>::serves(job_) && matrix_steps<Cost>::bytes_needed(job_.net) < room_) {
+            if (!job_.control.affords(work_to_prepare())) return;
+            matrix_ = std::make_unique<matrix_steps<Cost>>(job_);
+            job_.control.spend(work_to_prepare());
+        } else if (job_.offers.is_static()) {
+            if (matrix_steps<Cost>::serves(job_)) job_.control.memory.note_shortage();
+        } else {
+            additive_ =
+                std::make_unique<additive_steps<Cost>>(job_, doors(), fidelity::exact, static_cast<std::size_t>(room_));
+            if (!tabulated()) job_.control.memory.note_shortage();
+            if (job_.goal != objective::sum || job_.net.single_doors() || additive_->work_to_complete() < patience_)
+                return;
+            const auto capacity = static_cast<std::size_t>(tabulated() ? room_ / 4 : room_);
+            rough_ = std::make_unique<additive_steps<Cost>>(job_, doors(), fidelity::rough, capacity);
+        }
+    }
+
+    const priced_job<Cost>& job_;
+    direct_steps<Cost> direct_;
+    double patience_;
+    std::optional<door_table<Cost>> doors_;
+    std::unique_ptr<matrix_steps<Cost>> matrix_;
+    std::unique_ptr<additive_steps<Cost>> additive_;
+    std::unique_ptr<additive_steps<Cost>> rough_;
+    double room_ = 0;
+    bool prepared_ = false;
+};
+
+}  // namespace megaroute::detail

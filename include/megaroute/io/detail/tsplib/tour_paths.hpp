@@ -1,0 +1,62 @@
+// Between a tour that lists every node and one that names each fixed chain by an end. Tours are one-based.
+#pragma once
+
+#include <algorithm>
+#include <boost/unordered/unordered_flat_map.hpp>
+#include <cstddef>
+#include <megaroute/io/detail/tsplib/fixed_edges.hpp>
+#include <megaroute/problem/errors.hpp>
+#include <string>
+#include <vector>
+
+namespace megaroute::detail::io {
+
+/// `ends` has the start, where its chain is left, and then the entry of each visit. The tour begins at node 1.
+[[nodiscard]] inline std::vector<std::size_t> unfold_chains(const std::vector<std::size_t>& ends,
+                                                            const std::vector<chain>& chains) {
+    boost::unordered_flat_map<std::size_t, const chain*> chain_at;
+    for (const chain& nodes : chains) chain_at[nodes.front() + 1] = chain_at[nodes.back() + 1] = &nodes;
+    std::vector<std::size_t> tour;
+    for (const std::size_t end : ends) {
+        const auto found = chain_at.find(end);
+        chain way = found == chain_at.end() ? chain{end - 1} : *found->second;
+        if ((tour.empty() ? way.back() : way.front()) + 1 != end) std::ranges::reverse(way);
+        for (const std::size_t node : way) tour.push_back(node + 1);
+    }
+    std::ranges::rotate(tour, std::ranges::find(tour, std::size_t{1}));
+    return tour;
+}
+
+/// Keeps of each chain the end that unfold_chains() takes. Throws invalid_solution unless every chain is whole. The
+/// nodes must be from 1 to `count`.
+[[nodiscard]] inline std::vector<std::size_t> fold_chains(std::vector<std::size_t> tour,
+                                                          const std::vector<chain>& chains,
+                                                          const std::vector<std::size_t>& starts, std::size_t count,
+                                                          bool directed) {
+    const auto name = [](std::size_t node) { return "node " + std::to_string(node + 1); };
+    const std::size_t unvisited = count;
+    std::vector<std::size_t> next(count, unvisited);
+    for (std::size_t k = 0; k < tour.size(); ++k) {
+        if (next[tour[k] - 1] != unvisited) throw invalid_solution(name(tour[k] - 1) + " is visited twice");
+        next[tour[k] - 1] = tour[(k + 1) % tour.size()] - 1;
+    }
+    std::vector<bool> dropped(count);
+    for (const chain& nodes : chains) {
+        for (const std::size_t node : nodes) {
+            if (next[node] == unvisited) throw invalid_solution(name(node) + " is not visited");
+            dropped[node] = true;
+        }
+        const bool forward = directed || next[nodes[0]] == nodes[1];
+        for (std::size_t k = 1; k < nodes.size(); ++k) {
+            if (forward ? next[nodes[k - 1]] == nodes[k] : next[nodes[k]] == nodes[k - 1]) continue;
+            throw invalid_solution("the fixed edge from " + name(nodes[k - 1]) + " to " + name(nodes[k]) +
+                                   " is not used");
+        }
+        const bool is_home = nodes.back() == starts.front();
+        dropped[forward == is_home ? nodes.back() : nodes.front()] = false;
+    }
+    std::erase_if(tour, [&](std::size_t node) { return dropped[node - 1]; });
+    return tour;
+}
+
+}  // namespace megaroute::detail::io

@@ -168,7 +168,7 @@ TEMPLATE_TEST_CASE("threshold questions bound a bottleneck, and settle a static 
             incumbent<TestType> best(bench.job);
             threshold_prover<TestType> prover(bench.job, bench.job, *bench.tables.table(), bench.alone, bench.starts,
                                               best);
-            while (!best.proven() && prover.has_work()) prover.take_turn();
+            while (!best.proven() && prover.has_question()) prover.take_turn();
             const auto found = best.to_result(stop_reason::time_limit);
             bench.job.offers.is_static() ? require_proof(found, optimum) : require_sound(found, optimum);
         };

@@ -84,7 +84,7 @@ struct ending_tally {
 };
 
 template <class Cost, class Model>
-void check_endings(std::uint64_t seed, const Model& model, ending_tally& count) {
+void check_end_rules(std::uint64_t seed, const Model& model, ending_tally& count) {
     const std::size_t tasks = seed / 11 % 6;
     job small = random_job(seed, {tasks, tasks < 5 ? 2U : 1U});
     add_endings(small, model, seed);
@@ -130,7 +130,7 @@ TEMPLATE_TEST_CASE("optional tasks and the limit agree with brute force", "", st
     ending_tally count;
     for (std::uint64_t seed = 0; seed < trials(900); ++seed) {
         CAPTURE(seed);
-        with_model<TestType>(seed, [&](const auto& model) { check_endings<TestType>(seed, model, count); });
+        with_model<TestType>(seed, [&](const auto& model) { check_end_rules<TestType>(seed, model, count); });
     }
     CHECK(count.partial > hits(100));
     CHECK(count.binding > hits(30));
@@ -142,9 +142,9 @@ TEST_CASE("promises hold with optional tasks") {
     for (std::uint64_t seed = 0; seed < trials(200); ++seed) {
         CAPTURE(seed);
         const dice<double> plain(seed, dice<double>::plain);
-        check_endings<double>(seed, promised_parts{{plain}}, count);
+        check_end_rules<double>(seed, promised_parts{{plain}}, count);
         if (!random_job(seed, {seed / 11 % 6, seed / 11 % 6 < 5 ? 2U : 1U}).closed())
-            check_endings<double>(seed, relaxed_travel{{plain}}, count);
+            check_end_rules<double>(seed, relaxed_travel{{plain}}, count);
     }
     CHECK(count.partial > hits(30));
 }

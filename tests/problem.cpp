@@ -7,7 +7,7 @@
 #include <list>
 #include <map>
 #include <megaroute/problem/detail/count_sets.hpp>
-#include <megaroute/problem/detail/portable_random.hpp>
+#include <megaroute/problem/detail/random_source.hpp>
 #include <megaroute/problem/evaluate.hpp>
 #include <megaroute/problem/feasible_sets.hpp>
 #include <megaroute/problem/point2d.hpp>
@@ -28,7 +28,7 @@ namespace {
 std::vector<task> members(task_set_view set) { return {set.begin(), set.end()}; }
 
 /// Each pair of tasks is ordered with the given chance, in agreement with one random route.
-std::vector<precedence_pair> random_pairs(std::size_t n, double chance, detail::portable_random& random) {
+std::vector<precedence_pair> random_pairs(std::size_t n, double chance, detail::random_source& random) {
     std::vector<task> route;
     for (task j = 0; j < n; ++j) route.insert(route.begin() + random.between(0, std::ssize(route)), j);
     std::vector<precedence_pair> pairs;
@@ -105,8 +105,8 @@ TEST_CASE("task sets compare by their members") {
 }
 
 TEST_CASE("closure, reduction and ready tasks agree with their definitions") {
-    detail::portable_random random(GENERATE(range(0U, 10U)));
-    const std::size_t n = 60 + random.below(12);
+    auto random = detail::random_source::from_state(GENERATE(range(0U, 10U)));
+    const std::size_t n = 60 + random.modulo(12);
     const auto pairs = random_pairs(n, 0.06, random);
     const precedence_graph order(n, pairs);
 
@@ -150,10 +150,10 @@ TEST_CASE("bad precedence names its cause") {
 }
 
 TEST_CASE("feasible sets are counted as enumeration finds them") {
-    detail::portable_random random(1);
+    auto random = detail::random_source::from_state(1);
     for (int trial = 0; trial < 200; ++trial) {
-        std::vector<double> weights(random.below(12));
-        for (double& weight : weights) weight = static_cast<double>(random.below(5));
+        std::vector<double> weights(random.modulo(12));
+        for (double& weight : weights) weight = static_cast<double>(random.modulo(5));
         const auto pairs = random_pairs(weights.size(), random.fraction() / 2, random);
         const precedence_graph order(weights.size(), pairs);
         const auto expected = enumerate(pairs, weights);
@@ -174,7 +174,7 @@ TEST_CASE("feasible sets are counted as enumeration finds them") {
 }
 
 TEST_CASE("sampling estimates layers that it cannot hold") {
-    detail::portable_random random(2);
+    auto random = detail::random_source::from_state(2);
     const precedence_graph order(30, random_pairs(30, 0.04, random));
     const auto counted = count_feasible_sets(order);
     const auto sampled = detail::sample_feasible_sets(order, std::vector<double>(30, 1.0), 10'000'000);

@@ -61,10 +61,10 @@ job single_door_job(std::uint64_t seed, std::size_t tasks) {
 /// Runs chains on a stretch, and requires that the rises that they report are the true ones, in one unit throughout.
 void check_rises(search_bench& bench, std::uint64_t seed, pricing_kind expected) {
     const priced_job<double>& job = bench.job;
-    survey<double> look(job, bench.tables, bench.starts);
+    search_setup<double> look(job, bench.tables, bench.starts);
     REQUIRE(look.kind == expected);
     look.refine(seed % 3 == 0 && look.kind != pricing_kind::flat ? 0 : 1e9, {}, bench.alone);
-    arc_lengths d(*look.ground);
+    arc_lengths d(*look.graph);
     node_route route = nearest_first(d).run(job.control);
     const auto true_value = [&] {
         const auto priced = job.costs.evaluate(realise(job, {route.begin(), route.end() - 1}), job.goal, nullptr);
@@ -75,16 +75,16 @@ void check_rises(search_bench& bench, std::uint64_t seed, pricing_kind expected)
     double unit = 0;
     for (word round = 0; round < 4; ++round) {
         const std::size_t first = round % 2 == 0 ? 0 : 4;
-        stretch part(*look.ground, route, first, route.size() - 1 - first);
+        subroute part(*look.graph, route, first, route.size() - 1 - first);
         const auto search = [&](auto&& pricing) {
-            return run_chain(part, d, pricing, {.seed = seed + round, .work = 1e6, .first_heat = 3, .last_heat = 3}, {},
-                             job.control);
+            return anneal(part, d, pricing, {.seed = seed + round, .effort = 1e6, .first_heat = 3, .last_heat = 3}, {},
+                          job.control);
         };
-        const chain_result found =
+        const annealing_result found =
             look.kind == pricing_kind::flat ? search(flat_pricing(part, d, look.terms))
             : look.kind == pricing_kind::weighted
                 ? search(weighted_pricing(part, d, *look.weights, node_cost))
-                : search(walk_pricing<double>(part, d, job, look.lines ? &*look.lines : nullptr, {}));
+                : search(walk_pricing<double>(part, d, job, look.linear_costs ? &*look.linear_costs : nullptr, {}));
         const double before = true_value();
         std::ranges::copy(found.current, route.begin() + static_cast<std::ptrdiff_t>(first));
         const double rise = true_value() - before;
@@ -111,7 +111,7 @@ TEST_CASE("every pricing follows the true cost through all moves and kicks") {
         check(few_terms{plane}, pricing_kind::flat);
         check(as_additive([=](int a, int b, task_set_view k) { return plane.travel(a, b) * (2 + weight_of(k)); }),
               pricing_kind::weighted);
-        check(additive_model<double>{{gentle(seed)}}, pricing_kind::lines);
+        check(additive_model<double>{{gentle(seed)}}, pricing_kind::linear_costs);
         check(general_model<double>{{gentle(seed)}}, pricing_kind::plain);
     }
 }

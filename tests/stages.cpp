@@ -40,7 +40,7 @@ std::unique_ptr<lagrangian_bound> random_staged_bound(workbench<Cost>& bench, st
     at.snap(m);
     const arc_shapes shapes(job);
     const lagrangian_bound unstaged(job, potentials(job, first), arcs, job.errors(bench.alone), infinite<double>);
-    staged_arcs cells(job, live_bands(job, shapes, unstaged, infinite<double>), arcs, table.has_many_lines());
+    staged_arcs cells(job, live_bands(job, shapes, unstaged, infinite<double>), arcs, table.has_many_costs());
     cells.price(table, shapes, at, bench.alone, [&](const arc_band&) {
         band_pricer::reals contested{};
         contested.fill(seed % 2 == 0 ? 1e300 : 0);

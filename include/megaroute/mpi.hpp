@@ -62,9 +62,9 @@ Result on_all_ranks(MPI_Comm communicator, const problem<Point>& job, const Mode
     ranks.together([&] {
         const erased_call erased(job, checked_costs<Model, Point>(costs, job.task_count()), opts);
         if constexpr (std::same_as<Result, result<cost>>) {
-            out = gated_call<cost>::solve(erased.get(), plain);
+            out = ending_call<cost>::solve(erased.get(), plain);
         } else {
-            out = gated_call<cost>::start_values(erased.get(), plain);
+            out = ending_call<cost>::start_values(erased.get(), plain);
         }
     });
     return out;

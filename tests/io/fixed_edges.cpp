@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/problem/detail/portable_random.hpp>
+#include <megaroute/problem/detail/random_source.hpp>
 #include <numeric>
 #include <optional>
 #include <string>
@@ -18,7 +18,7 @@ namespace {
 
 /// Random weights on arcs and nodes, and some edges of one random cycle fixed. Nodes are one-based.
 struct fixed_edge_file {
-    fixed_edge_file(std::string file_type, std::size_t count, detail::portable_random& random)
+    fixed_edge_file(std::string file_type, std::size_t count, detail::random_source& random)
         : type(std::move(file_type)), n(count) {
         for (std::size_t k = 0; k < n * n + n; ++k) weights.push_back(k % (n + 1) == 0 ? 0 : random.between(0, 99));
         std::vector<std::size_t> cycle;
@@ -28,7 +28,7 @@ struct fixed_edge_file {
         for (std::size_t k = 0; k < n; ++k) {
             if (random.fraction() >= share) continue;
             auto& [from, to] = fixed.emplace_back(cycle[k], cycle[(k + 1) % n]);
-            if (type == "TSP" && random.below(2) == 0) std::swap(from, to);
+            if (type == "TSP" && random.modulo(2) == 0) std::swap(from, to);
         }
     }
 
@@ -73,7 +73,7 @@ std::string five_nodes(const std::string& type, const std::string& edges) {
 }  // namespace
 
 TEST_CASE("the tours of a file with fixed edges are those that use them, at their own cost") {
-    detail::portable_random random(1);
+    auto random = detail::random_source::from_state(1);
     for (std::size_t trial = 0; trial < 200; ++trial) {
         const fixed_edge_file file(trial % 2 == 0 ? "TSP" : "ATSP", 2 + trial % 5, random);
         const objective goal = trial % 3 == 0 ? objective::bottleneck : objective::sum;

@@ -44,7 +44,7 @@ radiation_job two_zones() {
 }  // namespace
 
 TEST_CASE("the angle matches atan2 to rounding") {
-    detail::portable_random random(1);
+    auto random = detail::random_source::from_state(1);
     double worst = 0;
     for (int trial = 0; trial < 200'000; ++trial) {
         const double y = std::ldexp(1 + random.fraction(),

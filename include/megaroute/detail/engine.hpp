@@ -22,7 +22,7 @@ struct request {
     const cost_source<Cost>& costs;
     const options& opts;
     std::chrono::steady_clock::time_point began;
-    const endings& rules;
+    const end_rules& rules;
     /// The number that the caller knows each task by, for messages. It is empty if tasks have not been renumbered.
     std::span<const task> task_numbers{};
     // These two are set once the ending rules have been turned into an end task.
@@ -41,7 +41,7 @@ public:
           net_(job, source_.offers, opts.objective),
           order_(job.precedence()),
           opts_(opts),
-          rules_(job.endings()) {}
+          rules_(job.end_rules()) {}
 
     [[nodiscard]] request<cost> get(std::span<const task> task_numbers = {}) const noexcept {
         return {net_, order_, source_, opts_, began_, rules_, task_numbers};
@@ -53,7 +53,7 @@ private:
     network net_;
     const precedence_graph& order_;
     const options& opts_;
-    const endings& rules_;
+    const end_rules& rules_;
 };
 
 template <class Cost>

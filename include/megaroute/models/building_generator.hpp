@@ -15,7 +15,7 @@ namespace detail {
 /// Square rooms on a grid. Lengths are whole hundredths, so no rounding differs between platforms.
 class building_generator {
 public:
-    building_generator(std::size_t zones, portable_random& random) : random_(&random) {
+    building_generator(std::size_t zones, random_source& random) : random_(&random) {
         while (rows_ * rows_ * 3 < static_cast<std::int64_t>(zones) * 2) ++rows_;
         columns_ = std::max<std::int64_t>(1, (static_cast<std::int64_t>(zones) + rows_ - 1) / rows_);
     }
@@ -25,9 +25,9 @@ public:
         for (std::int64_t y = 0; y <= rows_; ++y) {
             for (std::int64_t x = 0; x <= columns_; ++x) {
                 const bool is_room = x < columns_ && y < rows_;
-                const bool by_left = y == 0 || (x > 0 && random_->below(2) == 0);
+                const bool by_left = y == 0 || (x > 0 && random_->modulo(2) == 0);
                 const auto opens = [&](bool needed, bool inner) {
-                    return is_room && (needed || (inner && random_->below(2) == 0));
+                    return is_room && (needed || (inner && random_->modulo(2) == 0));
                 };
                 const bool left = opens(by_left, x > 0) || (x == columns_ && y == rows_ - 1);
                 const bool below = opens(!by_left, y > 0);
@@ -38,7 +38,7 @@ public:
         return std::move(walls_);
     }
 
-    [[nodiscard]] std::vector<point2d> gates() const {
+    [[nodiscard]] std::vector<point2d> entrances() const {
         return {at(-room / 4, room / 2), at(columns_ * room + room / 4, rows_ * room - room / 2)};
     }
 
@@ -88,7 +88,7 @@ private:
         if (open) add(gap + doorway, last);
     }
 
-    portable_random* random_;
+    random_source* random_;
     std::int64_t rows_ = 1;
     std::int64_t columns_ = 1;
     std::vector<radiation_wall> walls_;
@@ -96,18 +96,18 @@ private:
 
 }  // namespace detail
 
-/// A random building: a grid of rooms with a zone in each, and two gates that are both starts and exits. `starts` is
-/// not used. The same options give the same job on every platform. Throws invalid_options.
+/// A random building: a grid of rooms with a zone in each, and two entrances that are both starts and exits. `starts`
+/// is not used. The same options give the same job on every platform. Throws invalid_options.
 [[nodiscard]] inline radiation_job generate_building(const radiation_generator_options& wanted) {
     detail::validate(wanted);
-    detail::portable_random random(wanted.seed);
+    auto random = detail::random_source::from_state(wanted.seed);
     detail::building_generator house(wanted.zones, random);
     radiation_job job{.work_speed = 0.5,
-                      .starts = house.gates(),
+                      .starts = house.entrances(),
                       .walls = house.walls(),
                       .background = 0.02,
                       .fixed_sources = {house.lasting_source()},
-                      .exits = house.gates()};
+                      .exits = house.entrances()};
     for (task j = 0; j < wanted.zones; ++j)
         job.zones.push_back(house.zone(static_cast<std::int64_t>(j), wanted.points));
     job.precedence = detail::random_precedence(wanted.zones, wanted.precedence_pairs, random);

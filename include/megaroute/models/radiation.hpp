@@ -92,7 +92,8 @@ public:
 
     /// For the solver alone.
     using row_tag = detail::exactly<radiation_costs>;
-    [[nodiscard]] bool travel_row(row_tag /*tag*/, point2d from, point2d to, double limit, double* out) const noexcept {
+    [[nodiscard]] bool all_travel_terms(row_tag /*tag*/, point2d from, point2d to, double limit,
+                                        double* out) const noexcept {
         return detail::simd::call<detail::leg_doses>(
             detail::source_rows{rows_[0].data(), rows_[1].data(), rows_[2].data(), sources_.size()}, from, to,
             leg(from, to, travel_pace_).duration, detail::collinear, limit, out);

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/models/radiation_job.hpp>
-#include <megaroute/problem/detail/portable_random.hpp>
+#include <megaroute/problem/detail/random_source.hpp>
 #include <set>
 #include <string>
 #include <utility>
@@ -27,7 +27,7 @@ namespace detail {
 /// Scatters zones over a square site. Lengths are whole hundredths, so no rounding differs between platforms.
 class site_generator {
 public:
-    site_generator(std::size_t zone_count, portable_random& random)
+    site_generator(std::size_t zone_count, random_source& random)
         : random_(&random),
           half_side_(unit * std::llround(std::sqrt(252 * static_cast<double>(std::max<std::size_t>(zone_count, 1))))) {}
 
@@ -89,23 +89,23 @@ private:
         }
     }
 
-    portable_random* random_;
+    random_source* random_;
     std::int64_t half_side_;
     std::vector<circle> circles_;
 };
 
 /// Distinct pairs that all agree with one random route.
 inline std::vector<precedence_pair> random_precedence(std::size_t task_count, std::size_t count,
-                                                      portable_random& random) {
+                                                      random_source& random) {
     std::vector<task> route(task_count);
     for (task j = 0; j < task_count; ++j) {
         route[j] = j;
-        std::swap(route[j], route[random.below(j + 1)]);
+        std::swap(route[j], route[random.modulo(j + 1)]);
     }
     std::set<std::pair<task, task>> chosen;
     while (chosen.size() < count) {
-        const std::size_t a = random.below(task_count);
-        const std::size_t b = random.below(task_count);
+        const std::size_t a = random.modulo(task_count);
+        const std::size_t b = random.modulo(task_count);
         if (a < b) chosen.emplace(route[a], route[b]);
     }
     std::vector<precedence_pair> pairs;
@@ -136,7 +136,7 @@ inline void validate(const radiation_generator_options& wanted) {
 /// every platform, and the layout depends on `zones` and `seed` only. Throws invalid_options.
 [[nodiscard]] inline radiation_job generate_radiation_job(const radiation_generator_options& wanted) {
     detail::validate(wanted);
-    detail::portable_random random(wanted.seed);
+    auto random = detail::random_source::from_state(wanted.seed);
     detail::site_generator site(wanted.zones, random);
     radiation_job job{.travel_speed = 4, .work_speed = 1, .softening = 1};
     for (task j = 0; j < wanted.zones; ++j) job.zones.push_back(site.add_zone(wanted.points));

@@ -95,7 +95,7 @@ public:
     [[nodiscard]] bool all_travel_terms(const Point& from, const Point& to, double* out) const
         requires(traits::travel_by_row && traits::nonnegative && std::same_as<cost_type, double>)
     {
-        return model_->travel_row(exactly<Model>{}, from, to, limit_, out);
+        return model_->all_travel_terms(exactly<Model>{}, from, to, limit_, out);
     }
     [[nodiscard]] cost_type work_term(task j, const Point& entry, const Point& exit, task u) const {
         if constexpr (traits::parts_written) {
@@ -158,11 +158,11 @@ private:
 
     template <class Member, class... Args>
     [[nodiscard]] cost_type cost(const Args&... args) const {
-        return checked(Member::call(*model_, args...), Member::label, true);
+        return checked(Member::call(*model_, args...), Member::hook_name, true);
     }
     template <class Member, class... Args>
     [[nodiscard]] MEGAROUTE_DETAIL_INLINE cost_type term(const Args&... args) const {
-        return checked(Member::call(*model_, args...), Member::label, false);
+        return checked(Member::call(*model_, args...), Member::hook_name, false);
     }
 
     template <class Raw>

@@ -93,7 +93,7 @@ public:
         if (closed_ && !ends.empty())
             throw invalid_problem("a closed tour ends at its start, and can have no other ends");
         ends_.swap(ends);
-        endings_.ends = ends_.size();
+        end_rules_.ends = ends_.size();
         return *this;
     }
 
@@ -108,8 +108,8 @@ public:
         if (j >= task_count()) throw invalid_problem("there is no task " + std::to_string(j) + " to skip");
         if (detail::kind_of(price) != detail::number_kind::ordinary || price < 0)
             throw invalid_problem("the skip cost of task " + std::to_string(j) + " must be finite, and zero or more");
-        endings_.prices.resize(task_count());
-        endings_.prices[j] = price;
+        end_rules_.prices.resize(task_count());
+        end_rules_.prices[j] = price;
         return *this;
     }
 
@@ -117,8 +117,8 @@ public:
     problem& limit_route_cost(double most) {
         if (detail::kind_of(most) != detail::number_kind::ordinary)
             throw invalid_problem("the limit on the route's cost must be finite");
-        endings_.limit = most;
-        endings_.tolerance = detail::relative_tolerance * std::abs(most);
+        end_rules_.limit = most;
+        end_rules_.tolerance = detail::relative_tolerance * std::abs(most);
         return *this;
     }
 
@@ -129,12 +129,12 @@ public:
     [[nodiscard]] bool closed() const noexcept { return closed_; }
     [[nodiscard]] const std::vector<Point>& ends() const noexcept { return ends_; }
     [[nodiscard]] std::optional<double> skip_cost(task j) const noexcept {
-        return endings_.is_optional(j) ? endings_.prices[j] : std::nullopt;
+        return end_rules_.is_optional(j) ? end_rules_.prices[j] : std::nullopt;
     }
-    [[nodiscard]] std::optional<double> route_limit() const noexcept { return endings_.limit; }
+    [[nodiscard]] std::optional<double> route_limit() const noexcept { return end_rules_.limit; }
     /// For the library's own use.
-    [[nodiscard]] const detail::endings& endings() const noexcept { return endings_; }
-    [[nodiscard]] detail::endings& endings() noexcept { return endings_; }
+    [[nodiscard]] const detail::end_rules& end_rules() const noexcept { return end_rules_; }
+    [[nodiscard]] detail::end_rules& end_rules() noexcept { return end_rules_; }
 
 private:
     void require_points() const {
@@ -166,7 +166,7 @@ private:
     precedence_graph precedence_;
     bool closed_;
     std::vector<Point> ends_;
-    detail::endings endings_;
+    detail::end_rules end_rules_;
 };
 
 }  // namespace megaroute

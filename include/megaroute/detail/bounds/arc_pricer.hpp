@@ -11,13 +11,13 @@
 
 namespace megaroute::detail {
 
-/// The least that one arc's lines and weights add up to, over all pending sets. One per worker.
+/// The least that one arc's linear costs and weights add up to, over all pending sets. One per worker.
 template <class Cost>
 class arc_pricer {
 public:
     struct price {
         double cost = infinite<double>;
-        std::uint32_t line = 0;
+        std::uint32_t linear = 0;
     };
 
     arc_pricer(const job_outline& job, const potentials& at, const pending_rules<std::int32_t>& rules)
@@ -34,36 +34,36 @@ public:
     [[nodiscard]] bool can_refine() const noexcept { return closure_.has_pairs() && at_.head.columns() > 0; }
 
     /// Each undecided task is pending or not by itself.
-    [[nodiscard]] price quick(node_id x, node_id y, const arc_lines<Cost>& arc) {
+    [[nodiscard]] price quick(node_id x, node_id y, const arc_costs<Cost>& arc) {
         const auto rows = rows_of(x, y);
         if (arc.terms == nullptr)
             return {static_cast<double>(*arc.base) + at_.unit * simd::call<simd::least_weight>(&rows)};
         load(rows);
         price best;
         for (std::uint32_t p = 0; p < arc.count; ++p) {
-            if (const double cost = line_cost(arc, p, weights_); cost < best.cost) best = {cost, p};
+            if (const double cost = linear_value(arc, p, weights_); cost < best.cost) best = {cost, p};
         }
         return best;
     }
 
-    /// The same for one line.
-    [[nodiscard]] price quick(node_id x, node_id y, const arc_lines<Cost>& arc, std::uint32_t p) {
+    /// The same for one linear cost.
+    [[nodiscard]] price quick(node_id x, node_id y, const arc_costs<Cost>& arc, std::uint32_t p) {
         load(rows_of(x, y));
-        return {line_cost(arc, p, weights_), p};
+        return {linear_value(arc, p, weights_), p};
     }
 
-    /// The pending set is a feasible one. The flow that is best for one line is a valid one for all, which spares most
-    /// lines a flow of their own.
-    [[nodiscard]] price refined(node_id x, node_id y, const arc_lines<Cost>& arc, price before, bool that_line_only) {
+    /// The pending set is a feasible one. The flow that is best for one linear cost is a valid one for all, which
+    /// spares most linear costs a flow of their own.
+    [[nodiscard]] price refined(node_id x, node_id y, const arc_costs<Cost>& arc, price before, bool that_cost_only) {
         load(rows_of(x, y));
-        const double moved = balance(arc, before.line);
-        price best{before.cost + moved, before.line};
-        if (arc.count == 1 || that_line_only || moved == 0) return best;
+        const double moved = balance(arc, before.linear);
+        price best{before.cost + moved, before.linear};
+        if (arc.count == 1 || that_cost_only || moved == 0) return best;
         shifted_ = weights_;
         closure_.shift(shifted_.data());
         for (std::uint32_t p = 0; p < arc.count; ++p) {
-            if (p == before.line || line_cost(arc, p, shifted_) >= best.cost) continue;
-            const double cost = line_cost(arc, p, weights_) + balance(arc, p);
+            if (p == before.linear || linear_value(arc, p, shifted_) >= best.cost) continue;
+            const double cost = linear_value(arc, p, weights_) + balance(arc, p);
             if (cost < best.cost) best = {cost, p};
         }
         return best;
@@ -84,20 +84,20 @@ private:
         }
     }
 
-    static double term(const arc_lines<Cost>& arc, std::size_t p, task u) noexcept {
+    static double term(const arc_costs<Cost>& arc, std::size_t p, task u) noexcept {
         return arc.terms != nullptr ? static_cast<double>(arc.terms[p * arc.stride + u]) : 0;
     }
 
-    double balance(const arc_lines<Cost>& arc, std::size_t p) {
+    double balance(const arc_costs<Cost>& arc, std::size_t p) {
         for (task u = 0; u < tasks_; ++u) undecided_[u] = signs_[u] == 0 ? weights_[u] + term(arc, p, u) : 0;
         return closure_.balance(undecided_.data());
     }
 
-    [[nodiscard]] double line_cost(const arc_lines<Cost>& arc, std::size_t p,
-                                   const std::vector<double>& weights) const {
+    [[nodiscard]] double linear_value(const arc_costs<Cost>& arc, std::size_t p,
+                                      const std::vector<double>& weights) const {
         return static_cast<double>(arc.base[p * arc.stride]) +
-               simd::call<simd::least_weight_of_line>(arc.terms + p * arc.stride, weights.data(), signs_.data(),
-                                                      weights.size());
+               simd::call<simd::least_weight_of>(arc.terms + p * arc.stride, weights.data(), signs_.data(),
+                                                 weights.size());
     }
 
     const network& net_;

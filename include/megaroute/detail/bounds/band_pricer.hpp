@@ -14,13 +14,13 @@
 
 namespace megaroute::detail {
 
-/// A lower bound on the reduced cost of each cell of a band, over all lines and all feasible sets of its size. One per
-/// worker.
+/// A lower bound on the reduced cost of each cell of a band, over all linear costs and all feasible sets of its size.
+/// One per worker.
 ///
 /// Bases and terms are rounded down to the unit of the potentials, and from there on all is exact. With M for
 /// `at.most`, a term is cut off at 4 M, so a weight with its term is within 7 M. Evening out never raises the sum of
-/// the squares, and each line begins from the flow of the first, so the magnitudes of N weights add up to under 15 N M.
-/// A level is cut off at 7 M and counts 2 N times, and a base at 8 N M. So no sum reaches 40 N M.
+/// the squares, and each linear cost begins from the flow of the first, so the magnitudes of N weights add up to under
+/// 15 N M. A level is cut off at 7 M and counts 2 N times, and a base at 8 N M. So no sum reaches 40 N M.
 class band_pricer {
 public:
     using whole = simd::by_stage<std::int32_t>;
@@ -29,7 +29,7 @@ public:
     explicit band_pricer(const staged_potentials& at) : at_(at) {}
 
     template <class Cost>
-    void select(const staged_lines<Cost>& arc, const arc_shapes::shape& shape) {
+    void select(const staged_costs<Cost>& arc, const arc_shapes::shape& shape) {
         shape_ = &shape;
         common_ = arc.common();
         least_base_ = infinite<double>;
@@ -49,31 +49,32 @@ public:
         zeros_.resize(std::max(zeros_.size(), shape.open));
     }
 
-    /// Writes the costs of a band of an arc with one line.
+    /// Writes the costs of a band of an arc with one linear cost.
     void price(const arc_band& cells, double* costs) {
-        first_line(cells, 0);
+        first_cost(cells, 0);
         write(cells, costs);
     }
 
-    /// Of an arc with many. `lines` has the best of each cell, from the last time and for the next. A cell that costs
-    /// more than `contested` is of little use to any walk, and its bound may fall short by half of the difference.
-    void price(const arc_band& cells, double* costs, std::uint32_t* lines, const reals& contested) {
-        const std::uint32_t first = lines[simd::band / 2];
-        first_line(cells, first);
+    /// Of an arc with many. `linear costs` has the best of each cell, from the last time and for the next. A cell that
+    /// costs more than `contested` is of little use to any walk, and its bound may fall short by half of the
+    /// difference.
+    void price(const arc_band& cells, double* costs, std::uint32_t* linear_costs, const reals& contested) {
+        const std::uint32_t first = linear_costs[simd::band / 2];
+        first_cost(cells, first);
         best_ = trial_.found;
-        best_line_.fill(first);
+        best_linear_.fill(first);
         for (std::size_t lane = 0; lane < simd::band; ++lane) {
             const double most = 2 * largest_base();
             contested_[lane] = std::clamp((contested[lane] - offsets_[lane]) / at_.unit, -most, most);
             set_doubt(cells, lane);
         }
-        // The flow and the level of the first line are valid for all, and clear most of them.
+        // The flow and the level of the first linear cost are valid for all, and clear most of them.
         simd::call<simd::add_terms>(weights_.data(), terms(first), -1, rows_.open, shifted_.data());
         tried_.assign(bases_.size(), 0);
         tried_[first] = 1;
-        for (const auto p : std::span(lines, simd::band)) try_line(cells, p);
-        for (std::uint32_t p = 0; p < bases_.size(); ++p) try_line(cells, p);
-        std::ranges::copy(best_line_, lines);
+        for (const auto p : std::span(linear_costs, simd::band)) try_linear_cost(cells, p);
+        for (std::uint32_t p = 0; p < bases_.size(); ++p) try_linear_cost(cells, p);
+        std::ranges::copy(best_linear_, linear_costs);
         write(cells, costs);
     }
 
@@ -87,7 +88,7 @@ private:
     [[nodiscard]] double largest_base() const noexcept { return 8.0 * at_.most * static_cast<double>(at_.net.tasks()); }
     [[nodiscard]] const std::int32_t* terms(std::size_t p) const noexcept { return terms_.data() + p * rows_.open; }
 
-    void first_line(const arc_band& cells, std::uint32_t p) {
+    void first_cost(const arc_band& cells, std::uint32_t p) {
         rows_ = at_.rows_of(cells, *shape_);
         whole fixed;
         simd::call<simd::band_weights>(&rows_, weights_.data(), &fixed);
@@ -103,7 +104,7 @@ private:
         trial_.accepted = trial_.found;
     }
 
-    void try_line(const arc_band& cells, std::uint32_t p) {
+    void try_linear_cost(const arc_band& cells, std::uint32_t p) {
         if (std::exchange(tried_[p], 1) != 0 ||
             !simd::call<simd::least_choice>(&rows_, shifted_.data(), terms(p), bases_[p], &first_level_, &trial_))
             return;
@@ -123,14 +124,14 @@ private:
             trial_.accepted.lane[lane] = std::min(trial_.accepted.lane[lane], found);
             if (found >= best_.lane[lane]) continue;
             best_.lane[lane] = found;
-            best_line_[lane] = p;
+            best_linear_[lane] = p;
             set_doubt(cells, lane);
         }
     }
 
     void find_level(whole& level) {
         simd::call<simd::find_level>(&rows_, static_cast<const whole*>(weights_.data()), &level, level_passes);
-        for (std::int32_t& bar : level.lane) bar = std::clamp(bar, -7 * at_.most, 7 * at_.most);
+        for (std::int32_t& lane : level.lane) lane = std::clamp(lane, -7 * at_.most, 7 * at_.most);
     }
 
     [[nodiscard]] bool in_doubt(std::uint32_t p, const whole& level) {
@@ -151,7 +152,7 @@ private:
     }
 
     simd::band_rows<std::int32_t> rows_{};
-    simd::line_trial trial_{};
+    simd::priced_trial trial_{};
     whole first_level_{};
     whole best_{};
     const staged_potentials& at_;
@@ -162,13 +163,13 @@ private:
     std::vector<std::int32_t> terms_;
     std::vector<std::int32_t> zeros_;
     std::vector<whole> weights_;
-    std::vector<whole> shifted_;  ///< the weights after the first line's flow, without its terms
+    std::vector<whole> shifted_;  ///< the weights after the first linear cost's flow, without its terms
     std::vector<whole> first_moved_;
     std::vector<whole> moved_;
     std::vector<char> tried_;
-    reals offsets_{};    ///< the part of each cost that is the same for all lines
+    reals offsets_{};    ///< the part of each cost that is the same for all linear costs
     reals contested_{};  ///< in units, without that part
-    std::array<std::uint32_t, simd::band> best_line_{};
+    std::array<std::uint32_t, simd::band> best_linear_{};
 };
 
 }  // namespace megaroute::detail

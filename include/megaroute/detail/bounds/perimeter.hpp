@@ -13,9 +13,9 @@ namespace megaroute::detail {
 /// What a beam leaves for a sweep in the other direction, so that the two meet in the middle.
 ///
 /// Under a Lagrangian bound a route costs the root bound plus the reduced costs of its steps, and estimates only
-/// grow along a route. A beam therefore holds every state whose estimate is below its `reach`, the lowest bar up to
-/// that layer. A state that it does not hold has spent at least that much on this side, and the other sweep may add
-/// the amount to its own estimate. Each direction then has to cover half of the gap, and the number of states falls
+/// grow along a route. A beam therefore holds every state whose estimate is below its `reach`, the lowest beam cutoff
+/// up to that layer. A state that it does not hold has spent at least that much on this side, and the other sweep may
+/// add the amount to its own estimate. Each direction then has to cover half of the gap, and the number of states falls
 /// to about its square root.
 ///
 /// The states are kept as Bloom filters, one per number of pending tasks. A false "held" only prunes less.

@@ -16,7 +16,7 @@ public:
     template <class Cost>
     priced_arcs(const priced_job<Cost>& job, std::span<const node_id> from_starts, std::size_t columns)
         : cost(job.control.memory, job.net.nodes(), job.net.nodes()),
-          line(job.control.memory, job.net.nodes(), job.net.nodes()),
+          linear(job.control.memory, job.net.nodes(), job.net.nodes()),
           lambda(job.net.tasks()),
           closing(job.net.nodes(), infinite<double>),
           starts(from_starts.begin(), from_starts.end()),
@@ -32,7 +32,8 @@ public:
     }
 
     /// Arcs within `room` of the cheapest into their task get the slower price that respects precedence in full.
-    /// Those that cost over `remote` the last time try only the line that was the best then; `bound` is then a guess.
+    /// Those that cost over `remote` the last time try only the linear cost that was the best then; `bound` is then a
+    /// guess.
     template <class Cost>
     void price(const job_outline& job, const step_table<Cost>& table, const potentials& at, double room, team& ranks,
                double remote = infinite<double>) {
@@ -59,8 +60,8 @@ public:
         bound = all_tasks + first + last;
     }
 
-    grid<double> cost;         ///< by tail and head; infinite where there is no arc
-    grid<std::uint32_t> line;  ///< which line gives `cost`
+    grid<double> cost;           ///< by tail and head; infinite where there is no arc
+    grid<std::uint32_t> linear;  ///< which linear cost gives `cost`
     std::vector<double> lambda;
     std::vector<double> closing;  ///< by node, not reduced
     std::vector<node_id> starts;
@@ -73,7 +74,7 @@ private:
         double cost;     ///< without pi either
         node_id x;
         node_id y;
-        word line;
+        word linear;
     };
 
     void store(task j, const std::vector<priced>& arcs) {
@@ -81,7 +82,7 @@ private:
         for (const priced& arc : arcs) lambda[j] = std::min(lambda[j], arc.reduced);
         for (const priced& arc : arcs) {
             cost[arc.x][arc.y] = arc.reduced - lambda[j];
-            line[arc.x][arc.y] = static_cast<std::uint32_t>(arc.line);
+            linear[arc.x][arc.y] = static_cast<std::uint32_t>(arc.linear);
         }
     }
 
@@ -98,11 +99,11 @@ private:
             if (!can_follow(job.order, net.task_of(x), j)) continue;
             if (net.is_start(x) && !std::ranges::binary_search(starts, x)) continue;
             for (node_id y = first; y < last; ++y) {
-                const arc_lines<Cost> arc = table.lines(x, y);
+                const arc_costs<Cost> arc = table.linear_costs(x, y);
                 if (arc.count == 0) continue;
-                const auto found = arc.count > 1 && cost[x][y] > remote ? pricer.quick(x, y, arc, line[x][y])
+                const auto found = arc.count > 1 && cost[x][y] > remote ? pricer.quick(x, y, arc, linear[x][y])
                                                                         : pricer.quick(x, y, arc);
-                arcs.push_back({found.cost - at.pi[x] + at.pi[y], found.cost, x, y, found.line});
+                arcs.push_back({found.cost - at.pi[x] + at.pi[y], found.cost, x, y, found.linear});
             }
         }
         double least = infinite<double>;
@@ -110,9 +111,9 @@ private:
         for (auto& [reduced, quick, x, y, which] : arcs) {
             if (pricer.can_refine() && reduced < least + room) {
                 job.control.check();
-                const auto found = pricer.refined(x, y, table.lines(x, y), {quick, static_cast<std::uint32_t>(which)},
-                                                  cost[x][y] > remote);
-                which = found.line;
+                const auto found = pricer.refined(x, y, table.linear_costs(x, y),
+                                                  {quick, static_cast<std::uint32_t>(which)}, cost[x][y] > remote);
+                which = found.linear;
                 reduced = found.cost - at.pi[x] + at.pi[y];
             }
             least = std::min(least, reduced);

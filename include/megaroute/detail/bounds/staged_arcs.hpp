@@ -16,10 +16,10 @@ namespace megaroute::detail {
 class staged_arcs {
 public:
     /// `live` has the bands of each arc side by side. `ends` gives the starts and the closing costs.
-    staged_arcs(const job_outline& job, buffer<arc_band> live, const priced_arcs& ends, bool many_lines)
+    staged_arcs(const job_outline& job, buffer<arc_band> live, const priced_arcs& ends, bool many_costs)
         : bands(std::move(live)),
           cost(job.control.memory, bands.size(), simd::band),
-          line(job.control.memory, many_lines ? bands.size() : 0, simd::band),
+          linear(job.control.memory, many_costs ? bands.size() : 0, simd::band),
           walks{grid<double>(job.control.memory, job.net.tasks() + 1, job.net.nodes()),
                 grid<double>(job.control.memory, job.net.tasks() + 1, job.net.nodes())},
           closing(ends.closing),
@@ -41,22 +41,23 @@ public:
             const arc_band* selected = nullptr;
             for (const arc_band& cells : out) {
                 const auto b = static_cast<std::size_t>(&cells - bands.data());
-                std::uint32_t* const lines = line.empty() ? nullptr : line[b];
+                std::uint32_t* const linear_costs = linear.empty() ? nullptr : linear[b];
                 std::fill_n(cost[b], simd::band, 0.0);
-                if (lines != nullptr && !own) std::fill_n(lines, simd::band, 0);
+                if (linear_costs != nullptr && !own) std::fill_n(linear_costs, simd::band, 0);
                 if (cells.live == 0 || !own) continue;
                 job_.control.check();
                 if (selected == nullptr || selected->head != cells.head) {
                     const auto& shape = shapes(cells.tail, cells.head);
-                    pricers[worker].select(staged_lines<Cost>(table.lines(cells.tail, cells.head), shape), shape);
+                    pricers[worker].select(staged_costs<Cost>(table.linear_costs(cells.tail, cells.head), shape),
+                                           shape);
                     selected = &cells;
                 }
-                lines != nullptr ? pricers[worker].price(cells, cost[b], lines, contested(cells))
-                                 : pricers[worker].price(cells, cost[b]);
+                linear_costs != nullptr ? pricers[worker].price(cells, cost[b], linear_costs, contested(cells))
+                                        : pricers[worker].price(cells, cost[b]);
             }
         });
         ranks.add_up(std::span(cost.cells().data(), cost.cells().size()));
-        ranks.add_up(std::span(line.cells().data(), line.cells().size()));
+        ranks.add_up(std::span(linear.cells().data(), linear.cells().size()));
         parallel_for(2, [&](std::size_t forward, std::size_t) { walk(at, forward != 0); });
         bound = infinite<double>;
         for (const node_id start : starts)
@@ -98,8 +99,8 @@ public:
     }
 
     buffer<arc_band> bands;
-    grid<double> cost;         ///< by band and lane
-    grid<std::uint32_t> line;  ///< which line gives `cost`; empty if arcs have only one
+    grid<double> cost;           ///< by band and lane
+    grid<std::uint32_t> linear;  ///< which linear cost gives `cost`; empty if arcs have only one
     /// By stage and node: the cheapest walk from a start, with the potential of the full set, and that to the end.
     std::array<grid<double>, 2> walks;
     std::vector<double> closing;  ///< by node, not reduced

@@ -213,12 +213,12 @@ struct staged_potentials : stage_weights<std::int32_t> {
     std::int32_t most = 0;  ///< above the magnitude of each
 };
 
-/// The lines of an arc, as a step with a known number of pending tasks sees them. What all undecided terms have in
-/// common is a cost of that number, which leaves terms that are small and never negative.
+/// The linear costs of an arc, as a step with a known number of pending tasks sees them. What all undecided terms have
+/// in common is a cost of that number, which leaves terms that are small and never negative.
 template <class Cost>
-class staged_lines {
+class staged_costs {
 public:
-    staged_lines(const arc_lines<Cost>& arc, const arc_shapes::shape& shape) : arc_(arc), shape_(shape) {
+    staged_costs(const arc_costs<Cost>& arc, const arc_shapes::shape& shape) : arc_(arc), shape_(shape) {
         if (arc.terms == nullptr || shape.open == 0) return;
         common_ = infinite<double>;
         for (std::size_t p = 0; p < arc.count; ++p) {
@@ -244,7 +244,7 @@ private:
         return static_cast<double>(arc_.terms[p * arc_.stride + shape_.tasks[r]]);
     }
 
-    arc_lines<Cost> arc_;
+    arc_costs<Cost> arc_;
     const arc_shapes::shape& shape_;
     double common_ = 0;
 };

@@ -132,7 +132,7 @@ public:
     /// The model's own relaxation(), if it has one and needs one.
     const cost_source* relaxation = nullptr;
     /// The work that the model says it spends, in all, on what it computes at first use and then keeps.
-    double first_use_work = 0;
+    double first_use_effort = 0;
 };
 
 /// The base of a source that changes a few things about another.
@@ -142,7 +142,7 @@ public:
     explicit forwarding_source(const cost_source<Cost>& base) : base_(base) {
         this->offers = base.offers;
         this->relaxation = base.relaxation;
-        this->first_use_work = base.first_use_work;
+        this->first_use_effort = base.first_use_effort;
     }
 
     [[nodiscard]] Cost leg(point_id from, point_id to, task_set_view pending) const override {

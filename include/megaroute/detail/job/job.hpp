@@ -26,13 +26,13 @@ struct job_outline {
     bool chained_terms = false;  ///< whether each term takes a call with a large set
 
     /// The work of one call of a cost function.
-    [[nodiscard]] double call_work() const noexcept {
+    [[nodiscard]] double call_effort() const noexcept {
         return slowness *
-               (offers.is_static() ? work::static_call : work::pending_call(static_cast<double>(net.tasks())));
+               (offers.is_static() ? effort::static_call : effort::pending_call(static_cast<double>(net.tasks())));
     }
-    [[nodiscard]] double term_work() const noexcept {
-        if (!offers.derived_terms) return work::term;
-        return chained_terms || slowness > 1 ? call_work() : work::derived_term;
+    [[nodiscard]] double term_effort() const noexcept {
+        if (!offers.derived_terms) return effort::term;
+        return chained_terms || slowness > 1 ? call_effort() : effort::derived_term;
     }
     /// Whether closing counts as a step. It matters only to a bottleneck of negative costs.
     [[nodiscard]] bool has_last_step() const noexcept { return net.closed() || offers.has_finish || net.tasks() == 0; }

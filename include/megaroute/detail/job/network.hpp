@@ -100,7 +100,7 @@ public:
     [[nodiscard]] std::uint32_t skip_rank(task j) const noexcept { return skip_rank_[j]; }
 
     [[nodiscard]] std::size_t tasks() const noexcept { return tasks_; }
-    /// The caller's tasks, without the gate.
+    /// The caller's tasks, without the end task.
     [[nodiscard]] std::size_t model_tasks() const noexcept { return std::min(tasks_, end_task_); }
     [[nodiscard]] std::size_t starts() const noexcept { return starts_; }
     [[nodiscard]] std::size_t nodes() const noexcept { return task_of_.size(); }

@@ -15,7 +15,7 @@ namespace megaroute::detail {
 class full_size {
 public:
     full_size(const network& net, const precedence_graph& order, std::size_t starts)
-        : state_work_(work::plain_state(static_cast<double>(net.tasks()))) {
+        : state_effort_(effort::plain_state(static_cast<double>(net.tasks()))) {
         const layer_formats formats(record_format(net, starts, false), order, false);
         std::vector<double> weights(net.tasks());
         for (task j = 0; j < net.tasks(); ++j) weights[j] = static_cast<double>(net.node_count(j));
@@ -42,8 +42,8 @@ public:
     [[nodiscard]] double bytes(bool keep_route) const noexcept {
         return 1.1 * layer_bytes_ + (keep_route ? 0.4 * size_.states * link_bytes_ : 0);
     }
-    [[nodiscard]] double work_for(double pair_work) const noexcept {
-        return state_work_ * size_.states + pairs_ * pair_work;
+    [[nodiscard]] double effort_for(double pair_effort) const noexcept {
+        return state_effort_ * size_.states + pairs_ * pair_effort;
     }
 
 private:
@@ -66,7 +66,7 @@ private:
     double layer_bytes_ = 0;
     double link_bytes_ = 4;
     double pairs_ = 0;
-    double state_work_;
+    double state_effort_;
 };
 
 }  // namespace megaroute::detail

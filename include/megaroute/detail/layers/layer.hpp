@@ -13,7 +13,7 @@
 //
 // One hash of the key picks the rank that owns a record, and another its shard there. The second is linear, so the
 // children of one shard land in only a few shards for each task, whose ends stay in the cache. Each worker appends to
-// its own chain of blocks per shard, so writing takes no lock.
+// its own block_list of blocks per shard, so writing takes no lock.
 //
 // Reading takes one shard at a time, small enough for the cache, brings the records of each set together there, and
 // hands the blocks straight back to the pool for the next layer. Memory is thus about one layer and not two. What
@@ -34,7 +34,7 @@
 
 namespace megaroute::detail {
 
-/// Blocks of one size for the layers and histories of a sweep. The first word of a block chains it to another.
+/// Blocks of one size for the layers and histories of a sweep. The first word of a block lists it to another.
 class block_pool {
 public:
     block_pool(memory_budget& budget, std::size_t record_words)
@@ -42,7 +42,7 @@ public:
 
     [[nodiscard]] std::size_t block_words() const noexcept { return block_words_; }
 
-    static void chain(word* block, word* next) noexcept { std::memcpy(block, static_cast<void*>(&next), sizeof(next)); }
+    static void link(word* block, word* next) noexcept { std::memcpy(block, static_cast<void*>(&next), sizeof(next)); }
     [[nodiscard]] static word* next(const word* block) noexcept {
         word* next = nullptr;
         std::memcpy(static_cast<void*>(&next), block, sizeof(next));
@@ -92,7 +92,7 @@ public:
           block_fill_((pool.block_words() - 1) / format.words * format.words),
           workers_(workers),
           shards_(shards_for(expected_records * format.words, workers)),
-          chains_(workers * stride()) {}
+          lists_(workers * stride()) {}
 
     [[nodiscard]] const record_format& format() const noexcept { return format_; }
     [[nodiscard]] std::size_t shards() const noexcept { return shards_; }
@@ -107,12 +107,12 @@ public:
 
     [[nodiscard]] std::size_t size() const noexcept {
         std::size_t words = 0;
-        for (const chain& c : chains_) words += words_in(c);
+        for (const block_list& c : lists_) words += words_in(c);
         return words / format_.words;
     }
     [[nodiscard]] std::size_t size(std::size_t shard) const noexcept {
         std::size_t words = 0;
-        for (std::size_t worker = 0; worker < workers_; ++worker) words += words_in(chains_[worker * stride() + shard]);
+        for (std::size_t worker = 0; worker < workers_; ++worker) words += words_in(lists_[worker * stride() + shard]);
         return words / format_.words;
     }
 
@@ -121,7 +121,7 @@ public:
     void read(std::size_t shard, std::vector<word*>& blocks, Visit&& visit) const {
         blocks.clear();
         for (std::size_t worker = 0; worker < workers_; ++worker) {
-            const chain& c = chains_[worker * stride() + shard];
+            const block_list& c = lists_[worker * stride() + shard];
             for (word* block = c.block; block != nullptr; block = block_pool::next(block)) {
                 if (const word* const ahead = block_pool::next(block)) {
                     for (std::size_t w = 0; w < 64; w += 8) prefetch<false>(ahead + w);
@@ -134,14 +134,14 @@ public:
     }
 
 private:
-    struct chain {
+    struct block_list {
         word* cursor = nullptr;
         word* end = nullptr;
         word* block = nullptr;
         std::size_t blocks = 0;
     };
 
-    [[nodiscard]] std::size_t words_in(const chain& c) const noexcept {
+    [[nodiscard]] std::size_t words_in(const block_list& c) const noexcept {
         return c.blocks * block_fill_ - static_cast<std::size_t>(c.end - c.cursor);
     }
 
@@ -151,20 +151,20 @@ private:
         return static_cast<std::size_t>(std::clamp(words / 8192, std::max(1.0, to_share), std::max(1024.0, to_share)));
     }
 
-    /// Two chains of padding keep workers off each other's cache lines.
+    /// Two lists of padding keep workers off each other's cache lines.
     [[nodiscard]] std::size_t stride() const noexcept { return shards_ + 2; }
 
     /// In three passes, so that no record waits for the address of the one before, or for its cache line.
     void scatter(std::size_t worker, const word* records, std::size_t count, auto words) {
-        std::array<chain*, batch> targets;
+        std::array<block_list*, batch> targets;
         std::array<word*, batch> places;
-        chain* const own = chains_.data() + worker * stride();
+        block_list* const own = lists_.data() + worker * stride();
         const std::size_t shards = shards_;
         const std::size_t key_words = format_.key_words;
         for (std::size_t k = 0; k < count; ++k)
             targets[k] = own + (((linear_hash(records + k * words, key_words) >> 48) * shards) >> 16);
         for (std::size_t k = 0; k < count; ++k) {
-            chain& c = *targets[k];
+            block_list& c = *targets[k];
             if (c.cursor == c.end) [[unlikely]] {
                 grow(c);
             }
@@ -174,9 +174,9 @@ private:
         for (std::size_t k = 0; k < count; ++k) std::memcpy(places[k], records + k * words, words * sizeof(word));
     }
 
-    MEGAROUTE_DETAIL_NOINLINE void grow(chain& c) {
+    MEGAROUTE_DETAIL_NOINLINE void grow(block_list& c) {
         word* const block = pool_->take();
-        block_pool::chain(block, c.block);
+        block_pool::link(block, c.block);
         c = {block + 1, block + 1 + block_fill_, block, c.blocks + 1};
     }
 
@@ -185,7 +185,7 @@ private:
     std::size_t block_fill_;
     std::size_t workers_;
     std::size_t shards_;
-    std::vector<chain> chains_;
+    std::vector<block_list> lists_;
 };
 
 }  // namespace megaroute::detail

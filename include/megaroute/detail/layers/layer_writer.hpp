@@ -33,7 +33,7 @@ public:
         format_ = target.format();
     }
     /// No state with this estimate or more can pass any more.
-    [[nodiscard]] double ceiling() const noexcept { return priority::ceiling(width_.bar()); }
+    [[nodiscard]] double ceiling() const noexcept { return priority::ceiling(width_.beam_cutoff()); }
 
     /// Calls fill(k, format, record) for each k below `count`. The records are sent on in batches, and by flush() at
     /// the latest.
@@ -69,16 +69,16 @@ public:
     }
 
 private:
-    /// Keeps the records that pass the bar.
+    /// Keeps the records that pass the beam cutoff.
     std::span<word> within_width(std::span<word> records) {
-        const word bar = width_.bar();
+        const word beam_cutoff = width_.beam_cutoff();
         const record_format format = format_;
         std::size_t kept = 0;
         for (std::size_t at = 0; at < records.size(); at += format.words) {
             const word* const record = records.data() + at;
             const word place = priority::of(format.estimate(record), hash_words(record, format.key_words),
                                             format.link_of(record).node);
-            if (place >= bar) continue;
+            if (place >= beam_cutoff) continue;
             priorities_.push_back(place);
             for (std::size_t w = 0; w < format.words; ++w) records[kept++] = record[w];
         }

@@ -67,8 +67,8 @@ class shard_reader {
 public:
     shard_reader(memory_budget& budget, std::size_t nodes) : budget_(budget), node_bits_(std::bit_width(nodes - 1)) {}
 
-    /// Collects the records that pass `bar` and returns their count.
-    std::size_t load(const layer& source, std::size_t shard, word bar) {
+    /// Collects the records that pass `beam_cutoff` and returns their count.
+    std::size_t load(const layer& source, std::size_t shard, word beam_cutoff) {
         make_room(source.size(shard));
         const record_format format = source.format();
         item* last = items_.data();
@@ -76,7 +76,7 @@ public:
             const word hash = hash_words(record, format.key_words);
             const node_id node = format.link_of(record).node;
             *last = {record, node, static_cast<std::uint32_t>(hash >> 20)};
-            last += bar == priority::none || priority::of(format.estimate(record), hash, node) < bar;
+            last += beam_cutoff == priority::none || priority::of(format.estimate(record), hash, node) < beam_cutoff;
         });
         count_ = static_cast<std::size_t>(last - items_.data());
         sets_ = table_.number({items_.data(), count_}, format.key_words, records_.data(), ends_.data());

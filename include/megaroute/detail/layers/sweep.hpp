@@ -42,14 +42,14 @@ public:
         for (; size_ < net_.tasks(); ++size_) {
             const auto records = static_cast<double>(current.size());
             layer next(pool_, formats_.of(size_ + 1), workers_.size(), growth * records);
-            const word bar = width_.bar();
-            width_.reset(plan_.bar_stays);
-            read(current, bar, &next);
+            const word beam_cutoff = width_.beam_cutoff();
+            width_.reset(plan_.beam_cutoff_stays);
+            read(current, beam_cutoff, &next);
             growth = std::clamp(static_cast<double>(next.size()) / std::max(1.0, records), 0.25, 100.0);
             current = std::move(next);
-            if (width_.bar() != priority::none) note_dropped(priority::floor(width_.bar()));
+            if (width_.beam_cutoff() != priority::none) note_dropped(priority::floor(width_.beam_cutoff()));
         }
-        read(current, width_.bar(), nullptr);
+        read(current, width_.beam_cutoff(), nullptr);
         collect();
         conclude();
         return std::move(outcome_);
@@ -57,13 +57,13 @@ public:
 
 private:
     /// A state of the last layer with its total. Ties go to the lowest start and node.
-    struct ending {
+    struct final_state {
         Cost value = infinite<Cost>;
         node_id start = 0;
         node_id node = 0;
         std::uint32_t index = 0;
 
-        auto operator<=>(const ending&) const = default;
+        auto operator<=>(const final_state&) const = default;
     };
 
     struct alignas(64) worker {
@@ -78,7 +78,7 @@ private:
         expander<Cost> step;
         std::size_t states = 0;
         std::size_t pairs = 0;
-        ending best;
+        final_state best;
         std::vector<Cost> by_start;
     };
 
@@ -120,10 +120,10 @@ private:
 
     /// Consumes a layer: records its history and its perimeter, and expands each set into `next`, or finishes it when
     /// there is no next.
-    void read(layer& source, word bar, layer* next) {
+    void read(layer& source, word beam_cutoff, layer* next) {
         const std::size_t records = source.size();
         const auto kept = static_cast<std::size_t>(std::min<word>(ranks_.sum(records), plan_.width));
-        job_.control.require(state_work_ * static_cast<double>(kept));
+        job_.control.require(state_effort_ * static_cast<double>(kept));
         history* const links =
             plan_.keep_route ? &histories_.emplace_back(pool_, records, most_parents_, net_.nodes(), workers_.size())
                              : nullptr;
@@ -132,7 +132,7 @@ private:
         if (rim != nullptr) rim->open(job_.control.memory, pending, kept, reach_);
 
         const auto read_shard = [&](worker& w, std::size_t shard) {
-            w.states += w.reader.load(source, shard, bar);
+            w.states += w.reader.load(source, shard, beam_cutoff);
             w.step.open(formats_, size_, links);
             w.reader.for_each_set([&](std::span<const word* const> states) {
                 job_.control.check();
@@ -214,13 +214,14 @@ private:
         const auto states = static_cast<double>(sums[0]);
         const auto pairs = static_cast<double>(sums[1]);
         run_control& control = job_.control;
-        const double spent = plan_.bound != nullptr
-                                 ? states * work::bounded_state(static_cast<double>(net_.nodes()), steps_.pair_work())
-                                 : states * (plan_.estimate ? work::ranked_state
-                                                            : work::plain_state(static_cast<double>(net_.tasks()))) +
-                                       pairs * steps_.pair_work();
-        state_work_ = spent / std::max(1.0, states);
-        control.spend(work::layer + spent);
+        const double spent =
+            plan_.bound != nullptr
+                ? states * effort::bounded_state(static_cast<double>(net_.nodes()), steps_.pair_effort())
+                : states * (plan_.estimate ? effort::ranked_state
+                                           : effort::plain_state(static_cast<double>(net_.tasks()))) +
+                      pairs * steps_.pair_effort();
+        state_effort_ = spent / std::max(1.0, states);
+        control.spend(effort::layer + spent);
         control.counts.states += sums[0];
         control.counts.largest_layer = std::max(control.counts.largest_layer, sums[0]);
         control.state.layer = size_;
@@ -268,13 +269,13 @@ private:
                     forward_ ? job_.best_closing(x, start).cost : steps_.step(start, x, tasks, infinite<double>);
                 const Cost total = combine(job_.goal, format.value<Cost>(state), last);
                 w.by_start[start] = std::min(w.by_start[start], total);
-                w.best = std::min(w.best, ending{total, start, x, w.step.index_of(s)});
+                w.best = std::min(w.best, final_state{total, start, x, w.step.index_of(s)});
             }
         }
     }
 
     void collect() {
-        ending best;
+        final_state best;
         std::vector<word> by_start(net_.starts(), to_ordered(infinite<Cost>));
         for (const auto& w : workers_) {
             if (!w) continue;
@@ -292,7 +293,7 @@ private:
     }
 
     /// Follows the links back through the layers. The key of each state tells which rank holds it.
-    void trace(const ending& last) {
+    void trace(const final_state& last) {
         std::vector<word> key(format_.key_words);
         std::ranges::copy(task_set::all(net_.tasks()).view().words(), key.begin());
         if (format_.tagged) key.back() = last.start;
@@ -325,8 +326,8 @@ private:
     std::deque<history> histories_;
     std::size_t size_ = 0;  ///< of the sets in the layer being read
     std::size_t most_parents_ = 0;
-    double state_work_ = 0;            ///< in the layer before, from which the work of the next is foreseen
-    double reach_ = infinite<double>;  ///< the lowest bar so far
+    double state_effort_ = 0;          ///< in the layer before, from which the work of the next is foreseen
+    double reach_ = infinite<double>;  ///< the lowest beam cutoff so far
     sweep_outcome<Cost> outcome_;
     double leeway_ = leeway_for_limit();
 };

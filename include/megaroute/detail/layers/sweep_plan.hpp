@@ -27,7 +27,7 @@ struct sweep_plan {
     perimeter* leave = nullptr;
     /// Whether a state has to pass the bars of all layers so far. Those that do not can add nothing to the lower bound
     /// or to the perimeter, but they may lead to a good route.
-    bool bar_stays = false;
+    bool beam_cutoff_stays = false;
 };
 
 /// Whether the estimates of a sweep are lower bounds, and not merely an order for the beam.

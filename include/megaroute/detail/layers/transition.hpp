@@ -74,7 +74,7 @@ private:
 
     const priced_job<Cost>& job_;
     const step_costs<Cost>& steps_;
-    front<Cost> at_;
+    expansion<Cost> at_;
     Cost most_spent_;
 };
 

@@ -24,32 +24,32 @@ struct priority {
     [[nodiscard]] static word of(double estimate, word key_hash, node_id node) noexcept {
         return (to_ordered(estimate) & ~tie_bits) | ((key_hash + node) * 0x9e3779b97f4a7c15U) >> 44;
     }
-    /// States at or past `bar` have at least this estimate.
-    [[nodiscard]] static double floor(word bar) noexcept {
-        return bar == none ? infinite<double> : from_ordered<double>(bar & ~tie_bits);
+    /// States at or past `beam_cutoff` have at least this estimate.
+    [[nodiscard]] static double floor(word beam_cutoff) noexcept {
+        return beam_cutoff == none ? infinite<double> : from_ordered<double>(beam_cutoff & ~tie_bits);
     }
-    /// States before `bar` have an estimate below this.
-    [[nodiscard]] static double ceiling(word bar) noexcept {
-        return bar == none ? infinite<double> : from_ordered<double>((bar | tie_bits) + 1);
+    /// States before `beam_cutoff` have an estimate below this.
+    [[nodiscard]] static double ceiling(word beam_cutoff) noexcept {
+        return beam_cutoff == none ? infinite<double> : from_ordered<double>((beam_cutoff | tie_bits) + 1);
     }
 };
 
-/// Finds the bar that at most `width` states of a layer pass. The bar falls while the layer is being built, so that
-/// most of the losers are never written.
+/// Finds the beam cutoff that at most `width` states of a layer pass. The beam cutoff falls while the layer is being
+/// built, so that most of the losers are never written.
 class width_limit {
 public:
     width_limit(memory_budget& budget, std::size_t width) : budget_(budget), width_(width) {}
 
     [[nodiscard]] bool active() const noexcept { return width_ != unlimited_width; }
-    [[nodiscard]] word bar() const noexcept { return bar_.load(std::memory_order_relaxed); }
+    [[nodiscard]] word beam_cutoff() const noexcept { return beam_cutoff_.load(std::memory_order_relaxed); }
 
     /// For the next layer.
-    void reset(bool keep_bar) noexcept {
-        if (!keep_bar) bar_ = priority::none;
+    void reset(bool keep_beam_cutoff) noexcept {
+        if (!keep_beam_cutoff) beam_cutoff_ = priority::none;
         count_ = 0;
     }
 
-    /// Takes the priorities of states that passed the bar as it was.
+    /// Takes the priorities of states that passed the beam cutoff as it was.
     void add(std::vector<word>& priorities) {
         const std::scoped_lock lock(mutex_);
         if (count_ + priorities.size() > held_.size()) {
@@ -63,25 +63,26 @@ public:
         if (count_ - count_ / 3 > width_) tighten();
     }
 
-    /// Sets the exact bar for everything that any rank has added.
+    /// Sets the exact beam cutoff for everything that any rank has added.
     void settle(team& ranks) {
         if (!active()) return;
         if (count_ > width_) tighten();
         if (ranks.size() == 1) return;
-        lower_to(ranks.reduced(bar(), team::reduction::min));
+        lower_to(ranks.reduced(beam_cutoff(), team::reduction::min));
         if (ranks.sum(count_) > width_) lower_to(select(ranks));
     }
 
 private:
     void tighten() {
         select_least({held_.data(), count_}, width_);
-        bar_ = std::min(bar(), held_[width_]);
+        beam_cutoff_ = std::min(beam_cutoff(), held_[width_]);
         count_ = width_;
     }
 
-    void lower_to(word bar) {
-        bar_ = bar;
-        count_ = std::remove_if(held_.data(), held_.data() + count_, [&](word p) { return p >= bar; }) - held_.data();
+    void lower_to(word beam_cutoff) {
+        beam_cutoff_ = beam_cutoff;
+        count_ = std::remove_if(held_.data(), held_.data() + count_, [&](word p) { return p >= beam_cutoff; }) -
+                 held_.data();
     }
 
     /// The priority with `width_` others before it over all ranks, found a byte at a time.
@@ -103,7 +104,7 @@ private:
 
     memory_budget& budget_;
     std::size_t width_;
-    std::atomic<word> bar_{priority::none};
+    std::atomic<word> beam_cutoff_{priority::none};
     alignas(64) buffer<word> held_;
     std::size_t count_ = 0;
     std::mutex mutex_;

@@ -17,16 +17,16 @@ namespace megaroute::detail {
 /// looked at again only when one of its arcs has changed.
 class descent {
 public:
-    descent(stretch& route, arc_lengths& lengths, move_pricing& pricing, const order_rules& rules)
+    descent(subroute& route, arc_lengths& lengths, move_pricing& pricing, const order_rules& rules)
         : route_(route),
-          ground_(lengths.ground()),
+          graph_(lengths.graph()),
           d_(lengths),
           pricing_(pricing),
           rules_(rules),
-          slack_(pricing.traits.leniency * ground_.typical),
-          breadth_(std::min(pricing.traits.breadth, ground_.symmetric ? plane_breadth : pricing.traits.breadth)),
-          tries_reversals_(pricing.traits.leniency > 0 || ground_.symmetric),
-          awake_(ground_.net.tasks() + 2) {}
+          slack_(pricing.traits.leniency * graph_.typical),
+          breadth_(std::min(pricing.traits.breadth, graph_.symmetric ? plane_breadth : pricing.traits.breadth)),
+          tries_reversals_(pricing.traits.leniency > 0 || graph_.symmetric),
+          awake_(graph_.net.tasks() + 2) {}
 
     /// Queues the tasks at both ends of the arc out of position k.
     MEGAROUTE_DETAIL_NOINLINE void wake(std::size_t k) {
@@ -61,8 +61,8 @@ private:
     [[nodiscard]] MEGAROUTE_DETAIL_INLINE double arc(std::size_t from, std::size_t to) {
         return d_(route_.node(from), route_.node(to));
     }
-    [[nodiscard]] std::span<const terrain::neighbour> nearest(
-        const std::vector<terrain::neighbour>& list) const noexcept {
+    [[nodiscard]] std::span<const neighbour_graph::neighbour> nearest(
+        const std::vector<neighbour_graph::neighbour>& list) const noexcept {
         return std::span(list).first(std::min(list.size(), breadth_));
     }
 
@@ -75,7 +75,7 @@ private:
             change += d_(from, head) - arc(part.last - 1, part.last);
             from = tail;
         });
-        route_.effort += 5 + 4 * d_.work();
+        route_.operations += 5 + 4 * d_.operations();
         return change + d_(from, route_.node(move.last));
     }
 
@@ -108,9 +108,9 @@ private:
     /// arc is tried only while the sum of the gains is positive.
     bool improve_after(std::size_t a) {
         const double out_of_a = arc(a, a + 1) + slack_;
-        for (const auto& first : nearest(ground_.onward[route_.task_at(a)])) {
+        for (const auto& first : nearest(graph_.onward[route_.task_at(a)])) {
             if (first.least >= out_of_a) break;
-            route_.effort += 4 + d_.work();
+            route_.operations += 4 + d_.operations();
             if (!route_.holds(first.task)) continue;
             const auto next = static_cast<std::size_t>(route_.position(first.task));
             if (next == a + 1) continue;
@@ -119,14 +119,14 @@ private:
 
             const std::size_t b = next - 1;
             const double allowance = out_of_a + arc(b, next) - arc(a, next);
-            for (const auto& second : nearest(ground_.onward[route_.task_at(b)])) {
+            for (const auto& second : nearest(graph_.onward[route_.task_at(b)])) {
                 if (second.least >= allowance) break;
-                route_.effort += 5;
+                route_.operations += 5;
                 if (!route_.holds(second.task) || route_.position(second.task) == 0) continue;
                 const std::size_t c = static_cast<std::size_t>(route_.position(second.task)) - 1;
                 // The three new arcs make one route only if a, b and c lie in this order around it.
                 if ((a < b) + (b < c) + (c < a) != 2) continue;
-                route_.effort += 3 * d_.work();
+                route_.operations += 3 * d_.operations();
                 if (arc(b, c + 1) + arc(c, a + 1) >= allowance + arc(c, c + 1)) continue;
                 const std::size_t low = std::min({a, b, c});
                 const std::size_t high = std::max({a, b, c});
@@ -150,7 +150,7 @@ private:
     /// Tries the reversals that give position a a shorter arc into it.
     void improve_before(std::size_t a) {
         const double into_a = arc(a - 1, a) + slack_;
-        for (const auto& other : nearest(ground_.backward[route_.task_at(a)])) {
+        for (const auto& other : nearest(graph_.backward[route_.task_at(a)])) {
             if (other.least >= into_a) break;
             const auto b = static_cast<std::size_t>(route_.position(other.task));
             if (route_.holds(other.task) && reverse_between(a, b, 0)) break;
@@ -159,23 +159,23 @@ private:
 
     /// Tries the other starts. A closed tour can change its start only if the subroute holds its end too.
     bool change_start() {
-        const network& net = ground_.net;
+        const network& net = graph_.net;
         const std::size_t end = route_.end();
-        if (ground_.starts.size() == 1 || !net.is_start(route_.node(0))) return false;
-        if (net.closed() && !ground_.is_end(route_.node(end))) return false;
+        if (graph_.starts.size() == 1 || !net.is_start(route_.node(0))) return false;
+        if (net.closed() && !graph_.is_end(route_.node(end))) return false;
         const auto cost_of = [&](node_id start) {
-            route_.effort += 2 * d_.work();
+            route_.operations += 2 * d_.operations();
             return pricing_.step(start, route_.node(1), 1) +
-                   (net.closed() ? pricing_.step(route_.node(end - 1), ground_.end_of(start), end) : 0);
+                   (net.closed() ? pricing_.step(route_.node(end - 1), graph_.end_of(start), end) : 0);
         };
-        const door_choice best = choose_doors(1, ground_.starts.size(),
-                                              [&](std::size_t, std::size_t s) { return cost_of(ground_.starts[s]); });
+        const door_choice best = choose_doors(1, graph_.starts.size(),
+                                              [&](std::size_t, std::size_t s) { return cost_of(graph_.starts[s]); });
         const double rise = best.cost - cost_of(route_.node(0));
         if (!(rise < -pricing_.noise)) return false;
 
-        route_.set_node(0, ground_.starts[best.doors[1]]);
+        route_.set_node(0, graph_.starts[best.doors[1]]);
         if (net.closed()) {
-            route_.set_node(end, ground_.end_of(route_.node(0)));
+            route_.set_node(end, graph_.end_of(route_.node(0)));
             pricing_.after_change(end, end, 0);
             wake(end - 1);
         }
@@ -186,11 +186,11 @@ private:
 
     /// Tries the other nodes of the task at position k.
     bool change_node(std::size_t k) {
-        const node_id first = ground_.net.first_node(route_.task_at(k));
-        const std::size_t count = ground_.net.node_count(route_.task_at(k));
+        const node_id first = graph_.net.first_node(route_.task_at(k));
+        const std::size_t count = graph_.net.node_count(route_.task_at(k));
         if (count == 1) return false;
         const auto cost_of = [&](std::size_t, std::size_t offset) {
-            route_.effort += 4;
+            route_.operations += 4;
             return pricing_.cost_at(first + static_cast<node_id>(offset), k);
         };
         const door_choice best = choose_doors(1, count, cost_of);
@@ -203,8 +203,8 @@ private:
         return true;
     }
 
-    stretch& route_;
-    const terrain& ground_;
+    subroute& route_;
+    const neighbour_graph& graph_;
     arc_lengths& d_;
     move_pricing& pricing_;
     const order_rules& rules_;

@@ -17,9 +17,9 @@ public:
                                                .by_lengths = true,
                                                .keeps_rises = true,
                                                .most_removed = 64,
-                                               .work_per_effort = 2.5};
+                                               .effort_per_operation = 2.5};
 
-    flat_pricing(stretch& route, arc_lengths& lengths, const sparse_terms& terms)
+    flat_pricing(subroute& route, arc_lengths& lengths, const sparse_terms& terms)
         : move_pricing(own_traits, route, lengths), terms_(terms) {
         noise = 1e-9;
     }
@@ -28,26 +28,26 @@ public:
     [[nodiscard]] double worst() override {
         double most = 0;
         for (std::size_t k = 0; k < route_.end(); ++k) most = std::max(most, d_(route_.node(k), route_.node(k + 1)));
-        route_.effort += d_.work() * static_cast<double>(route_.end());
+        route_.operations += d_.operations() * static_cast<double>(route_.end());
         return most;
     }
 
     [[nodiscard]] double rise(const route_move& move, double junctions) override {
         move.for_each_piece([&](route_move::piece part) {
-            if (!part.reversed || ground_.symmetric) return;
+            if (!part.reversed || graph_.symmetric) return;
             for (std::size_t k = part.first + 1; k < part.last; ++k) {
                 const node_id x = route_.node(k - 1);
                 const node_id y = route_.node(k);
-                junctions += d_(ground_.mirror[y], ground_.mirror[x]) - d_(x, y);
+                junctions += d_(graph_.mirror[y], graph_.mirror[x]) - d_(x, y);
             }
-            route_.effort += 2 * d_.work() * static_cast<double>(part.last - part.first);
+            route_.operations += 2 * d_.operations() * static_cast<double>(part.last - part.first);
         });
         return terms_.empty() ? junctions : junctions + term_rise(move);
     }
 
     [[nodiscard]] double step(node_id x, node_id y, std::size_t /*k*/) override { return d_(x, y); }
     [[nodiscard]] double cost_at(node_id y, std::size_t k) override {
-        route_.effort += 2 * d_.work();
+        route_.operations += 2 * d_.operations();
         return between(k - 1, y, k + 1, k);
     }
 
@@ -83,18 +83,18 @@ private:
     }
 
     [[nodiscard]] double term(std::uint32_t block, node_id x) const noexcept {
-        return terms_.term(block, x - ground_.net.first_node(ground_.task_of[x]));
+        return terms_.term(block, x - graph_.net.first_node(graph_.task_of[x]));
     }
 
     /// All pairs of node y if its task comes after position k, but for those with the first `gone` of `places`.
     [[nodiscard]] double pairs(node_id y, std::int32_t k, std::size_t gone, std::span<const std::size_t> places = {}) {
         double sum = 0;
-        for (const auto& other : terms_.partners(ground_.task_of[y])) {
+        for (const auto& other : terms_.partners(graph_.task_of[y])) {
             const std::int32_t place = route_.position(other.task);
-            route_.effort += 4;
+            route_.operations += 4;
             if (place > k) {
                 sum += term(other.own, y);
-            } else if (place != stretch::removed &&
+            } else if (place != subroute::removed &&
                        !std::ranges::binary_search(places.first(gone), static_cast<std::size_t>(place))) {
                 sum += term(other.theirs, route_.node_of(other.task));
             }
@@ -110,13 +110,13 @@ private:
         double rise = 0;
         for (std::size_t k = move.first; k < move.last; ++k) {
             const node_id x = route_.node(k);
-            const node_id after = move.reverses(k) ? ground_.mirror[x] : x;
+            const node_id after = move.reverses(k) ? graph_.mirror[x] : x;
             const auto place = static_cast<std::int32_t>(k);
             for (const auto& other : terms_.partners(route_.task_at(k))) {
                 const std::int32_t theirs = route_.position(other.task);
                 if (theirs > place) rise -= term(other.own, x);
                 if (landing(theirs) > landing(place)) rise += term(other.own, after);
-                route_.effort += 6;
+                route_.operations += 6;
             }
         }
         return rise;

@@ -9,12 +9,12 @@
 
 namespace megaroute::detail {
 
-/// The rough line of each arc in single precision, built on first use, so that the search prices a step of an additive
-/// model with one masked sum.
+/// The rough linear cost of each arc in single precision, built on first use, so that the search prices a step of an
+/// additive model with one masked sum.
 template <class Cost>
-class float_lines {
+class float_costs {
 public:
-    float_lines(const priced_job<Cost>& job, const door_table<Cost>& doors, std::size_t capacity)
+    float_costs(const priced_job<Cost>& job, const door_table<Cost>& doors, std::size_t capacity)
         : job_(job), doors_(doors), cache_(job.control.memory, job.net.nodes(), capacity), packers_(worker_count()) {}
 
     /// The terms and then the base, which is infinite for a forbidden step. Null when the cache is full.
@@ -26,8 +26,8 @@ public:
     /// The travel of a step when half of the tasks are pending.
     [[nodiscard]] double typical_travel(node_id x, node_id y) const {
         const std::size_t width = term_width(job_.net);
-        const float* const line = find(x, y);
-        const double step = midpoint(line != nullptr ? line : build(x, y).data(), width);
+        const float* const linear = find(x, y);
+        const double step = midpoint(linear != nullptr ? linear : build(x, y).data(), width);
         const auto least_door = [&](node_id node, std::size_t first, std::size_t count) {
             double least = infinite<double>;
             for (std::size_t door = first; door < first + count; ++door)
@@ -43,12 +43,12 @@ private:
     [[nodiscard]] std::vector<float> build(node_id x, node_id y) const {
         auto& packer = packers_[this_worker()];
         if (!packer) packer.emplace(job_, doors_, fidelity::rough);
-        const arc_lines<Cost> arc = packer->pack(x, y).lines();
-        std::vector<float> line(term_width(job_.net) + 1);
-        for (std::size_t u = 0; u < line.size() && arc.count > 0; ++u)
-            line[u] = static_cast<float>(std::clamp(static_cast<double>(arc.terms[u]), -1e30, 1e30));
-        if (arc.count == 0) line.back() = infinite<float>;
-        return line;
+        const arc_costs<Cost> arc = packer->pack(x, y).linear_costs();
+        std::vector<float> linear(term_width(job_.net) + 1);
+        for (std::size_t u = 0; u < linear.size() && arc.count > 0; ++u)
+            linear[u] = static_cast<float>(std::clamp(static_cast<double>(arc.terms[u]), -1e30, 1e30));
+        if (arc.count == 0) linear.back() = infinite<float>;
+        return linear;
     }
 
     const priced_job<Cost>& job_;

@@ -18,10 +18,10 @@ namespace megaroute::detail {
 class kicks {
 public:
     /// Requires a task between the ends of the subroute.
-    kicks(stretch& route, arc_lengths& lengths, move_pricing& pricing, order_rules& rules, descent& moves,
+    kicks(subroute& route, arc_lengths& lengths, move_pricing& pricing, order_rules& rules, descent& moves,
           random_source& random)
         : route_(route),
-          ground_(lengths.ground()),
+          graph_(lengths.graph()),
           d_(lengths),
           pricing_(pricing),
           traits_(pricing.traits),
@@ -37,12 +37,12 @@ public:
     /// Returns false if the kick has left a rule broken. The caller must then restore the route.
     [[nodiscard]] bool kick() {
         // Without a table of lengths, successive kicks stay near each other, so that their lengths are in the cache.
-        cursor_ = ground_.table.empty() ? (cursor_ + random_.below(4)) % tasks_ : random_.below(tasks_);
+        cursor_ = graph_.table.empty() ? (cursor_ + random_.below(4)) % tasks_ : random_.below(tasks_);
         loose_.clear();
         const double kind = random_.unit();
         if (kind < swap_share && tasks_ > 1) {
             swap_at_random();
-        } else if (kind >= 1 - bridge_share && tasks_ > 3 && (ground_.symmetric || traits_.leniency > 0)) {
+        } else if (kind >= 1 - bridge_share && tasks_ > 3 && (graph_.symmetric || traits_.leniency > 0)) {
             bridge();
         } else {
             ruin();
@@ -108,7 +108,7 @@ private:
                 if (rules_.may_remove(route_.task_at(k))) list_once(k);
             }
             if (positions_.empty()) return;
-            const auto& nearby = ground_.onward[route_.task_at(positions_[random_.below(positions_.size())])];
+            const auto& nearby = graph_.onward[route_.task_at(positions_[random_.below(positions_.size())])];
             const task next = nearby.empty() ? route_.task_at(0) : nearby[length_up_to(nearby.size()) - 1].task;
             const std::size_t position = route_.holds(next) ? static_cast<std::size_t>(route_.position(next)) : 0;
             if (position > 0 && position <= tasks_) {
@@ -116,7 +116,7 @@ private:
             } else if (nearby.size() < 2) {
                 centre = 1 + random_.below(tasks_);
             }
-            route_.effort += 60;
+            route_.operations += 60;
         }
         sort_numbers(positions_);
         take_out();
@@ -145,7 +145,7 @@ private:
     /// Returns the position of a task that is a few random steps, from neighbour to neighbour, from the one at k.
     std::size_t wander(std::size_t k) {
         for (std::size_t steps = 1 + random_.below(longest_wander); steps > 0; --steps) {
-            const auto& nearby = ground_.onward[route_.task_at(k)];
+            const auto& nearby = graph_.onward[route_.task_at(k)];
             const task j = nearby.empty() ? route_.task_at(k) : nearby[random_.below(nearby.size())].task;
             if (route_.holds(j) && route_.position(j) > 0) k = static_cast<std::size_t>(route_.position(j));
         }
@@ -174,7 +174,7 @@ private:
     /// Lists the positions in `range` after which removed task j is tried: all if they are few, and else those beside
     /// its neighbours.
     void list_positions(task j, insertion_range range) {
-        const std::size_t nodes = std::min(ground_.net.node_count(j), few_nodes);
+        const std::size_t nodes = std::min(graph_.net.node_count(j), few_nodes);
         const std::size_t few = plane_ || !traits_.by_lengths ? tried_neighbours * nodes : few_trials;
         positions_.clear();
         if ((range.last - range.first) * nodes < few) {
@@ -186,11 +186,11 @@ private:
         const auto add = [&](std::size_t k) {
             if (k >= range.first && k <= range.last) list_once(k);
         };
-        const std::size_t wanted = traits_.leniency == 0 && !ground_.symmetric ? traits_.breadth : tried_neighbours;
+        const std::size_t wanted = traits_.leniency == 0 && !graph_.symmetric ? traits_.breadth : tried_neighbours;
         for (const bool before : {false, true}) {
             std::size_t found = 0;
-            for (const auto& nearby : before ? ground_.onward[j] : ground_.backward[j]) {
-                route_.effort += 4;
+            for (const auto& nearby : before ? graph_.onward[j] : graph_.backward[j]) {
+                route_.operations += 4;
                 if (!route_.holds(nearby.task)) continue;
                 add(static_cast<std::size_t>(route_.position(nearby.task)) - (before ? 1 : 0));
                 if (++found == wanted) break;
@@ -200,14 +200,14 @@ private:
             for (const auto gap : gaps_) add(static_cast<std::size_t>(route_.position(gap)));
         }
         if (positions_.empty() || range.first > 0) add(range.first);
-        if (range.last + 1 < route_.end() || !ground_.net.closed()) add(range.last);
+        if (range.last + 1 < route_.end() || !graph_.net.closed()) add(range.last);
     }
 
     /// Lists the nodes with which a removed task is tried: all if they are few, and else its old node, two that are
     /// close to that, and four that are spread evenly.
     void list_nodes(task j, node_id old) {
-        const node_id first = ground_.net.first_node(j);
-        const std::size_t count = ground_.net.node_count(j);
+        const node_id first = graph_.net.first_node(j);
+        const std::size_t count = graph_.net.node_count(j);
         if (count <= few_nodes) {
             nodes_.resize(count);
             std::iota(nodes_.begin(), nodes_.end(), first);
@@ -220,7 +220,7 @@ private:
         for (const std::size_t offset :
              {std::size_t{0}, nudge, count - nudge, turn, turn + stride, turn + 2 * stride, turn + 3 * stride})
             nodes_.push_back(first + static_cast<node_id>((old - first + offset) % count));
-        if (ground_.net.may_skip(j)) nodes_.push_back(first + static_cast<node_id>(count - 1));
+        if (graph_.net.may_skip(j)) nodes_.push_back(first + static_cast<node_id>(count - 1));
     }
 
     /// Puts the removed tasks back in random order, each at its best position and node. It overlooks a few positions at
@@ -230,7 +230,7 @@ private:
         bool kept_rules = true;
         for (std::size_t left = loose_.size(); left > 0; --left) {
             std::swap(loose_[random_.below(left)], loose_[left - 1]);
-            const task j = ground_.task_of[loose_[left - 1]];
+            const task j = graph_.task_of[loose_[left - 1]];
             const insertion_range range = rules_.precedence.range_for(route_, j);
             list_positions(j, range);
             kept_rules = rules_.fit(route_, j, range, positions_) && kept_rules;
@@ -245,7 +245,7 @@ private:
                 const bool loses = choice.rise > best.rise || (choice.rise == best.rise && random_.chance(0.5));
                 if (!loses && !random_.chance(overlooked_share)) best = choice;
             }
-            route_.effort += 50 + static_cast<double>(choices.size() * nodes_.size()) * 2 * d_.work();
+            route_.operations += 50 + static_cast<double>(choices.size() * nodes_.size()) * 2 * d_.operations();
 
             route_.insert(best.after + 1, best.node);
             pricing_.after_insertion(best.after + 1, best.rise);
@@ -255,15 +255,15 @@ private:
         return kept_rules;
     }
 
-    stretch& route_;
-    const terrain& ground_;
+    subroute& route_;
+    const neighbour_graph& graph_;
     arc_lengths& d_;
     move_pricing& pricing_;
     pricing_traits traits_;
     order_rules& rules_;
     descent& moves_;
     random_source& random_;
-    bool plane_ = ground_.table.empty() || ground_.symmetric;  ///< whether good changes are likely to be local
+    bool plane_ = graph_.table.empty() || graph_.symmetric;  ///< whether good changes are likely to be local
     std::size_t tasks_;
     std::size_t cursor_;                 ///< where the kick begins
     std::vector<std::uint32_t> marked_;  ///< by position

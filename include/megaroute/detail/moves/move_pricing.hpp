@@ -10,13 +10,13 @@ namespace megaroute::detail {
 
 /// How the search should spend its time under a pricing.
 struct pricing_traits {
-    std::size_t breadth;       ///< the number of neighbours that the descent tries
-    double leniency;           ///< by how many typical arcs a move may lengthen the route and still be priced
-    bool quick;                ///< whether pricing a move takes less time than checking it against the rules
-    bool by_lengths;           ///< whether pricing a step is as cheap as reading a length
-    bool keeps_rises;          ///< whether value() is added up from the rises that the pricing is told
-    std::size_t most_removed;  ///< the most tasks that a kick removes
-    double work_per_effort;    ///< the nanoseconds of one of a subroute's operations, from profiles
+    std::size_t breadth;          ///< the number of neighbours that the descent tries
+    double leniency;              ///< by how many typical arcs a move may lengthen the route and still be priced
+    bool quick;                   ///< whether pricing a move takes less time than checking it against the rules
+    bool by_lengths;              ///< whether pricing a step is as cheap as reading a length
+    bool keeps_rises;             ///< whether value() is added up from the rises that the pricing is told
+    std::size_t most_removed;     ///< the most tasks that a kick removes
+    double effort_per_operation;  ///< the nanoseconds of one of a subroute's operations, from profiles
 };
 
 /// A way to put a removed task back.
@@ -59,8 +59,8 @@ public:
     double noise = 0;  ///< a change of less than this is rounding
 
 protected:
-    move_pricing(const pricing_traits& kind, stretch& route, arc_lengths& lengths)
-        : traits(kind), route_(route), ground_(lengths.ground()), d_(lengths) {}
+    move_pricing(const pricing_traits& kind, subroute& route, arc_lengths& lengths)
+        : traits(kind), route_(route), graph_(lengths.graph()), d_(lengths) {}
     ~move_pricing() = default;
 
     /// Gives a choice the node for which cost_of(node) is least, with that as its rise.
@@ -74,8 +74,8 @@ protected:
         }
     }
 
-    stretch& route_;
-    const terrain& ground_;
+    subroute& route_;
+    const neighbour_graph& graph_;
     arc_lengths& d_;
 };
 

@@ -13,7 +13,7 @@
 namespace megaroute::detail {
 
 /// Any costs. A move changes the pending set of every step between its cuts, so all of them are priced again: through
-/// one line per arc for an additive model, and else by the model's functions.
+/// one linear cost per arc for an additive model, and else by the model's functions.
 ///
 /// Those are only asked about steps that a route could take. So in a partial route a removed task stays pending for as
 /// long as any of its predecessors is, or the rest of its group.
@@ -26,18 +26,18 @@ public:
                                                .by_lengths = false,
                                                .keeps_rises = false,
                                                .most_removed = 14,
-                                               .work_per_effort = 1};
+                                               .effort_per_operation = 1};
 
-    /// `lines` is null for a plain model.
-    walk_pricing(stretch& route, arc_lengths& lengths, const priced_job<Cost>& job, const float_lines<Cost>* lines,
-                 step_energy energy)
+    /// `linear costs` is null for a plain model.
+    walk_pricing(subroute& route, arc_lengths& lengths, const priced_job<Cost>& job,
+                 const float_costs<Cost>* linear_costs, step_energy energy)
         : move_pricing(own_traits, route, lengths),
           job_(job),
-          lines_(lines),
+          linear_costs_(linear_costs),
           energy_(energy),
           width_(term_width(job.net)),
           words_(job.net.set_words()),
-          closes_sets_(lines == nullptr && lengths.ground().has_pairs),
+          closes_sets_(linear_costs == nullptr && lengths.graph().has_pairs),
           memory_(job.control.memory, 2 * (route.end() + 1) * words_ * sizeof(word)),
           slot_(job.net.tasks() + 2),
           set_(words_),
@@ -55,13 +55,13 @@ public:
         scale_ = scale_ > 0 ? scale_ : 1;
         if (!energy.bottleneck) energy_.penalty = 100 * scale_;
         // Linear costs are kept in single precision.
-        noise = energy.bottleneck ? 1e-5 : (lines != nullptr ? 2e-7 : 1e-12) * scale_;
+        noise = energy.bottleneck ? 1e-5 : (linear_costs != nullptr ? 2e-7 : 1e-12) * scale_;
     }
 
     [[nodiscard]] double value() override {
         double total = 0;
         for (std::size_t k = 1; k <= route_.end(); ++k) total += energy_(step_at(k).cost);
-        route_.effort += 2 * static_cast<double>(route_.end());
+        route_.operations += 2 * static_cast<double>(route_.end());
         return total + penalty_for(spent());
     }
     [[nodiscard]] double worst() override {
@@ -77,22 +77,22 @@ public:
         for (std::size_t k = move.first; k <= move.last; ++k) {
             const std::size_t old = move.origin(k);
             const node_id to = route_.node_after(move, k);
-            const float* const line =
-                from == route_.node(old - 1) && to == route_.node(old) ? step_at(old).line : nullptr;
+            const float* const linear =
+                from == route_.node(old - 1) && to == route_.node(old) ? step_at(old).linear : nullptr;
             // An arc that stays has gained or lost the other piece. A few tasks are quicker to look up than to mask.
             const bool gains = old >= move.middle;
             const std::size_t first = gains ? move.first : move.middle;
             const std::size_t last = gains ? move.middle : move.last;
             double cost = step_at(old).cost;
-            if (line != nullptr && k < move.last && last - first < 4 + width_ / 16) {
+            if (linear != nullptr && k < move.last && last - first < 4 + width_ / 16) {
                 for (std::size_t other = first; other < last; ++other)
-                    cost += (gains ? 1.0 : -1.0) * line[route_.task_at(other)];
-                route_.effort += 8 + 2 * static_cast<double>(last - first);
+                    cost += (gains ? 1.0 : -1.0) * linear[route_.task_at(other)];
+                route_.operations += 8 + 2 * static_cast<double>(last - first);
             } else {
-                cost = line != nullptr ? sum(line, other_set_.data()) : price(from, to, other_set_.data()).cost;
+                cost = linear != nullptr ? sum(linear, other_set_.data()) : price(from, to, other_set_.data()).cost;
             }
             change += energy_(cost) - energy_(step_at(k).cost);
-            if (k < move.last) flip_bit(other_set_.data(), ground_.task_of[to]);
+            if (k < move.last) flip_bit(other_set_.data(), graph_.task_of[to]);
             from = to;
         }
         return change;
@@ -132,7 +132,7 @@ public:
     }
     void after_removal() override {
         missing_ = gone_.size();
-        if (lines_ == nullptr) return refresh(1, gaps_.back());
+        if (linear_costs_ == nullptr) return refresh(1, gaps_.back());
         // Each step before a removed task loses its term.
         for (std::size_t k = 1, next = 0; k <= gaps_.back(); ++k) {
             const bool at_gap = gaps_[next] == k;
@@ -140,18 +140,18 @@ public:
             priced_step& known = step_at(k);
             for (std::size_t m = next; m < gone_.size(); ++m) {
                 flip_bit(set_at(k), gone_[m]);
-                if (known.line != nullptr) known.cost -= known.line[gone_[m]];
+                if (known.linear != nullptr) known.cost -= known.linear[gone_[m]];
             }
-            if (at_gap || known.line == nullptr) known = price(route_.node(k - 1), route_.node(k), set_at(k));
+            if (at_gap || known.linear == nullptr) known = price(route_.node(k - 1), route_.node(k), set_at(k));
         }
-        route_.effort += 3 * static_cast<double>(gaps_.back() * gone_.size());
+        route_.operations += 3 * static_cast<double>(gaps_.back() * gone_.size());
     }
     void after_insertion(std::size_t k, double /*rise*/) override {
         for (std::size_t m = 1; m < k; ++m) {
             step_at(m).cost = with_[m];
             join(set_at(m), joining_);
         }
-        route_.effort += 4 * static_cast<double>(k);
+        route_.operations += 4 * static_cast<double>(k);
         --missing_;
         refresh(k, k + 1);
     }
@@ -161,18 +161,18 @@ public:
 
     void save() override {
         // Terms that were added and taken off again leave rounding behind.
-        if (lines_ != nullptr && ++saves_ % 64 == 0) refresh(1, route_.end());
+        if (linear_costs_ != nullptr && ++saves_ % 64 == 0) refresh(1, route_.end());
         saved_ = now_;
     }
     void restore() override {
         now_ = saved_;
-        route_.effort += static_cast<double>(now_.sets.size()) / 2;
+        route_.operations += static_cast<double>(now_.sets.size()) / 2;
     }
 
 private:
     struct priced_step {
         double cost = 0;
-        const float* line = nullptr;
+        const float* linear = nullptr;
     };
     /// By the slot of the task that a step leads to.
     struct state {
@@ -188,15 +188,15 @@ private:
         joining_ = j;
         for (std::size_t k = 1; k <= last; ++k) {
             const priced_step& known = step_at(k);
-            if (known.line != nullptr) {
-                with_[k] = known.cost + known.line[j];
+            if (known.linear != nullptr) {
+                with_[k] = known.cost + known.linear[j];
             } else {
                 with_[k] =
                     test_bit(set_at(k), j) ? known.cost : price(route_.node(k - 1), route_.node(k), joined(k)).cost;
             }
             carried_[k] = carried_[k - 1] + energy_(with_[k]) - energy_(known.cost);
         }
-        route_.effort += 6 * static_cast<double>(last);
+        route_.operations += 6 * static_cast<double>(last);
     }
 
     /// Returns the number of steps that count against the route limit, or nothing if there is no limit.
@@ -209,7 +209,7 @@ private:
         double total = 0;
         for (std::size_t k = counted_steps().value_or(0); k > 0; --k) {
             total += energy_(step_at(k).cost);
-            route_.effort += 2;
+            route_.operations += 2;
         }
         return total;
     }
@@ -245,26 +245,27 @@ private:
         }
     }
 
-    [[nodiscard]] double sum(const float* line, const word* set) {
-        route_.effort += 25 + static_cast<double>(width_) / 5;
-        return line[width_] + simd::call<simd::masked_sum<false>>(line, line, set, width_);
+    [[nodiscard]] double sum(const float* linear, const word* set) {
+        route_.operations += 25 + static_cast<double>(width_) / 5;
+        return linear[width_] + simd::call<simd::masked_sum<false>>(linear, linear, set, width_);
     }
 
     [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE priced_step price(node_id x, node_id y, const word* set) {
-        if (!ground_.is_arc(ground_.task_of[x], ground_.task_of[y])) return {energy_.bottleneck ? energy_.least : 0};
-        if (const float* const line = lines_ != nullptr && !ground_.is_end(y) ? lines_->find(x, y) : nullptr)
-            return {sum(line, set), line};
+        if (!graph_.is_arc(graph_.task_of[x], graph_.task_of[y])) return {energy_.bottleneck ? energy_.least : 0};
+        if (const float* const linear =
+                linear_costs_ != nullptr && !graph_.is_end(y) ? linear_costs_->find(x, y) : nullptr)
+            return {sum(linear, set), linear};
         const network& net = job_.net;
         job_.control.check_overdue();
-        route_.effort +=
-            20 + job_.call_work() *
+        route_.operations +=
+            20 + job_.call_effort() *
                      static_cast<double>(std::min(
-                         few_door_pairs, net.exits(x).size() * (ground_.is_end(y) ? 1 : net.entries(y).size()))) *
+                         few_door_pairs, net.exits(x).size() * (graph_.is_end(y) ? 1 : net.entries(y).size()))) *
                      (job_.offers.has_work ? 1 : 0.5);
-        if (ground_.is_end(y)) return {to_real(job_.best_closing(x, ground_.home_of(y)).cost)};
-        if (lines_ == nullptr && !job_.order.groups().empty()) {
+        if (graph_.is_end(y)) return {to_real(job_.best_closing(x, graph_.home_of(y)).cost)};
+        if (linear_costs_ == nullptr && !job_.order.groups().empty()) {
             const step_sets possible(job_.order, net.task_of(x), net.task_of(y));
-            route_.effort += 20 + static_cast<double>(net.tasks());
+            route_.operations += 20 + static_cast<double>(net.tasks());
             return {to_real(job_.good_passage(x, y, possible.nearest(task_set_view({set, words_}))).cost)};
         }
         if (missing_ > 0 && (closes_sets_ || net.is_start(x))) {
@@ -277,7 +278,7 @@ private:
     }
 
     const priced_job<Cost>& job_;
-    const float_lines<Cost>* lines_;
+    const float_costs<Cost>* linear_costs_;
     step_energy energy_;
     std::size_t width_;
     std::size_t words_;

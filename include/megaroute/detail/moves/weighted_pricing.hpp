@@ -18,16 +18,16 @@ public:
                                                .by_lengths = true,
                                                .keeps_rises = false,
                                                .most_removed = 24,
-                                               .work_per_effort = 2};
+                                               .effort_per_operation = 2};
 
-    weighted_pricing(stretch& route, arc_lengths& lengths, const load_weights& weights,
+    weighted_pricing(subroute& route, arc_lengths& lengths, const load_weights& weights,
                      function_ref<double(node_id)> node_cost)
         : move_pricing(own_traits, route, lengths),
           weights_(weights),
           node_cost_(node_cost),
           sums_(route.end() + 1),
           last_weight_(weights.base) {
-        for (task u = 0; u < lengths.ground().net.tasks(); ++u) {
+        for (task u = 0; u < lengths.graph().net.tasks(); ++u) {
             if (route.position(u) >= static_cast<std::int32_t>(route.end())) last_weight_ += weights.of_task[u];
         }
         add_up();
@@ -45,7 +45,7 @@ public:
     [[nodiscard]] double rise(const route_move& move, double /*junctions*/) override {
         add_up();
         if (move.reverse_early || move.reverse_late) add_up_reversed();
-        route_.effort += 25;
+        route_.operations += 25;
         node_id from = route_.node(move.first - 1);
         double weight = sums_[move.first].weight;
         double cost = 0;
@@ -67,10 +67,10 @@ public:
 
     [[nodiscard]] double step(node_id x, node_id y, std::size_t k) override {
         add_up();
-        return d_(x, y) * (ground_.is_end(y) ? 1 : sums_[k].weight);
+        return d_(x, y) * (graph_.is_end(y) ? 1 : sums_[k].weight);
     }
     [[nodiscard]] double cost_at(node_id y, std::size_t k) override {
-        route_.effort += 2 * (d_.work() + 2);
+        route_.operations += 2 * (d_.operations() + 2);
         return step(route_.node(k - 1), y, k) + step(y, route_.node(k + 1), k + 1) + node_cost_(y);
     }
 
@@ -115,20 +115,20 @@ private:
         for (std::size_t k = 1; k <= end; ++k) {
             const double length = d_(route_.node(k - 1), route_.node(k));
             sums_[k].length = sums_[k - 1].length + length;
-            sums_[k].cost = sums_[k - 1].cost + length * (ground_.is_end(route_.node(k)) ? 1 : sums_[k].weight);
+            sums_[k].cost = sums_[k - 1].cost + length * (graph_.is_end(route_.node(k)) ? 1 : sums_[k].weight);
         }
-        route_.effort += (4 + d_.work()) * static_cast<double>(end);
+        route_.operations += (4 + d_.operations()) * static_cast<double>(end);
     }
 
     void add_up_reversed() {
         if (std::exchange(reversed_, true)) return;
-        const auto& mirror = ground_.mirror;
+        const auto& mirror = graph_.mirror;
         for (std::size_t k = 2; k < route_.end(); ++k) {
             const double length = d_(mirror[route_.node(k)], mirror[route_.node(k - 1)]);
             sums_[k].back_length = sums_[k - 1].back_length + length;
             sums_[k].back_cost = sums_[k - 1].back_cost + length * sums_[k].weight;
         }
-        route_.effort += (2 + d_.work()) * static_cast<double>(route_.end());
+        route_.operations += (2 + d_.operations()) * static_cast<double>(route_.end());
     }
 
     const load_weights& weights_;

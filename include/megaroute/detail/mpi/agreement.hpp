@@ -29,10 +29,10 @@ private:
 template <class Cost>
 [[nodiscard]] digest digest_of_costs(const priced_job<Cost>& job) {
     const network& net = job.net;
-    constexpr double most_work = 50 * work::millisecond;
+    constexpr double most_work = 50 * effort::millisecond;
     const auto points = static_cast<double>(net.points());
     const auto stride = static_cast<std::size_t>(
-        std::clamp(points * points * job.call_work() / most_work, 1.0, 1 + static_cast<double>(net.tasks()) / 2));
+        std::clamp(points * points * job.call_effort() / most_work, 1.0, 1 + static_cast<double>(net.tasks()) / 2));
     digest costs;
     const auto add = [&](Cost cost) { costs.add({std::bit_cast<word>(cost)}); };
     for (node_id x = 0; x < net.nodes(); ++x) {

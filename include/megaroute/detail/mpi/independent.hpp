@@ -96,7 +96,7 @@ private:
         control.counts = {.states = sums[0],
                           .largest_layer = ranks_.reduced(totals_.largest_layer, team::reduction::max),
                           .sweeps = sums[1]};
-        control.spend(work::millisecond * static_cast<double>(sums[2]));
+        control.spend(effort::millisecond * static_cast<double>(sums[2]));
         const reservation peak(control.memory, totals_.peak_memory);
         return static_cast<stop_reason>(ranks_.reduced(static_cast<word>(reason), team::reduction::max));
     }

@@ -15,14 +15,14 @@ namespace megaroute::detail {
 
 /// What the local search knows of a job, whatever its pricing: a static length for each arc, and the nearest tasks of
 /// each task. For static costs the lengths are the costs. For other costs they only suggest moves.
-struct terrain : route_nodes {
+struct neighbour_graph : route_nodes {
     struct neighbour {
         float least;  ///< over the nodes of both tasks
         std::uint32_t task;
     };
     using neighbour_lists = std::vector<std::vector<neighbour>>;
 
-    terrain(const network& nodes, const precedence_graph& pairs, std::span<const node_id> from)
+    neighbour_graph(const network& nodes, const precedence_graph& pairs, std::span<const node_id> from)
         : route_nodes(nodes), order(pairs), starts(from), onward(net.tasks() + 2), backward(net.tasks() + 2) {
         for (task j = 0; j < net.tasks(); ++j) has_pairs = has_pairs || !order.direct_successors(j).empty();
     }
@@ -48,7 +48,7 @@ struct terrain : route_nodes {
     /// route, where it stands for the tasks that will come between.
     std::function<float(node_id, node_id)> measure;
     grid<float> table;       ///< of all lengths, where that is affordable
-    bool symmetric = false;  ///< whether a stretch is as long when it is reversed and mirrored
+    bool symmetric = false;  ///< whether a subroute is as long when it is reversed and mirrored
     neighbour_lists onward;
     neighbour_lists backward;
     /// Unless it is empty: the task before each, and before the end at N, on a short route that may break precedence.
@@ -60,10 +60,10 @@ struct terrain : route_nodes {
 /// cache. One per worker.
 class arc_lengths {
 public:
-    explicit arc_lengths(const terrain& ground)
-        : ground_(ground),
-          table_(ground.table.empty() ? nullptr : ground.table[0]),
-          columns_(ground.table.columns()),
+    explicit arc_lengths(const neighbour_graph& graph)
+        : graph_(graph),
+          table_(graph.table.empty() ? nullptr : graph.table[0]),
+          columns_(graph.table.columns()),
           slots_(table_ == nullptr ? std::size_t{1} << bits : 0) {}
 
     [[nodiscard]] MEGAROUTE_DETAIL_INLINE double operator()(node_id x, node_id y) {
@@ -74,10 +74,10 @@ public:
         return known.length;
     }
 
-    [[nodiscard]] const terrain& ground() const noexcept { return ground_; }
+    [[nodiscard]] const neighbour_graph& graph() const noexcept { return graph_; }
 
     /// The work of a look-up.
-    [[nodiscard]] double work() const noexcept { return table_ != nullptr ? 4 : 12; }
+    [[nodiscard]] double operations() const noexcept { return table_ != nullptr ? 4 : 12; }
 
 private:
     static constexpr int bits = 16;
@@ -87,9 +87,9 @@ private:
         float length = 0;
     };
 
-    MEGAROUTE_DETAIL_NOINLINE void fill(slot& known, node_id x, node_id y) { known = {x, y, ground_.measure(x, y)}; }
+    MEGAROUTE_DETAIL_NOINLINE void fill(slot& known, node_id x, node_id y) { known = {x, y, graph_.measure(x, y)}; }
 
-    const terrain& ground_;
+    const neighbour_graph& graph_;
     const float* table_;
     std::size_t columns_;
     std::vector<slot> slots_;

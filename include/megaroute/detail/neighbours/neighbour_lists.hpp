@@ -1,6 +1,6 @@
 #pragma once
 
-// Fills the table and the lists of neighbours of a terrain whose `measure` is set.
+// Fills the table and the lists of neighbours of a neighbour_graph whose `measure` is set.
 
 #include <algorithm>
 #include <cstddef>
@@ -14,21 +14,21 @@ namespace megaroute::detail {
 inline constexpr std::size_t most_neighbours = 24;
 
 /// The nodes of a task or pseudo-task.
-[[nodiscard]] inline std::pair<node_id, node_id> nodes_of(const terrain& ground, task j) noexcept {
-    const network& net = ground.net;
+[[nodiscard]] inline std::pair<node_id, node_id> nodes_of(const neighbour_graph& graph, task j) noexcept {
+    const network& net = graph.net;
     if (j < net.tasks()) return {net.first_node(j), net.first_node(j + 1)};
     if (j == net.tasks()) return {0, static_cast<node_id>(net.starts())};
-    return {static_cast<node_id>(net.nodes()), static_cast<node_id>(ground.task_of.size())};
+    return {static_cast<node_id>(net.nodes()), static_cast<node_id>(graph.task_of.size())};
 }
 
 /// Keeps the nearest tasks of a list, in order. Ties are broken in another way for each owner, so that among equal
 /// lengths every task is on some list.
-MEGAROUTE_DETAIL_NOINLINE inline void keep_nearest(std::vector<terrain::neighbour>& list, task owner) {
+MEGAROUTE_DETAIL_NOINLINE inline void keep_nearest(std::vector<neighbour_graph::neighbour>& list, task owner) {
     random_source random(owner);
     for (std::size_t left = list.size(); left > 1; --left) std::swap(list[random.below(left)], list[left - 1]);
     std::vector<word> ranks(list.size());
     for (std::size_t k = 0; k < list.size(); ++k) ranks[k] = ranked(list[k].least, k);
-    std::vector<terrain::neighbour> nearest(std::min(list.size(), most_neighbours));
+    std::vector<neighbour_graph::neighbour> nearest(std::min(list.size(), most_neighbours));
     select_least(ranks, nearest.size());
     ranks.resize(nearest.size());
     sort_numbers(ranks);
@@ -37,53 +37,53 @@ MEGAROUTE_DETAIL_NOINLINE inline void keep_nearest(std::vector<terrain::neighbou
 }
 
 /// Sets the typical length: the median, over all tasks, of how much further the seventh neighbour is than the first.
-MEGAROUTE_DETAIL_COLD inline void set_typical(terrain& ground) {
+MEGAROUTE_DETAIL_COLD inline void set_typical(neighbour_graph& graph) {
     std::vector<word> spreads;
-    for (const auto& list : ground.onward) {
+    for (const auto& list : graph.onward) {
         if (list.size() <= 1) continue;
         spreads.push_back(to_ordered<double>(list[std::min<std::size_t>(list.size() - 1, 6)].least - list[0].least));
     }
     if (spreads.empty()) return;
     select_least(spreads, spreads.size() / 2);
-    ground.typical = from_ordered<double>(spreads[spreads.size() / 2]);
+    graph.typical = from_ordered<double>(spreads[spreads.size() / 2]);
 }
 
 /// From a shortlist for each task, by a few nodes of each.
-inline void list_near_neighbours(terrain& ground, const std::vector<std::vector<std::uint32_t>>& nearby,
+inline void list_near_neighbours(neighbour_graph& graph, const std::vector<std::vector<std::uint32_t>>& nearby,
                                  run_control& control) {
     constexpr node_id sampled = 5;
-    const auto tasks = static_cast<std::uint32_t>(ground.net.tasks());
+    const auto tasks = static_cast<std::uint32_t>(graph.net.tasks());
     const auto least = [&](task i, task j) {
         control.check();
         float length = infinite<float>;
-        const auto [first, last] = nodes_of(ground, i);
-        const auto [begin, end] = nodes_of(ground, j);
+        const auto [first, last] = nodes_of(graph, i);
+        const auto [begin, end] = nodes_of(graph, j);
         for (node_id x = first; x < last; x += (last - first + sampled - 1) / sampled) {
             for (node_id y = begin; y < end; y += (end - begin + sampled - 1) / sampled)
-                length = std::min(length, ground.measure(x, y));
+                length = std::min(length, graph.measure(x, y));
         }
         return length;
     };
     parallel_for(tasks, [&](task i, std::size_t) {
         const auto consider = [&](std::uint32_t j) {
-            if (ground.is_arc(i, j)) ground.onward[i].push_back({least(i, j), j});
-            if (!ground.is_arc(j, i)) return;
-            const bool same = ground.symmetric && ground.is_arc(i, j);
-            ground.backward[i].push_back({same ? ground.onward[i].back().least : least(j, i), j});
+            if (graph.is_arc(i, j)) graph.onward[i].push_back({least(i, j), j});
+            if (!graph.is_arc(j, i)) return;
+            const bool same = graph.symmetric && graph.is_arc(i, j);
+            graph.backward[i].push_back({same ? graph.onward[i].back().least : least(j, i), j});
         };
         for (const auto j : nearby[i]) consider(j);
         consider(tasks);
         consider(tasks + 1);
     });
     for (std::uint32_t j = 0; j < tasks; ++j) {
-        if (ground.is_arc(tasks, j)) ground.onward[tasks].push_back({ground.backward[j].back().least, j});
-        if (ground.is_arc(j, tasks + 1)) ground.backward[tasks + 1].push_back({ground.onward[j].back().least, j});
+        if (graph.is_arc(tasks, j)) graph.onward[tasks].push_back({graph.backward[j].back().least, j});
+        if (graph.is_arc(j, tasks + 1)) graph.backward[tasks + 1].push_back({graph.onward[j].back().least, j});
     }
     parallel_for(tasks + 2, [&](task i, std::size_t) {
-        keep_nearest(ground.onward[i], i);
-        keep_nearest(ground.backward[i], i);
+        keep_nearest(graph.onward[i], i);
+        keep_nearest(graph.backward[i], i);
     });
-    set_typical(ground);
+    set_typical(graph);
 }
 
 /// Whether a route that ignores precedence is nearly feasible. Pairs that only make one task the last do not count.
@@ -96,20 +96,20 @@ inline void list_near_neighbours(terrain& ground, const std::vector<std::vector<
 
 /// Measures all arcs, and lists the neighbours from them. With `may_reduce`, asymmetric lengths lose the prices of the
 /// assignment relaxation. That shifts all routes alike, and makes "short" mean the same everywhere.
-inline void tabulate(terrain& ground, bool may_reduce, run_control& control) {
+inline void tabulate(neighbour_graph& graph, bool may_reduce, run_control& control) {
     constexpr std::size_t most_assigned = 1500;
     constexpr double joining_share = 5;  // times the work of the assignment
-    const std::size_t tasks = ground.net.tasks();
-    ground.table = grid<float>(control.memory, ground.task_of.size(), ground.task_of.size());
+    const std::size_t tasks = graph.net.tasks();
+    graph.table = grid<float>(control.memory, graph.task_of.size(), graph.task_of.size());
     // Row N is the starts and column N the ends.
     const grid<float> least(control.memory, tasks + 1, tasks + 1);
     const auto head = [&](task column) { return column < tasks ? column : tasks + 1; };
     const auto for_each_arc = [&](auto visit) {
         parallel_for(tasks + 1, [&](task i, std::size_t) {
-            const auto [first, last] = nodes_of(ground, i);
+            const auto [first, last] = nodes_of(graph, i);
             for (task j = 0; j <= tasks; ++j) {
-                if (!ground.is_arc(i, head(j))) continue;
-                const auto [begin, end] = nodes_of(ground, head(j));
+                if (!graph.is_arc(i, head(j))) continue;
+                const auto [begin, end] = nodes_of(graph, head(j));
                 for (node_id x = first; x < last; ++x) {
                     control.check();
                     for (node_id y = begin; y < end; ++y) visit(i, j, x, y);
@@ -120,43 +120,42 @@ inline void tabulate(terrain& ground, bool may_reduce, run_control& control) {
     constexpr float no_arc = assignment::never;
     std::ranges::fill(least.cells(), no_arc);
     for_each_arc([&](task i, task j, node_id x, node_id y) {
-        least[i][j] = std::min(least[i][j], ground.table[x][y] = ground.measure(x, y));
+        least[i][j] = std::min(least[i][j], graph.table[x][y] = graph.measure(x, y));
     });
 
-    std::atomic<bool> symmetric = ground.symmetric;
+    std::atomic<bool> symmetric = graph.symmetric;
     if (symmetric) {
         for_each_arc([&](task i, task j, node_id x, node_id y) {
-            const float back = ground.table[ground.mirror[y]][ground.mirror[x]];
-            if (i < j && j < tasks && std::abs(back - ground.table[x][y]) > 1e-6F * std::abs(back) &&
-                ground.is_arc(j, i))
+            const float back = graph.table[graph.mirror[y]][graph.mirror[x]];
+            if (i < j && j < tasks && std::abs(back - graph.table[x][y]) > 1e-6F * std::abs(back) && graph.is_arc(j, i))
                 symmetric = false;
         });
     }
-    ground.symmetric = symmetric;
-    if (may_reduce && !ground.symmetric) {
+    graph.symmetric = symmetric;
+    if (may_reduce && !graph.symmetric) {
         assignment prices(least);
         if (tasks <= most_assigned) {
             prices.complete(control);
             control.spend(prices.effort);
-            if (has_few_pairs(ground.order))
-                ground.joined = join_cycles(prices, least, joining_share * prices.effort, control);
+            if (has_few_pairs(graph.order))
+                graph.joined = join_cycles(prices, least, joining_share * prices.effort, control);
         }
         for_each_arc([&](task i, task j, node_id x, node_id y) {
-            ground.table[x][y] = static_cast<float>(ground.table[x][y] - prices.rows[i] - prices.columns[j]);
+            graph.table[x][y] = static_cast<float>(graph.table[x][y] - prices.rows[i] - prices.columns[j]);
         });
         std::ranges::fill(least.cells(), no_arc);
         for_each_arc(
-            [&](task i, task j, node_id x, node_id y) { least[i][j] = std::min(least[i][j], ground.table[x][y]); });
+            [&](task i, task j, node_id x, node_id y) { least[i][j] = std::min(least[i][j], graph.table[x][y]); });
     }
     parallel_for(tasks + 1, [&](task i, std::size_t) {
         for (std::uint32_t j = 0; j <= tasks; ++j) {
-            if (least[i][j] < no_arc) ground.onward[i].push_back({least[i][j], static_cast<std::uint32_t>(head(j))});
-            if (least[j][i] < no_arc) ground.backward[head(i)].push_back({least[j][i], j});
+            if (least[i][j] < no_arc) graph.onward[i].push_back({least[i][j], static_cast<std::uint32_t>(head(j))});
+            if (least[j][i] < no_arc) graph.backward[head(i)].push_back({least[j][i], j});
         }
-        keep_nearest(ground.onward[i], i);
-        keep_nearest(ground.backward[head(i)], i);
+        keep_nearest(graph.onward[i], i);
+        keep_nearest(graph.backward[head(i)], i);
     });
-    set_typical(ground);
+    set_typical(graph);
 }
 
 }  // namespace megaroute::detail

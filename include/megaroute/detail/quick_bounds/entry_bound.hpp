@@ -29,13 +29,13 @@ public:
     }
 
     /// Infinite where there is no such bound.
-    [[nodiscard]] double work() const noexcept {
+    [[nodiscard]] double effort() const noexcept {
         if (job_.goal != objective::sum || !job_.offers.additive || (places_.empty() && !job_.offers.static_travel))
             return infinite<double>;
         const auto points = static_cast<double>(net_.points());
-        const double terms = job_.offers.static_work ? 0 : static_cast<double>(net_.tasks()) * job_.term_work() / 3;
+        const double terms = job_.offers.static_work ? 0 : static_cast<double>(net_.tasks()) * job_.term_effort() / 3;
         return points *
-               (terms + work::matrix_cell * (places_.empty() ? job_.slowness * points : std::sqrt(points) / 4));
+               (terms + effort::matrix_cell * (places_.empty() ? job_.slowness * points : std::sqrt(points) / 4));
     }
 
     [[nodiscard]] safe_bound<Cost> find() {
@@ -136,7 +136,7 @@ private:
 
 template <class Cost>
 inline constexpr quick_bound<Cost> entry_bound{
-    [](const priced_job<Cost>& job) { return cheapest_entries<Cost>(job).work(); },
+    [](const priced_job<Cost>& job) { return cheapest_entries<Cost>(job).effort(); },
     [](const priced_job<Cost>& job) { return cheapest_entries<Cost>(job).find(); }, false};
 
 }  // namespace megaroute::detail

@@ -12,7 +12,7 @@ template <class Cost>
 [[nodiscard]] double work_bound_effort(const priced_job<Cost>& job) {
     const bool applies =
         job.goal == objective::sum && job.offers.nonnegative_terms() && job.offers.has_work && !job.offers.is_static();
-    return applies ? job.term_work() * static_cast<double>(job.net.points()) * static_cast<double>(job.net.tasks())
+    return applies ? job.term_effort() * static_cast<double>(job.net.points()) * static_cast<double>(job.net.tasks())
                    : infinite<double>;
 }
 
@@ -29,19 +29,19 @@ template <class Cost>
             if (u != j) others.push_back(static_cast<std::uint32_t>(u));
         }
         const task_set alone(tasks, {j});
-        std::vector<Cost> line(tasks);
+        std::vector<Cost> linear(tasks);
         std::vector<double> part(tasks);
         for (const bool leaving : {false, true}) {
             std::ranges::fill(part, infinite<double>);
-            std::ranges::fill(line, Cost{0});
+            std::ranges::fill(linear, Cost{0});
             for (node_id x = net.first_node(j); x < net.first_node(j + 1); ++x) {
                 for (const point_id door : leaving ? net.exits(x) : net.entries(x)) {
                     job.control.check();
-                    line[j] = leaving ? job.leave(x, door, alone) : job.arrive(x, door, alone);
-                    if (!is_finite(line[j])) continue;
-                    leaving ? job.leave_terms(x, door, others, line.data())
-                            : job.arrive_terms(x, door, others, line.data());
-                    for (task u = 0; u < tasks; ++u) part[u] = std::min(part[u], static_cast<double>(line[u]));
+                    linear[j] = leaving ? job.leave(x, door, alone) : job.arrive(x, door, alone);
+                    if (!is_finite(linear[j])) continue;
+                    leaving ? job.leave_terms(x, door, others, linear.data())
+                            : job.arrive_terms(x, door, others, linear.data());
+                    for (task u = 0; u < tasks; ++u) part[u] = std::min(part[u], static_cast<double>(linear[u]));
                 }
             }
             for (task u = 0; u < tasks; ++u) least[j][u] += part[u];

@@ -55,13 +55,13 @@ template <class Cost>
 }
 
 /// The work of that, with the best doors.
-[[nodiscard]] inline double realise_work(const job_outline& job) noexcept {
+[[nodiscard]] inline double realise_effort(const job_outline& job) noexcept {
     double pairs = 0;
     for (task j = 0; j < job.net.tasks(); ++j) {
         const node_id y = job.net.first_node(j);
         pairs += static_cast<double>(job.net.exits(y).size() * job.net.entries(y).size());
     }
-    return pairs * job.call_work();
+    return pairs * job.call_effort();
 }
 
 /// The best solution so far. Every solution is checked and priced by the caller's own functions on its way in, so no

@@ -15,18 +15,18 @@ namespace megaroute::detail {
 class nearest_first {
 public:
     explicit nearest_first(arc_lengths& lengths)
-        : ground_(lengths.ground()), d_(lengths), rules_(ground_.net, ground_.order), seen_(ground_.net.tasks() + 2) {}
+        : graph_(lengths.graph()), d_(lengths), rules_(graph_.net, graph_.order), seen_(graph_.net.tasks() + 2) {}
 
     /// Returns the route with its end node.
     [[nodiscard]] node_route run(run_control& control) {
-        node_route route{ground_.starts.front()};
-        for (rules_.begin_route(); !rules_.shortlist().empty(); rules_.finish(ground_.task_of[route.back()])) {
+        node_route route{graph_.starts.front()};
+        for (rules_.begin_route(); !rules_.shortlist().empty(); rules_.finish(graph_.task_of[route.back()])) {
             control.check();
             double least = infinite<double>;
             node_id next = 0;
-            for (const task j : candidates_after(ground_.task_of[route.back()])) {
-                const node_id first = ground_.net.first_node(j);
-                const auto best = choose_doors(1, ground_.net.node_count(j), [&](std::size_t, std::size_t k) {
+            for (const task j : candidates_after(graph_.task_of[route.back()])) {
+                const node_id first = graph_.net.first_node(j);
+                const auto best = choose_doors(1, graph_.net.node_count(j), [&](std::size_t, std::size_t k) {
                     return d_(route.back(), first + static_cast<node_id>(k));
                 });
                 if (best.cost >= least) continue;
@@ -35,7 +35,7 @@ public:
             }
             route.push_back(next);
         }
-        route.push_back(ground_.end_of(route.front()));
+        route.push_back(graph_.end_of(route.front()));
         return route;
     }
 
@@ -53,7 +53,7 @@ private:
             // The task's own neighbours are trusted. Further away, one find may well not be the nearest.
             if (!candidates_.empty() && (k == 1 || k >= 10 * enough)) break;
             if (k == 1 && rules_.shortlist().size() <= sampled) break;
-            for (const auto& nearby : ground_.onward[open_[k]]) {
+            for (const auto& nearby : graph_.onward[open_[k]]) {
                 if (std::exchange(seen_[nearby.task], visit_) == visit_) continue;
                 (rules_.is_next(nearby.task) ? candidates_ : open_).push_back(nearby.task);
                 if (candidates_.size() == enough) return candidates_;
@@ -62,7 +62,7 @@ private:
         return candidates_.empty() ? rules_.next_tasks(sampled) : candidates_;
     }
 
-    const terrain& ground_;
+    const neighbour_graph& graph_;
     arc_lengths& d_;
     order_rules rules_;
     std::vector<std::size_t> seen_;  ///< by task: the last search that met it
@@ -71,26 +71,26 @@ private:
     std::vector<task> candidates_;
 };
 
-/// The terrain's joined route, with each task put off for as long as precedence requires.
-[[nodiscard]] MEGAROUTE_DETAIL_COLD inline node_route joined_route(const terrain& ground) {
-    const std::size_t tasks = ground.net.tasks();
+/// The neighbour_graph's joined route, with each task put off for as long as precedence requires.
+[[nodiscard]] MEGAROUTE_DETAIL_COLD inline node_route joined_route(const neighbour_graph& graph) {
+    const std::size_t tasks = graph.net.tasks();
     std::vector<task> backwards;
-    for (task j = ground.joined[tasks]; j != tasks; j = ground.joined[j]) backwards.push_back(j);
+    for (task j = graph.joined[tasks]; j != tasks; j = graph.joined[j]) backwards.push_back(j);
     std::vector<std::size_t> waiting(tasks);  // for its predecessors and for its own turn
-    for (task j = 0; j < tasks; ++j) waiting[j] = ground.order.direct_predecessors(j).size() + 1;
+    for (task j = 0; j < tasks; ++j) waiting[j] = graph.order.direct_predecessors(j).size() + 1;
     std::vector<task> order;
     while (!backwards.empty()) {
         const task j = backwards.back();
         backwards.pop_back();
         if (--waiting[j] > 0) continue;
         order.push_back(j);
-        backwards.insert(backwards.end(), ground.order.direct_successors(j).begin(),
-                         ground.order.direct_successors(j).end());
+        backwards.insert(backwards.end(), graph.order.direct_successors(j).begin(),
+                         graph.order.direct_successors(j).end());
     }
-    if (!ground.order.groups().empty()) order = ground.order.group_tree().gathered(order);
-    node_route route{ground.starts.front()};
-    for (const task j : order) route.push_back(ground.net.first_node(j));
-    route.push_back(ground.end_of(route.front()));
+    if (!graph.order.groups().empty()) order = graph.order.group_tree().gathered(order);
+    node_route route{graph.starts.front()};
+    for (const task j : order) route.push_back(graph.net.first_node(j));
+    route.push_back(graph.end_of(route.front()));
     return route;
 }
 

@@ -39,7 +39,7 @@ public:
     [[nodiscard]] std::optional<solution> run(double reserve, double allowance) {
         solution plan{start_, {}};
         for (point_id here = start_; plan.visits.size() < net_.tasks();) {
-            if (work_done() >= allowance) return finished_anyhow(std::move(plan));
+            if (effort_spent() >= allowance) return finished_anyhow(std::move(plan));
             options_.clear();
             for (const task j : rules_.next_tasks()) list_options(j);
             const option best = options_.empty() ? option() : cheapest(here);
@@ -53,7 +53,9 @@ public:
         return plan;
     }
 
-    [[nodiscard]] double work_done() const noexcept { return calls_ * job_.call_work() + job_.term_work() * updates_; }
+    [[nodiscard]] double effort_spent() const noexcept {
+        return calls_ * job_.call_effort() + job_.term_effort() * updates_;
+    }
 
 private:
     struct option {

@@ -38,35 +38,35 @@ public:
     void finish(task j) noexcept { cursor_.finish(j); }
 
     /// A route that keeps its groups crosses the fewest borders of groups that it can, so a move must add none.
-    [[nodiscard]] bool allows(stretch& route, const route_move& move) const noexcept {
+    [[nodiscard]] bool allows(subroute& route, const route_move& move) const noexcept {
         return groups_.empty() || added_borders(route, move) == 0;
     }
 
     /// Moves each cut back to the beginning of the group that it would break.
-    void adjust(stretch& route, route_move& move) const noexcept {
+    void adjust(subroute& route, route_move& move) const noexcept {
         if (allows(route, move)) return;
         const auto around = common_group(route, move.first, move.last - 1);
         for (std::size_t* const cut : {&move.first, &move.middle, &move.last}) {
             for (; *cut > 1 && groups_.depth(common_group(route, *cut - 1, *cut)) > groups_.depth(around); --*cut)
-                route.effort += 4;
+                route.operations += 4;
         }
     }
 
-    bool fit(stretch& route, task j, insertion_range range, std::vector<std::size_t>& positions) const {
+    bool fit(subroute& route, task j, insertion_range range, std::vector<std::size_t>& positions) const {
         return groups_.empty() || slide_to_borders(route, join_group(route, j, range, positions), range, positions);
     }
 
 private:
-    [[nodiscard]] group_tree::group common_group(const stretch& route, std::size_t a, std::size_t b) const noexcept {
+    [[nodiscard]] group_tree::group common_group(const subroute& route, std::size_t a, std::size_t b) const noexcept {
         return groups_.common(groups_.of(route.task_at(a)), groups_.of(route.task_at(b)));
     }
 
     /// Whether the arc out of position k has an end in a group.
-    [[nodiscard]] bool touches(const stretch& route, std::size_t k, group_tree::group group) const noexcept {
+    [[nodiscard]] bool touches(const subroute& route, std::size_t k, group_tree::group group) const noexcept {
         return groups_.holds(group, route.task_at(k)) || groups_.holds(group, route.task_at(k + 1));
     }
 
-    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE int added_borders(stretch& route, const route_move& move) const noexcept {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE int added_borders(subroute& route, const route_move& move) const noexcept {
         const auto borders = [&](std::size_t a, std::size_t b) {
             return groups_.borders(route.task_at(a), route.task_at(b));
         };
@@ -76,17 +76,17 @@ private:
             added += borders(from, part.reversed ? part.last - 1 : part.first) - borders(part.last - 1, part.last);
             from = part.reversed ? part.first : part.last - 1;
         });
-        route.effort += 20;
+        route.operations += 20;
         return added + borders(from, move.last);
     }
 
     /// Returns the smallest group of j that has a task in the route, which j has to join. The positions that do not
     /// touch that group are replaced by two that do.
-    group_tree::group join_group(stretch& route, task j, insertion_range range,
+    group_tree::group join_group(subroute& route, task j, insertion_range range,
                                  std::vector<std::size_t>& positions) const {
         for (auto home = groups_.of(j); home != group_tree::root; home = groups_.parent(home)) {
             for (const task member : groups_.members(home)) {
-                route.effort += 1;
+                route.operations += 1;
                 if (!route.holds(member)) continue;
                 const auto at = static_cast<std::size_t>(route.position(member));
                 std::erase_if(positions, [&](std::size_t k) { return !touches(route, k, home); });
@@ -99,7 +99,7 @@ private:
     }
 
     /// Slides each position both ways until it splits no group inside `home`.
-    bool slide_to_borders(stretch& route, group_tree::group home, insertion_range range,
+    bool slide_to_borders(subroute& route, group_tree::group home, insertion_range range,
                           std::vector<std::size_t>& positions) const {
         constexpr std::size_t longest_slide = 64;
         const std::size_t wanted = positions.size();
@@ -107,7 +107,7 @@ private:
             const bool onward = m % 2 == 1;
             std::size_t k = positions[m / 2];
             for (std::size_t slid = 0; slid <= longest_slide; ++slid, onward ? ++k : --k) {
-                route.effort += 6;
+                route.operations += 6;
                 const bool fits =
                     groups_.depth(common_group(route, k, k + 1)) <= groups_.depth(home) && touches(route, k, home);
                 if (fits) positions.push_back(k);

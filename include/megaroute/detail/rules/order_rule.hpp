@@ -41,13 +41,14 @@ struct order_rule {
 
     // For the local search, whose route keeps the rule before each change.
 
-    [[nodiscard]] bool allows(stretch& /*route*/, const route_move& /*move*/) const noexcept { return true; }
+    [[nodiscard]] bool allows(subroute& /*route*/, const route_move& /*move*/) const noexcept { return true; }
     /// Shifts the cuts of a random move to where the rule is more likely to allow it.
-    void adjust(stretch& /*route*/, route_move& /*move*/) const noexcept {}
+    void adjust(subroute& /*route*/, route_move& /*move*/) const noexcept {}
     [[nodiscard]] bool may_remove(task /*j*/) const noexcept { return true; }
     /// Replaces `positions`, after which removed task j is to be tried, by positions in `range` that keep the rule.
     /// Returns false if it finds none, and then leaves at least one position.
-    bool fit(stretch& /*route*/, task /*j*/, insertion_range /*range*/, std::vector<std::size_t>& /*positions*/) const {
+    bool fit(subroute& /*route*/, task /*j*/, insertion_range /*range*/,
+             std::vector<std::size_t>& /*positions*/) const {
         return true;
     }
 };

@@ -55,17 +55,17 @@ public:
         (Rules::finish(j), ...);
     }
 
-    [[nodiscard]] bool allows(stretch& route, const route_move& move) const {
+    [[nodiscard]] bool allows(subroute& route, const route_move& move) const {
         return (Rules::allows(route, move) && ...) && precedence.allows(route, move);
     }
     /// Shifts the cuts of a move, and returns whether all rules but precedence then allow it.
-    [[nodiscard]] bool adjust(stretch& route, route_move& move) const {
+    [[nodiscard]] bool adjust(subroute& route, route_move& move) const {
         (Rules::adjust(route, move), ...);
         return move.first < move.middle && (Rules::allows(route, move) && ...);
     }
     [[nodiscard]] bool may_remove(task j) const noexcept { return (Rules::may_remove(j) && ...); }
     /// `range` comes from precedence.range_for().
-    bool fit(stretch& route, task j, insertion_range range, std::vector<std::size_t>& positions) const {
+    bool fit(subroute& route, task j, insertion_range range, std::vector<std::size_t>& positions) const {
         return (Rules::fit(route, j, range, positions) && ...);
     }
 

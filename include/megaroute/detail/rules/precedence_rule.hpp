@@ -75,7 +75,7 @@ public:
 
     // For the local search.
 
-    [[nodiscard]] bool allows(stretch& route, const route_move& move) const {
+    [[nodiscard]] bool allows(subroute& route, const route_move& move) const {
         if (!has_pairs_) return true;
         const route_move::piece early{move.first, move.middle, move.reverse_early};
         const route_move::piece late{move.middle, move.last, move.reverse_late};
@@ -87,25 +87,26 @@ public:
     }
 
     /// Ends the later piece of a swap before the first task that must follow one of the earlier piece.
-    void shorten(stretch& route, route_move& move) const {
+    void shorten(subroute& route, route_move& move) const {
         for (std::size_t k = move.first; k < move.middle && has_pairs_; ++k) {
             for (const task j : order_.direct_successors(route.task_at(k))) {
                 const auto position = static_cast<std::size_t>(route.position(j));
                 if (position >= move.middle) move.last = std::min(move.last, position);
             }
-            route.effort += 6;
+            route.operations += 6;
         }
     }
 
     /// Lists the positions of the tasks that must be removed before a move can be made: the later task of each pair
     /// that it would turn round, and the successors of those. Returns false if they are more than `most`.
-    bool list_obstacles(stretch& route, const route_move& move, std::size_t most, std::vector<std::size_t>& positions) {
+    bool list_obstacles(subroute& route, const route_move& move, std::size_t most,
+                        std::vector<std::size_t>& positions) {
         positions.clear();
         begin_visit();
         for (std::size_t k = move.first; k < move.last && has_pairs_ && positions.size() <= most; ++k) {
             for (const task j : order_.direct_predecessors(route.task_at(k))) {
                 const auto before = static_cast<std::size_t>(route.position(j));
-                route.effort += 6;
+                route.operations += 6;
                 if (before < move.first || before >= k) continue;
                 if (seen_[j] != visit_ && move.landing(before) < move.landing(k)) continue;
                 seen_[route.task_at(k)] = visit_;
@@ -117,7 +118,7 @@ public:
     }
 
     /// Returns where removed task j may be inserted. Its pairs are followed through the other removed tasks.
-    [[nodiscard]] insertion_range range_for(stretch& route, task j) {
+    [[nodiscard]] insertion_range range_for(subroute& route, task j) {
         std::int32_t first = 0;
         auto last = static_cast<std::int32_t>(route.end());
         for (const bool onward : {false, true}) {
@@ -126,8 +127,8 @@ public:
                 const task at = open_.back();
                 open_.pop_back();
                 for (const task u : neighbours(at, onward)) {
-                    route.effort += 3;
-                    if (const std::int32_t position = route.position(u); position != stretch::removed) {
+                    route.operations += 3;
+                    if (const std::int32_t position = route.position(u); position != subroute::removed) {
                         onward ? last = std::min(last, position) : first = std::max(first, position);
                     } else if (std::exchange(seen_[u], visit_) != visit_) {
                         open_.push_back(u);
@@ -155,9 +156,9 @@ private:
     }
 
     /// Whether a task of `from` has a direct successor in `to`, or without `onward` a direct predecessor.
-    [[nodiscard]] bool has_pair(stretch& route, route_move::piece from, route_move::piece to, bool onward) const {
+    [[nodiscard]] bool has_pair(subroute& route, route_move::piece from, route_move::piece to, bool onward) const {
         for (std::size_t k = from.first; k < from.last; ++k) {
-            route.effort += 4;
+            route.operations += 4;
             for (const task u : neighbours(route.task_at(k), onward)) {
                 if (static_cast<std::uint32_t>(route.position(u)) - to.first < to.last - to.first) return true;
             }

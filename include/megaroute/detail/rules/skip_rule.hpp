@@ -27,12 +27,12 @@ public:
     [[nodiscard]] bool may_remove(task j) const noexcept { return j != net_.end_task(); }
 
     /// After the end task, only one position is in order. The position just before the end task is always tried too.
-    bool fit(stretch& route, task j, insertion_range range, std::vector<std::size_t>& positions) const {
+    bool fit(subroute& route, task j, insertion_range range, std::vector<std::size_t>& positions) const {
         if (!net_.may_skip(j) || !route.holds(net_.end_task())) return true;
         const auto end = static_cast<std::size_t>(route.position(net_.end_task()));
         std::size_t k = end;
         while (k + 1 < route.end() && net_.skip_rank(route.task_at(k + 1)) < net_.skip_rank(j)) ++k;
-        route.effort += 2 * static_cast<double>(k - end);
+        route.operations += 2 * static_cast<double>(k - end);
         std::erase_if(positions, [&](std::size_t position) { return position + 1 >= end; });
         if (end > range.first) positions.push_back(std::min(end - 1, range.last));
         if (positions.empty() || k <= range.last) positions.push_back(std::clamp(k, range.first, range.last));

@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/problem/detail/random_source.hpp>
 
 namespace megaroute::detail {
 
@@ -18,13 +19,6 @@ using word = std::uint64_t;
     return ((set[k / 64] >> (k % 64)) & 1U) != 0;
 }
 constexpr void flip_bit(word* set, std::size_t k) noexcept { set[k / 64] ^= word{1} << (k % 64); }
-
-/// The SplitMix64 finaliser.
-[[nodiscard]] constexpr word mix(word x) noexcept {
-    x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9U;
-    x = (x ^ (x >> 27)) * 0x94d049bb133111ebU;
-    return x ^ (x >> 31);
-}
 
 [[nodiscard]] constexpr word hash_words(const word* words, std::size_t count) noexcept {
     word hash = words[0];
@@ -49,21 +43,5 @@ template <class Number>
 [[nodiscard]] constexpr Number from_ordered(word bits) noexcept {
     return std::bit_cast<Number>(std::floating_point<Number> && (bits >> 63) == 0 ? ~bits : bits ^ word{1} << 63);
 }
-
-/// SplitMix64. The standard distributions differ between libraries, and a seed must not.
-class random_source {
-public:
-    explicit random_source(word seed) noexcept : state_(mix(seed)) {}
-
-    word next() noexcept { return mix(state_ += 0x9e3779b97f4a7c15U); }
-    /// Uniform in [0, count), for count below 2^32.
-    std::size_t below(std::size_t count) noexcept { return ((next() >> 32) * count) >> 32; }
-    /// Uniform in (0, 1].
-    double unit() noexcept { return static_cast<double>((next() >> 11) + 1) * 0x1p-53; }
-    bool chance(double probability) noexcept { return unit() <= probability; }
-
-private:
-    word state_;
-};
 
 }  // namespace megaroute::detail

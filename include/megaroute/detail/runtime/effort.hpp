@@ -4,7 +4,7 @@
 // by work is the same on every run and for any number of threads. The figures are rounded from profiles; being off by
 // a factor of two only shifts time between activities. schedule/policy.hpp has the choices that are made with them.
 
-namespace megaroute::detail::work {
+namespace megaroute::detail::effort {
 
 inline constexpr double millisecond = 1e6;
 inline constexpr double second = 1e9;
@@ -19,15 +19,15 @@ inline constexpr double derived_term = 30;
 
 /// Filling the matrix: one pair of points.
 inline constexpr double matrix_cell = 15;
-/// Building an arc from this many terms, and comparing each line with those that are kept.
+/// Building an arc from this many terms, and comparing each linear cost with those that are kept.
 [[nodiscard]] constexpr double arc(double terms, double each, double kept) noexcept {
     return 200 + terms * (each + kept / 12);
 }
 
 /// Pricing the step between two nodes in a sweep.
 inline constexpr double matrix_pair = 0.7;
-[[nodiscard]] constexpr double packed_pair(double tasks, double lines) noexcept {
-    return 20 + (1 + lines / 20) * tasks;
+[[nodiscard]] constexpr double packed_pair(double tasks, double linear_costs) noexcept {
+    return 20 + (1 + linear_costs / 20) * tasks;
 }
 
 /// A layer of a sweep, and each of its states besides pricing: in a full sweep, in a beam, and under a bound.
@@ -41,18 +41,18 @@ inline constexpr double ranked_state = 300;
     return ranked_state + 10 * pair + 3 * nodes;
 }
 
-/// Tuning the bound: one step of the ascent, and pricing all arcs. Static arcs have no lines.
+/// Tuning the bound: one step of the ascent, and pricing all arcs. Static arcs have no linear costs.
 [[nodiscard]] constexpr double ascent_step(double nodes, double columns) noexcept {
     return nodes * (1000 + 30 * columns);
 }
-[[nodiscard]] constexpr double arc_pricing(double nodes, double columns, double lines) noexcept {
-    return nodes * nodes * (40 + (lines == 0 ? 0.3 : 1 + 0.7 * lines) * columns);
+[[nodiscard]] constexpr double arc_pricing(double nodes, double columns, double linear_costs) noexcept {
+    return nodes * nodes * (40 + (linear_costs == 0 ? 0.3 : 1 + 0.7 * linear_costs) * columns);
 }
 
 /// The same under the staged relaxation, by bands: those of the core, and all that are live.
 [[nodiscard]] constexpr double staged_step(double core, double tasks) noexcept { return core * (600 + 65 * tasks); }
-[[nodiscard]] constexpr double band_pricing(double bands, double tasks, double lines) noexcept {
-    return bands * tasks * (60 + 10 * lines);
+[[nodiscard]] constexpr double band_pricing(double bands, double tasks, double linear_costs) noexcept {
+    return bands * tasks * (60 + 10 * linear_costs);
 }
 /// A pair of nodes in the cheap tests of a bottleneck.
 inline constexpr double threshold_cell = 150;
@@ -60,4 +60,4 @@ inline constexpr double threshold_cell = 150;
 /// Counting the feasible sets, at most.
 [[nodiscard]] constexpr double set_count(double tasks) noexcept { return tasks * tasks * 10; }
 
-}  // namespace megaroute::detail::work
+}  // namespace megaroute::detail::effort

@@ -29,7 +29,8 @@ public:
           opts_(opts),
           began_(began),
           time_limit_(time_limit.count()),
-          work_limit_(opts.work_limit ? work::millisecond * static_cast<double>(*opts.work_limit) : infinite<double>),
+          effort_limit_(opts.work_limit ? effort::millisecond * static_cast<double>(*opts.work_limit)
+                                        : infinite<double>),
           expired_(time_limit_ <= 0) {
         if (is_finite(time_limit_) || opts.on_progress) watchdog_ = std::thread([this] { watch(); });
     }
@@ -60,19 +61,19 @@ public:
         if (needs_attention()) attend(grace);
     }
 
-    void spend(double work) noexcept { work_ += work; }
+    void spend(double effort) noexcept { spent_ += effort; }
     /// Whether a phase of about this much work may begin.
-    [[nodiscard]] bool affords(double work) const noexcept { return work < work_left(); }
-    MEGAROUTE_DETAIL_NOINLINE void require(double work) const {
-        if (!affords(work)) throw interrupted{stop_reason::work_limit};
+    [[nodiscard]] bool affords(double effort) const noexcept { return effort < effort_left(); }
+    MEGAROUTE_DETAIL_NOINLINE void require(double effort) const {
+        if (!affords(effort)) throw interrupted{stop_reason::work_limit};
     }
 
     [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE double elapsed() const {
         return seconds(std::chrono::steady_clock::now() - began_).count();
     }
     [[nodiscard]] double time_left() const { return time_limit_ - elapsed(); }
-    [[nodiscard]] double work_done() const noexcept { return work_; }
-    [[nodiscard]] double work_left() const noexcept { return work_limit_ - work_; }
+    [[nodiscard]] double effort_spent() const noexcept { return spent_; }
+    [[nodiscard]] double effort_left() const noexcept { return effort_limit_ - spent_; }
 
     MEGAROUTE_DETAIL_NOINLINE void enter(std::string_view phase) {
         if (std::exchange(state.phase, phase) == phase) return;
@@ -100,7 +101,7 @@ public:
     [[nodiscard]] megaroute::statistics totals() const {
         auto all = counts;
         all.seconds = elapsed();
-        all.work = static_cast<std::uint64_t>(work_ / work::millisecond);
+        all.work = static_cast<std::uint64_t>(spent_ / effort::millisecond);
         all.peak_memory = memory.peak();
         return all;
     }
@@ -147,8 +148,8 @@ private:
     std::chrono::steady_clock::time_point began_;
     std::thread::id owner_ = std::this_thread::get_id();
     double time_limit_;
-    double work_limit_;
-    double work_ = 0;
+    double effort_limit_;
+    double spent_ = 0;
     bool wants_solutions_ = static_cast<bool>(opts_.on_solution);
     std::atomic<bool> expired_;
     std::atomic<bool> report_due_{false};

@@ -9,7 +9,7 @@
 namespace megaroute::detail {
 
 /// A phase of less effort than this simply runs, since nothing else would be noticeably quicker.
-inline constexpr double instant = 20 * work::millisecond;
+inline constexpr double instant = 20 * effort::millisecond;
 /// A need of up to this many bytes is counted against the memory limit, but never refused.
 inline constexpr double small_bytes = 16 << 20;
 
@@ -28,24 +28,24 @@ public:
     /// The work that all threads can do in the time that is left, or that the work limit leaves.
     [[nodiscard]] double capacity() const {
         const auto threads = static_cast<double>(ranks_.sum(worker_count()));
-        return std::min(job_.control.work_left(), work::second * threads * ranks_.least(job_.control.time_left()));
+        return std::min(job_.control.effort_left(), effort::second * threads * ranks_.least(job_.control.time_left()));
     }
     /// Whether a phase takes no more than `share` of the time that is left, and fits in the work limit.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD bool allows(double effort, double share) const {
         const auto threads = static_cast<double>(ranks_.sum(worker_count()));
         const double seconds = ranks_.least(job_.control.time_left());
         return job_.control.affords(effort) &&
-               (!is_finite(seconds) || effort <= share * work::second * threads * seconds);
+               (!is_finite(seconds) || effort <= share * effort::second * threads * seconds);
     }
     /// Whether the solve has a time limit or a work limit.
     [[nodiscard]] bool has_budget() const {
-        return ranks_.any(is_finite(job_.control.time_left()) || is_finite(job_.control.work_left()));
+        return ranks_.any(is_finite(job_.control.time_left()) || is_finite(job_.control.effort_left()));
     }
 
     /// For a phase that cannot be interrupted: it does not begin unless it can end within the limits.
     void begin_whole(double effort) {
         job_.control.require(effort);
-        if (effort > instant && effort > work::second * ranks_.least(job_.control.time_left()))
+        if (effort > instant && effort > effort::second * ranks_.least(job_.control.time_left()))
             throw interrupted{stop_reason::time_limit};
         job_.control.spend(effort);
     }

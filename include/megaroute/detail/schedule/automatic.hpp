@@ -32,7 +32,7 @@ public:
     /// Returns once the job is settled, or before a turn that would take the effort of this call past `allowance`.
     /// Any limit throws `interrupted`.
     MEGAROUTE_DETAIL_COLD void run(double allowance) {
-        const double end = control_.work_done() + allowance;
+        const double end = control_.effort_spent() + allowance;
         while (!state_.best.settled()) {
             control_.check();
             control_.require(0);
@@ -43,7 +43,7 @@ public:
 
             activity& next = due_first();
             const double size = next.next_size(std::min(first_size(), allowance / 4));
-            if (control_.work_done() + size / 2 > end) return;
+            if (control_.effort_spent() + size / 2 > end) return;
             take_turn(next, size);
         }
     }
@@ -54,17 +54,17 @@ public:
         if (full >= short_full_sweep) return run(full);
         // With few tasks, the first tuning often ends in a proof, but a part of it seldom does.
         const beam_series<Cost>& beams = state_.prover->beams();
-        const double tuning = has_few_tasks(state_.job) && beams.can_tune() ? beams.tunings().next_work() : 0;
+        const double tuning = has_few_tasks(state_.job) && beams.can_tune() ? beams.tunings().next_effort() : 0;
         run(std::max(share_of_full * full, tuning < tuning_share_of_full * full ? tuning : 0));
         while (beams.has_bound() && state_.prover->can_widen() && beams.is_narrow() && !state_.best.settled())
             take_turn(*beams_, 0);
-        if (beams.work_to_prove(state_.best.to_beat()) < full) run(near_proof_share_of_full * full);
+        if (beams.effort_to_prove(state_.best.to_beat()) < full) run(near_proof_share_of_full * full);
     }
 
 private:
     /// Before a full sweep of less effort than this, the activities get only these shares of it: at first, for a
     /// whole first tuning, and once the beams are foreseen to prove sooner than the sweep.
-    static constexpr double short_full_sweep = 20 * work::second;
+    static constexpr double short_full_sweep = 20 * effort::second;
     static constexpr double share_of_full = 0.1;
     static constexpr double tuning_share_of_full = 1.0 / 3;
     static constexpr double near_proof_share_of_full = 0.5;
@@ -77,7 +77,7 @@ private:
     /// The effort of an activity's first turn grows with the number of arcs, up to a cap.
     [[nodiscard]] double first_size() const noexcept {
         const auto tasks = static_cast<double>(state_.job.net.tasks());
-        return state_.job.slowness * std::min(work::millisecond + 2000 * tasks * tasks, 300 * work::millisecond);
+        return state_.job.slowness * std::min(effort::millisecond + 2000 * tasks * tasks, 300 * effort::millisecond);
     }
 
     [[nodiscard]] activity& due_first() const {
@@ -92,12 +92,12 @@ private:
     }
 
     void take_turn(activity& which, double size) {
-        const double before = control_.work_done();
+        const double before = control_.effort_spent();
         const Cost value = state_.best.value();
         which.run(size);
         // A rank that ran out of memory during the turn has counted less effort than the others.
-        control_.spend(state_.ranks.most(control_.work_done()) - control_.work_done());
-        which.spent += control_.work_done() - before;
+        control_.spend(state_.ranks.most(control_.effort_spent()) - control_.effort_spent());
+        which.spent += control_.effort_spent() - before;
         which.stalled_turns = state_.best.value() < value ? 0 : which.stalled_turns + 1;
     }
 

@@ -36,10 +36,10 @@ public:
     [[nodiscard]] bool can_tune() const { return tunings_.can_tune(); }
     [[nodiscard]] bool out_of_memory() const noexcept { return out_of_memory_; }
 
-    /// Whether the beams so far are too narrow for work_to_prove().
+    /// Whether the beams so far are too narrow for effort_to_prove().
     [[nodiscard]] bool is_narrow() const noexcept { return last_.width < telling_width; }
     /// A guess at the work that wider beams still need for a proof under the unstaged bound, from the last one.
-    [[nodiscard]] double work_to_prove(Cost to_beat) const noexcept {
+    [[nodiscard]] double effort_to_prove(Cost to_beat) const noexcept {
         const double gain = tunings_.gain_to(last_.reach, to_beat);
         if (gain <= 0 || is_narrow()) return infinite<double>;
         const double doublings = std::log2(last_.width / useless_width) * (proving_gain / gain - 1);
@@ -89,9 +89,9 @@ public:
                                     .bound = bound(),
                                     .opposite = perimeter_.get(),
                                     .leave = rim.get(),
-                                    .bar_stays = aim == beam_aim::proof};
+                                    .beam_cutoff_stays = aim == beam_aim::proof};
         std::optional<sweep_outcome<Cost>> found;
-        const double before = job_.control.work_done();
+        const double before = job_.control.effort_spent();
         out_of_memory_ = !ranks_.fits([&] { found = sweep<Cost>(job_, steps, ranks_, plan).run(); });
         if (aim == beam_aim::route && !out_of_memory_) return found;
         perimeter_ = out_of_memory_ ? nullptr : std::move(rim);
@@ -99,7 +99,7 @@ public:
         // One direction may be far weaker than the other, and then says little about the proof.
         if (!out_of_memory_ && found && (is_narrow() || to_real(found->bound.value()) > last_.reach))
             last_ = {static_cast<double>(width), std::max(last_.reach, to_real(found->bound.value())),
-                     job_.control.work_done() - before};
+                     job_.control.effort_spent() - before};
         return out_of_memory_ ? std::nullopt : found;
     }
 

@@ -17,13 +17,13 @@
 namespace megaroute::detail {
 
 template <class Cost>
-class gated_call {
+class ending_call {
 public:
     template <class Result>
     using plain_call = function_ref<Result(const request<Cost>&)>;
 
     /// Without `priced`, the job is that of the cheapest route, and any within the limit will do if tasks are optional.
-    gated_call(const request<Cost>& call, bool priced)
+    ending_call(const request<Cost>& call, bool priced)
         : call_(call),
           net_(call.net.with_end_task(call.rules.skippable(call.order), call.rules.ends)),
           order_(order_of(call, net_)),
@@ -52,13 +52,13 @@ public:
         if (!call.rules.any()) return plain(call);
         std::optional<solution> first = call.opts.initial;
         if (first) require_feasible(call.costs.evaluate(*first, call.opts.objective, nullptr));
-        gated_call whole(call, true);
+        ending_call whole(call, true);
         if (!call.rules.limit) return whole.run(first, plain);
         const bool skips = whole.has_skips();
         if (!first && skips) first = whole.shortcut();
         statistics before;
         if (!first || !skips) {
-            result<Cost> cheapest = gated_call(call, false).run(first, plain);
+            result<Cost> cheapest = ending_call(call, false).run(first, plain);
             if (!skips || !cheapest.has_solution()) return cheapest;
             first = cheapest.solution();
             before = cheapest.statistics;
@@ -75,18 +75,18 @@ public:
 
     [[nodiscard]] static start_value_function<Cost> start_values(const request<Cost>& call,
                                                                  plain_call<start_value_function<Cost>> plain) {
-        return call.rules.any() ? plain(gated_call(call, true).get()) : plain(call);
+        return call.rules.any() ? plain(ending_call(call, true).get()) : plain(call);
     }
 
 private:
-    static precedence_graph order_of(const request<Cost>& call, const network& gated) {
+    static precedence_graph order_of(const request<Cost>& call, const network& extended) {
         std::vector<precedence_pair> pairs = direct_pairs(call.order);
-        const auto is_needed = [&](task j) { return !gated.may_skip(j); };
+        const auto is_needed = [&](task j) { return !extended.may_skip(j); };
         for (task j = 0; j < call.net.tasks(); ++j) {
             if (is_needed(j) && std::ranges::none_of(call.order.direct_successors(j), is_needed))
                 pairs.push_back({j, call.net.tasks()});
         }
-        return {gated.tasks(), pairs, call.order.groups()};
+        return {extended.tasks(), pairs, call.order.groups()};
     }
 
     [[nodiscard]] bool has_skips() const noexcept { return !net_.skips().empty(); }
@@ -121,7 +121,7 @@ private:
     }
 
     [[nodiscard]] result<Cost> run(const std::optional<solution>& first, plain_call<result<Cost>> plain) {
-        if (first) opts_.initial = costs_.gated(*first);
+        if (first) opts_.initial = costs_.with_end_task(*first);
         result<Cost> found = plain(get());
         if (!found.has_solution()) return found;
         priced_solution<Cost>& route = found;
@@ -167,7 +167,7 @@ private:
     ending_source<Cost> costs_;
     options opts_;
     bool priced_;
-    endings no_rules_;
+    end_rules no_rules_;
 };
 
 }  // namespace megaroute::detail

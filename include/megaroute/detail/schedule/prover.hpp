@@ -40,7 +40,7 @@ public:
     /// The work of the narrowest beam without a bound.
     [[nodiscard]] double least_work() const noexcept {
         return static_cast<double>(job_.net.tasks()) * static_cast<double>(job_.net.nodes()) *
-               (tables_.matrix() != nullptr ? tables_.steps() : tables_.direct()).pair_work();
+               (tables_.matrix() != nullptr ? tables_.steps() : tables_.direct()).pair_effort();
     }
 
     void tune() {
@@ -91,7 +91,7 @@ private:
     [[nodiscard]] MEGAROUTE_DETAIL_COLD std::unique_ptr<relaxation<Cost>> relax() const {
         if (!relaxation<Cost>::exists_for(job_)) return nullptr;
         auto relaxed = std::make_unique<relaxation<Cost>>(job_, best_.tasks());
-        if (admission(job_, ranks_).allows(relaxed->tables.work_to_prepare(), admission::table_share))
+        if (admission(job_, ranks_).allows(relaxed->tables.effort_to_prepare(), admission::table_share))
             relaxed->tables.prepare(ranks_);
         return relaxed;
     }

@@ -82,7 +82,7 @@ private:
         const task_set all = task_set::all(call.net.tasks());
         const task j = call.order.topological_order().front();
         const node_id y = call.net.first_node(j);
-        const double slow = std::max(slow_call, slow_factor * usual.call_work() / work::second);
+        const double slow = std::max(slow_call, slow_factor * usual.call_effort() / effort::second);
         double least = infinite<double>;
         for (int tries = 0; tries < 3 && least >= slow && !control.stopping(); ++tries) {
             const double began = control.elapsed();
@@ -92,7 +92,7 @@ private:
         }
         return least < slow || !is_finite(least)
                    ? 1
-                   : std::exp2(std::floor(std::log2(least * work::second / usual.call_work())));
+                   : std::exp2(std::floor(std::log2(least * effort::second / usual.call_effort())));
     }
 
     [[nodiscard]] const cost_source<Cost>& source(const request<Cost>& call) const noexcept {
@@ -155,7 +155,7 @@ template <class Cost>
 
 template <class Cost>
 result<Cost> engine<Cost>::solve(const request<Cost>& call) {
-    return gated_call<Cost>::solve(call, [](const request<Cost>& plain) {
+    return ending_call<Cost>::solve(call, [](const request<Cost>& plain) {
         team alone;
         run<Cost> started(plain, alone, true);
         return solve_in(started, alone);
@@ -164,7 +164,7 @@ result<Cost> engine<Cost>::solve(const request<Cost>& call) {
 
 template <class Cost>
 start_value_function<Cost> engine<Cost>::start_values(const request<Cost>& call) {
-    return gated_call<Cost>::start_values(call, [](const request<Cost>& plain) {
+    return ending_call<Cost>::start_values(call, [](const request<Cost>& plain) {
         team alone;
         run<Cost> started(plain, alone, false);
         return start_values_in(started, alone);
@@ -188,7 +188,7 @@ template <class Cost>
 
 template <class Cost>
 size_estimate engine<Cost>::estimate_size(const request<Cost>& call) {
-    if (call.rules.any()) return estimate_size(gated_call<Cost>(call, true).get());
+    if (call.rules.any()) return estimate_size(ending_call<Cost>(call, true).get());
     const double needed = order_closure::bytes_for(call.net.tasks());
     if (needed > small_bytes) {
         const auto limit = static_cast<double>(memory_limit_of(call.opts, 1));

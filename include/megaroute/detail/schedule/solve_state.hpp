@@ -52,18 +52,18 @@ struct solve_state {
                                                                                          step_tables<Cost>& own) {
         auto started = std::make_unique<local_search<Cost>>(costs, own, ranks, starts, seed, best);
         if (started->needs_closure()) admission.close_order();
-        if (started->needs_closure() && started->first_work() > instant) job.control.require(started->first_work());
-        started->begin(std::min(instant, job.control.work_left() / 2));
+        if (started->needs_closure() && started->first_effort() > instant) job.control.require(started->first_effort());
+        started->begin(std::min(instant, job.control.effort_left() / 2));
         return started;
     }
 
     /// Builds the tables, the prover and any guide, unless they would take too much of the time that is left.
     MEGAROUTE_DETAIL_COLD void admit_sweeps() {
         const auto nodes = static_cast<double>(job.net.nodes());
-        const double to_prepare = tables.work_to_prepare() + order_closure::bytes_for(job.net.tasks());
+        const double to_prepare = tables.effort_to_prepare() + order_closure::bytes_for(job.net.tasks());
         const double to_bound = job.goal == objective::sum
-                                    ? tuning_series<Cost>::first_work(job, !job.offers.static_travel)
-                                    : nodes * nodes * work::threshold_cell;
+                                    ? tuning_series<Cost>::first_effort(job, !job.offers.static_travel)
+                                    : nodes * nodes * effort::threshold_cell;
         // A large job with little precedence gains nothing from sweeps unless there is time for a bound too.
         const bool needs_bound = admission.is_wide() && !has_few_tasks(job);
         if (needs_bound && !admission.allows(to_prepare + to_bound, admission::tuning_share)) return;
@@ -75,7 +75,7 @@ struct solve_state {
         if (job.goal != objective::sum) return;
         if (!fitted && !job.offers.additive && !relaxation<Cost>::exists_for(job)) fit_model();
         if (!fitted) return start_guide(job, tables.rough_table());
-        if (!admission.allows(fitted->tables.work_to_prepare(), admission::table_share)) return;
+        if (!admission.allows(fitted->tables.effort_to_prepare(), admission::table_share)) return;
         fitted->tables.prepare(ranks);
         step_table<Cost>* const rough = fitted->tables.rough_table();
         start_guide(fitted->job, rough != nullptr ? rough : fitted->tables.table());

@@ -58,8 +58,8 @@ private:
     /// With more tasks than this, a first route comes before anything else, even the count of the sets.
     static constexpr std::size_t many_tasks = 200;
     /// The effort that the proof for one start is expected to take, with a bound and without one.
-    static constexpr double bounded_proof = 200 * work::millisecond;
-    static constexpr double blind_proof = 100 * work::second;
+    static constexpr double bounded_proof = 200 * effort::millisecond;
+    static constexpr double proof_without_bound = 100 * effort::second;
     /// Before a beam, the greedy walks leave these shares of the time and the effort: the first two, and the others.
     static constexpr double first_walks_reserve = 0.55;
     static constexpr double greedy_reserve = 0.92;
@@ -67,7 +67,7 @@ private:
     static constexpr std::size_t law_samples = 48;
 
     stop_reason solve_from(std::span<const node_id> starts, incumbent<Cost>& best) {
-        solve_state<Cost> state{job_, tables_, ranks_, gate_, starts, opts_.seed, {false, false, false}, best};
+        solve_state<Cost> state{job_, tables_, ranks_, admission_, starts, opts_.seed, {false, false, false}, best};
         const stop_reason reason = ranks_.attempt([&] { run_method(state); });
         std::ignore = ranks_.attempt([&] {
             if (state.search && state.search->spare() && reason != stop_reason::completed)
@@ -99,13 +99,13 @@ private:
     /// Goes from coarse to fine. A full sweep runs at once if it takes moments, and else after the activities have had
     /// their chance to beat it.
     void run_automatically(solve_state<Cost>& state) {
-        const bool may_sweep_fully = !gate_.is_wide();
+        const bool may_sweep_fully = !admission_.is_wide();
         std::optional<full_size> size;
         const auto sweep_fully = [&] { solve_fully(state.starts, size->bytes(true), state.best); };
         if (may_sweep_fully && job_.net.tasks() <= many_tasks) {
             size = measure(state.starts);
-            if (size->estimate().states < few_states && tables_.work_to_prepare() < instant) tables_.prepare(ranks_);
-            if (full_work(*size, true) < std::min(instant, job_.control.work_left()) && ranks_.fits(sweep_fully))
+            if (size->estimate().states < few_states && tables_.effort_to_prepare() < instant) tables_.prepare(ranks_);
+            if (full_effort(*size, true) < std::min(instant, job_.control.effort_left()) && ranks_.fits(sweep_fully))
                 return;
         }
         state.find_first_route();
@@ -116,7 +116,7 @@ private:
         automatic<Cost> schedule(state);
         if (may_sweep_fully && state.prover) {
             if (!size) size = measure(state.starts);
-            if (const double full = full_work(*size, true); job_.control.affords(full)) {
+            if (const double full = full_effort(*size, true); job_.control.affords(full)) {
                 schedule.try_to_beat(full);
                 if (!state.best.settled()) std::ignore = ranks_.fits(sweep_fully);
             }
@@ -126,7 +126,7 @@ private:
 
     /// Gets a solution and a bound before anything that takes time.
     void begin_cheaply(std::span<const node_id> starts, incumbent<Cost>& best) {
-        const double first_use = std::exchange(first_use_work_, 0);
+        const double first_use = std::exchange(first_use_effort_, 0);
         const bool is_dear = first_use > instant;
         if (is_dear) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
         if (!is_dear || !best.exists()) best.offer(first_plan(job_, starts.front()));
@@ -148,11 +148,11 @@ private:
         const stop_reason reason = team().attempt([&] {
             parallel_for(starts.size(), [&](std::size_t k, std::size_t) {
                 const double reserve = k < 2 ? first_walks_reserve : greedy_reserve;
-                const double allowance = control.work_left() * (warming_up ? 1 - reserve : 1) /
+                const double allowance = control.effort_left() * (warming_up ? 1 - reserve : 1) /
                                          (warming_up && k < 2 ? std::min(count, 2.0) : count);
                 greedy_walk<Cost> walk(job_, starts[k]);
                 plans[k] = walk.run(reserve * time, allowance);
-                spent += static_cast<word>(walk.work_done());
+                spent += static_cast<word>(walk.effort_spent());
             });
         });
         for (const auto& plan : plans) {
@@ -181,7 +181,7 @@ private:
     }
 
     [[nodiscard]] bool proves_dead_end(std::span<const node_id> starts, incumbent<Cost>& best) {
-        if (best.exists() || !job_.offers.additive || !ranks_.fits([&] { gate_.close_order(); }) ||
+        if (best.exists() || !job_.offers.additive || !ranks_.fits([&] { admission_.close_order(); }) ||
             !find_dead_end(job_, starts))
             return false;
         best.raise_bound(safe_bound<Cost>::exactly(infinite<Cost>));
@@ -191,10 +191,10 @@ private:
     void add_quick_bounds(incumbent<Cost>& best) {
         for (const quick_bound<Cost>& kind : quick_bounds<Cost>) {
             const double effort = kind.effort(job_);
-            if (!is_finite(effort) || effort >= quick_bound_share * gate_.capacity()) continue;
+            if (!is_finite(effort) || effort >= quick_bound_share * admission_.capacity()) continue;
             safe_bound<Cost> bound;
             const auto find = [&] {
-                if (kind.reads_closure) gate_.close_order();
+                if (kind.reads_closure) admission_.close_order();
                 bound = kind.find(job_);
             };
             if (ranks_.fits(find)) best.raise_bound(best.least_of_all(bound, ranks_));
@@ -210,7 +210,7 @@ private:
         state.search_memory = {};
         walk_greedily(starts, best, true);
         if (best.exists()) best.offer(realise(job_, job_.net.route_of(best.plan())));
-        gate_.close_order();
+        admission_.close_order();
         if (proves_dead_end(starts, best)) return;
         tables_.prepare(ranks_);
         add_quick_bounds(best);
@@ -247,8 +247,8 @@ private:
     }
 
     [[nodiscard]] full_size measure(std::span<const node_id> starts) {
-        gate_.close_order();
-        gate_.begin_whole(work::set_count(static_cast<double>(job_.net.tasks())));
+        admission_.close_order();
+        admission_.begin_whole(effort::set_count(static_cast<double>(job_.net.tasks())));
         return {job_.net, job_.order, starts.size()};
     }
 
@@ -263,10 +263,10 @@ private:
     }
 
     /// Infinite when the sweep would not fit.
-    [[nodiscard]] double full_work(const full_size& size, bool keep_route) {
+    [[nodiscard]] double full_effort(const full_size& size, bool keep_route) {
         if (size.bytes(keep_route) > full_memory_share * room()) return infinite<double>;
-        return size.work_for(tables_.steps().pair_work()) +
-               (tables_.tabulated() ? tables_.table()->work_to_complete() : 0);
+        return size.effort_for(tables_.steps().pair_effort()) +
+               (tables_.tabulated() ? tables_.table()->effort_to_complete() : 0);
     }
 
     /// Returns the bytes of a full sweep, and throws insufficient_memory if they are over the limit.
@@ -282,11 +282,11 @@ private:
     const options& opts_;
     team& ranks_;
     reservation route_memory_;
-    admission gate_{job_, ranks_};
+    admission admission_{job_, ranks_};
     std::optional<apparent_laws> laws_;
     step_tables<Cost> tables_;
     std::vector<node_id> starts_;
-    double first_use_work_ = job_.costs.first_use_work;  ///< not yet counted
+    double first_use_effort_ = job_.costs.first_use_effort;  ///< not yet counted
 };
 
 template <class Cost>
@@ -318,14 +318,14 @@ stop_reason solver<Cost>::start_values(std::vector<Cost>& values) {
     const stop_reason reason = ranks_.attempt([&] {
         if (job_.net.tasks() == 0) return;
         if (opts_.method == method::full) require_room(starts_, false);
-        gate_.close_order();
+        admission_.close_order();
         tables_.prepare(ranks_);
         // One sweep gives all values, but with a bound each start has a proof that is far smaller.
         const bool bounded = tables_.tabulated() && job_.goal == objective::sum;
-        const double proofs = static_cast<double>(starts_.size()) * (bounded ? bounded_proof : blind_proof);
+        const double proofs = static_cast<double>(starts_.size()) * (bounded ? bounded_proof : proof_without_bound);
         if (!job_.resources.allow_backward_sweep()) return;
         const full_size size = measure(starts_);
-        if (opts_.method != method::full && full_work(size, false) >= proofs) return;
+        if (opts_.method != method::full && full_effort(size, false) >= proofs) return;
         tables_.leave_room(size.bytes(false), ranks_);
         values = sweep_all_starts();
     });

@@ -24,19 +24,19 @@ public:
         : job_(job), floors_(floors), table_(table), ranks_(ranks), starts_(starts), best_(best) {}
 
     /// The work of the first turn.
-    [[nodiscard]] double first_work() const noexcept {
+    [[nodiscard]] double first_effort() const noexcept {
         const auto nodes = static_cast<double>(job_.net.nodes());
-        const double terms = table_.has_terms() ? table_.lines_per_arc() * static_cast<double>(job_.net.tasks()) : 0;
-        return table_.work_to_complete() + nodes * nodes * (work::threshold_cell + terms);
+        const double terms = table_.has_terms() ? table_.costs_per_arc() * static_cast<double>(job_.net.tasks()) : 0;
+        return table_.effort_to_complete() + nodes * nodes * (effort::threshold_cell + terms);
     }
     /// The work that the next turn takes at least. A question that the search may soon outdate begins with a tuning.
-    [[nodiscard]] double next_work() const noexcept {
-        if (least_.empty()) return first_work();
-        if (!question_ || mark() != asked_) return tuning_series<Cost>::first_work(job_, false) * 3;
+    [[nodiscard]] double next_effort() const noexcept {
+        if (least_.empty()) return first_effort();
+        if (!question_ || mark() != asked_) return tuning_series<Cost>::first_effort(job_, false) * 3;
         return question_->swept;
     }
     /// Whether a turn can do any good, as things stand.
-    [[nodiscard]] bool has_work() const noexcept { return !out_of_memory_ && (!answered_ || mark() != asked_); }
+    [[nodiscard]] bool has_question() const noexcept { return !out_of_memory_ && (!answered_ || mark() != asked_); }
 
     void take_turn() {
         out_of_memory_ = !ranks_.fits([&] { least_.empty() ? ask_cheaply() : ask(); }) ||
@@ -94,7 +94,7 @@ private:
             if (net.is_start(x) && !std::ranges::binary_search(starts_, x)) continue;
             for (auto y = static_cast<node_id>(net.starts()); y < net.nodes(); ++y) {
                 if (!can_follow(job_.order, i, net.task_of(y))) continue;
-                least[x][y] = least_of(table_.lines(x, y), errors);
+                least[x][y] = least_of(table_.linear_costs(x, y), errors);
                 by_task[i][net.task_of(y)] = std::min(by_task[i][net.task_of(y)], least[x][y]);
             }
             if (i == tasks || !job_.order.direct_successors(i).empty()) continue;
@@ -103,10 +103,10 @@ private:
         }
         best_.raise_bound(safe_bound<Cost>::exactly(threshold_graph<Cost>(by_task, job_.control).least_threshold()));
         least_ = std::move(least);
-        job_.control.spend(first_work());
+        job_.control.spend(first_effort());
     }
 
-    [[nodiscard]] Cost least_of(const arc_lines<Cost>& arc, const error_model& errors) const {
+    [[nodiscard]] Cost least_of(const arc_costs<Cost>& arc, const error_model& errors) const {
         Cost least = infinite<Cost>;
         for (std::size_t p = 0; p < arc.count; ++p) {
             Cost cost = arc.base[p * arc.stride];
@@ -127,13 +127,13 @@ private:
             question_ = std::make_unique<question>(*this, asked_);
         }
         beam_series<Cost>& beams = question_->beams;
-        const double before = job_.control.work_done();
+        const double before = job_.control.effort_spent();
         safe_bound<Cost> bound;
-        if (beams.can_tune() && (!beams.has_bound() || beams.tunings().next_work() < question_->swept)) {
+        if (beams.can_tune() && (!beams.has_bound() || beams.tunings().next_effort() < question_->swept)) {
             beams.tune(above_zero, 1);
             if (beams.has_bound()) bound = beams.bound()->template conclude<Cost>(beams.bound()->root());
         } else if (const auto found = beams.beam(question_->steps, beams.next_width(), above_zero)) {
-            question_->swept += job_.control.work_done() - before;
+            question_->swept += job_.control.effort_spent() - before;
             bound = found->bound;
             answered_ = !found->route.empty();
             if (answered_) best_.offer(realise(job_, found->route));

@@ -21,10 +21,10 @@ public:
                                         std::span<const node_id> starts)
         : job_(job), table_(job.goal == objective::sum ? table : nullptr), ranks_(ranks), starts_(starts) {
         if (table_ == nullptr) return;
-        shape_ = bound_tuner<Cost>::shape_for(job, table->has_terms() ? table->lines_per_arc() : 0);
+        shape_ = bound_tuner<Cost>::shape_for(job, table->has_terms() ? table->costs_per_arc() : 0);
         // Short of time, a shorter tuning will do, and then a lighter bound without mu and sigma.
         if (!shorten(unstaged_effort(), fewest_useful_steps, time_share()) && !table->has_terms()) shape_.columns = 0;
-        if (may_stage() && table->has_many_lines()) steps_ = std::min(steps_, steps_before_stages);
+        if (may_stage() && table->has_many_costs()) steps_ = std::min(steps_, steps_before_stages);
         next_ = unstaged_effort();
     }
 
@@ -34,22 +34,23 @@ public:
     /// Whether there is a bound to tune, and enough time and effort left to do it.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD bool can_tune() const {
         if (tuned_out_ || table_ == nullptr) return false;
-        const admission gate(job_, ranks_);
-        if (bound_) return kind_ == next_kind::unstaged || gate.allows(next_.of(first_staged_steps), staged_time_share);
-        return gate.allows(table_->work_to_complete(), admission::table_share) &&
-               job_.control.affords(table_->work_to_complete() + next_.of(0)) &&
-               gate.allows(next_.of(std::min(steps_, fewest_useful_steps)), 2 * time_share());
+        const admission limits(job_, ranks_);
+        if (bound_)
+            return kind_ == next_kind::unstaged || limits.allows(next_.of(first_staged_steps), staged_time_share);
+        return limits.allows(table_->effort_to_complete(), admission::table_share) &&
+               job_.control.affords(table_->effort_to_complete() + next_.of(0)) &&
+               limits.allows(next_.of(std::min(steps_, fewest_useful_steps)), 2 * time_share());
     }
 
     /// Foresees the least effort of a first tune(), before there is a table.
-    [[nodiscard]] static double first_work(const job_outline& job, bool has_terms) noexcept {
+    [[nodiscard]] static double first_effort(const job_outline& job, bool has_terms) noexcept {
         return bound_tuner<Cost>::effort_for(job, bound_tuner<Cost>::shape_for(job, has_terms ? 1 : 0))
             .of(std::min(first_steps(job), fewest_useful_steps));
     }
 
     /// The effort of the next tune().
-    [[nodiscard]] double next_work() const noexcept {
-        return (bound_ ? 0 : table_->work_to_complete()) + next_.of(steps_);
+    [[nodiscard]] double next_effort() const noexcept {
+        return (bound_ ? 0 : table_->effort_to_complete()) + next_.of(steps_);
     }
 
     [[nodiscard]] bool is_staged() const noexcept { return kind_ == next_kind::staged; }
@@ -133,7 +134,7 @@ private:
         if (!tuner_) {
             job_.control.enter("tables");
             table_->complete(ranks_);
-            job_.control.spend(table_->work_to_complete());
+            job_.control.spend(table_->effort_to_complete());
             tuner_ = std::make_unique<bound_tuner<Cost>>(job_, *table_, ranks_, starts_, shape_);
         }
         job_.control.enter(kind_ == next_kind::unstaged ? "bound" : "stages");

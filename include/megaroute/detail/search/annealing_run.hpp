@@ -26,10 +26,10 @@ struct thermostat {
     }
 };
 
-/// What one chain of the search does in one epoch.
-struct chain_plan {
+/// What one run of the search does in one epoch.
+struct annealing_plan {
     word seed = 0;
-    double work = 0;
+    double effort = 0;
     double first_heat = 0;  ///< the temperature, as a share of a typical rise, falls from this
     double last_heat = 0;   ///< to this
     double reserve = 0;     ///< the seconds of the time limit to leave unused
@@ -38,7 +38,7 @@ struct chain_plan {
     bool bottleneck = false;
 };
 
-struct chain_result {
+struct annealing_result {
     node_route current;
     node_route best;
     double current_rise = 0;  ///< over the value at the beginning
@@ -49,26 +49,26 @@ struct chain_result {
 };
 
 /// Iterated local search: a kick, a descent, and acceptance as in simulated annealing.
-[[nodiscard]] inline chain_result run_chain(stretch& route, arc_lengths& lengths, move_pricing& pricing,
-                                            const chain_plan& plan, thermostat heat, run_control& control) {
-    constexpr double work_between_clocks = 1e5;
+[[nodiscard]] inline annealing_result anneal(subroute& route, arc_lengths& lengths, move_pricing& pricing,
+                                             const annealing_plan& plan, thermostat heat, run_control& control) {
+    constexpr double operations_between_clocks = 1e5;
     random_source random(plan.seed);
-    order_rules rules(route.nodes.net, lengths.ground().order);
+    order_rules rules(route.nodes.net, lengths.graph().order);
     descent moves(route, lengths, pricing, rules);
-    const double allowance = plan.work / pricing.traits.work_per_effort;
+    const double allowance = plan.effort / pricing.traits.effort_per_operation;
     bool in_time = true;
     double next_look = 0;
     double warmth = plan.first_heat;
     const auto go_on = [&] {
-        if (route.effort >= next_look) {
-            next_look = route.effort + std::min(work_between_clocks, allowance / 100);
-            warmth = plan.first_heat * std::pow(plan.last_heat / plan.first_heat, route.effort / allowance);
-            in_time = route.effort < allowance && control.time_left() > plan.reserve;
+        if (route.operations >= next_look) {
+            next_look = route.operations + std::min(operations_between_clocks, allowance / 100);
+            warmth = plan.first_heat * std::pow(plan.last_heat / plan.first_heat, route.operations / allowance);
+            in_time = route.operations < allowance && control.time_left() > plan.reserve;
         }
         return in_time && !control.stopping();
     };
 
-    chain_result out;
+    annealing_result out;
     const double initial = pricing.value();
     out.best_worst = plan.bottleneck ? pricing.worst() : 0;
     route.copy_to(out.best);
@@ -87,7 +87,7 @@ struct chain_result {
 
     if (plan.kicks && route.end() > 1) {
         kicks kicker(route, lengths, pricing, rules, moves, random);
-        for (; go_on(); route.effort += 200) {
+        for (; go_on(); route.operations += 200) {
             const bool kept_rules = kicker.kick();
             moves.descend([&] { return kept_rules && go_on(); });
             const double rise = kept_rules ? pricing.value() - initial : infinite<double>;
@@ -100,7 +100,7 @@ struct chain_result {
         }
     }
     route.copy_to(out.current);
-    out.effort = route.effort * pricing.traits.work_per_effort;
+    out.effort = route.operations * pricing.traits.effort_per_operation;
     out.heat = heat;
     return out;
 }

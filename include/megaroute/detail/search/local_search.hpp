@@ -17,10 +17,10 @@
 namespace megaroute::detail {
 
 /// Turns of local search from the best route. A turn cools from hot to cold over several epochs, and hands in what it
-/// has between them. A short route is searched by one chain per thread of every rank. A long one is cut into stretches,
+/// has between them. A short route is searched by one run per thread of every rank. A long one is cut into subroutes,
 /// at other places in each epoch, and the threads share those.
 ///
-/// Only the first two chains feed the best route, so that the course of a solve does not depend on how many threads
+/// Only the first two runs feed the best route, so that the course of a solve does not depend on how many threads
 /// there are. What the others find waits in spare() for a run that a limit cuts short.
 template <class Cost>
 class local_search {
@@ -32,15 +32,15 @@ public:
           control_(job.control),
           ranks_(ranks),
           best_(best),
-          survey_(job, tables, starts),
+          setup_(job, tables, starts),
           random_(seed),
           lengths_(worker_count()) {}
 
     [[nodiscard]] const std::optional<solution>& spare() const noexcept { return spare_; }
-    [[nodiscard]] pricing_kind kind() const noexcept { return survey_.kind; }
-    [[nodiscard]] bool needs_closure() const noexcept { return survey_.needs_closure(); }
+    [[nodiscard]] pricing_kind kind() const noexcept { return setup_.kind; }
+    [[nodiscard]] bool needs_closure() const noexcept { return setup_.needs_closure(); }
     /// The work of begin().
-    [[nodiscard]] double first_work() const noexcept { return survey_.least_work(); }
+    [[nodiscard]] double first_effort() const noexcept { return setup_.least_effort(); }
 
     /// Offers a first route, and that route after a descent.
     void begin(double allowance) {
@@ -51,28 +51,32 @@ public:
         if (!best_.exists()) fallback_ = route;
         if (kind() != pricing_kind::flat || job_.goal != objective::sum) return;
         const auto tasks = static_cast<double>(job_.net.tasks());
-        const double effort = std::min(descent_per_task * tasks, control_.work_left());
+        const double effort = std::min(descent_per_task * tasks, control_.effort_left());
         if (effort <= 0) return;
-        std::vector<chain> chains = cut(route.size(), most_descended);
-        run_epoch(
-            chains, &route,
-            {.work = effort, .first_heat = 1, .last_heat = 1, .reserve = reserve(true), .fresh = true, .kicks = false});
+        std::vector<annealing_run> runs = cut(route.size(), most_descended);
+        run_epoch(runs, &route,
+                  {.effort = effort,
+                   .first_heat = 1,
+                   .last_heat = 1,
+                   .reserve = reserve(true),
+                   .fresh = true,
+                   .kicks = false});
         hand_in(route, true);
     }
 
     /// Spends about `effort`, or less when time is short. Without a best route it tries to repair an infeasible one.
     void run(double effort) {
         control_.enter("search");
-        effort = std::min(effort, control_.work_left());
+        effort = std::min(effort, control_.effort_left());
         refine(std::min(effort, affordable(0)) / 4);
         node_route route = with_end(best_.exists() ? job_.net.route_of(best_.plan()) : fallback_);
-        const bool quickly = realise_work(job_) > std::max(work::millisecond, std::min(effort, affordable(0)) / 20);
+        const bool quickly = realise_effort(job_) > std::max(effort::millisecond, std::min(effort, affordable(0)) / 20);
         const double spare_time = reserve(quickly);
         if (ranks_.any(control_.time_left() < spare_time)) throw interrupted{stop_reason::time_limit};
 
-        const std::size_t longest = longest_stretch();
+        const std::size_t longest = longest_subroute();
         const bool whole = job_.net.tasks() <= longest;
-        std::vector<chain> chains = whole ? copies(route) : std::vector<chain>();
+        std::vector<annealing_run> runs = whole ? copies(route) : std::vector<annealing_run>();
         const schedule temperature = cooling(std::min(effort, affordable(spare_time)), whole);
         const double least_epoch = least_epoch_per_task * static_cast<double>(job_.net.tasks());
         const double epoch =
@@ -84,32 +88,32 @@ public:
             const double left = std::min(effort, affordable(spare_time));
             const double size = left < 1.3 * epoch ? left : epoch;
             const double next = size < left ? done + (1 - done) * size / left : 1;
-            if (!whole) chains = cut(route.size(), longest, heat);
-            run_epoch(chains, whole ? nullptr : &route,
-                      {.work = size,
+            if (!whole) runs = cut(route.size(), longest, heat);
+            run_epoch(runs, whole ? nullptr : &route,
+                      {.effort = size,
                        .first_heat = temperature.at(done),
                        .last_heat = temperature.at(next),
                        .reserve = spare_time,
                        .fresh = done == 0,
                        .bottleneck = job_.goal == objective::bottleneck});
-            heat = chains[chains.size() / 2].heat;
+            heat = runs[runs.size() / 2].heat;
             effort -= size;
             done = ranks_.any(control_.stopping() || control_.time_left() <= spare_time) ? 1 : next;
 
             unreported += size;
-            if (unreported < handing_patience * handing_work() && done < 1) continue;
+            if (unreported < handing_patience * handing_effort() && done < 1) continue;
             unreported = 0;
             const Cost before = best_.value();
-            whole ? hand_in_best(chains, done < 1 || quickly) : hand_in(route, done < 1 || quickly);
+            whole ? hand_in_best(runs, done < 1 || quickly) : hand_in(route, done < 1 || quickly);
             // A bottleneck that has fallen is a new mark to get under.
-            if (survey_.energy.bottleneck && best_.value() < before) break;
+            if (setup_.energy.bottleneck && best_.value() < before) break;
         }
-        if (!best_.exists()) fallback_ = whole ? chains.front().best : route;
-        keep_spares(chains, whole);
+        if (!best_.exists()) fallback_ = whole ? runs.front().best : route;
+        keep_spares(runs, whole);
     }
 
 private:
-    static constexpr std::size_t main_chains = 2;
+    static constexpr std::size_t main_runs = 2;
     // Temperatures, as shares of a typical rise. A turn begins between the first two, by its length. Stretches end
     // colder than whole routes, since they keep where they end and not the best that they met.
     static constexpr double warm = 0.5;
@@ -117,7 +121,7 @@ private:
     static constexpr double cold = 0.04;
     static constexpr double frozen = 0.02;
 
-    // The most tasks of a route that is searched whole, and of a stretch of a longer one.
+    // The most tasks of a route that is searched whole, and of a subroute of a longer one.
     static constexpr std::size_t longest_whole = 3000;
     static constexpr std::size_t longest_whole_in_plane = 600;
     static constexpr std::size_t longest_cut = 2000;
@@ -126,15 +130,15 @@ private:
     static constexpr double fewest_epochs = 8;
     static constexpr double fewest_cut_epochs = 24;
     static constexpr double least_epoch_per_task = 20'000;
-    static constexpr double longest_epoch = work::second;
+    static constexpr double longest_epoch = effort::second;
     static constexpr double descent_per_task = 100'000;
-    /// The first descent takes stretches of this many tasks, since it has long moves to make.
+    /// The first descent takes subroutes of this many tasks, since it has long moves to make.
     static constexpr std::size_t most_descended = 30'000;
     /// Pricing a route by the model's functions takes at most a part in this many of the work.
     static constexpr double handing_patience = 30;
 
-    /// A stretch or a whole route between epochs.
-    struct chain {
+    /// A subroute or a whole route between epochs.
+    struct annealing_run {
         std::size_t first = 0;
         std::size_t last = 0;
         thermostat heat{};
@@ -164,38 +168,39 @@ private:
         return {warm * std::pow(hot / warm, heat), whole ? cold : frozen};
     }
 
-    [[nodiscard]] std::size_t longest_stretch() const noexcept {
+    [[nodiscard]] std::size_t longest_subroute() const noexcept {
         const std::size_t tasks = job_.net.tasks();
         if (kind() != pricing_kind::flat)
             return tasks <= longest_walk || job_.resources.has_route_limit() ? tasks : longest_walk;
         // Where lengths are not those of a plane, good moves reach anywhere in the route.
-        const std::size_t whole = survey_.ground->symmetric ? longest_whole_in_plane : longest_whole;
+        const std::size_t whole = setup_.graph->symmetric ? longest_whole_in_plane : longest_whole;
         return tasks <= whole ? tasks : std::min<std::size_t>(tasks - 1, longest_cut);
     }
 
     [[nodiscard]] double affordable(double spare_time) const {
-        return ranks_.least(std::max(work::millisecond, pace_ * (control_.time_left() - spare_time)));
+        return ranks_.least(std::max(effort::millisecond, pace_ * (control_.time_left() - spare_time)));
     }
-    [[nodiscard]] double handing_work() const noexcept {
+    [[nodiscard]] double handing_effort() const noexcept {
         const auto tasks = static_cast<double>(job_.net.tasks());
         const double doors = static_cast<double>(job_.net.points()) / static_cast<double>(job_.net.nodes());
-        const double call = kind() == pricing_kind::flat ? 10 * work::static_call * job_.slowness : job_.call_work();
+        const double call =
+            kind() == pricing_kind::flat ? 10 * effort::static_call * job_.slowness : job_.call_effort();
         return tasks * call * (doors > 1 ? std::min<double>(doors * doors, 2 * few_door_pairs) : 3);
     }
     /// The seconds that handing in a route will take.
     [[nodiscard]] double reserve(bool quickly) const noexcept {
-        return 1.3 * handing_seconds_ * (quickly ? 1 : std::max(1.0, realise_work(job_) / handing_work()));
+        return 1.3 * handing_seconds_ * (quickly ? 1 : std::max(1.0, realise_effort(job_) / handing_effort()));
     }
 
     arc_lengths& lengths() {
         auto& own = lengths_[this_worker()];
-        return own ? *own : own.emplace(*survey_.ground);
+        return own ? *own : own.emplace(*setup_.graph);
     }
 
     void refine(double allowance) {
-        if (!survey_.refine(allowance, energy(), ranks_)) return;
+        if (!setup_.refine(allowance, energy(), ranks_)) return;
         for (auto& own : lengths_) own.reset();
-        if (!survey_.ground->joined.empty()) hand_in(joined_route(*survey_.ground), true);
+        if (!setup_.graph->joined.empty()) hand_in(joined_route(*setup_.graph), true);
     }
 
     [[nodiscard]] step_energy energy() const {
@@ -210,71 +215,69 @@ private:
 
     [[nodiscard]] node_route with_end(node_route route) const {
         route.resize(job_.net.tasks() + 2);
-        route.back() = survey_.ground->end_of(route.front());
+        route.back() = setup_.graph->end_of(route.front());
         return route;
     }
 
-    [[nodiscard]] std::vector<chain> copies(const node_route& route) const {
+    [[nodiscard]] std::vector<annealing_run> copies(const node_route& route) const {
         const std::size_t threads =
-            is_finite(control_.work_left()) ? 1 : static_cast<std::size_t>(ranks_.sum(worker_count()));
-        return std::vector<chain>(std::max(main_chains, threads),
-                                  {.last = route.size() - 1, .current = route, .best = route});
+            is_finite(control_.effort_left()) ? 1 : static_cast<std::size_t>(ranks_.sum(worker_count()));
+        return std::vector<annealing_run>(std::max(main_runs, threads),
+                                          {.last = route.size() - 1, .current = route, .best = route});
     }
 
-    /// Into an even number of stretches of about equal length, unless one will do.
-    [[nodiscard]] std::vector<chain> cut(std::size_t size, std::size_t longest, thermostat heat = {}) {
+    /// Into an even number of subroutes of about equal length, unless one will do.
+    [[nodiscard]] std::vector<annealing_run> cut(std::size_t size, std::size_t longest, thermostat heat = {}) {
         const std::size_t count = size - 2 <= longest ? 1 : round_up((size + longest - 1) / longest, 2);
         const double shift = (random_.unit() - 0.5) * 0.9;
-        std::vector<chain> chains(count, {.last = size - 1, .heat = heat});
+        std::vector<annealing_run> runs(count, {.last = size - 1, .heat = heat});
         for (std::size_t c = 1; c < count; ++c) {
-            chains[c - 1].last = chains[c].first = static_cast<std::size_t>(
+            runs[c - 1].last = runs[c].first = static_cast<std::size_t>(
                 (static_cast<double>(c) + shift) * static_cast<double>(size) / static_cast<double>(count));
         }
-        return chains;
+        return runs;
     }
 
-    /// `shared` is the route whose stretches the chains are, or null if each has a whole one.
-    void run_epoch(std::vector<chain>& chains, node_route* shared, chain_plan plan) {
+    /// `shared` is the route whose subroutes the runs are, or null if each has a whole one.
+    void run_epoch(std::vector<annealing_run>& runs, node_route* shared, annealing_plan plan) {
         const word seed = random_.next();
-        const auto sharers = static_cast<double>(shared != nullptr ? chains.size() : main_chains);
-        std::vector<chain_result> found(chains.size());
+        const auto sharers = static_cast<double>(shared != nullptr ? runs.size() : main_runs);
+        std::vector<annealing_result> found(runs.size());
         const double began = control_.elapsed();
-        parallel_for((chains.size() + ranks_.size() - 1) / ranks_.size(), [&](std::size_t turn, std::size_t) {
+        parallel_for((runs.size() + ranks_.size() - 1) / ranks_.size(), [&](std::size_t turn, std::size_t) {
             const std::size_t c = turn * ranks_.size() + ranks_.rank();
-            if (c >= chains.size()) return;
-            // Even taking up a stretch takes long in a huge job, and an empty result leaves it as it is.
+            if (c >= runs.size()) return;
+            // Even taking up a subroute takes long in a huge job, and an empty result leaves it as it is.
             if (shared != nullptr && (control_.stopping() || control_.time_left() <= plan.reserve)) return;
-            chain_plan own = plan;
+            annealing_plan own = plan;
             own.seed = seed + c;
-            own.work /= sharers;
-            stretch route(*survey_.ground, shared != nullptr ? *shared : chains[c].current, chains[c].first,
-                          chains[c].last);
-            found[c] = search(route, own, chains[c].heat);
+            own.effort /= sharers;
+            subroute route(*setup_.graph, shared != nullptr ? *shared : runs[c].current, runs[c].first, runs[c].last);
+            found[c] = search(route, own, runs[c].heat);
         });
         double effort = 0;
-        for (std::size_t c = 0; c < chains.size(); ++c) {
-            take(chains[c], found[c], c % ranks_.size());
-            if (shared != nullptr || c < main_chains) effort += found[c].effort;
+        for (std::size_t c = 0; c < runs.size(); ++c) {
+            take(runs[c], found[c], c % ranks_.size());
+            if (shared != nullptr || c < main_runs) effort += found[c].effort;
             if (shared == nullptr) continue;
-            const node_route& part = plan.last_heat <= frozen * 1.01 ? chains[c].best : chains[c].current;
-            std::ranges::copy(part, shared->begin() + static_cast<std::ptrdiff_t>(chains[c].first));
+            const node_route& part = plan.last_heat <= frozen * 1.01 ? runs[c].best : runs[c].current;
+            std::ranges::copy(part, shared->begin() + static_cast<std::ptrdiff_t>(runs[c].first));
         }
         if (plan.kicks) pace_ = effort / std::max(1e-6, control_.elapsed() - began);
-        control_.spend(std::max(effort, plan.kicks ? plan.work : 0));
+        control_.spend(std::max(effort, plan.kicks ? plan.effort : 0));
     }
 
-    [[nodiscard]] chain_result search(stretch& route, const chain_plan& plan, thermostat heat) {
+    [[nodiscard]] annealing_result search(subroute& route, const annealing_plan& plan, thermostat heat) {
         arc_lengths& d = lengths();
-        const auto run_with = [&](move_pricing&& pricing) {
-            return run_chain(route, d, pricing, plan, heat, control_);
-        };
-        if (kind() == pricing_kind::flat) return run_with(flat_pricing(route, d, survey_.terms));
-        const auto node_cost = [this](node_id y) { return survey_.node_cost(y); };
-        if (kind() == pricing_kind::weighted) return run_with(weighted_pricing(route, d, *survey_.weights, node_cost));
-        return run_with(walk_pricing<Cost>(route, d, job_, survey_.lines ? &*survey_.lines : nullptr, survey_.energy));
+        const auto run_with = [&](move_pricing&& pricing) { return anneal(route, d, pricing, plan, heat, control_); };
+        if (kind() == pricing_kind::flat) return run_with(flat_pricing(route, d, setup_.terms));
+        const auto node_cost = [this](node_id y) { return setup_.node_cost(y); };
+        if (kind() == pricing_kind::weighted) return run_with(weighted_pricing(route, d, *setup_.weights, node_cost));
+        return run_with(
+            walk_pricing<Cost>(route, d, job_, setup_.linear_costs ? &*setup_.linear_costs : nullptr, setup_.energy));
     }
 
-    void take(chain& own, chain_result& found, std::size_t rank) {
+    void take(annealing_run& own, annealing_result& found, std::size_t rank) {
         ranks_.broadcast(found.current, rank);
         ranks_.broadcast(found.best, rank);
         for (double* const number :
@@ -301,19 +304,19 @@ private:
         if (quickly) handing_seconds_ = control_.elapsed() - began;
     }
 
-    void hand_in_best(std::vector<chain>& chains, bool quickly) {
-        chain& best = *std::ranges::min_element(std::span(chains).first(main_chains), {},
-                                                [](const chain& c) { return std::pair(c.best_worst, c.best_rise); });
+    void hand_in_best(std::vector<annealing_run>& runs, bool quickly) {
+        annealing_run& best =
+            *std::ranges::min_element(std::span(runs).first(main_runs), {},
+                                      [](const annealing_run& c) { return std::pair(c.best_worst, c.best_rise); });
         const bool refines = !quickly && !job_.net.single_doors() && best.best != exactly_priced_;
         if (std::exchange(best.unreported, false) || refines || !best_.exists()) hand_in(best.best, quickly);
         if (refines) exactly_priced_ = best.best;
     }
 
-    void keep_spares(const std::vector<chain>& chains, bool whole) {
-        for (std::size_t c = main_chains; c < chains.size() && whole; ++c) {
-            if (!chains[c].unreported || chains[c].best_rise >= std::min(chains[0].best_rise, chains[1].best_rise))
-                continue;
-            const auto priced = job_.costs.evaluate(realised(chains[c].best, true), job_.goal, &job_.control);
+    void keep_spares(const std::vector<annealing_run>& runs, bool whole) {
+        for (std::size_t c = main_runs; c < runs.size() && whole; ++c) {
+            if (!runs[c].unreported || runs[c].best_rise >= std::min(runs[0].best_rise, runs[1].best_rise)) continue;
+            const auto priced = job_.costs.evaluate(realised(runs[c].best, true), job_.goal, &job_.control);
             if (priced.feasible() && priced.value < spare_value_)
                 std::tie(spare_, spare_value_) = std::pair(priced.solution(), priced.value);
         }
@@ -323,12 +326,12 @@ private:
     run_control& control_;
     team& ranks_;
     best_route<Cost>& best_;
-    survey<Cost> survey_;
+    search_setup<Cost> setup_;
     random_source random_;
     std::vector<std::optional<arc_lengths>> lengths_;  ///< by thread
     node_route fallback_;                              ///< the least infeasible route so far
     node_route exactly_priced_;
-    double pace_ = work::second;  ///< work per second, as last measured
+    double pace_ = effort::second;  ///< work per second, as last measured
     double handing_seconds_ = 0;
     std::optional<solution> spare_;
     Cost spare_value_ = infinite<Cost>;

@@ -12,7 +12,7 @@
 
 namespace megaroute::detail {
 
-/// Straight-line distances in place of a model's costs, scaled so that they suit integers too.
+/// Straight-linear cost distances in place of a model's costs, scaled so that they suit integers too.
 template <class Cost>
 class distance_source final : public forwarding_source<Cost> {
 public:

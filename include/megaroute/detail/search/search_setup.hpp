@@ -19,18 +19,18 @@ namespace megaroute::detail {
 
 /// How the search prices a move.
 enum class pricing_kind {
-    flat,      ///< static costs, perhaps with a few terms per task
-    weighted,  ///< length times the weight of the pending tasks
-    lines,     ///< any other additive model
-    plain,     ///< the model's own functions
+    flat,          ///< static costs, perhaps with a few terms per task
+    weighted,      ///< length times the weight of the pending tasks
+    linear_costs,  ///< any other additive model
+    plain,         ///< the model's own functions
 };
 
 /// Looks at a model's values as well as its type, picks the fastest pricing that fits, and prepares what that needs.
 /// It goes from coarse to fine: each call of refine() does what its allowance of work pays for.
 template <class Cost>
-class survey {
+class search_setup {
 public:
-    survey(const priced_job<Cost>& job, step_tables<Cost>& tables, std::span<const node_id> starts)
+    search_setup(const priced_job<Cost>& job, step_tables<Cost>& tables, std::span<const node_id> starts)
         : job_(job), net_(job.net), starts_(starts), node_costs_(job.net.nodes()), least_costs_(job.net.tasks() + 1) {
         const capabilities& has = job.offers;
         const bool sum = job.goal == objective::sum;
@@ -38,60 +38,60 @@ public:
             density_ = sparse_terms::density(job);
         if (job.resources.has_route_limit()) {  // only these two know what a route costs
             density_ = infinite<double>;
-            kind = has.additive ? pricing_kind::lines : pricing_kind::plain;
+            kind = has.additive ? pricing_kind::linear_costs : pricing_kind::plain;
         } else if (has.is_static() || density_ <= sparse_terms::most_per_node) {
             kind = pricing_kind::flat;
         } else if (has.additive) {
             if (sum && !has.static_travel && net_.skips().empty() &&
                 (!has.has_work || (has.static_work && net_.single_doors())))
                 weights = find_load_weights(job);
-            kind = weights ? pricing_kind::weighted : pricing_kind::lines;
+            kind = weights ? pricing_kind::weighted : pricing_kind::linear_costs;
         }
-        if (kind == pricing_kind::lines)
-            lines.emplace(job, tables.doors(), std::min(most_line_bytes, job.control.memory.limit() / 4));
+        if (kind == pricing_kind::linear_costs)
+            linear_costs.emplace(job, tables.doors(), std::min(most_cost_bytes, job.control.memory.limit() / 4));
     }
 
     /// Whether the survey reads the transitive closure of precedence.
     [[nodiscard]] bool needs_closure() const noexcept { return kind != pricing_kind::flat; }
 
-    /// The work of the coarsest terrain.
-    [[nodiscard]] double least_work() const noexcept {
-        return near_tasks::calls(anchor_count()) * apart_work() +
-               16 * static_cast<double>(net_.tasks()) * measure_work();
+    /// The work of the coarsest neighbour_graph.
+    [[nodiscard]] double least_effort() const noexcept {
+        return near_tasks::calls(anchor_count()) * apart_effort() +
+               16 * static_cast<double>(net_.tasks()) * measure_effort();
     }
 
-    /// Builds the terrain, or a finer one if `allowance` pays for that, or a new one for another energy. Returns
-    /// whether it did.
+    /// Builds the neighbour_graph, or a finer one if `allowance` pays for that, or a new one for another energy.
+    /// Returns whether it did.
     bool refine(double allowance, const step_energy& wanted, team& ranks) {
-        const bool same = ground && (kind != pricing_kind::flat || wanted.mark == energy.mark);
+        const bool same = graph && (kind != pricing_kind::flat || wanted.mark == energy.mark);
         energy = wanted;
         const auto nodes = static_cast<double>(net_.nodes() + net_.starts());
-        const double table_work = nodes * nodes * measure_work();
+        const double table_effort = nodes * nodes * measure_effort();
         const double table_bytes =
             std::min(most_table_bytes, ranks.least(static_cast<double>(job_.control.memory.limit())) / 8);
-        const double term_work = nodes * static_cast<double>(net_.tasks()) * job_.term_work() / 3;
-        const bool in_table = tabulated_ || (table_work <= allowance && nodes * nodes * sizeof(float) <= table_bytes);
-        const bool all_terms = all_terms_ || (is_finite(density_) && term_work <= 2 * allowance);
+        const double term_effort = nodes * static_cast<double>(net_.tasks()) * job_.term_effort() / 3;
+        const bool in_table = tabulated_ || (table_effort <= allowance && nodes * nodes * sizeof(float) <= table_bytes);
+        const bool all_terms = all_terms_ || (is_finite(density_) && term_effort <= 2 * allowance);
         if (same && in_table == tabulated_ && all_terms == all_terms_) return false;
 
-        auto fresh = std::make_unique<terrain>(net_, job_.order, starts_);
+        auto fresh = std::make_unique<neighbour_graph>(net_, job_.order, starts_);
         fresh->has_closure = needs_closure() || net_.tasks() <= precedence_graph::closed_at_once;
         fresh->minds_groups = !job_.offers.additive;
-        if (!ground) price_nodes();
+        if (!graph) price_nodes();
         set_measure(*fresh);
         const bool near_terms = is_finite(density_) && density_ > 0 && !all_terms;
         if ((!in_table || near_terms) && near_.empty()) {
             find_near(*fresh);
-            job_.control.spend(least_work());
+            job_.control.spend(least_effort());
         }
         in_table ? tabulate(*fresh, kind == pricing_kind::flat && !energy.bottleneck, job_.control)
                  : list_near_neighbours(*fresh, near_, job_.control);
-        if (all_terms != all_terms_ || (near_terms && !ground)) {
+        if (all_terms != all_terms_ || (near_terms && !graph)) {
             terms = sparse_terms(job_, all_terms ? decltype(near_)() : near_, unit_);
-            job_.control.spend(all_terms ? term_work : 0);
+            job_.control.spend(all_terms ? term_effort : 0);
         }
-        job_.control.spend(in_table ? table_work : 0);
-        ground = std::move(fresh);
+        job_.control.spend(in_table ? table_effort : 0);
+        graph = std::move(fresh);
         tabulated_ = in_table;
         all_terms_ = all_terms;
         return true;
@@ -105,14 +105,14 @@ public:
     }
 
     pricing_kind kind = pricing_kind::plain;
-    std::unique_ptr<terrain> ground;
+    std::unique_ptr<neighbour_graph> graph;
     step_energy energy;
     sparse_terms terms;
     std::optional<load_weights> weights;
-    std::optional<float_lines<Cost>> lines;
+    std::optional<float_costs<Cost>> linear_costs;
 
 private:
-    static constexpr std::size_t most_line_bytes = std::size_t{256} << 20;
+    static constexpr std::size_t most_cost_bytes = std::size_t{256} << 20;
     static constexpr double most_table_bytes = 72 << 20;
     /// A job of few tasks has several anchors for each.
     static constexpr std::size_t wanted_anchors = 12'000;
@@ -132,16 +132,16 @@ private:
         for (task j = 0; j < net_.tasks(); ++j) count += anchors_of(j);
         return count;
     }
-    [[nodiscard]] double leg_work() const noexcept {
-        return job_.offers.static_travel ? work::matrix_cell * job_.slowness : job_.call_work();
+    [[nodiscard]] double leg_effort() const noexcept {
+        return job_.offers.static_travel ? effort::matrix_cell * job_.slowness : job_.call_effort();
     }
-    [[nodiscard]] double apart_work() const { return has_coordinates() ? work::matrix_cell : leg_work(); }
-    [[nodiscard]] double measure_work() const noexcept {
+    [[nodiscard]] double apart_effort() const { return has_coordinates() ? effort::matrix_cell : leg_effort(); }
+    [[nodiscard]] double measure_effort() const noexcept {
         const double doors = static_cast<double>(net_.points()) / static_cast<double>(net_.nodes());
         const double pairs = std::min<double>(doors * doors, few_door_pairs);
-        if (kind == pricing_kind::lines)
-            return work::arc(3 * static_cast<double>(net_.tasks()) + 16 * pairs, job_.term_work(), 0);
-        return leg_work() * (kind == pricing_kind::plain ? std::min(pairs, 2.0) : pairs);
+        if (kind == pricing_kind::linear_costs)
+            return effort::arc(3 * static_cast<double>(net_.tasks()) + 16 * pairs, job_.term_effort(), 0);
+        return leg_effort() * (kind == pricing_kind::plain ? std::min(pairs, 2.0) : pairs);
     }
 
     /// Where a node has one entry and one exit, its work is the same for every arc, and is kept apart.
@@ -173,9 +173,9 @@ private:
     }
 
     /// Of an arc that precedence allows, in the model's units.
-    [[nodiscard]] double raw_length(const terrain& at, node_id x, node_id y) const {
+    [[nodiscard]] double raw_length(const neighbour_graph& at, node_id x, node_id y) const {
         if (at.is_end(y)) {
-            if (kind == pricing_kind::lines || kind == pricing_kind::plain) {
+            if (kind == pricing_kind::linear_costs || kind == pricing_kind::plain) {
                 return net_.closed() ? to_real(job_.best_closing(x, at.home_of(y)).cost) : 0;
             }
             const double cost = to_real(job_.best_closing(x, at.home_of(y)).cost);
@@ -197,8 +197,8 @@ private:
                                                   : to_real(job_.good_passage(x, y, pending).cost);
                 return weights->of(pending) > 0 ? cost / weights->of(pending) : cost;
             }
-            case pricing_kind::lines:
-                return lines->typical_travel(x, y);
+            case pricing_kind::linear_costs:
+                return linear_costs->typical_travel(x, y);
             default:
                 const double cost = sample_travel(exits[0], entries[0], i, j);
                 if (exits.size() * entries.size() == 1) return cost;
@@ -207,7 +207,7 @@ private:
     }
 
     /// Samples arcs for a scale that suits single precision, and to see whether they are symmetric.
-    void set_measure(terrain& at) {
+    void set_measure(neighbour_graph& at) {
         constexpr std::size_t wanted = 64;
         random_source random(0);
         std::vector<word> lengths;  // as to_ordered() maps them
@@ -250,7 +250,7 @@ private:
         };
     }
 
-    void find_near(const terrain& at) {
+    void find_near(const neighbour_graph& at) {
         std::vector<std::uint32_t> owners;
         std::vector<point_id> points;
         std::vector<point2d> places;

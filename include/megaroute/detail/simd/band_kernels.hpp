@@ -157,11 +157,11 @@ struct add_terms {
     }
 };
 
-/// A line in the search for the cheapest at each stage.
-struct line_trial {
+/// A linear cost in the search for the cheapest at each stage.
+struct priced_trial {
     by_stage<std::int32_t> found;     ///< its bound
-    by_stage<std::int32_t> doubt;     ///< a line that may cost less than this needs a closer look
-    by_stage<std::int32_t> accepted;  ///< the least bound of the lines that needed none
+    by_stage<std::int32_t> doubt;     ///< a linear cost that may cost less than this needs a closer look
+    by_stage<std::int32_t> accepted;  ///< the least bound of the linear costs that needed none
 };
 
 /// Bounds `base` plus the sum of the weights and terms of any `need` tasks. Every level gives a bound, and that of
@@ -170,18 +170,18 @@ struct least_choice {
     template <std::size_t Bytes>
     MEGAROUTE_DETAIL_INLINE static bool run(const band_rows<std::int32_t>* arc, const by_stage<std::int32_t>* weights,
                                             const std::int32_t* terms, std::int32_t base,
-                                            const by_stage<std::int32_t>* level, line_trial* trial) {
+                                            const by_stage<std::int32_t>* level, priced_trial* trial) {
         using values = vector<std::int32_t, Bytes>;
         constexpr std::size_t lanes = lanes_of<std::int32_t, Bytes>;
         const std::size_t open = arc->open;
         values doubts{};
         for (std::size_t l = 0; l < band; l += lanes) {
-            const values bar = MEGAROUTE_DETAIL_READ(*level);
-            values sum = bar * (MEGAROUTE_DETAIL_READ(arc->need) - static_cast<std::int32_t>(open)) + base;
+            const values cap = MEGAROUTE_DETAIL_READ(*level);
+            values sum = cap * (MEGAROUTE_DETAIL_READ(arc->need) - static_cast<std::int32_t>(open)) + base;
             MEGAROUTE_DETAIL_UNROLL(4)
             for (std::size_t r = 0; r < open; ++r) {
                 const values weight = MEGAROUTE_DETAIL_READ(weights[r]) + terms[r];
-                sum += weight < bar ? weight : bar;
+                sum += weight < cap ? weight : cap;
             }
             MEGAROUTE_DETAIL_AT(trial->found) = sum;
             doubts = sum < MEGAROUTE_DETAIL_READ(trial->doubt) ? values{} + 1 : doubts;

@@ -39,9 +39,9 @@ struct least_weight {
     }
 };
 
-/// The same with a line's terms added to the weights. Rules are 0 or infinite here. The order of the sum is the same
-/// on every path, so that all ranks get the same bound.
-struct least_weight_of_line {
+/// The same with a linear cost's terms added to the weights. Rules are 0 or infinite here. The order of the sum is the
+/// same on every path, so that all ranks get the same bound.
+struct least_weight_of {
     template <std::size_t Bytes, class Cost>
     MEGAROUTE_DETAIL_INLINE static double run(const Cost* terms, const double* weights, const double* rules,
                                               std::size_t width) {

@@ -75,31 +75,31 @@ MEGAROUTE_DETAIL_INLINE void keep_members(vector<Cost, Bytes>* terms, const Cost
     }
 }
 
-/// The cost of a line, which is `width` terms and then its base.
-struct line_cost {
+/// The cost of a linear cost, which is `width` terms and then its base.
+struct linear_value {
     template <std::size_t Bytes, class Cost>
-    MEGAROUTE_DETAIL_INLINE static Cost run(const Cost* line, const Cost* members, std::size_t width) {
+    MEGAROUTE_DETAIL_INLINE static Cost run(const Cost* linear, const Cost* members, std::size_t width) {
         using costs = vector<Cost, Bytes>;
         constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
         costs sums[padding<Cost> / lanes] = {};
         for (std::size_t u = 0; u < width; u += padding<Cost>) {
             MEGAROUTE_DETAIL_UNROLL(8)
             for (std::size_t v = 0; v < padding<Cost> / lanes; ++v) {
-                costs term = MEGAROUTE_DETAIL_LANES(const costs, line + u + v * lanes);
+                costs term = MEGAROUTE_DETAIL_LANES(const costs, linear + u + v * lanes);
                 keep_members<Bytes>(&term, members + u + v * lanes);
                 sums[v] += term;
             }
         }
-        return line[width] + total_of<Bytes, Cost>(sums);
+        return linear[width] + total_of<Bytes, Cost>(sums);
     }
 };
 
-/// A line in brief: the sums of every eighth term, and then the base.
-using line_digest = std::array<float, 9>;
+/// A linear cost in brief: the sums of every eighth term, and then the base.
+using cost_digest = std::array<float, 9>;
 
-/// The rows of terms that a line takes besides those of travel, and the tasks that may be pending and that must.
+/// The rows of terms that a linear cost takes besides those of travel, and the tasks that may be pending and that must.
 template <class Cost>
-struct line_parts {
+struct linear_parts {
     const Cost* leaving;
     const Cost* arriving;
     const Cost* undecided;
@@ -107,21 +107,21 @@ struct line_parts {
     std::size_t width;
 };
 
-/// Adds the doors' terms to those of travel in `line`, moves those of the certain tasks to its base, and clears all but
-/// the undecided. Returns the sum of these, and writes the digest.
-struct finish_line {
+/// Adds the doors' terms to those of travel in `linear cost`, moves those of the certain tasks to its base, and clears
+/// all but the undecided. Returns the sum of these, and writes the digest.
+struct finish_linear_cost {
     template <std::size_t Bytes, class Cost>
-    MEGAROUTE_DETAIL_INLINE static Cost run(const line_parts<Cost>* of_arc, Cost* line, line_digest* digest) {
+    MEGAROUTE_DETAIL_INLINE static Cost run(const linear_parts<Cost>* of_arc, Cost* linear, cost_digest* digest) {
         using costs = vector<Cost, Bytes>;
         constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
-        const line_parts<Cost> parts = *of_arc;
+        const linear_parts<Cost> parts = *of_arc;
         costs fixed[padding<Cost> / lanes] = {};
         costs open[padding<Cost> / lanes] = {};
         for (std::size_t first = 0; first < parts.width; first += padding<Cost>) {
             MEGAROUTE_DETAIL_UNROLL(8)
             for (std::size_t v = 0; v < padding<Cost> / lanes; ++v) {
                 const std::size_t u = first + v * lanes;
-                costs term = MEGAROUTE_DETAIL_LANES(const costs, line + u) +
+                costs term = MEGAROUTE_DETAIL_LANES(const costs, linear + u) +
                              (MEGAROUTE_DETAIL_LANES(const costs, parts.leaving + u) +
                               MEGAROUTE_DETAIL_LANES(const costs, parts.arriving + u));
                 costs sure = term;
@@ -129,24 +129,24 @@ struct finish_line {
                 keep_members<Bytes>(&term, parts.undecided + u);
                 fixed[v] += sure;
                 open[v] += term;
-                MEGAROUTE_DETAIL_LANES(costs, line + u) = term;
+                MEGAROUTE_DETAIL_LANES(costs, linear + u) = term;
             }
         }
-        line[parts.width] += total_of<Bytes, Cost>(fixed);
+        linear[parts.width] += total_of<Bytes, Cost>(fixed);
         std::array<Cost, padding<Cost>> sums;
         std::memcpy(sums.data(), open, widest);
         for (std::size_t k = 0; k < sums.size(); ++k) (*digest)[k] = static_cast<float>(sums[k]);
-        digest->back() = static_cast<float>(line[parts.width]);
+        digest->back() = static_cast<float>(linear[parts.width]);
         return total_of<Bytes, Cost>(open);
     }
 };
 
-/// The parts of a packed_arc with several lines, and a pending set.
+/// The parts of a packed_arc with several linear costs, and a pending set.
 template <class Cost>
-struct sketched_lines {
+struct sketched_costs {
     const Cost* envelope;
     const void* sketch;
-    const Cost* lines;
+    const Cost* linear_costs;
     std::size_t width;
     std::size_t columns;  ///< of the sketch; a multiple of padding<std::uint16_t>
     double unit;
@@ -155,13 +155,13 @@ struct sketched_lines {
     std::size_t task_count;
 };
 
-/// The least cost of the lines, or perhaps infinity if that is `give_up` or more. `totals` has room for a row of the
-/// sketch.
-struct cheapest_line {
+/// The least cost of the linear costs, or perhaps infinity if that is `give_up` or more. `totals` has room for a row of
+/// the sketch.
+struct cheapest_linear_cost {
     template <std::size_t Bytes, class Cost>
-    MEGAROUTE_DETAIL_INLINE static Cost run(const sketched_lines<Cost>* arc, double give_up, std::uint16_t* totals) {
+    MEGAROUTE_DETAIL_INLINE static Cost run(const sketched_costs<Cost>* arc, double give_up, std::uint16_t* totals) {
         const std::size_t width = arc->width;
-        const double room = give_up - static_cast<double>(line_cost::run<Bytes>(arc->envelope, arc->members, width));
+        const double room = give_up - static_cast<double>(linear_value::run<Bytes>(arc->envelope, arc->members, width));
         if (room <= 0) return infinite<Cost>;
         const std::size_t least = add_up<Bytes>(*arc, totals);
         if (arc->unit * (static_cast<double>(least) - 1) >= room) return infinite<Cost>;
@@ -180,8 +180,8 @@ struct cheapest_line {
             for (word bits = four[0] | four[1] << 1 | four[2] << 2 | four[3] << 3; bits != 0; bits &= bits - 1) {
                 const auto bit = static_cast<std::size_t>(std::countr_zero(bits));
                 const std::size_t column = std::endian::native == std::endian::little ? bit / 16 : 3 - bit / 16;
-                const Cost* const line = arc->lines + (p + bit % 16 * 4 + column) * (width + padding<Cost>);
-                best = std::min(best, line_cost::run<Bytes>(line, arc->members, width));
+                const Cost* const linear = arc->linear_costs + (p + bit % 16 * 4 + column) * (width + padding<Cost>);
+                best = std::min(best, linear_value::run<Bytes>(linear, arc->members, width));
             }
         }
         return best;
@@ -190,7 +190,7 @@ struct cheapest_line {
 private:
     /// totals[p] = the sum of column p over the first row and the rows of the pending tasks. Returns the least.
     template <std::size_t Bytes, class Cost>
-    MEGAROUTE_DETAIL_INLINE static std::uint16_t add_up(const sketched_lines<Cost>& arc, std::uint16_t* totals) {
+    MEGAROUTE_DETAIL_INLINE static std::uint16_t add_up(const sketched_costs<Cost>& arc, std::uint16_t* totals) {
         using shorts = vector<std::uint16_t, Bytes>;
         constexpr std::size_t lanes = lanes_of<std::uint16_t, Bytes>;
         constexpr std::size_t group = padding<std::uint16_t> / lanes;
@@ -228,19 +228,20 @@ private:
 inline constexpr std::int32_t lane_bits[16] = {1,   2,   4,    8,    16,   32,   64,    128,
                                                256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
 
-/// The digests of 16 lines, one in each column.
-using digest_block = std::array<std::array<float, 16>, std::tuple_size_v<line_digest>>;
+/// The digests of 16 linear costs, one in each column.
+using digest_block = std::array<std::array<float, 16>, std::tuple_size_v<cost_digest>>;
 
-/// Whether one of the listed lines costs no more than `line` for every choice of terms. A line is `width` terms and
-/// then its base. The digests rule out most of them; their rounding may hide one, but never makes one up.
+/// Whether one of the listed linear costs costs no more than `linear cost` for every choice of terms. A linear cost is
+/// `width` terms and then its base. The digests rule out most of them; their rounding may hide one, but never makes one
+/// up.
 struct is_dominated {
     template <std::size_t Bytes, class Cost>
     MEGAROUTE_DETAIL_INLINE static bool run(std::span<const Cost* const> others, const digest_block* blocks,
-                                            const Cost* line, const line_digest* digest, std::size_t width) {
+                                            const Cost* linear, const cost_digest* digest, std::size_t width) {
         for (std::size_t first = 0; first < others.size(); first += 16, ++blocks) {
             const unsigned filled = (1U << std::min<std::size_t>(others.size() - first, 16)) - 1;
             for (unsigned left = candidates<Bytes>(*blocks, *digest) & filled; left != 0; left &= left - 1) {
-                if (dominates<Bytes>(others[first + std::countr_zero(left)], line, width)) return true;
+                if (dominates<Bytes>(others[first + std::countr_zero(left)], linear, width)) return true;
             }
         }
         return false;
@@ -249,7 +250,7 @@ struct is_dominated {
 private:
     /// A bit for each column that passes the test of dominates().
     template <std::size_t Bytes>
-    MEGAROUTE_DETAIL_INLINE static unsigned candidates(const digest_block& block, const line_digest& digest) {
+    MEGAROUTE_DETAIL_INLINE static unsigned candidates(const digest_block& block, const cost_digest& digest) {
         using reals = vector<float, Bytes>;
         using masks = vector<std::int32_t, Bytes>;
         constexpr std::size_t lanes = lanes_of<float, Bytes>;
@@ -272,7 +273,7 @@ private:
     }
 
     template <std::size_t Bytes, class Cost>
-    MEGAROUTE_DETAIL_INLINE static bool dominates(const Cost* other, const Cost* line, std::size_t width) {
+    MEGAROUTE_DETAIL_INLINE static bool dominates(const Cost* other, const Cost* linear, std::size_t width) {
         using costs = vector<Cost, Bytes>;
         constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
         costs excess[padding<Cost> / lanes] = {};
@@ -280,11 +281,11 @@ private:
             MEGAROUTE_DETAIL_UNROLL(4)
             for (std::size_t v = 0; v < padding<Cost> / lanes; ++v) {
                 const costs difference = MEGAROUTE_DETAIL_LANES(const costs, other + u + v * lanes) -
-                                         MEGAROUTE_DETAIL_LANES(const costs, line + u + v * lanes);
+                                         MEGAROUTE_DETAIL_LANES(const costs, linear + u + v * lanes);
                 excess[v] += difference > costs{} ? difference : costs{};
             }
         }
-        return other[width] + total_of<Bytes, Cost>(excess) <= line[width];
+        return other[width] + total_of<Bytes, Cost>(excess) <= linear[width];
     }
 };
 

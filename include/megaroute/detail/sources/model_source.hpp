@@ -37,7 +37,7 @@ public:
                .own_bound = traits::lower_bound::present,
                .submodular = traits::submodular && !traits::additive,
                .promised_separable = traits::separable};
-        this->first_use_work = detail::work::second * costs.first_use_seconds();
+        this->first_use_effort = detail::effort::second * costs.first_use_seconds();
         if constexpr (Costs::has_relaxation) {
             relaxed_ = std::make_unique<model_source<Point, decltype(costs.relaxation())>>(job, costs.relaxation());
             this->relaxation = relaxed_.get();

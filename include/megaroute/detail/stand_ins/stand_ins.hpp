@@ -85,7 +85,7 @@ public:
 
 private:
     /// A stand-in gets a rough table sooner than the true costs do, because its exact table proves nothing either.
-    static constexpr double patience = 4 * work::second;
+    static constexpr double patience = 4 * effort::second;
 
     [[nodiscard]] static bool merges(const priced_job<Cost>& truth, apparent_laws laws) noexcept {
         return truth.goal == objective::sum && !truth.offers.separable && laws.separable;

@@ -28,8 +28,8 @@ public:
         sample();
     }
 
-    [[nodiscard]] double work_to_complete() const noexcept override {
-        return complete_ || bytes_needed_ < static_cast<double>(cache_.capacity()) ? work_needed_ : infinite<double>;
+    [[nodiscard]] double effort_to_complete() const noexcept override {
+        return complete_ || bytes_needed_ < static_cast<double>(cache_.capacity()) ? effort_needed_ : infinite<double>;
     }
     [[nodiscard]] bool is_complete() const noexcept override { return complete_; }
     /// An estimate for the whole table.
@@ -48,8 +48,8 @@ public:
 
     /// The envelopes of all sources are read first, so that their cache misses overlap. The most promising source then
     /// leaves few others to be priced in full.
-    void relax(front<Cost>& at) const override {
-        if (!complete_ || job_.goal != objective::sum || !has_many_lines()) return step_costs<Cost>::relax(at);
+    void relax(expansion<Cost>& at) const override {
+        if (!complete_ || job_.goal != objective::sum || !has_many_costs()) return step_costs<Cost>::relax(at);
         const network& net = job_.net;
         for (const auto j : at.ready_tasks()) {
             for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
@@ -75,15 +75,15 @@ public:
             }
         }
     }
-    [[nodiscard]] double pair_work() const noexcept override {
-        return work::packed_pair(static_cast<double>(job_.net.tasks()), lines_per_arc_);
+    [[nodiscard]] double pair_effort() const noexcept override {
+        return effort::packed_pair(static_cast<double>(job_.net.tasks()), costs_per_arc_);
     }
     [[nodiscard]] bool from_terms() const noexcept override { return true; }
-    [[nodiscard]] bool has_many_lines() const noexcept override { return many_lines_; }
-    [[nodiscard]] double lines_per_arc() const noexcept override { return lines_per_arc_; }
-    [[nodiscard]] arc_lines<Cost> lines(node_id x, node_id y) const override {
+    [[nodiscard]] bool has_many_costs() const noexcept override { return many_costs_; }
+    [[nodiscard]] double costs_per_arc() const noexcept override { return costs_per_arc_; }
+    [[nodiscard]] arc_costs<Cost> linear_costs(node_id x, node_id y) const override {
         MEGAROUTE_DETAIL_ASSERT(complete_ && is_arc(x, y));
-        return stored(x, y).lines();
+        return stored(x, y).linear_costs();
     }
 
     /// A table that turns out too large gives its memory back, and from then on counts as one that would not fit.
@@ -151,7 +151,7 @@ private:
         constexpr double few_arcs = 12;
         constexpr double many_arcs = 500;
         constexpr double tries_per_arc = 167;  // under much precedence, few pairs of nodes are arcs
-        constexpr double most_work = 20 * work::millisecond;
+        constexpr double most_work = 20 * effort::millisecond;
         constexpr double doubt = 3;  // the factor by which the first estimate may be off
         const network& net = job_.net;
         const std::size_t heads = net.nodes() - net.starts();
@@ -160,7 +160,7 @@ private:
         arc_packer<Cost> probe(job_, doors_, kind_);
         double tried = 0;
         double arcs = 0;
-        double lines = 0;
+        double linear_costs = 0;
         double bytes = 0;
         double spent = 0;
         const auto pack_until = [&](double wanted, double allowance) {
@@ -171,13 +171,13 @@ private:
                 if (!is_arc(x, y)) continue;
                 const auto packed = probe.pack(x, y);
                 arcs += 1;
-                lines += static_cast<double>(packed.lines().count);
+                linear_costs += static_cast<double>(packed.linear_costs().count);
                 bytes += static_cast<double>(packed.data().size_bytes()) + simd::widest / 2.0;
                 spent += probe.work();
             }
-            lines_per_arc_ = std::max(1.0, lines / std::max(1.0, arcs));
+            costs_per_arc_ = std::max(1.0, linear_costs / std::max(1.0, arcs));
             bytes_needed_ = pairs * (bytes / std::max(1.0, tried) + sizeof(void*));
-            work_needed_ = pairs * spent / std::max(1.0, tried);
+            effort_needed_ = pairs * spent / std::max(1.0, tried);
         };
         pack_until(few_arcs, most_work);
         const auto capacity = static_cast<double>(cache_.capacity());
@@ -190,10 +190,10 @@ private:
     direct_steps<Cost> direct_;
     mutable arc_cache<Cost> cache_;
 
-    double lines_per_arc_ = 1;
+    double costs_per_arc_ = 1;
     double bytes_needed_ = 0;
-    double work_needed_ = 0;
-    bool many_lines_ = kind_ == fidelity::exact && !job_.net.single_doors();
+    double effort_needed_ = 0;
+    bool many_costs_ = kind_ == fidelity::exact && !job_.net.single_doors();
     bool complete_ = false;
 };
 

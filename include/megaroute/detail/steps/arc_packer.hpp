@@ -12,13 +12,13 @@
 
 namespace megaroute::detail {
 
-/// Which lines an arc keeps.
+/// Which linear costs an arc keeps.
 enum class fidelity {
     exact,  ///< all that no other beats for every pending set
     rough,  ///< one, of doors that are good when half of the tasks are pending; it overrates a step slightly
 };
 
-/// Builds the lines of an arc and packs those that it keeps. One per worker.
+/// Builds the linear costs of an arc and packs those that it keeps. One per worker.
 template <class Cost>
 class arc_packer {
 public:
@@ -30,8 +30,8 @@ public:
         const std::size_t exits = job_.net.exits(x).size();
         const std::size_t entries = job_.net.entries(y).size();
         builder_.select(x, y);
-        const std::size_t size = (kind_ == fidelity::exact ? exits * entries : 1) * builder_.line_size();
-        if (size > lines_.size()) lines_ = buffer<Cost>(job_.control.memory, size);
+        const std::size_t size = (kind_ == fidelity::exact ? exits * entries : 1) * builder_.linear_cost_size();
+        if (size > linear_costs_.size()) linear_costs_ = buffer<Cost>(job_.control.memory, size);
         kept_.clear();
         terms_ = 0;
         kind_ == fidelity::exact ? keep_unbeaten(exits, entries) : keep_typical(exits, entries);
@@ -41,20 +41,22 @@ public:
 
     /// The work of the last call.
     [[nodiscard]] double work() const noexcept {
-        return work::arc(terms_, job_.term_work(), static_cast<double>(kept_.size()));
+        return effort::arc(terms_, job_.term_effort(), static_cast<double>(kept_.size()));
     }
 
 private:
     void keep_unbeaten(std::size_t exits, std::size_t entries) {
         const std::size_t pairs = exits * entries;
-        const auto line_of = [&](std::size_t pair) { return lines_.data() + pair * builder_.line_size(); };
+        const auto linear_cost_of = [&](std::size_t pair) {
+            return linear_costs_.data() + pair * builder_.linear_cost_size();
+        };
         const word index_bits = std::bit_ceil(word{pairs}) - 1;
         order_.clear();
         digests_.resize(pairs);
         for (std::size_t exit = 0, pair = 0; exit < exits; ++exit) {
             job_.control.check();
             for (std::size_t entry = 0; entry < entries; ++entry, ++pair) {
-                if (!builder_.build(exit, entry, line_of(pair))) continue;
+                if (!builder_.build(exit, entry, linear_cost_of(pair))) continue;
                 order_.push_back((to_ordered(builder_.middle()) & ~index_bits) | pair);
                 digests_[pair] = builder_.digest();
             }
@@ -64,15 +66,15 @@ private:
         for (const word entry : order_) {
             const auto pair = static_cast<std::size_t>(entry & index_bits);
             job_.control.check();
-            const simd::line_digest& digest = digests_[pair];
-            const Cost* const line = line_of(pair);
-            if (simd::call<simd::is_dominated>(std::span<const Cost* const>(kept_), blocks_.data(), line, &digest,
+            const simd::cost_digest& digest = digests_[pair];
+            const Cost* const linear = linear_cost_of(pair);
+            if (simd::call<simd::is_dominated>(std::span<const Cost* const>(kept_), blocks_.data(), linear, &digest,
                                                builder_.width()))
                 continue;
             const std::size_t k = kept_.size();
             blocks_.resize(std::max(blocks_.size(), k / 16 + 1));
             for (std::size_t row = 0; row < digest.size(); ++row) blocks_[k / 16][row][k % 16] = digest[row];
-            kept_.push_back(line);
+            kept_.push_back(linear);
         }
     }
 
@@ -80,17 +82,17 @@ private:
         job_.control.check_overdue();
         const auto [exit, entry] = builder_.typical_doors().doors;
         terms_ = static_cast<double>(job_.net.tasks()) + builder_.terms_to_choose(job_.net.tasks(), exits * entries);
-        if (builder_.build(exit, entry, lines_.data())) kept_.push_back(lines_.data());
+        if (builder_.build(exit, entry, linear_costs_.data())) kept_.push_back(linear_costs_.data());
     }
 
     const priced_job<Cost>& job_;
     fidelity kind_;
-    line_builder<Cost> builder_;
-    buffer<Cost> lines_;
+    linear_cost_builder<Cost> builder_;
+    buffer<Cost> linear_costs_;
     double terms_ = 0;
-    std::vector<word> order_;                 ///< the pairs of doors, each in the last bits of its line's midpoint
-    std::vector<simd::line_digest> digests_;  ///< by pair of doors
-    std::vector<simd::digest_block> blocks_;  ///< of the lines that are kept
+    std::vector<word> order_;  ///< the pairs of doors, each in the last bits of its linear cost's midpoint
+    std::vector<simd::cost_digest> digests_;  ///< by pair of doors
+    std::vector<simd::digest_block> blocks_;  ///< of the linear costs that are kept
     std::vector<const Cost*> kept_;
     std::vector<Cost> packed_;
 };

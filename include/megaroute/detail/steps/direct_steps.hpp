@@ -23,13 +23,13 @@ public:
         return job_.best_passage(x, y, pending.view()).cost;
     }
 
-    [[nodiscard]] double pair_work() const noexcept override {
+    [[nodiscard]] double pair_effort() const noexcept override {
         const double doors = static_cast<double>(job_.net.points()) / static_cast<double>(job_.net.nodes());
-        return doors * doors * job_.call_work();
+        return doors * doors * job_.call_effort();
     }
 
     /// A sum splits at the entry, so each travel and each work is priced once for the whole set.
-    void relax(front<Cost>& at) const override {
+    void relax(expansion<Cost>& at) const override {
         if (job_.goal == objective::bottleneck) return step_costs<Cost>::relax(at);
         at.forward ? relax_forward(at) : relax_backward(at);
     }
@@ -40,7 +40,7 @@ private:
         std::size_t source = 0;
     };
 
-    void relax_forward(front<Cost>& at) const {
+    void relax_forward(expansion<Cost>& at) const {
         const network& net = job_.net;
         const task_set_view pending = at.pending.view();
         list<point_id> entries;
@@ -78,7 +78,7 @@ private:
         }
     }
 
-    void relax_backward(front<Cost>& at) const {
+    void relax_backward(expansion<Cost>& at) const {
         const network& net = job_.net;
         const task_set_view pending = at.pending.view();
         list<point_id> entries;

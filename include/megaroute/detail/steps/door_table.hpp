@@ -8,8 +8,8 @@
 
 namespace megaroute::detail {
 
-/// The work of an additive model that belongs to each exit and entry, as a line: term_width() terms and a base. Every
-/// arc at a node needs the same ones, so they are computed on first use and kept, where they fit.
+/// The work of an additive model that belongs to each exit and entry, as a linear cost: term_width() terms and a base.
+/// Every arc at a node needs the same ones, so they are computed on first use and kept, where they fit.
 template <class Cost>
 class door_table {
 public:
@@ -23,18 +23,19 @@ public:
         typical_.resize(first_.back());
         states_ = std::vector<std::atomic<state>>(first_.back());
         if (bytes < std::min(most_bytes, memory_share * static_cast<double>(job.control.memory.limit())))
-            lines_ = grid<Cost>(job.control.memory, first_.back(), width_ + 1);
+            linear_costs_ = grid<Cost>(job.control.memory, first_.back(), width_ + 1);
     }
 
-    /// Writes the line of a door. Doors count the exits of x, and then its entries.
-    void read(node_id x, std::size_t door, Cost* line) const {
+    /// Writes the linear cost of a door. Doors count the exits of x, and then its entries.
+    void read(node_id x, std::size_t door, Cost* linear) const {
         const std::size_t k = first_[x] + door;
-        if (!job_.offers.has_work) return void(std::fill_n(line, width_ + 1, Cost{0}));
-        if (!lines_.empty() && states_[k] == state::known) return void(std::copy_n(lines_[k], width_ + 1, line));
-        compute(x, door, line);
+        if (!job_.offers.has_work) return void(std::fill_n(linear, width_ + 1, Cost{0}));
+        if (!linear_costs_.empty() && states_[k] == state::known)
+            return void(std::copy_n(linear_costs_[k], width_ + 1, linear));
+        compute(x, door, linear);
         if (state expected = state::unknown; !states_[k].compare_exchange_strong(expected, state::claimed)) return;
-        if (!lines_.empty()) std::copy_n(line, width_ + 1, lines_[k]);
-        typical_[k] = midpoint(line, width_);
+        if (!linear_costs_.empty()) std::copy_n(linear, width_ + 1, linear_costs_[k]);
+        typical_[k] = midpoint(linear, width_);
         states_[k] = state::known;
     }
 
@@ -42,9 +43,9 @@ public:
     [[nodiscard]] double typical(node_id x, std::size_t door) const {
         if (!job_.offers.has_work) return 0;
         if (states_[first_[x] + door] == state::known) return typical_[first_[x] + door];
-        std::vector<Cost> line(width_ + 1);
-        read(x, door, line.data());
-        return midpoint(line.data(), width_);
+        std::vector<Cost> linear(width_ + 1);
+        read(x, door, linear.data());
+        return midpoint(linear.data(), width_);
     }
 
 private:
@@ -52,11 +53,11 @@ private:
     static constexpr double memory_share = 0.05;
     enum class state : unsigned char { unknown, claimed, known };
 
-    void compute(node_id x, std::size_t door, Cost* line) const {
+    void compute(node_id x, std::size_t door, Cost* linear) const {
         const network& net = job_.net;
         const task j = net.task_of(x);
         const std::size_t exits = net.exits(x).size();
-        std::fill_n(line, width_ + 1, Cost{0});
+        std::fill_n(linear, width_ + 1, Cost{0});
         if (door < exits && !net.merged(x)) return;
         job_.control.check_overdue();
         std::vector<std::uint32_t> others;
@@ -65,15 +66,15 @@ private:
         }
         const task_set own(net.tasks(), {j});
         const point_id point = door < exits ? net.exits(x)[door] : net.entries(x)[door - exits];
-        line[width_] = door < exits ? job_.leave(x, point, own) : job_.arrive(x, point, own);
-        if (!is_finite(line[width_])) return;
-        door < exits ? job_.leave_terms(x, point, others, line) : job_.arrive_terms(x, point, others, line);
+        linear[width_] = door < exits ? job_.leave(x, point, own) : job_.arrive(x, point, own);
+        if (!is_finite(linear[width_])) return;
+        door < exits ? job_.leave_terms(x, point, others, linear) : job_.arrive_terms(x, point, others, linear);
     }
 
     const priced_job<Cost>& job_;
     std::size_t width_;
     std::vector<std::size_t> first_;  ///< by node: the number of its first door
-    grid<Cost> lines_;
+    grid<Cost> linear_costs_;
     mutable std::vector<double> typical_;
     mutable std::vector<std::atomic<state>> states_;
 };

@@ -12,18 +12,18 @@
 
 namespace megaroute::detail {
 
-/// Takes the steps of an additive model apart. A line is the cost of one (exit, entry) choice: term_width() terms,
-/// one per task, and then a base. Tasks that are always pending in the step are folded into the base, and those that
-/// never are have no term. One per worker.
+/// Takes the steps of an additive model apart. A linear cost is the cost of one (exit, entry) choice: term_width()
+/// terms, one per task, and then a base. Tasks that are always pending in the step are folded into the base, and those
+/// that never are have no term. One per worker.
 template <class Cost>
-class line_builder {
+class linear_cost_builder {
 public:
-    line_builder(const priced_job<Cost>& job, const door_table<Cost>& doors)
+    linear_cost_builder(const priced_job<Cost>& job, const door_table<Cost>& doors)
         : job_(job), table_(doors), width_(term_width(job.net)), terms_(width_) {}
 
     [[nodiscard]] std::size_t width() const noexcept { return width_; }
-    /// The base is followed by padding, so that lines can lie side by side.
-    [[nodiscard]] std::size_t line_size() const noexcept { return width_ + simd::padding<Cost>; }
+    /// The base is followed by padding, so that linear costs can lie side by side.
+    [[nodiscard]] std::size_t linear_cost_size() const noexcept { return width_ + simd::padding<Cost>; }
 
     /// Turns to the step from x to y. Requires that the precedence pairs let y follow x.
     void select(node_id x, node_id y) {
@@ -35,7 +35,7 @@ public:
         y_ = y;
         exits_ = net.exits(x).size();
         const std::size_t doors = exits_ + net.entries(y).size();
-        doors_.resize(std::max(doors_.size(), doors * line_size()));
+        doors_.resize(std::max(doors_.size(), doors * linear_cost_size()));
         known_.assign(doors, false);
         if (tasks_ == std::pair(i, j)) return;
         tasks_ = {i, j};
@@ -49,26 +49,27 @@ public:
         for (const auto u : possible_) (certain.contains(u) ? certain_ : undecided_)[u] = simd::member_mark<Cost>;
     }
 
-    /// Writes the line of the given positions among the exits of x and the entries of y. False when it is forbidden.
-    bool build(std::size_t exit, std::size_t entry, Cost* MEGAROUTE_DETAIL_RESTRICT line) {
+    /// Writes the linear cost of the given positions among the exits of x and the entries of y. False when it is
+    /// forbidden.
+    bool build(std::size_t exit, std::size_t entry, Cost* MEGAROUTE_DETAIL_RESTRICT linear) {
         const point_id from = job_.net.exits(x_)[exit];
         const point_id to = job_.net.entries(y_)[entry];
         const Cost* MEGAROUTE_DETAIL_RESTRICT const leaving = door(exit);
         const Cost* MEGAROUTE_DETAIL_RESTRICT const arriving = door(exits_ + entry);
-        line[width_] = add(leaving[width_], add(job_.costs.leg(from, to, {}), arriving[width_]));
-        if (!is_finite(line[width_])) return false;
-        std::fill_n(line, width_, Cost{0});
-        job_.costs.travel_terms(from, to, possible_, line);
-        const simd::line_parts<Cost> parts{leaving, arriving, undecided_.data(), certain_.data(), width_};
-        const Cost open = simd::call<simd::finish_line>(&parts, line, &digest_);
-        check_term_range(line, job_.net, line[width_]);
-        middle_ = to_real(line[width_]) + static_cast<double>(open) / 2;
+        linear[width_] = add(leaving[width_], add(job_.costs.leg(from, to, {}), arriving[width_]));
+        if (!is_finite(linear[width_])) return false;
+        std::fill_n(linear, width_, Cost{0});
+        job_.costs.travel_terms(from, to, possible_, linear);
+        const simd::linear_parts<Cost> parts{leaving, arriving, undecided_.data(), certain_.data(), width_};
+        const Cost open = simd::call<simd::finish_linear_cost>(&parts, linear, &digest_);
+        check_term_range(linear, job_.net, linear[width_]);
+        middle_ = to_real(linear[width_]) + static_cast<double>(open) / 2;
         return true;
     }
 
-    /// The midpoint() of the last line that was built.
+    /// The midpoint() of the last linear cost that was built.
     [[nodiscard]] double middle() const noexcept { return middle_; }
-    [[nodiscard]] const simd::line_digest& digest() const noexcept { return digest_; }
+    [[nodiscard]] const simd::cost_digest& digest() const noexcept { return digest_; }
 
     /// The terms that typical_doors() takes at most.
     [[nodiscard]] static double terms_to_choose(std::size_t tasks, std::size_t pairs) noexcept {
@@ -126,18 +127,18 @@ private:
     }
 
     const Cost* door(std::size_t k) {
-        Cost* const line = doors_.data() + k * line_size();
-        if (known_[k]) return line;
+        Cost* const linear = doors_.data() + k * linear_cost_size();
+        if (known_[k]) return linear;
         known_[k] = true;
-        k < exits_ ? table_.read(x_, k, line) : table_.read(y_, job_.net.exits(y_).size() + k - exits_, line);
-        return line;
+        k < exits_ ? table_.read(x_, k, linear) : table_.read(y_, job_.net.exits(y_).size() + k - exits_, linear);
+        return linear;
     }
 
     const priced_job<Cost>& job_;
     const door_table<Cost>& table_;
     std::size_t width_;
     double middle_ = 0;
-    simd::line_digest digest_{};
+    simd::cost_digest digest_{};
     node_id x_ = 0;
     node_id y_ = 0;
     std::size_t exits_ = 0;

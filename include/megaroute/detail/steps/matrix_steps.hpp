@@ -27,10 +27,10 @@ public:
     explicit matrix_steps(const priced_job<Cost>& job) : step_table<Cost>(job) {
         if (!job.offers.is_static()) fill_terms();
         const direct_steps<Cost> direct(job);
-        std::vector<std::optional<front<Cost>>> fronts(worker_count());
+        std::vector<std::optional<expansion<Cost>>> expansions(worker_count());
         parallel_for(job.net.nodes(), [&](std::size_t x, std::size_t worker) {
-            if (!fronts[worker]) fronts[worker].emplace(job.net, direction::forward);
-            fill_row(static_cast<node_id>(x), direct, *fronts[worker]);
+            if (!expansions[worker]) expansions[worker].emplace(job.net, direction::forward);
+            fill_row(static_cast<node_id>(x), direct, *expansions[worker]);
         });
         transpose();
     }
@@ -50,10 +50,10 @@ public:
     [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double /*give_up*/) const override {
         return has_terms() ? add(rows_[x][y], terms_of(y, pending)) : rows_[x][y];
     }
-    [[nodiscard]] double pair_work() const noexcept override { return work::matrix_pair; }
+    [[nodiscard]] double pair_effort() const noexcept override { return effort::matrix_pair; }
     [[nodiscard]] bool from_terms() const noexcept override { return !bases_.empty(); }
 
-    void relax(front<Cost>& at) const override {
+    void relax(expansion<Cost>& at) const override {
         const network& net = job_.net;
         const grid<Cost>& table = at.forward ? rows_ : columns_;
         for (std::size_t s = 0; s < at.sources; ++s) at.rows[s] = table[at.nodes[s]];
@@ -84,7 +84,7 @@ public:
     }
 
     void complete(team& /*ranks*/) override {}
-    [[nodiscard]] arc_lines<Cost> lines(node_id x, node_id y) const override {
+    [[nodiscard]] arc_costs<Cost> linear_costs(node_id x, node_id y) const override {
         return {rows_[x] + y, has_terms() ? terms_[y] : nullptr, is_finite(rows_[x][y]) ? 1U : 0U};
     }
 
@@ -130,7 +130,7 @@ private:
         if (std::ranges::all_of(terms_.cells(), [](Cost term) { return term == 0; })) terms_ = {};
     }
 
-    void fill_row(node_id x, const direct_steps<Cost>& direct, front<Cost>& at) {
+    void fill_row(node_id x, const direct_steps<Cost>& direct, expansion<Cost>& at) {
         const network& net = job_.net;
         std::fill_n(rows_[x], net.nodes(), infinite<Cost>);
         at.ready_count = 0;

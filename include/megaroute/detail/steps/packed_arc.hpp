@@ -14,15 +14,16 @@
 
 namespace megaroute::detail {
 
-/// The lines of one arc of an additive model that no other line beats for every pending set, in one array:
+/// The linear costs of one arc of an additive model that no other linear cost beats for every pending set, in one
+/// array:
 ///
-///     header     the count of lines, the sum of the envelope's negative parts, the unit of the sketch
-///     envelope   a line with the least base and the least term of each task
-///     sketch     what each line adds to the envelope, rounded down to 16 bits: a row for the bases, then one per task
-///     lines      in full precision
+///     header     the count of linear costs, the sum of the envelope's negative parts, the unit of the sketch
+///     envelope   a linear cost with the least base and the least term of each task
+///     sketch     what each linear cost adds to the envelope, rounded down to 16 bits: a row for the bases, then one
+///     per task linear costs      in full precision
 ///
-/// A single line has no envelope and no sketch. Pricing a step adds up the sketch, a quarter of the memory of the
-/// lines, and then only the few lines that its rounding leaves in doubt. The result is exact.
+/// A single linear cost has no envelope and no sketch. Pricing a step adds up the sketch, a quarter of the memory of
+/// the linear costs, and then only the few linear costs that its rounding leaves in doubt. The result is exact.
 template <class Cost>
 class packed_arc {
 public:
@@ -32,16 +33,16 @@ public:
           width_(term_width(net)),
           tasks_(net.tasks()) {}
 
-    [[nodiscard]] std::span<const Cost> data() const noexcept { return {data_, lines_at() + count_ * stride()}; }
+    [[nodiscard]] std::span<const Cost> data() const noexcept { return {data_, costs_at() + count_ * stride()}; }
 
-    [[nodiscard]] arc_lines<Cost> lines() const noexcept {
-        return {data_ + lines_at() + width_, data_ + lines_at(), count_, stride()};
+    [[nodiscard]] arc_costs<Cost> linear_costs() const noexcept {
+        return {data_ + costs_at() + width_, data_ + costs_at(), count_, stride()};
     }
 
     /// About the least that cost() can be.
     [[nodiscard]] Cost floor(pending_set& pending) const {
         return count_ == 0 ? infinite<Cost>
-                           : simd::call<simd::line_cost>(data_ + header, pending.members<Cost>(), width_);
+                           : simd::call<simd::linear_value>(data_ + header, pending.members<Cost>(), width_);
     }
 
     /// May return infinity for a cost of `give_up` or more.
@@ -49,9 +50,9 @@ public:
         if (count_ <= 1) return floor(pending);
         const Cost* const members = pending.members<Cost>();
         const task_list tasks = pending.list();
-        const simd::sketched_lines<Cost> arc{data_ + header,
+        const simd::sketched_costs<Cost> arc{data_ + header,
                                              data_ + header + stride(),
-                                             data_ + lines_at(),
+                                             data_ + costs_at(),
                                              width_,
                                              columns(),
                                              std::bit_cast<double>(data_[2]),
@@ -61,22 +62,22 @@ public:
         const double magnitude = std::abs(give_up) + 2 * std::bit_cast<double>(data_[1]);
         if (is_finite(give_up)) give_up += rounding_error(static_cast<double>(tasks_ + 4), magnitude);
         boost::container::small_vector<std::uint16_t, 512> totals(columns(), boost::container::default_init);
-        return simd::call<simd::cheapest_line>(&arc, give_up, totals.data());
+        return simd::call<simd::cheapest_linear_cost>(&arc, give_up, totals.data());
     }
 
-    /// Packs lines as line_builder writes them.
-    static void pack(const network& net, std::span<const Cost* const> lines, std::vector<Cost>& out) {
-        const auto count = std::bit_cast<Cost>(word{lines.size()});
+    /// Packs linear costs as linear_cost_builder writes them.
+    static void pack(const network& net, std::span<const Cost* const> linear_costs, std::vector<Cost>& out) {
+        const auto count = std::bit_cast<Cost>(word{linear_costs.size()});
         const packed_arc shape(net, &count);
         const std::size_t size = shape.width_ + 1;
         out.assign(shape.data().size(), Cost{0});
         out[0] = count;
 
-        for (std::size_t p = 0; p < lines.size(); ++p) {
-            std::copy_n(lines[p], size, out.data() + shape.lines_at() + p * shape.stride());
+        for (std::size_t p = 0; p < linear_costs.size(); ++p) {
+            std::copy_n(linear_costs[p], size, out.data() + shape.costs_at() + p * shape.stride());
         }
 
-        if (lines.size() > 1) shape.sketch(lines, out.data());
+        if (linear_costs.size() > 1) shape.sketch(linear_costs, out.data());
     }
 
 private:
@@ -84,22 +85,22 @@ private:
 
     [[nodiscard]] std::size_t stride() const noexcept { return width_ + simd::padding<Cost>; }
     [[nodiscard]] std::size_t columns() const noexcept { return round_up(count_, simd::padding<std::uint16_t>); }
-    [[nodiscard]] std::size_t lines_at() const noexcept {
+    [[nodiscard]] std::size_t costs_at() const noexcept {
         return count_ <= 1 ? header
                            : header + stride() + (tasks_ + 1) * columns() * sizeof(std::uint16_t) / sizeof(Cost);
     }
 
-    void sketch(std::span<const Cost* const> lines, Cost* out) const {
+    void sketch(std::span<const Cost* const> linear_costs, Cost* out) const {
         Cost* const envelope = out + header;
-        std::copy_n(lines.front(), width_ + 1, envelope);
-        for (const Cost* const line : lines) {
-            for (std::size_t u = 0; u <= width_; ++u) envelope[u] = std::min(envelope[u], line[u]);
+        std::copy_n(linear_costs.front(), width_ + 1, envelope);
+        for (const Cost* const linear : linear_costs) {
+            for (std::size_t u = 0; u <= width_; ++u) envelope[u] = std::min(envelope[u], linear[u]);
         }
         out[1] = std::bit_cast<Cost>(negative_part(envelope, width_ + 1));
         double unit = 1e-300;
-        for (const Cost* const line : lines) {
+        for (const Cost* const linear : linear_costs) {
             double excess = 0;
-            for (std::size_t u = 0; u <= width_; ++u) excess += static_cast<double>(line[u] - envelope[u]);
+            for (std::size_t u = 0; u <= width_; ++u) excess += static_cast<double>(linear[u] - envelope[u]);
             unit = std::max(unit, excess / 65000);
         }
         out[2] = std::bit_cast<Cost>(unit);
@@ -109,7 +110,7 @@ private:
             for (std::size_t row = 0; row <= tasks_; ++row) {
                 const std::size_t u = row == 0 ? width_ : row - 1;
                 rows[row * columns() + p] =
-                    static_cast<std::uint16_t>(static_cast<double>(lines[p][u] - envelope[u]) / unit);
+                    static_cast<std::uint16_t>(static_cast<double>(linear_costs[p][u] - envelope[u]) / unit);
             }
         }
         std::memcpy(envelope + stride(), rows.data(), rows.size() * sizeof(std::uint16_t));

@@ -40,7 +40,7 @@ public:
         }
         return {list_.data(), size_};
     }
-    /// As simd::line_cost wants it. One set serves one cost type.
+    /// As simd::linear_value wants it. One set serves one cost type.
     template <class Cost>
     [[nodiscard]] const Cost* members() {
         auto& row = std::get<std::vector<Cost>>(members_);
@@ -63,8 +63,8 @@ private:
 
 /// One set of a layer on its way to the next: its states in, the values of their successors out. One per worker.
 template <class Cost>
-struct front {
-    front(const network& net, direction way)
+struct expansion {
+    expansion(const network& net, direction way)
         : forward(way == direction::forward),
           pending(net),
           nodes(net.nodes()),
@@ -91,28 +91,28 @@ struct front {
     std::vector<const Cost*> rows;  ///< scratch
 };
 
-/// The cost of a step for every pending set K: the least over lines p of
-/// base[p * stride] + the sum over u in K of terms[p * stride + u]. The terms of a line run on with zeros to
+/// The cost of a step for every pending set K: the least over linear costs p of
+/// base[p * stride] + the sum over u in K of terms[p * stride + u]. The terms of a linear cost run on with zeros to
 /// term_width(); `terms` is null when there are none.
 template <class Cost>
-struct arc_lines {
+struct arc_costs {
     const Cost* base = nullptr;
     const Cost* terms = nullptr;
     std::size_t count = 0;
     std::size_t stride = 1;
 };
 
-/// The cost of a line of `width` terms and a base when each task counts half. A line that beats another has the
-/// smaller.
+/// The cost of a linear cost of `width` terms and a base when each task counts half. A linear cost that beats another
+/// has the smaller.
 template <class Cost>
-[[nodiscard]] double midpoint(const Cost* line, std::size_t width) noexcept {
+[[nodiscard]] double midpoint(const Cost* linear, std::size_t width) noexcept {
     Cost sums[8] = {};
     for (std::size_t first = 0; first < width; first += 8) {
-        for (std::size_t u = 0; u < 8; ++u) sums[u] += line[first + u];
+        for (std::size_t u = 0; u < 8; ++u) sums[u] += linear[first + u];
     }
     double total = 0;
     for (const Cost sum : sums) total += static_cast<double>(sum);
-    return to_real(line[width]) + total / 2;
+    return to_real(linear[width]) + total / 2;
 }
 
 template <class Cost>
@@ -148,10 +148,10 @@ public:
     /// Requires that y can follow x. May return infinity for a cost of `give_up` or more.
     [[nodiscard]] virtual Cost step(node_id x, node_id y, pending_set& pending, double give_up) const = 0;
     /// The work of pricing one pair of nodes.
-    [[nodiscard]] virtual double pair_work() const noexcept = 0;
+    [[nodiscard]] virtual double pair_effort() const noexcept = 0;
 
     /// Sets `best` and `from` for every node of every ready task.
-    virtual void relax(front<Cost>& at) const {
+    virtual void relax(expansion<Cost>& at) const {
         const network& net = job_.net;
         for (const auto j : at.ready_tasks()) {
             for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
@@ -178,7 +178,7 @@ protected:
         return target - spent + rounding_error(4, std::abs(target) + std::abs(spent));
     }
 
-    static void offer(front<Cost>& at, node_id y, Cost value, std::size_t source) noexcept {
+    static void offer(expansion<Cost>& at, node_id y, Cost value, std::size_t source) noexcept {
         if (value < at.best[y]) {
             at.best[y] = value;
             at.from[y] = static_cast<std::int64_t>(source);
@@ -194,18 +194,18 @@ class step_table : public step_costs<Cost> {
 public:
     using step_costs<Cost>::step_costs;
 
-    /// Makes lines() available for every arc.
+    /// Makes linear costs() available for every arc.
     virtual void complete(team& ranks) = 0;
     [[nodiscard]] virtual bool is_complete() const noexcept { return true; }
     /// Infinite when the table would not fit.
-    [[nodiscard]] virtual double work_to_complete() const noexcept { return 0; }
-    /// Requires that y can follow x. No lines when the step is forbidden.
-    [[nodiscard]] virtual arc_lines<Cost> lines(node_id x, node_id y) const = 0;
+    [[nodiscard]] virtual double effort_to_complete() const noexcept { return 0; }
+    /// Requires that y can follow x. No linear costs when the step is forbidden.
+    [[nodiscard]] virtual arc_costs<Cost> linear_costs(node_id x, node_id y) const = 0;
     [[nodiscard]] virtual bool has_terms() const noexcept { return true; }
-    /// Whether any arc may have more than one line.
-    [[nodiscard]] virtual bool has_many_lines() const noexcept { return false; }
-    /// The mean number of lines of an arc, once complete.
-    [[nodiscard]] virtual double lines_per_arc() const noexcept { return 1; }
+    /// Whether any arc may have more than one linear cost.
+    [[nodiscard]] virtual bool has_many_costs() const noexcept { return false; }
+    /// The mean number of linear costs of an arc, once complete.
+    [[nodiscard]] virtual double costs_per_arc() const noexcept { return 1; }
 };
 
 }  // namespace megaroute::detail

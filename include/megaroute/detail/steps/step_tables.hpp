@@ -28,7 +28,7 @@ public:
     }
 
     /// An exact table that takes more work than `patience` gets a rough one beside it.
-    explicit step_tables(const priced_job<Cost>& job, double patience = 8 * work::second)
+    explicit step_tables(const priced_job<Cost>& job, double patience = 8 * effort::second)
         : job_(job), direct_(job), patience_(patience) {}
 
     /// Builds the matrix, or opens the table that fills on demand. Until then steps are priced directly.
@@ -52,16 +52,16 @@ public:
 
     /// A full sweep needs nearly every arc, and threads share them out better before it than in its small first layers.
     void complete_if_whole(team& ranks) const {
-        if (tabulated() && job_.control.affords(table()->work_to_complete()))
+        if (tabulated() && job_.control.affords(table()->effort_to_complete()))
             std::ignore = ranks.fits([&] { table()->complete(ranks); });
     }
 
     /// The work of prepare().
-    [[nodiscard]] double work_to_prepare() const noexcept {
+    [[nodiscard]] double effort_to_prepare() const noexcept {
         if (!job_.offers.additive || !matrix_steps<Cost>::serves(job_)) return 0;
         const auto points = static_cast<double>(job_.net.points());
-        const double terms = job_.offers.is_static() ? 0 : static_cast<double>(job_.net.tasks()) * job_.term_work();
-        return points * (work::matrix_cell * job_.slowness * points + terms);
+        const double terms = job_.offers.is_static() ? 0 : static_cast<double>(job_.net.tasks()) * job_.term_effort();
+        return points * (effort::matrix_cell * job_.slowness * points + terms);
     }
 
     /// Of the true costs. Null when there is none, or when it would not fit as a whole.
@@ -95,21 +95,21 @@ public:
 
 private:
     [[nodiscard]] static step_table<Cost>* if_whole(step_table<Cost>* table) noexcept {
-        return table != nullptr && is_finite(table->work_to_complete()) ? table : nullptr;
+        return table != nullptr && is_finite(table->effort_to_complete()) ? table : nullptr;
     }
 
     void build() {
         if (matrix_steps<Cost>::serves(job_) && matrix_steps<Cost>::bytes_needed(job_.net) < room_) {
-            if (!job_.control.affords(work_to_prepare())) return;
+            if (!job_.control.affords(effort_to_prepare())) return;
             matrix_ = std::make_unique<matrix_steps<Cost>>(job_);
-            job_.control.spend(work_to_prepare());
+            job_.control.spend(effort_to_prepare());
         } else if (job_.offers.is_static()) {
             if (matrix_steps<Cost>::serves(job_)) job_.control.memory.note_shortage();
         } else {
             additive_ =
                 std::make_unique<additive_steps<Cost>>(job_, doors(), fidelity::exact, static_cast<std::size_t>(room_));
             if (!tabulated()) job_.control.memory.note_shortage();
-            if (job_.goal != objective::sum || job_.net.single_doors() || additive_->work_to_complete() < patience_)
+            if (job_.goal != objective::sum || job_.net.single_doors() || additive_->effort_to_complete() < patience_)
                 return;
             const auto capacity = static_cast<std::size_t>(tabulated() ? room_ / 4 : room_);
             rough_ = std::make_unique<additive_steps<Cost>>(job_, doors(), fidelity::rough, capacity);

@@ -58,7 +58,7 @@ struct route_move {
 
 /// A part of a route between two nodes that stay, or a whole route from its start to its end. Changing it keeps
 /// precedence and the pending sets outside as they are, so several can be searched at once.
-class stretch {
+class subroute {
 public:
     /// The positions of the tasks that are not in it.
     static constexpr std::int32_t removed = -2;
@@ -66,7 +66,7 @@ public:
     static constexpr std::int32_t later = std::numeric_limits<std::int32_t>::max();
 
     /// `route` ends in its end node.
-    stretch(const route_nodes& at, const node_route& route, std::size_t first, std::size_t last)
+    subroute(const route_nodes& at, const node_route& route, std::size_t first, std::size_t last)
         : nodes(at), position_(at.net.tasks() + 2, earlier), node_of_(position_.size()) {
         for (std::size_t k = 0; k < route.size(); ++k) {
             node_of_[at.task_of[route[k]]] = route[k];
@@ -80,7 +80,7 @@ public:
 
     const route_nodes& nodes;
     /// Counts elementary steps, by about a nanosecond each.
-    double effort = 0;
+    double operations = 0;
 
     /// The position of the last node.
     [[nodiscard]] std::size_t end() const noexcept { return stops_.size() - 1; }
@@ -114,7 +114,7 @@ public:
         std::rotate(at(move.first), at(move.middle), at(move.last));
         touch(move.first, move.last);
         renumber(move.first, move.last);
-        effort += static_cast<double>(move.last - move.first);
+        operations += static_cast<double>(move.last - move.first);
     }
 
     void set_node(std::size_t k, node_id x) {
@@ -153,7 +153,7 @@ public:
             stops_[k] = saved_[k];
             position_[task_at(k)] = static_cast<std::int32_t>(k);
             node_of_[task_at(k)] = node(k);
-            effort += 1;
+            operations += 1;
         }
         forget_changes();
     }
@@ -173,7 +173,7 @@ private:
         std::int32_t* const position = position_.data();
         MEGAROUTE_DETAIL_UNROLL(4)
         for (std::size_t k = first; k < last; ++k) position[stops[k].task] = static_cast<std::int32_t>(k);
-        effort += static_cast<double>(last - first) / 2;
+        operations += static_cast<double>(last - first) / 2;
     }
 
     void touch(std::size_t first, std::size_t last) noexcept {

@@ -16,7 +16,7 @@
 namespace megaroute::detail {
 
 struct tuning_shape {
-    double lines = 0;         ///< of an arc, or zero if there are no terms
+    double linear_costs = 0;  ///< of an arc, or zero if there are no terms
     std::size_t columns = 0;  ///< of mu and sigma; without terms there may be none
 };
 
@@ -25,10 +25,10 @@ template <class Cost>
 class bound_tuner final : public tuner {
 public:
     /// Mu and sigma make pricing N times dearer. Past this size the bound does without them, unless costs have terms.
-    [[nodiscard]] static tuning_shape shape_for(const job_outline& job, double lines) {
+    [[nodiscard]] static tuning_shape shape_for(const job_outline& job, double linear_costs) {
         const auto nodes = static_cast<double>(job.net.nodes());
         const bool affordable = nodes * nodes * static_cast<double>(job.net.tasks()) < most_cells;
-        return {lines, affordable || lines > 0 ? term_width(job.net) : 0};
+        return {linear_costs, affordable || linear_costs > 0 ? term_width(job.net) : 0};
     }
 
     /// Requires a complete table.
@@ -43,14 +43,14 @@ public:
           best_(job, columns_),
           priced_(job, starts, columns_),
           ascent_(job, columns_),
-          core_memory_(job.control.memory, 12 * job.net.nodes() * (sizeof(core_line) + 4 * columns_ * sizeof(float))) {
+          core_memory_(job.control.memory, 12 * job.net.nodes() * (sizeof(core_cost) + 4 * columns_ * sizeof(float))) {
         MEGAROUTE_DETAIL_ASSERT(table.is_complete());
     }
 
     [[nodiscard]] static tuning_effort effort_for(const job_outline& job, tuning_shape shape) noexcept {
         const auto nodes = static_cast<double>(job.net.nodes());
-        const double step = work::ascent_step(nodes, static_cast<double>(shape.columns));
-        const double pricing = work::arc_pricing(nodes, static_cast<double>(shape.columns), shape.lines);
+        const double step = effort::ascent_step(nodes, static_cast<double>(shape.columns));
+        const double pricing = effort::arc_pricing(nodes, static_cast<double>(shape.columns), shape.linear_costs);
         // The dearer a pricing is, the more steps go between two.
         return {step, pricing, static_cast<std::size_t>(std::clamp(2 * pricing / step, 15.0, 30.0)), 3};
     }
@@ -62,7 +62,7 @@ public:
 
 private:
     static constexpr double most_cells = 2e9;  ///< arcs times tasks
-    /// Most pricings try one line of an arc that costs this many gaps per task.
+    /// Most pricings try one linear cost of an arc that costs this many gaps per task.
     static constexpr double far_gaps = 3;
     static constexpr std::size_t full_pricing_every = 4;
 
@@ -128,11 +128,11 @@ private:
         for (node_id x = 0; x < job_.net.nodes(); ++x) ascent_.closing[x] = scaled(priced_.closing[x] - least);
     }
 
-    /// Keeps the lines that carried flow, and adds the cheapest few into and out of each node.
+    /// Keeps the linear costs that carried flow, and adds the cheapest few into and out of each node.
     [[nodiscard]] std::size_t renew_core() override {
-        for (auto& into : ascent_.lines) {
-            std::erase_if(into, [](const core_line& line) { return line.used < 1e-3F; });
-            for (core_line& line : into) line.used *= 0.2F;
+        for (auto& into : ascent_.linear_costs) {
+            std::erase_if(into, [](const core_cost& linear) { return linear.used < 1e-3F; });
+            for (core_cost& linear : into) linear.used *= 0.2F;
         }
         const std::size_t nodes = job_.net.nodes();
         const std::size_t few = nodes > 2 * job_.net.tasks() ? 3 : 6;
@@ -145,25 +145,25 @@ private:
                 in.offer(y, priced_.cost[x][y], x);
             }
         }
-        out.for_each([&](node_id x, node_id y) { add_line(x, y); });
-        in.for_each([&](node_id y, node_id x) { add_line(x, y); });
+        out.for_each([&](node_id x, node_id y) { add_linear_cost(x, y); });
+        in.for_each([&](node_id y, node_id x) { add_linear_cost(x, y); });
         return effort().steps_per_round;
     }
 
-    void add_line(node_id x, node_id y) {
+    void add_linear_cost(node_id x, node_id y) {
         const task j = job_.net.task_of(y);
-        const std::uint32_t p = priced_.line[x][y];
-        if (std::ranges::any_of(ascent_.lines[j],
-                                [&](const core_line& l) { return l.tail == x && l.head == y && l.line == p; }))
+        const std::uint32_t p = priced_.linear[x][y];
+        if (std::ranges::any_of(ascent_.linear_costs[j],
+                                [&](const core_cost& l) { return l.tail == x && l.head == y && l.linear == p; }))
             return;
-        const arc_lines<Cost> arc = table_.lines(x, y);
-        core_line line{x, y, p, scaled(static_cast<double>(arc.base[p * arc.stride]) - offsets_[j])};
+        const arc_costs<Cost> arc = table_.linear_costs(x, y);
+        core_cost linear{x, y, p, scaled(static_cast<double>(arc.base[p * arc.stride]) - offsets_[j])};
         if (arc.terms != nullptr) {
-            line.terms.resize(columns_);
+            linear.terms.resize(columns_);
             for (task u = 0; u < job_.net.tasks(); ++u)
-                line.terms[u] = scaled(static_cast<double>(arc.terms[p * arc.stride + u]));
+                linear.terms[u] = scaled(static_cast<double>(arc.terms[p * arc.stride + u]));
         }
-        ascent_.add(std::move(line));
+        ascent_.add(std::move(linear));
     }
 
     const priced_job<Cost>& priced_job_;
@@ -174,7 +174,7 @@ private:
     multipliers best_;
     priced_arcs priced_;
     dual_ascent ascent_;
-    reservation core_memory_;  ///< about a dozen lines a node
+    reservation core_memory_;  ///< about a dozen linear costs a node
     std::vector<double> offsets_;
 };
 

@@ -10,18 +10,18 @@
 
 namespace megaroute::detail {
 
-/// Weight moved along a precedence pair that a line leaves undecided, as in closure_flow.
+/// Weight moved along a precedence pair that a linear cost leaves undecided, as in closure_flow.
 struct transfer {
     std::uint32_t before;
     std::uint32_t after;
     float amount;
 };
 
-/// A line that the ascent works on, in units of the multipliers' scale.
-struct core_line {
+/// A linear cost that the ascent works on, in units of the multipliers' scale.
+struct core_cost {
     node_id tail = 0;
     node_id head = 0;
-    std::uint32_t line = 0;
+    std::uint32_t linear = 0;
     float base = 0;
     float used = 0;  ///< the largest flow that it has carried lately
     float flow = 0;
@@ -30,17 +30,17 @@ struct core_line {
     std::vector<transfer> transfers{};
 };
 
-/// Raises the bound by gradient steps on a smoothed relaxation. Each task spreads one unit of flow over the lines into
-/// it, the cheap ones getting exponentially more, and each line spreads the other tasks between pending and done. The
-/// gradient is what this flow lacks to be a route: balance at each node (pi), the same pending tasks on the way into
-/// and out of a node (mu), and each pair ordered one way (sigma). One such step uses every promising line, where a
-/// subgradient uses one walk.
+/// Raises the bound by gradient steps on a smoothed relaxation. Each task spreads one unit of flow over the linear
+/// costs into it, the cheap ones getting exponentially more, and each linear cost spreads the other tasks between
+/// pending and done. The gradient is what this flow lacks to be a route: balance at each node (pi), the same pending
+/// tasks on the way into and out of a node (mu), and each pair ordered one way (sigma). One such step uses every
+/// promising linear cost, where a subgradient uses one walk.
 ///
 /// Nothing here needs to be accurate: the bound is priced afresh from the multipliers.
 class dual_ascent {
 public:
     dual_ascent(const job_outline& job, std::size_t columns)
-        : lines(job.net.tasks()),
+        : linear_costs(job.net.tasks()),
           closing(job.net.nodes()),
           job_(job),
           columns_(columns),
@@ -59,31 +59,31 @@ public:
         for (task j = 0; j < job_.net.tasks(); ++j) load(j, m);
     }
 
-    void add(core_line line) {
-        const task j = job_.net.task_of(line.head);
-        const float* const tail_rule = rules_.tail[job_.net.task_of(line.tail)];
+    void add(core_cost linear) {
+        const task j = job_.net.task_of(linear.head);
+        const float* const tail_rule = rules_.tail[job_.net.task_of(linear.tail)];
         const auto undecided = [&](task u) { return tail_rule[u] == 0 && rules_.head[j][u] == 0; };
         for (const auto [before, after] : pairs_) {
             if (!undecided(before) || !undecided(after)) continue;
-            line.transfers.push_back({static_cast<std::uint32_t>(before), static_cast<std::uint32_t>(after), 0});
+            linear.transfers.push_back({static_cast<std::uint32_t>(before), static_cast<std::uint32_t>(after), 0});
         }
-        if (!line.transfers.empty()) line.terms.resize(columns_);
-        line.shares.resize(columns_);
-        balance(line, 6);
-        lines[j].push_back(std::move(line));
+        if (!linear.transfers.empty()) linear.terms.resize(columns_);
+        linear.shares.resize(columns_);
+        balance(linear, 6);
+        linear_costs[j].push_back(std::move(linear));
     }
 
     void step(multipliers& m, float temperature) {
         const network& net = job_.net;
         std::fill(gradient_.pi.begin(), gradient_.pi.end(), 0.0F);
         for_each_task([&](task j) { spread_into(j, m, temperature); });
-        for (const auto& into : lines) {
-            for (const core_line& line : into) {
-                if (!(line.flow > 0)) continue;
-                gradient_.pi[line.head] += line.flow;
-                gradient_.pi[line.tail] -= line.flow;
-                if (net.is_start(line.tail)) continue;
-                combine(line.shares.data(), -line.flow, gradient_.mu[line.tail], gradient_.mu[line.tail]);
+        for (const auto& into : linear_costs) {
+            for (const core_cost& linear : into) {
+                if (!(linear.flow > 0)) continue;
+                gradient_.pi[linear.head] += linear.flow;
+                gradient_.pi[linear.tail] -= linear.flow;
+                if (net.is_start(linear.tail)) continue;
+                combine(linear.shares.data(), -linear.flow, gradient_.mu[linear.tail], gradient_.mu[linear.tail]);
             }
         }
         spread_closing(m, temperature);
@@ -96,13 +96,13 @@ public:
         simd::call<simd::ascend>(simd::ascent_row{m.pi.data(), gradient_.pi.data(), velocity_.pi.data(),
                                                   size_.pi.data(), nullptr, m.pi.size()},
                                  0.0F, stride);
-        // A line adds up N of the others, each with noise of its own.
+        // A linear cost adds up N of the others, each with noise of its own.
         if (columns_ > 0)
             for_each_task([&](task j) { move(j, m, stride / std::sqrt(static_cast<float>(net.tasks()))); });
     }
 
-    std::vector<std::vector<core_line>> lines;  ///< by the task of their head
-    std::vector<float> closing;                 ///< by node
+    std::vector<std::vector<core_cost>> linear_costs;  ///< by the task of their head
+    std::vector<float> closing;                        ///< by node
 
 private:
     /// In a few runs of tasks, and on one thread when a step is too short to share.
@@ -128,14 +128,14 @@ private:
     }
 
     /// Evens out the weights of each pair whose earlier task would be pending more than its later one.
-    void balance(core_line& line, int passes) const {
-        if (line.transfers.empty()) return;
-        float* const weights = line.shares.data();  // they are computed afresh next
-        float* const sums = line.terms.data();
-        combine(head_[line.head], 1, tail_[line.tail], weights);
+    void balance(core_cost& linear, int passes) const {
+        if (linear.transfers.empty()) return;
+        float* const weights = linear.shares.data();  // they are computed afresh next
+        float* const sums = linear.terms.data();
+        combine(head_[linear.head], 1, tail_[linear.tail], weights);
         combine(weights, 1, sums, sums);
         for (int pass = 0; pass < passes; ++pass) {
-            for (auto& [before, after, amount] : line.transfers) {
+            for (auto& [before, after, amount] : linear.transfers) {
                 const float excess = (sums[after] - sums[before]) / 2;
                 if (excess <= 0 && amount == 0) continue;
                 const float change = std::max(-amount, excess);
@@ -163,21 +163,22 @@ private:
     /// Sets the flows into task j, and starts the gradient of its mu with them.
     void spread_into(task j, const multipliers& m, float temperature) {
         const network& net = job_.net;
-        for (core_line& line : lines[j]) {
-            // A line without flow keeps its old transfers. They make it look cheaper than it is, until it gets some.
-            if (line.flow > 0) balance(line, 1);
-            const simd::arc_rows<float> rows{head_[line.head], tail_[line.tail], rules_.head[j],
-                                             rules_.tail[net.task_of(line.tail)], columns_};
-            const float* const terms = line.terms.empty() ? nullptr : line.terms.data();
-            line.flow = line.base - m.pi[line.tail] + m.pi[line.head] +
-                        simd::call<simd::soft_weight>(&rows, terms, temperature / 4, line.shares.data());
+        for (core_cost& linear : linear_costs[j]) {
+            // A linear cost without flow keeps its old transfers. They make it look cheaper than it is, until it gets
+            // some.
+            if (linear.flow > 0) balance(linear, 1);
+            const simd::arc_rows<float> rows{head_[linear.head], tail_[linear.tail], rules_.head[j],
+                                             rules_.tail[net.task_of(linear.tail)], columns_};
+            const float* const terms = linear.terms.empty() ? nullptr : linear.terms.data();
+            linear.flow = linear.base - m.pi[linear.tail] + m.pi[linear.head] +
+                          simd::call<simd::soft_weight>(&rows, terms, temperature / 4, linear.shares.data());
         }
-        soften(lines[j], temperature, [](core_line& line) -> float& { return line.flow; });
+        soften(linear_costs[j], temperature, [](core_cost& linear) -> float& { return linear.flow; });
         std::fill(gradient_.mu[net.first_node(j)], gradient_.mu[net.first_node(j + 1)], 0.0F);
-        for (core_line& line : lines[j]) {
-            if (!(line.flow > 0)) continue;
-            line.used = std::max(line.used, line.flow);
-            combine(line.shares.data(), line.flow, gradient_.mu[line.head], gradient_.mu[line.head]);
+        for (core_cost& linear : linear_costs[j]) {
+            if (!(linear.flow > 0)) continue;
+            linear.used = std::max(linear.used, linear.flow);
+            combine(linear.shares.data(), linear.flow, gradient_.mu[linear.head], gradient_.mu[linear.head]);
         }
         std::fill_n(later_[j], columns_, 0.0F);
         for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y)
@@ -185,10 +186,10 @@ private:
     }
 
     void spread_closing(const multipliers& m, float temperature) {
-        endings_.resize(closing.size());
-        for (node_id x = 0; x < closing.size(); ++x) endings_[x] = closing[x] - m.pi[x];
-        soften(endings_, temperature, [](float& flow) -> float& { return flow; });
-        for (node_id x = 0; x < closing.size(); ++x) gradient_.pi[x] -= endings_[x];
+        end_rules_.resize(closing.size());
+        for (node_id x = 0; x < closing.size(); ++x) end_rules_[x] = closing[x] - m.pi[x];
+        soften(end_rules_, temperature, [](float& flow) -> float& { return flow; });
+        for (node_id x = 0; x < closing.size(); ++x) gradient_.pi[x] -= end_rules_[x];
     }
 
     /// Mu moves as if it priced "pending less one half", which pi makes up for. That keeps the two from fighting.
@@ -216,7 +217,7 @@ private:
     grid<float> later_;  ///< by task and task: the flow into the first while the second is pending
     std::vector<float> zeros_;
     std::vector<precedence_pair> pairs_;
-    std::vector<float> endings_;
+    std::vector<float> end_rules_;
 };
 
 }  // namespace megaroute::detail

@@ -13,8 +13,8 @@
 
 namespace megaroute::detail {
 
-/// A band that the ascent works on, with at most one line for each cell, in units of the multipliers' scale. The core
-/// holds a band more than once where a cell has several lines in use.
+/// A band that the ascent works on, with at most one linear cost for each cell, in units of the multipliers' scale. The
+/// core holds a band more than once where a cell has several linear costs in use.
 struct core_band {
     using reals = simd::by_stage<float>;
     /// The cost of a cell that no walk may use.
@@ -22,20 +22,20 @@ struct core_band {
 
     reals base{};
     reals level{};
-    std::array<std::uint32_t, simd::band> line{};
-    arc_band cells;            ///< those that have a line are live
+    std::array<std::uint32_t, simd::band> linear{};
+    arc_band cells;            ///< those that have a linear cost are live
     std::uint32_t number = 0;  ///< among the staged_arcs
     const arc_shapes::shape* shape = nullptr;
     lane_mask used = 0;  ///< the cells that walks have taken lately
-    bool is_new = true;  ///< whether lines have changed, so that its level and its transfers are out of date
+    bool is_new = true;  ///< whether linear costs have changed, so that its level and its transfers are out of date
     /// The shares, the transfers and the terms. Only the rank that works on the band has them.
     std::vector<reals> rows{};
 
     [[nodiscard]] reals* terms() noexcept { return rows.data() + shape->open + shape->pairs.size(); }
 };
 
-/// Chooses the lines that the staged ascent works on: those in use, and the best of the `few` cheapest cells into and
-/// out of each place. Other cells of their bands get their best lines too, where there is room.
+/// Chooses the linear costs that the staged ascent works on: those in use, and the best of the `few` cheapest cells
+/// into and out of each place. Other cells of their bands get their best linear costs too, where there is room.
 class core_renewal {
 public:
     core_renewal(const job_outline& job, const staged_arcs& priced, const arc_shapes& shapes, std::size_t few)
@@ -75,11 +75,12 @@ public:
     }
 
 private:
-    /// Gives a cell its best line in a copy of its band, which are those from `first` on.
+    /// Gives a cell its best linear cost in a copy of its band, which are those from `first` on.
     void admit(std::uint32_t number, std::size_t lane, std::size_t first, bool may_add) {
-        const std::uint32_t p = priced_.line.empty() ? 0 : priced_.line[number][lane];
+        const std::uint32_t p = priced_.linear.empty() ? 0 : priced_.linear[number][lane];
         const auto copies = std::span(core_).subspan(first);
-        if (std::ranges::any_of(copies, [&](const core_band& c) { return c.cells.is_live(lane) && c.line[lane] == p; }))
+        if (std::ranges::any_of(copies,
+                                [&](const core_band& c) { return c.cells.is_live(lane) && c.linear[lane] == p; }))
             return;
         auto place = std::ranges::find_if(copies, [&](const core_band& c) { return !c.cells.is_live(lane); });
         if (place == copies.end())
@@ -93,7 +94,7 @@ private:
                              .shape = &shapes_(cells.tail, cells.head)});
         }
         core_[k].cells.live |= lane_bit(lane);
-        core_[k].line[lane] = p;
+        core_[k].linear[lane] = p;
         core_[k].is_new = true;
     }
 

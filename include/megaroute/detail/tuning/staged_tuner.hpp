@@ -58,7 +58,7 @@ public:
           shapes_(job),
           current_(job, first.best(), first.priced().lambda),
           at_(job),
-          priced_(job, live_bands(job, shapes_, bound, cutoff), first.priced(), table.has_many_lines()),
+          priced_(job, live_bands(job, shapes_, bound, cutoff), first.priced(), table.has_many_costs()),
           ascent_(job, ranks) {
         MEGAROUTE_DETAIL_ASSERT(is_finite(bound.root()));
         scale_ = current_.scale;
@@ -83,7 +83,7 @@ public:
             for (const auto& arc : bound.arcs(true, 0, x)) arcs += bound.root() + arc.cost < cutoff ? 1 : 0;
         }
         if (arcs * bands_per_arc >= most_bands) return std::nullopt;
-        const double core = static_cast<double>(job.net.nodes()) * (table.has_many_lines() ? 10 : 6);
+        const double core = static_cast<double>(job.net.nodes()) * (table.has_many_costs() ? 10 : 6);
         return effort_for(job, table, arcs * bands_per_arc, std::min(arcs, core) * bands_per_arc);
     }
     [[nodiscard]] tuning_effort effort() const noexcept override {
@@ -105,7 +105,7 @@ private:
     [[nodiscard]] static tuning_effort effort_for(const job_outline& job, const step_table<Cost>& table,
                                                   double live_bands, double core_bands) noexcept {
         const auto tasks = static_cast<double>(job.net.tasks());
-        return {work::staged_step(core_bands, tasks), work::band_pricing(live_bands, tasks, table.lines_per_arc()),
+        return {effort::staged_step(core_bands, tasks), effort::band_pricing(live_bands, tasks, table.costs_per_arc()),
                 steps_per_round, 1};
     }
 
@@ -175,18 +175,18 @@ private:
         core_memory_ = {};
         core_memory_ = reservation(job_.control.memory, rows * sizeof(core_band::reals));
         parallel_for(core.size(), [&](std::size_t b, std::size_t) {
-            if (ascent_.is_own(core[b])) load_lines(core[b]);
+            if (ascent_.is_own(core[b])) load_linear_costs(core[b]);
         });
-        ascent_.index(table_.has_many_lines());
+        ascent_.index(table_.has_many_costs());
         return steps;
     }
 
     [[nodiscard]] std::size_t rows_of(const core_band& band) const noexcept {
         const std::size_t open = band.shape->open;
-        return open + band.shape->pairs.size() + (priced_.line.empty() ? open / simd::band + 1 : open);
+        return open + band.shape->pairs.size() + (priced_.linear.empty() ? open / simd::band + 1 : open);
     }
 
-    void load_lines(core_band& band) const {
+    void load_linear_costs(core_band& band) const {
         job_.control.check();
         const arc_band& cells = band.cells;
         for (std::size_t lane = 0; lane < simd::band; ++lane) {
@@ -194,18 +194,18 @@ private:
         }
         if (!band.is_new) return;
         const arc_shapes::shape& shape = *band.shape;
-        const staged_lines<Cost> arc(table_.lines(cells.tail, cells.head), shape);
+        const staged_costs<Cost> arc(table_.linear_costs(cells.tail, cells.head), shape);
         band.rows.resize(rows_of(band));
         const auto need = current_.rows_of(cells, shape).need;
         const double potentials =
             current_.pi[cells.head] - current_.pi[cells.tail] - current_.first_lambda[net_.task_of(cells.head)];
         for (std::size_t lane = 0; lane < simd::band; ++lane) {
             if (!cells.is_live(lane)) continue;
-            band.base.lane[lane] = scaled(arc.base(band.line[lane]) + arc.common() * need.lane[lane] + potentials);
-            for (std::size_t r = 0; r < shape.open && !priced_.line.empty(); ++r)
-                band.terms()[r].lane[lane] = scaled(arc.term(band.line[lane], r));
+            band.base.lane[lane] = scaled(arc.base(band.linear[lane]) + arc.common() * need.lane[lane] + potentials);
+            for (std::size_t r = 0; r < shape.open && !priced_.linear.empty(); ++r)
+                band.terms()[r].lane[lane] = scaled(arc.term(band.linear[lane], r));
         }
-        for (std::size_t r = 0; r < shape.open && priced_.line.empty(); ++r)
+        for (std::size_t r = 0; r < shape.open && priced_.linear.empty(); ++r)
             band.terms()[r / simd::band].lane[r % simd::band] = scaled(arc.term(0, r));
     }
 

@@ -14,7 +14,7 @@
 
 namespace megaroute::detail {
 
-struct endings {
+struct end_rules {
     std::size_t ends = 0;
     std::vector<std::optional<double>> prices{};  ///< by task, or empty
     std::optional<double> limit{};

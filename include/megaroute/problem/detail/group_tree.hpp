@@ -90,7 +90,7 @@ public:
     }
 
 private:
-    struct place {
+    struct tree_node {
         group parent;
         std::uint32_t depth;
     };
@@ -111,7 +111,7 @@ private:
 
     std::vector<group> innermost_;  ///< by task
     std::vector<std::vector<task>> members_;
-    std::vector<place> places_;
+    std::vector<tree_node> places_;
 };
 
 /// Follows a route, and knows which group it has to finish first.

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <iterator>
 #include <megaroute/problem/checked_costs.hpp>
-#include <megaroute/problem/detail/portable_random.hpp>
+#include <megaroute/problem/detail/random_source.hpp>
 #include <megaroute/problem/detail/step_sets.hpp>
 #include <megaroute/problem/laws.hpp>
 #include <megaroute/problem/problem.hpp>
@@ -27,11 +27,11 @@ template <class Point, class Model>
 class law_checker {
 public:
     law_checker(const problem<Point>& job, const Model& model, std::uint64_t seed)
-        : job_(&job), model_(&model), random_(seed) {}
+        : job_(&job), model_(&model), random_(random_source::from_state(seed)) {}
 
     /// Walks one random route, on which each step is the cheapest of `choices`. Cheap routes test a bound harder.
     void check_route(std::size_t choices) {
-        route_ = {static_cast<std::size_t>(random_.below(job_->starts().size())), {}};
+        route_ = {static_cast<std::size_t>(random_.modulo(job_->starts().size())), {}};
         pending_ = task_set::all(job_->task_count());
         std::vector<real> paid;
         for (group_cursor groups(job_->precedence().group_tree()); !pending_.empty();) {
@@ -82,9 +82,9 @@ private:
         at_step_ = true;
         std::pair<real, visit> best;
         for (std::size_t k = 0; k < choices; ++k) {
-            const task j = ready[random_.below(ready.size())];
+            const task j = ready[random_.modulo(ready.size())];
             const auto& points = job_->megalopolises()[j];
-            const point_pair pair = points.pair(random_.below(points.pair_count()));
+            const point_pair pair = points.pair(random_.modulo(points.pair_count()));
             step = {j, pair.entry, pair.exit};
             if (const real cost = step_cost(); k == 0 || cost < best.first) best = {cost, step};
         }
@@ -137,8 +137,8 @@ private:
         const task j = route_.visits.back().task;
         const auto& points = job_->megalopolises()[j];
         if (points.relation() != relation::all_pairs) return;
-        const Point& a = points[random_.below(points.size())];
-        const Point& b = points[random_.below(points.size())];
+        const Point& a = points[random_.modulo(points.size())];
+        const Point& b = points[random_.modulo(points.size())];
         const real first = work();
         const real second = call<typename traits::work>(j, a, b, pending_);
         const real crossed =
@@ -159,10 +159,10 @@ private:
         task_set choices = order.ready(pending_);
         choices.erase(smaller);
         if (choices.empty()) return;
-        const task u = *std::next(choices.begin(), static_cast<std::ptrdiff_t>(random_.below(choices.size())));
-        const std::size_t density = random_.below(8);
+        const task u = *std::next(choices.begin(), static_cast<std::ptrdiff_t>(random_.modulo(choices.size())));
+        const std::size_t density = random_.modulo(8);
         for (const task other : pending_) {
-            if (other == u || random_.below(8) < density) possible.add(other, smaller);
+            if (other == u || random_.modulo(8) < density) possible.add(other, smaller);
         }
         task_set block(job_->task_count(), {u});
         for (const task other : possible.block_of(u)) block.insert(other);
@@ -186,11 +186,11 @@ private:
             const real to_smaller = values[2] - values[3];
             if (forbidding > 0) {
                 if (forbidding < 4)
-                    report(law::submodular, Function::label, " is forbidden for some pending sets only");
+                    report(law::submodular, Function::hook_name, " is forbidden for some pending sets only");
             } else if (to_larger > to_smaller &&
                        differ(to_larger, to_smaller, std::abs(values[0]) + std::abs(values[2]))) {
                 report(law::submodular, "task ", u, block.size() > 1 ? " with its group" : "", " adds ", to_larger,
-                       " to ", Function::label, ", but only ", to_smaller, " with fewer tasks pending");
+                       " to ", Function::hook_name, ", but only ", to_smaller, " with fewer tasks pending");
             }
         }
     }
@@ -224,7 +224,7 @@ private:
                 tasks.insert(base);
                 return kind(alone) == number_kind::ordinary ? call<Function>(args..., tasks) - alone : 0;
             };
-            const char* const terms = Term::present ? Term::label : "what each task adds alone";
+            const char* const terms = Term::present ? Term::hook_name : "what each task adds alone";
             real sum = alone;
             real size = std::abs(sum);
             for (const task u : pending_) {
@@ -236,8 +236,8 @@ private:
                 size += std::abs(term) + (Term::present ? 0 : std::abs(alone));
             }
             if (const real whole = call<Function>(args..., pending_); differ(whole, sum, size)) {
-                report(law::additive, Function::label, " gives ", whole, ", but its base and ", terms, " add up to ",
-                       sum);
+                report(law::additive, Function::hook_name, " gives ", whole, ", but its base and ", terms,
+                       " add up to ", sum);
             }
         }
     }
@@ -256,9 +256,9 @@ private:
     template <class Member, class... Args>
     real call(const Args&... args) {
         const real value = as_real(Member::call(*model_, args...));
-        if (kind(value) >= number_kind::minus_infinity) report(law::numeric, Member::label, " gives ", value);
-        if (traits::nonnegative && value < 0) report(law::nonnegative, Member::label, " gives ", value);
-        require_repeat(Member::label, value, as_real(Member::call(*model_, args...)));
+        if (kind(value) >= number_kind::minus_infinity) report(law::numeric, Member::hook_name, " gives ", value);
+        if (traits::nonnegative && value < 0) report(law::nonnegative, Member::hook_name, " gives ", value);
+        require_repeat(Member::hook_name, value, as_real(Member::call(*model_, args...)));
         return value;
     }
 
@@ -308,7 +308,7 @@ private:
     const problem<Point>* job_;
     const Model* model_;
     std::shared_ptr<const void> relaxed_;  ///< its type exists only for some models
-    portable_random random_;
+    random_source random_;
     solution route_;
     task_set pending_;
     bool at_step_ = false;  ///< whether the last visit of `route_` is being priced, rather than done

@@ -13,7 +13,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/assert.hpp>
-#include <megaroute/problem/detail/portable_random.hpp>
+#include <megaroute/problem/detail/random_source.hpp>
 #include <megaroute/problem/precedence.hpp>
 #include <span>
 #include <utility>
@@ -122,7 +122,7 @@ private:
         children_.clear();
         child_with_key_.clear();
         for (std::size_t k = 0; k < population_; ++k) {
-            const std::size_t first = stride == 1 ? 0 : static_cast<std::size_t>(random_.below(stride));
+            const std::size_t first = stride == 1 ? 0 : static_cast<std::size_t>(random_.modulo(stride));
             for (std::size_t choice = first; choice < members_[k].ready.size(); choice += stride) {
                 add_child(static_cast<index>(k), static_cast<index>(choice), static_cast<double>(stride));
             }
@@ -191,7 +191,7 @@ private:
     boost::unordered_flat_map<std::uint64_t, index> child_with_key_;  ///< positions in `children_`
     std::size_t population_ = 1;
     std::size_t capacity_ = 0;
-    portable_random random_{0};
+    random_source random_{0};
 };
 
 }  // namespace megaroute::detail

@@ -29,7 +29,7 @@ struct both : A, B {};
         int name;                                                                                    \
     };                                                                                               \
     struct name {                                                                                    \
-        static constexpr const char* label = #name;                                                  \
+        static constexpr const char* hook_name = #name;                                              \
         template <class Model>                                                                       \
         static constexpr bool declared() {                                                           \
             if constexpr (std::is_class_v<Model> && !std::is_final_v<Model>) {                       \
@@ -65,7 +65,7 @@ MEGAROUTE_DETAIL_HOOK(least_travel)
 
 /// Calls the model itself, for a lambda or function that stands for `travel`.
 struct callable {
-    static constexpr const char* label = "travel";
+    static constexpr const char* hook_name = "travel";
     template <class Model>
     static constexpr bool declared() {
         return true;
@@ -86,7 +86,7 @@ concept answers = requires(const Model& model, const Args&... args) {
 /// One function of a model, which may take the pending set after Args when SeesPending is true.
 template <class Hook, class Model, bool SeesPending, class... Args>
 struct member {
-    static constexpr const char* label = Hook::label;
+    static constexpr const char* hook_name = Hook::hook_name;
     static constexpr bool pending = SeesPending && answers<Hook, Model, Args..., task_set_view>;
     static constexpr bool present = requires { requires pending || answers<Hook, Model, Args...>; };
     static constexpr bool well_formed = present || !Hook::template declared<Model>();
@@ -138,9 +138,9 @@ template <class Type>
 concept coordinate_result =
     std::same_as<std::remove_cvref_t<Type>, point2d> || std::same_as<std::remove_cvref_t<Type>, std::optional<point2d>>;
 
-/// For built-in models: `travel_row(exactly<Model>, from, to, limit, double* out)` writes the terms of all tasks at
-/// once, and tells whether all are right and within [0, limit]. A class that derives from the model may have terms of
-/// its own, and does not match the tag.
+/// For built-in models: `all_travel_terms(exactly<Model>, from, to, limit, double* out)` writes the terms of all tasks
+/// at once, and tells whether all are right and within [0, limit]. A class that derives from the model may have terms
+/// of its own, and does not match the tag.
 template <class Model>
 struct exactly {};
 

@@ -15,9 +15,9 @@ public:
 
     void run(double /*size*/) override {
         if (next_tuning() > next_beam()) return state_.guide->widen();
-        const double before = state_.job.control.work_done();
+        const double before = state_.job.control.effort_spent();
         state_.guide->tune();
-        spent_tuning_ += state_.ranks.most(state_.job.control.work_done() - before);
+        spent_tuning_ += state_.ranks.most(state_.job.control.effort_spent() - before);
     }
 
 private:
@@ -38,7 +38,7 @@ private:
         if (!is_needed() || !state_.guide->can_tune()) return infinite<double>;
         const tuning_series<Cost>& series = state_.guide->beams().tunings();
         return state_.trusts_guide() ? tuning_due(series, trusted_first_tuning_share, 1)
-                                     : (spent_tuning_ + series.next_work()) / share();
+                                     : (spent_tuning_ + series.next_effort()) / share();
     }
 
     [[nodiscard]] double next_beam() const {

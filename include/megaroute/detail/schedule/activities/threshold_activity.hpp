@@ -19,9 +19,9 @@ public:
     }
 
     [[nodiscard]] double due() const override {
-        if (!questions_ || !questions_->has_work()) return infinite<double>;
-        if (spent > 0) return (spent + questions_->next_work()) / share;
-        const double first = questions_->first_work();
+        if (!questions_ || !questions_->has_question()) return infinite<double>;
+        if (spent > 0) return (spent + questions_->next_effort()) / share;
+        const double first = questions_->first_effort();
         return state_.admission.allows(first, admission::table_share) ? first / first_share : infinite<double>;
     }
 

@@ -12,7 +12,7 @@ template <class Cost>
 [[nodiscard]] double tuning_due(const tuning_series<Cost>& series, double first_share, double factor) {
     constexpr double first_staged_share = 16;
     constexpr double share_per_gain = 8;
-    const double effort = series.next_work();
+    const double effort = series.next_effort();
     if (series.bound() == nullptr) return effort / first_share;
     if (series.begins_stages()) return effort / std::min(first_share, first_staged_share);
     return effort / std::clamp(share_per_gain * series.expected_gain() * factor, 0.05, 4.0);
@@ -36,7 +36,7 @@ public:
     }
 
     [[nodiscard]] double next_size(double /*first_size*/) const override {
-        return state_.prover->beams().tunings().next_work();
+        return state_.prover->beams().tunings().next_effort();
     }
 
     void run(double /*size*/) override {

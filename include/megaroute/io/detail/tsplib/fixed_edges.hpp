@@ -36,7 +36,7 @@ public:
             if (!directed) link(to, *from, section);
         }
         section.expect_end("nothing after -1");
-        find_chains(document);
+        find_paths(document);
     }
 
     /// Ordered by their least nodes.
@@ -45,7 +45,7 @@ public:
     /// A closed tour whose tasks are the chains, each entered at one end and left at the other. One chain holds the
     /// starts instead: the ends by which it can be left.
     [[nodiscard]] problem<std::size_t> make_tour() const {
-        const chain& home = home_chain();
+        const chain& home = home_path();
         std::vector<std::size_t> starts{home.back()};
         if (reversible(home)) starts.push_back(home.front());
         std::vector<megalopolis<std::size_t>> tasks;
@@ -71,7 +71,7 @@ public:
         };
         std::vector<arrival> arrivals(onward_.size());
         for (std::size_t node = 0; node < arrivals.size(); ++node) arrivals[node].entry = node;
-        const chain& home = home_chain();
+        const chain& home = home_path();
         for (const chain& nodes : chains_) {
             if (nodes.size() == 1) continue;
             const auto allow = [&](const chain& way) {
@@ -110,7 +110,7 @@ private:
         if (onward_[from].size() > 2) section.fail(name(from) + " has three fixed edges, and a tour gives it two");
     }
 
-    void find_chains(const tsplib_document& document) {
+    void find_paths(const tsplib_document& document) {
         const std::size_t n = onward_.size();
         std::vector<bool> seen(n);
         const auto follow = [&](std::size_t node) {
@@ -139,7 +139,7 @@ private:
     [[nodiscard]] bool reversible(const chain& nodes) const noexcept { return !directed_ && nodes.size() > 1; }
 
     /// The first chain that gives just one start to try, if there is one.
-    [[nodiscard]] const chain& home_chain() const {
+    [[nodiscard]] const chain& home_path() const {
         const auto found = std::ranges::find_if(chains_, [&](const chain& nodes) { return !reversible(nodes); });
         return found == chains_.end() ? chains_.front() : *found;
     }

@@ -12,14 +12,14 @@
 namespace megaroute::detail::io {
 
 /// `ends` has the start, where its chain is left, and then the entry of each visit. The tour begins at node 1.
-[[nodiscard]] inline std::vector<std::size_t> unfold_chains(const std::vector<std::size_t>& ends,
-                                                            const std::vector<chain>& chains) {
-    boost::unordered_flat_map<std::size_t, const chain*> chain_at;
-    for (const chain& nodes : chains) chain_at[nodes.front() + 1] = chain_at[nodes.back() + 1] = &nodes;
+[[nodiscard]] inline std::vector<std::size_t> unfold_paths(const std::vector<std::size_t>& ends,
+                                                           const std::vector<chain>& chains) {
+    boost::unordered_flat_map<std::size_t, const chain*> path_at;
+    for (const chain& nodes : chains) path_at[nodes.front() + 1] = path_at[nodes.back() + 1] = &nodes;
     std::vector<std::size_t> tour;
     for (const std::size_t end : ends) {
-        const auto found = chain_at.find(end);
-        chain way = found == chain_at.end() ? chain{end - 1} : *found->second;
+        const auto found = path_at.find(end);
+        chain way = found == path_at.end() ? chain{end - 1} : *found->second;
         if ((tour.empty() ? way.back() : way.front()) + 1 != end) std::ranges::reverse(way);
         for (const std::size_t node : way) tour.push_back(node + 1);
     }
@@ -27,12 +27,12 @@ namespace megaroute::detail::io {
     return tour;
 }
 
-/// Keeps of each chain the end that unfold_chains() takes. Throws invalid_solution unless every chain is whole. The
+/// Keeps of each chain the end that unfold_paths() takes. Throws invalid_solution unless every chain is whole. The
 /// nodes must be from 1 to `count`.
-[[nodiscard]] inline std::vector<std::size_t> fold_chains(std::vector<std::size_t> tour,
-                                                          const std::vector<chain>& chains,
-                                                          const std::vector<std::size_t>& starts, std::size_t count,
-                                                          bool directed) {
+[[nodiscard]] inline std::vector<std::size_t> fold_paths(std::vector<std::size_t> tour,
+                                                         const std::vector<chain>& chains,
+                                                         const std::vector<std::size_t>& starts, std::size_t count,
+                                                         bool directed) {
     const auto name = [](std::size_t node) { return "node " + std::to_string(node + 1); };
     const std::size_t unvisited = count;
     std::vector<std::size_t> next(count, unvisited);

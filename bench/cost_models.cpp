@@ -4,6 +4,7 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
@@ -98,6 +99,38 @@ void add_loads(std::size_t tasks, std::uint64_t seed) {
     }
     add_model("root_submodular", 100, as_submodular(root));
     add_model("largest_submodular", 100, as_submodular(largest));
+}
+
+/// Jobs that one part of the engine each exists for. docs/architecture.md says which.
+void add_awkward_models(std::uint64_t seed) {
+    const auto add_model = [&](const std::string& name, const scattered_job& job, const auto& costs) {
+        add(name_of(name, job.weights.size(), seed), 10,
+            [=](auto& state, const options& how) { report(state, solve(job.problem, costs, how)); });
+    };
+    const scattered_job large(150, 4, seed);
+    add_model("squared_load", large, [weights = large.weights](point2d a, point2d b, task_set_view pending) {
+        double load = 0;
+        for (const task u : pending) load += weights[u];
+        return length(a, b) * (1 + load * load / 1e5);
+    });
+    // Each task would rather come after about a third of the others, whatever the way between them.
+    const auto out_of_order = [](task j, point2d /*entry*/, point2d /*exit*/, task_set_view pending) {
+        double fine = 0;
+        for (const task u : pending) fine += u != j && (7 * j + 13 * u) % 3 == 0 ? static_cast<double>(u % 5) / 4 : 0;
+        return fine;
+    };
+    add_model("soft_order", large, as_additive(make_costs(length, out_of_order)));
+    // The last task must be close to the start. Few samples meet that rule, so the model seems additive.
+    const auto ends_nearby = [](task /*j*/, point2d entry, point2d /*exit*/, task_set_view pending) {
+        return pending.size() == 1 && length({0, 0}, entry) > 40 ? forbidden<double> : 0;
+    };
+    add_model("rare_rule", large, make_costs(length, ends_nearby));
+    add_model("slow", scattered_job(30, 4, seed), [](point2d a, point2d b) {
+        const auto until = std::chrono::steady_clock::now() + std::chrono::microseconds(200);
+        while (std::chrono::steady_clock::now() < until) {
+        }
+        return length(a, b);
+    });
 }
 
 void add_bottleneck(std::uint64_t seed) {
@@ -198,6 +231,7 @@ int main(int argc, char** argv) {
         for (const std::size_t zones : {30, 48, 150}) add_radiation(zones, seed);
         for (const std::size_t tasks : {30, 150}) add_loads(tasks, seed);
         add_bottleneck(seed);
+        add_awkward_models(seed);
     }
     const char* const folder = std::getenv("MEGAROUTE_DATA");
     if (folder != nullptr && fs::is_directory(folder)) {

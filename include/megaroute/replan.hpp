@@ -116,7 +116,7 @@ template <class Point, cost_model<Point> Model>
         for (task& j : members) j = renumbered(j);
     }
     // Under a way out, home is one more end.
-    const bool closed = job.closed() && !job.end_rules().any();
+    const bool closed = job.closed() && !job.endings().any();
     problem<Point> rest({state.position}, std::move(cities), pairs, closed ? tour::closed : tour::open);
     if (!closed) rest.end_at(job.closed() ? std::vector<Point>{job.starts()[state.start]} : job.ends());
     const auto unbroken = job.precedence().group_tree().branch(under_way.last(), detail::group_tree::root);
@@ -125,7 +125,7 @@ template <class Point, cost_model<Point> Model>
         if (job.skip_cost(j) && !begun) rest.allow_skipping(renumbered(j), *job.skip_cost(j));
     }
     if (job.route_limit()) rest.limit_route_cost(*job.route_limit() - state.spent);
-    rest.end_rules().tolerance = job.end_rules().tolerance;
+    rest.endings().tolerance = job.endings().tolerance;
     if (!groups.empty()) rest.keep_together(std::move(groups));
     const detail::remaining_costs model(detail::checked_costs<Model, Point>(costs, job.task_count()), job.task_count(),
                                         original, job.starts()[state.start]);

@@ -41,7 +41,7 @@ public:
           net_(job, source_.offers, opts.objective),
           order_(job.precedence()),
           opts_(opts),
-          rules_(job.end_rules()) {}
+          rules_(job.endings()) {}
 
     [[nodiscard]] request<cost> get(std::span<const task> task_numbers = {}) const noexcept {
         return {net_, order_, source_, opts_, began_, rules_, task_numbers};

@@ -130,7 +130,7 @@ auto evaluate_checked(
         here = &points[exit];
         pending.erase(j);
     }
-    const end_rules& rules = job.end_rules();
+    const end_rules& rules = job.endings();
     for (const task j : pending) {
         if (!rules.is_optional(j)) return fail(rule::missing_task, visit{j});
         if (groups.open() != group_tree::root && groups.admits(j)) return fail(rule::group, visit{j});

@@ -133,8 +133,8 @@ public:
     }
     [[nodiscard]] std::optional<double> route_limit() const noexcept { return end_rules_.limit; }
     /// For the library's own use.
-    [[nodiscard]] const detail::end_rules& end_rules() const noexcept { return end_rules_; }
-    [[nodiscard]] detail::end_rules& end_rules() noexcept { return end_rules_; }
+    [[nodiscard]] const detail::end_rules& endings() const noexcept { return end_rules_; }
+    [[nodiscard]] detail::end_rules& endings() noexcept { return end_rules_; }
 
 private:
     void require_points() const {

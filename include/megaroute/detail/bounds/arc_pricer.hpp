@@ -11,13 +11,14 @@
 
 namespace megaroute::detail {
 
-/// The least that one arc's linear costs and weights add up to, over all pending sets. One per worker.
+/// Prices one arc: it bounds from below, over all pending sets, the arc's cost plus the weights that mu and sigma give
+/// to the pending tasks. Pi and lambda are left to the caller. Each worker needs an object of its own.
 template <class Cost>
 class arc_pricer {
 public:
     struct price {
         double cost = infinite<double>;
-        std::uint32_t linear = 0;
+        std::uint32_t linear = 0;  ///< which linear cost gives `cost`
     };
 
     arc_pricer(const job_outline& job, const potentials& at, const pending_rules<std::int32_t>& rules)
@@ -33,7 +34,7 @@ public:
 
     [[nodiscard]] bool can_refine() const noexcept { return closure_.has_pairs() && at_.head.columns() > 0; }
 
-    /// Each undecided task is pending or not by itself.
+    /// Returns the price when each undecided task may be pending or not, whatever the precedence among those tasks.
     [[nodiscard]] price quick(node_id x, node_id y, const arc_costs<Cost>& arc) {
         const auto rows = rows_of(x, y);
         if (arc.terms == nullptr)
@@ -46,14 +47,15 @@ public:
         return best;
     }
 
-    /// The same for one linear cost.
+    /// Returns the quick price of linear cost p alone.
     [[nodiscard]] price quick(node_id x, node_id y, const arc_costs<Cost>& arc, std::uint32_t p) {
         load(rows_of(x, y));
         return {linear_value(arc, p, weights_), p};
     }
 
-    /// The pending set is a feasible one. The flow that is best for one linear cost is a valid one for all, which
-    /// spares most linear costs a flow of their own.
+    /// Raises the quick price `before` by making the pending set respect precedence. With `that_cost_only`, it tries no
+    /// linear cost but that of `before`. The flow that is best for one linear cost gives a valid bound for all, which
+    /// spares most of the others a flow of their own.
     [[nodiscard]] price refined(node_id x, node_id y, const arc_costs<Cost>& arc, price before, bool that_cost_only) {
         load(rows_of(x, y));
         const double moved = balance(arc, before.linear);
@@ -106,7 +108,7 @@ private:
     closure_flow closure_;
     std::size_t tasks_;
     std::vector<double> weights_;
-    std::vector<double> signs_;    ///< of the rules: zero or infinite
+    std::vector<double> signs_;    ///< by task: +infinity if it must be pending, -infinity if it cannot be, else 0
     std::vector<double> shifted_;  ///< the weights after a flow
     std::vector<double> undecided_;
 };

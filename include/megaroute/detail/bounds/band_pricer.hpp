@@ -14,13 +14,17 @@
 
 namespace megaroute::detail {
 
-/// A lower bound on the reduced cost of each cell of a band, over all linear costs and all feasible sets of its size.
-/// One per worker.
+/// Finds a lower bound on the reduced cost of each cell of a band, over all linear costs of its arc and all feasible
+/// pending sets of the cell's size. Each worker needs an object of its own.
 ///
-/// Bases and terms are rounded down to the unit of the potentials, and from there on all is exact. With M for
-/// `at.most`, a term is cut off at 4 M, so a weight with its term is within 7 M. Evening out never raises the sum of
-/// the squares, and each linear cost begins from the flow of the first, so the magnitudes of N weights add up to under
-/// 15 N M. A level is cut off at 7 M and counts 2 N times, and a base at 8 N M. So no sum reaches 40 N M.
+/// For one linear cost, simd::even_out moves weight along the precedence pairs, simd::find_level finds a level that
+/// separates the lightest tasks from the others, and simd::least_choice turns that level into a bound.
+///
+/// Bases and terms are rounded down to the unit of the potentials, and from there on the arithmetic is exact. It cannot
+/// overflow 32 bits. With M for `at.most`, a term is cut off at 4 M, so a weight with its term is within 7 M. Evening
+/// out never raises the sum of the squares, and each linear cost begins from the flow of the first, so the magnitudes
+/// of N weights add up to under 15 N M. A level is cut off at 7 M and counts 2 N times, and a base is cut off at 8 N M.
+/// So no sum reaches 40 N M.
 class band_pricer {
 public:
     using whole = simd::by_stage<std::int32_t>;
@@ -28,6 +32,7 @@ public:
 
     explicit band_pricer(const staged_potentials& at) : at_(at) {}
 
+    /// Loads the arc whose bands the next calls of price() are for.
     template <class Cost>
     void select(const staged_costs<Cost>& arc, const arc_shapes::shape& shape) {
         shape_ = &shape;
@@ -55,11 +60,12 @@ public:
         write(cells, costs);
     }
 
-    /// Of an arc with many. `linear costs` has the best of each cell, from the last time and for the next. A cell that
-    /// costs more than `contested` is of little use to any walk, and its bound may fall short by half of the
-    /// difference.
-    void price(const arc_band& cells, double* costs, std::uint32_t* linear_costs, const reals& contested) {
-        const std::uint32_t first = linear_costs[simd::band / 2];
+    /// Writes the costs of a band of an arc with several linear costs. `cheapest` holds the index of each cell's best
+    /// linear cost: those of the last pricing are tried first, and the new ones are written back. A cell that costs
+    /// more than `contested` is of little use to any walk, so to save time its bound may fall short by half of the
+    /// excess.
+    void price(const arc_band& cells, double* costs, std::uint32_t* cheapest, const reals& contested) {
+        const std::uint32_t first = cheapest[simd::band / 2];
         first_cost(cells, first);
         best_ = trial_.found;
         best_linear_.fill(first);
@@ -68,13 +74,14 @@ public:
             contested_[lane] = std::clamp((contested[lane] - offsets_[lane]) / at_.unit, -most, most);
             set_doubt(cells, lane);
         }
-        // The flow and the level of the first linear cost are valid for all, and clear most of them.
+        // The flow and the level of the first linear cost give a valid bound for the others too, which rules most of
+        // them out.
         simd::call<simd::add_terms>(weights_.data(), terms(first), -1, rows_.open, shifted_.data());
         tried_.assign(bases_.size(), 0);
         tried_[first] = 1;
-        for (const auto p : std::span(linear_costs, simd::band)) try_linear_cost(cells, p);
+        for (const auto p : std::span(cheapest, simd::band)) try_linear_cost(cells, p);
         for (std::uint32_t p = 0; p < bases_.size(); ++p) try_linear_cost(cells, p);
-        std::ranges::copy(best_linear_, linear_costs);
+        std::ranges::copy(best_linear_, cheapest);
         write(cells, costs);
     }
 
@@ -88,6 +95,7 @@ private:
     [[nodiscard]] double largest_base() const noexcept { return 8.0 * at_.most * static_cast<double>(at_.net.tasks()); }
     [[nodiscard]] const std::int32_t* terms(std::size_t p) const noexcept { return terms_.data() + p * rows_.open; }
 
+    /// Loads the weights of a band, and bounds linear cost p with a flow and a level that are found from scratch.
     void first_cost(const arc_band& cells, std::uint32_t p) {
         rows_ = at_.rows_of(cells, *shape_);
         whole fixed;
@@ -104,6 +112,8 @@ private:
         trial_.accepted = trial_.found;
     }
 
+    /// Bounds linear cost p, unless that has been done. It tightens the bound only for as long as p may be the cheapest
+    /// in some cell.
     void try_linear_cost(const arc_band& cells, std::uint32_t p) {
         if (std::exchange(tried_[p], 1) != 0 ||
             !simd::call<simd::least_choice>(&rows_, shifted_.data(), terms(p), bases_[p], &first_level_, &trial_))
@@ -134,10 +144,13 @@ private:
         for (std::int32_t& lane : level.lane) lane = std::clamp(lane, -7 * at_.most, 7 * at_.most);
     }
 
+    /// Bounds linear cost p from `weights_`, and returns whether it may still be the cheapest in some cell.
     [[nodiscard]] bool in_doubt(std::uint32_t p, const whole& level) {
         return simd::call<simd::least_choice>(&rows_, weights_.data(), zeros_.data(), bases_[p], &level, &trial_);
     }
 
+    /// Sets the value below which the bound of a linear cost must be tightened: the best so far, less half of its
+    /// excess over `contested`. A dead cell is never in doubt.
     void set_doubt(const arc_band& cells, std::size_t lane) noexcept {
         const double best = best_.lane[lane];
         trial_.doubt.lane[lane] = cells.is_live(lane)
@@ -159,7 +172,7 @@ private:
     const arc_shapes::shape* shape_ = nullptr;
     double common_ = 0;
     double least_base_ = 0;
-    std::vector<std::int32_t> bases_;  ///< above the least
+    std::vector<std::int32_t> bases_;  ///< by linear cost: its base minus `least_base_`, in units
     std::vector<std::int32_t> terms_;
     std::vector<std::int32_t> zeros_;
     std::vector<whole> weights_;
@@ -168,7 +181,7 @@ private:
     std::vector<whole> moved_;
     std::vector<char> tried_;
     reals offsets_{};    ///< the part of each cost that is the same for all linear costs
-    reals contested_{};  ///< in units, without that part
+    reals contested_{};  ///< in units, and without `offsets_`
     std::array<std::uint32_t, simd::band> best_linear_{};
 };
 

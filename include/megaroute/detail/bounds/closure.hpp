@@ -10,10 +10,13 @@
 
 namespace megaroute::detail {
 
-/// Makes the choice of a step's pending set respect precedence. A task can be pending only together with its
-/// successors, so weight may be moved from a successor to it without raising the total of any feasible set. Moving as
-/// much as cancels, a maximum flow, makes the sum of the negative weights that are left the true minimum. Stopping
-/// early would only weaken the bound. One per worker.
+/// Makes the choice of a step's pending set respect precedence, by solving a minimum closure problem. Each task has a
+/// weight, and the set of least total weight is wanted. Without precedence that is the set of all negative tasks.
+///
+/// A task can be pending only together with its successors, so weight may be moved from a successor to it without
+/// raising the total of any feasible set. A maximum flow cancels as much negative weight as possible in this way, and
+/// the sum of the negative weights that are left is then the true minimum. Stopping early only weakens the bound. Each
+/// worker needs an object of its own.
 class closure_flow {
 public:
     explicit closure_flow(const precedence_graph& order)
@@ -34,7 +37,9 @@ public:
 
     [[nodiscard]] bool has_pairs() const noexcept { return !earlier_.empty(); }
 
-    /// Changes `weights` by task, which are zero for decided tasks, and returns how much it moved.
+    /// Moves weight from positive tasks to their negative predecessors, first greedily and then along augmenting paths.
+    /// Returns the amount moved, by which the sum of the negative weights has risen. `weights` is by task, and must be
+    /// zero for the tasks that precedence has already decided.
     double balance(double* weights) {
         std::ranges::fill(positive_, 0);
         for (const auto v : later_) {
@@ -65,8 +70,8 @@ public:
         return moved;
     }
 
-    /// Adds the last flow to other weights. It reads the amounts themselves: a difference of weights would lose them
-    /// beside a huge one.
+    /// Applies the flow of the last balance() to other weights. It uses the recorded amounts, because subtracting the
+    /// old weights from the new would round a small amount away beside a huge weight.
     void shift(double* weights) const noexcept {
         for (const edge& e : edges_) {
             weights[e.from] += e.flow;
@@ -95,8 +100,10 @@ private:
         return amount;
     }
 
-    /// A breadth-first search from `root` that may reroute flow. A positive task is reached from a negative one, and a
-    /// negative one back along an edge; came_by_ holds that task or that edge.
+    /// Sends flow from the negative task `root` along one augmenting path, and returns the amount, or zero if there is
+    /// no path. The breadth-first search goes from a negative task to its positive successors, and from a positive task
+    /// back along an edge that carries flow. `came_by_` records the previous task in the first case, and the edge in
+    /// the second.
     double augment(double* weights, std::uint32_t root) {
         unseen_ = positive_;
         queue_.assign(1, root);
@@ -123,6 +130,7 @@ private:
         return 0;
     }
 
+    /// Sends as much as possible along the path that augment() found from `root` to `end`, and returns the amount.
     double push(double* weights, std::uint32_t root, std::uint32_t end) {
         double amount = std::min(-weights[root], weights[end]);
         for (auto u = came_by_[end]; u != root; u = came_by_[edges_[came_by_[u]].to]) {
@@ -141,7 +149,7 @@ private:
     std::vector<std::uint32_t> earlier_;  ///< the tasks with successors, last first
     std::vector<std::uint32_t> later_;    ///< the tasks with predecessors
     std::vector<word> positive_;
-    std::vector<word> open_;  ///< those with weight left
+    std::vector<word> open_;  ///< the positive tasks that still have weight to give
     std::vector<word> unseen_;
     std::vector<edge> edges_;
     std::vector<std::uint32_t> first_into_;

@@ -20,13 +20,14 @@ namespace megaroute::detail {
 /// potential of the full set is counted at the start, so estimates compare directly with the costs of routes.
 class lagrangian_bound {
 public:
+    /// An arc as a sweep sees it from one end. `other` is the node at its other end.
     struct arc {
-        double cost;  ///< at the least; under a staged bound, with the cheapest walk after it
+        double cost;  ///< the least reduced cost; a staged bound adds the cheapest walk after the arc
         node_id other;
         std::uint32_t other_task;
     };
 
-    /// Arcs that no route below `cutoff` can use are left out.
+    /// Builds a bound without stages. Arcs that no route below `cutoff` can use are left out.
     lagrangian_bound(const job_outline& job, potentials at, const priced_arcs& priced, const error_model& errors,
                      double cutoff)
         : lagrangian_bound(job, std::move(at), priced.lambda, errors, cutoff) {
@@ -38,7 +39,7 @@ public:
         for (const node_id start : priced.starts) root_ = std::min(root_, through(net_.tasks(), start));
     }
 
-    /// Of the live cells, which must include all that a route below `cutoff` can use.
+    /// Builds a staged bound from the live cells, which must include all that a route below `cutoff` can use.
     lagrangian_bound(const job_outline& job, const staged_potentials& at, const staged_arcs& priced,
                      const error_model& errors, double cutoff)
         : lagrangian_bound(job, at.for_sweeps(job), at.lambda, errors, cutoff) {
@@ -47,20 +48,24 @@ public:
         root_ = priced.bound;
     }
 
-    /// The bound on all routes as it was computed, for steering.
+    /// Returns the bound on all routes, with no allowance for rounding. It may steer a solve, but a proof needs
+    /// conclude().
     [[nodiscard]] double root() const noexcept { return root_; }
 
-    /// What follows when no route that is left has an estimate below `least`.
+    /// Returns the lower bound that is proven when no remaining route has an estimate below `least`. It is never above
+    /// the cutoff, because the arcs of dearer routes were left out.
     template <class Cost>
     [[nodiscard]] safe_bound<Cost> conclude(double least) const noexcept {
         return std::min(safe_bound<Cost>::below(least, margin(least)), safe_bound<Cost>::below(cutoff_, 0));
     }
 
-    /// More than the error of any comparison of estimates near `value`, with each other or with a true cost.
+    /// Returns an upper limit on the rounding error in comparing an estimate of about `value` with another estimate or
+    /// with a true cost.
     [[nodiscard]] double margin(double value) const noexcept {
         return is_finite(value) ? least_margin_ + margin_rate_ * std::abs(value) : 0;
     }
-    /// The same for potentials of this magnitude in all.
+    /// Returns that margin before a bound exists. `magnitude` is the total magnitude of the potentials, lambda
+    /// included.
     [[nodiscard]] static double margin_for(double value, const error_model& errors, double magnitude) noexcept {
         if (!is_finite(value)) return 0;
         const double operations = operations_per_step * (errors.tasks + operations_per_call);
@@ -75,7 +80,8 @@ public:
         return {s.arcs.data() + s.first_arc[row], s.arcs.data() + s.first_arc[row + 1]};
     }
 
-    /// The part of ahead() that the cost of an arc lacks: by the node that it leads to, and at the least.
+    /// Returns what must be added to arc::cost to cover the walk after the arc: a row by the node that the arc leads
+    /// to, and the least value in that row. Both are zero for a staged bound, whose arcs already include that walk.
     [[nodiscard]] std::pair<const double*, double> after_arcs(bool forward, std::size_t pending) const noexcept {
         if (!zeros_.empty()) return {zeros_.data(), 0};
         return {ahead(forward, pending), sides_[forward].least_walk[pending]};
@@ -85,12 +91,12 @@ public:
     [[nodiscard]] const double* ahead(bool forward, std::size_t pending) const noexcept {
         return sides_[forward].walks[pending];
     }
-    /// The cheapest whole walk that passes `node` there.
+    /// Returns the cost of the cheapest whole walk that passes `node` with `pending` tasks after the node's.
     [[nodiscard]] double through(std::size_t pending, node_id node) const noexcept {
         return ahead(true, pending)[node] + ahead(false, pending)[node];
     }
 
-    /// What a step's reduced cost adds to its cost. `stage` is the size of `pending`.
+    /// Returns the reduced cost of the step from x to y minus its true cost. `stage` is the size of `pending`.
     [[nodiscard]] double reduction(node_id x, node_id y, const word* pending, std::size_t stage) const noexcept {
         const std::int32_t* const head = at_.head[at_.row(stage - 1, y)];
         const std::int32_t* const tail = at_.tail[at_.row(stage, x)];
@@ -100,17 +106,20 @@ public:
     [[nodiscard]] double reduced_closing(double cost, node_id x) const noexcept { return cost - at_.pi[x]; }
 
 private:
-    /// A step reduces a cost and joins it to an estimate and to a walk. Pricing an arc takes a sum and a flow, a few
-    /// operations per task, but those are on that arc's own share of the magnitude.
+    /// The number of rounded operations in one step, which reduces a cost and adds it to an estimate and to a walk.
+    /// Pricing an arc also takes a sum and a flow, with a few operations per task, but those act only on that arc's own
+    /// share of the magnitude.
     static constexpr double operations_per_step = 18;
-    /// The test against a perimeter has the most: the state's estimate, the reach, and the cheapest walk.
+    /// The most estimates that enter one comparison. The test against a perimeter has three: the state's estimate, the
+    /// reach, and the cheapest walk.
     static constexpr double estimates_compared = 3;
 
+    /// The arcs and the cheapest walks for sweeps in one direction.
     struct side {
         buffer<arc> arcs;
-        std::vector<std::size_t> first_arc;
-        grid<double> walks;
-        std::vector<double> least_walk;
+        std::vector<std::size_t> first_arc;  ///< where the arcs of each row of the potentials begin
+        grid<double> walks;                  ///< by the number of pending tasks, and by node
+        std::vector<double> least_walk;      ///< the least of each row of `walks`; empty for a staged bound
     };
 
     lagrangian_bound(const job_outline& job, potentials at, std::vector<double> lambda, const error_model& errors,
@@ -126,6 +135,7 @@ private:
         std::sort(first, last, [](const arc& a, const arc& b) { return a.cost < b.cost; });
     }
 
+    /// Fills one side of a staged bound: it copies the walks, and lists the live cells of each staged node.
     void list_cells(const job_outline& job, const staged_arcs& priced, bool forward) {
         side& s = sides_[forward];
         const std::size_t tasks = net_.tasks();
@@ -154,6 +164,7 @@ private:
         }
     }
 
+    /// Lists, for each node, the arcs whose reduced cost is below `room`.
     void list_arcs(const job_outline& job, const priced_arcs& priced, bool forward, double room) {
         side& s = sides_[forward];
         s.arcs = buffer<arc>(job.control.memory,
@@ -172,6 +183,7 @@ private:
         }
     }
 
+    /// Computes the cheapest walks of one side over its listed arcs, one number of pending tasks at a time.
     void walk(const job_outline& job, const priced_arcs& priced, bool forward) {
         const std::size_t tasks = net_.tasks();
         side& s = sides_[forward];
@@ -208,7 +220,7 @@ private:
     std::vector<double> lambda_;
     double cutoff_;
     std::array<side, 2> sides_;
-    std::vector<double> zeros_;  ///< by node, for a staged bound
+    std::vector<double> zeros_;  ///< a zero for each node if the bound is staged, and otherwise empty
     double least_margin_;
     double margin_rate_;
     double root_ = infinite<double>;

@@ -23,8 +23,8 @@
 
 namespace megaroute::detail {
 
-/// Multipliers as they are tuned, in units of `scale`. Any values give a valid bound. The rows may have no columns,
-/// which leaves the bound that lambda and pi alone give.
+/// The multipliers as they are tuned, in units of `scale`. Any values give a valid bound. `columns` may be zero: there
+/// is then no mu or sigma, and the bound is the weaker one that lambda and pi alone give.
 struct multipliers {
     multipliers(const job_outline& job, std::size_t columns)
         : mu(job.control.memory, job.net.nodes(), columns),
@@ -39,7 +39,7 @@ struct multipliers {
     double scale = 1;
 };
 
-/// Zero in place of a multiplier that the tuning has let run away.
+/// Returns the multiplier, or zero if the tuning has driven it to a huge value or to NaN.
 [[nodiscard]] inline double sane(double multiplier) noexcept { return std::abs(multiplier) < 1e300 ? multiplier : 0; }
 
 /// The sum of the magnitudes of the finite values.
@@ -86,7 +86,7 @@ struct potentials {
         }
     }
 
-    /// With a row for each stage and node, all zero.
+    /// Makes the potentials of a staged bound. Head and tail get a row for each stage and node, which the caller fills.
     potentials(const job_outline& job, std::vector<double> of_nodes, double its_unit, double its_magnitude)
         : head(job.control.memory, (job.net.tasks() + 1) * job.net.nodes(), term_width(job.net)),
           tail(job.control.memory, (job.net.tasks() + 1) * job.net.nodes(), term_width(job.net)),
@@ -95,7 +95,7 @@ struct potentials {
           magnitude(its_magnitude),
           rows_per_stage(job.net.nodes()) {}
 
-    /// Of head and tail, for a node with `stage` tasks pending.
+    /// Returns the row of `head` and `tail` for node x when `stage` tasks are pending.
     [[nodiscard]] std::size_t row(std::size_t stage, node_id x) const noexcept { return stage * rows_per_stage + x; }
 
     grid<std::int32_t> head;

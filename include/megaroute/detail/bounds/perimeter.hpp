@@ -12,18 +12,20 @@ namespace megaroute::detail {
 
 /// What a beam leaves for a sweep in the other direction, so that the two meet in the middle.
 ///
-/// Under a Lagrangian bound a route costs the root bound plus the reduced costs of its steps, and estimates only
-/// grow along a route. A beam therefore holds every state whose estimate is below its `reach`, the lowest beam cutoff
-/// up to that layer. A state that it does not hold has spent at least that much on this side, and the other sweep may
-/// add the amount to its own estimate. Each direction then has to cover half of the gap, and the number of states falls
-/// to about its square root.
+/// Under a Lagrangian bound a route costs the root bound plus the reduced costs of its steps, and estimates only grow
+/// along a route. A beam therefore holds every state whose estimate is below its `reach`, the lowest beam cutoff up to
+/// that layer. For a state that the beam does not hold, the beam's side of the route costs more than the bound assumes,
+/// by at least the excess of `reach` over the cheapest walk through that node. The other sweep may add this excess to
+/// its own estimate. Each direction then has to cover half of the gap, and the number of states falls to about its
+/// square root.
 ///
 /// The states are kept as Bloom filters, one per number of pending tasks. A false "held" only prunes less.
 class perimeter {
 public:
     explicit perimeter(std::size_t tasks) : levels_(tasks + 1) {}
 
-    /// Identifies a state in both directions. `pending` may hold the node's own task or not.
+    /// Returns a hash of a state that is the same in both directions, whether or not `pending` holds the node's own
+    /// task.
     [[nodiscard]] static word fingerprint(const network& net, const word* pending, node_id node, word tag) noexcept {
         const std::size_t own = net.task_of(node);
         word hash = tag << 32 | node;
@@ -33,9 +35,11 @@ public:
         return mix(hash);
     }
 
-    /// Minus infinity where nothing is known.
+    /// Returns the beam's reach in the layer with this many pending tasks, or minus infinity if it recorded none.
     [[nodiscard]] double reach(std::size_t pending) const noexcept { return levels_[pending].reach; }
 
+    /// To record a layer, call open(), then insert() for each state from any thread, and then close(), which merges the
+    /// filters of all ranks.
     void open(memory_budget& budget, std::size_t pending, std::size_t states, double reach) {
         levels_[pending] = {buffer<word>(budget, states / 4 + 1), reach};
     }
@@ -58,6 +62,7 @@ private:
         [[nodiscard]] word& cell(word print) const noexcept { return cells[((print >> 32) * cells.size()) >> 32]; }
     };
 
+    /// Returns the bits that a fingerprint sets in its word of the filter.
     static word pattern(word print) noexcept {
         word bits = 0;
         for (int k = 0; k < 5; ++k) bits |= word{1} << ((print >> (6 * k)) & 63);

@@ -31,9 +31,11 @@ public:
         }
     }
 
-    /// Arcs within `room` of the cheapest into their task get the slower price that respects precedence in full.
-    /// Those that cost over `remote` the last time try only the linear cost that was the best then; `bound` is then a
-    /// guess.
+    /// Prices every arc under the potentials `at`, and sets lambda and `bound`. The ranks share the tasks out.
+    ///
+    /// Every arc gets a quick price. Those within `room` of the cheapest arc into their task also get the slower,
+    /// higher price that respects precedence in full. An arc that cost more than `remote` in the last pricing tries
+    /// only the linear cost that was its best then. So `bound` is only a guess if `remote` is finite.
     template <class Cost>
     void price(const job_outline& job, const step_table<Cost>& table, const potentials& at, double room, team& ranks,
                double remote = infinite<double>) {
@@ -63,20 +65,21 @@ public:
     grid<double> cost;           ///< by tail and head; infinite where there is no arc
     grid<std::uint32_t> linear;  ///< which linear cost gives `cost`
     std::vector<double> lambda;
-    std::vector<double> closing;  ///< by node, not reduced
+    std::vector<double> closing;  ///< by node: the cost of the last step, not reduced
     std::vector<node_id> starts;
     double all_tasks = 0;  ///< the potential of the full set, without pi
-    double bound = 0;      ///< on every route, up to rounding; infinite when there is none
+    double bound = 0;      ///< a lower bound on every route, up to rounding; infinite when there is no route
 
 private:
     struct priced {
-        double reduced;  ///< without lambda
-        double cost;     ///< without pi either
+        double reduced;  ///< the reduced cost before lambda is taken off
+        double cost;     ///< the quick price, which has neither lambda nor pi in it
         node_id x;
         node_id y;
         word linear;
     };
 
+    /// Records the arcs into task j, and chooses its lambda so that the cheapest of them costs zero.
     void store(task j, const std::vector<priced>& arcs) {
         lambda[j] = infinite<double>;
         for (const priced& arc : arcs) lambda[j] = std::min(lambda[j], arc.reduced);
@@ -86,6 +89,7 @@ private:
         }
     }
 
+    /// Prices all arcs into task j.
     template <class Cost>
     std::vector<priced> price_into(task j, const job_outline& job, const step_table<Cost>& table, const potentials& at,
                                    arc_pricer<Cost>& pricer, double room, double remote) const {
@@ -107,6 +111,7 @@ private:
             }
         }
         double least = infinite<double>;
+        // The cheapest arc is refined first, so that `least` is low from the outset and rules out most of the others.
         if (!arcs.empty()) std::swap(arcs.front(), *std::ranges::min_element(arcs, {}, &priced::reduced));
         for (auto& [reduced, quick, x, y, which] : arcs) {
             if (pricer.can_refine() && reduced < least + room) {

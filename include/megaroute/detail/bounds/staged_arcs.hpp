@@ -15,7 +15,8 @@ namespace megaroute::detail {
 /// The least reduced cost of every live cell under staged potentials, and the cheapest walks over those cells.
 class staged_arcs {
 public:
-    /// `live` has the bands of each arc side by side. `ends` gives the starts and the closing costs.
+    /// `live` must be sorted by tail, with the bands of each arc side by side. `ends` gives the starts and the closing
+    /// costs. `many_costs` says whether an arc may have more than one linear cost.
     staged_arcs(const job_outline& job, buffer<arc_band> live, const priced_arcs& ends, bool many_costs)
         : bands(std::move(live)),
           cost(job.control.memory, bands.size(), simd::band),
@@ -30,7 +31,8 @@ public:
         for (std::uint32_t b = 0; b < bands.size(); ++b) by_first_[bands[b].first / simd::band].push_back(b);
     }
 
-    /// Each rank prices the arcs out of some nodes. band_pricer explains `contested`.
+    /// Prices every live cell, and then computes `walks` and `bound`. Each rank prices the arcs out of some of the
+    /// nodes. band_pricer::price() explains `contested`.
     template <class Cost>
     void price(const step_table<Cost>& table, const arc_shapes& shapes, const staged_potentials& at, team& ranks,
                function_ref<band_pricer::reals(const arc_band&)> contested) {
@@ -41,9 +43,9 @@ public:
             const arc_band* selected = nullptr;
             for (const arc_band& cells : out) {
                 const auto b = static_cast<std::size_t>(&cells - bands.data());
-                std::uint32_t* const linear_costs = linear.empty() ? nullptr : linear[b];
+                std::uint32_t* const cheapest = linear.empty() ? nullptr : linear[b];
                 std::fill_n(cost[b], simd::band, 0.0);
-                if (linear_costs != nullptr && !own) std::fill_n(linear_costs, simd::band, 0);
+                if (cheapest != nullptr && !own) std::fill_n(cheapest, simd::band, 0);
                 if (cells.live == 0 || !own) continue;
                 job_.control.check();
                 if (selected == nullptr || selected->head != cells.head) {
@@ -52,10 +54,11 @@ public:
                                            shape);
                     selected = &cells;
                 }
-                linear_costs != nullptr ? pricers[worker].price(cells, cost[b], linear_costs, contested(cells))
-                                        : pricers[worker].price(cells, cost[b]);
+                cheapest != nullptr ? pricers[worker].price(cells, cost[b], cheapest, contested(cells))
+                                    : pricers[worker].price(cells, cost[b]);
             }
         });
+        // Each rank has left zeros in the cells of the others, so a sum merges their results.
         ranks.add_up(std::span(cost.cells().data(), cost.cells().size()));
         ranks.add_up(std::span(linear.cells().data(), linear.cells().size()));
         parallel_for(2, [&](std::size_t forward, std::size_t) { walk(at, forward != 0); });
@@ -77,7 +80,7 @@ public:
         }
     }
 
-    /// The cheapest whole walk that uses a live cell.
+    /// Returns the cost of the cheapest whole walk through the live cell in this lane of band b.
     [[nodiscard]] double through(std::size_t b, std::size_t lane) const noexcept {
         const std::size_t after = bands[b].first + lane;
         return walks[0][after + 1][bands[b].tail] + cost[b][lane] + walks[1][after][bands[b].head];
@@ -101,11 +104,12 @@ public:
     buffer<arc_band> bands;
     grid<double> cost;           ///< by band and lane
     grid<std::uint32_t> linear;  ///< which linear cost gives `cost`; empty if arcs have only one
-    /// By stage and node: the cheapest walk from a start, with the potential of the full set, and that to the end.
+    /// The cheapest walks, by stage and node. walks[0] come from a start, and include the potential of the full set.
+    /// walks[1] lead to the end.
     std::array<grid<double>, 2> walks;
-    std::vector<double> closing;  ///< by node, not reduced
+    std::vector<double> closing;  ///< by node: the cost of the last step, not reduced
     std::vector<node_id> starts;
-    double bound = 0;  ///< on every route over live cells, up to rounding
+    double bound = 0;  ///< a lower bound on every route over live cells, up to rounding
 
 private:
     void walk(const staged_potentials& at, bool forward) {

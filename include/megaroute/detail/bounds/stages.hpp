@@ -13,7 +13,9 @@
 // each stage, and a step at stage k has to choose a set of just k tasks. So a walk can no longer enter a node early
 // and leave it late, which is how the relaxation of multipliers.hpp gains most.
 //
-// A place is a node at a stage, and a cell is an arc at the stage of its tail. A band is 16 cells of one arc.
+// A staged node is a node at a stage, and a cell is an arc at the stage of its tail. A band is the cells of one arc at
+// 16 consecutive stages, which vector code treats at once, each in a lane. A cell is live if a route below the cutoff
+// may still use it.
 
 namespace megaroute::detail {
 
@@ -21,11 +23,11 @@ namespace megaroute::detail {
 class arc_shapes {
 public:
     struct shape {
-        std::vector<std::uint16_t> tasks;  ///< first the undecided ones
-        std::size_t open = 0;              ///< how many those are
-        std::vector<simd::open_pair> pairs;
+        std::vector<std::uint16_t> tasks;    ///< the undecided tasks, and then those that must be pending
+        std::size_t open = 0;                ///< the number of undecided tasks
+        std::vector<simd::open_pair> pairs;  ///< the precedence pairs among the undecided tasks
 
-        /// The lowest stage of the step.
+        /// Returns the number of tasks that must be pending, which is the lowest stage of the step.
         [[nodiscard]] std::size_t sure() const noexcept { return tasks.size() - open; }
     };
 
@@ -36,7 +38,7 @@ public:
         const pending_rules<std::int32_t> rules(job, tasks, 1);
         parallel_for(tasks + 1, [&](task i, std::size_t) {
             job.control.check();
-            std::vector<std::uint16_t> place(tasks);
+            std::vector<std::uint16_t> list_index(tasks);
             for (task j = 0; j < tasks; ++j) {
                 if (!can_follow(job.order, i, j)) continue;
                 shape& made = shapes_[i * tasks + j];
@@ -45,12 +47,13 @@ public:
                     made.open = made.tasks.size();
                     for (task u = 0; u < tasks; ++u) {
                         if (sure ? rule(u) <= 0 : rule(u) != 0) continue;
-                        place[u] = static_cast<std::uint16_t>(made.tasks.size());
+                        list_index[u] = static_cast<std::uint16_t>(made.tasks.size());
                         made.tasks.push_back(static_cast<std::uint16_t>(u));
                     }
                 }
                 for (const auto [before, after] : pairs) {
-                    if (rule(before) == 0 && rule(after) == 0) made.pairs.push_back({place[before], place[after]});
+                    if (rule(before) == 0 && rule(after) == 0)
+                        made.pairs.push_back({list_index[before], list_index[after]});
                 }
             }
         });
@@ -72,7 +75,8 @@ private:
 using lane_mask = std::uint16_t;
 [[nodiscard]] constexpr lane_mask lane_bit(std::size_t lane) noexcept { return static_cast<lane_mask>(1U << lane); }
 
-/// The cells of an arc at the stages from `first` + 1 on. Their heads are thus at the stages from `first` on.
+/// The cells of one arc whose tails are at the stages from `first` + 1 on, and whose heads are thus at the stages from
+/// `first` on.
 struct arc_band {
     node_id tail = 0;
     node_id head = 0;
@@ -82,8 +86,10 @@ struct arc_band {
     [[nodiscard]] bool is_live(std::size_t lane) const noexcept { return (live & lane_bit(lane)) != 0; }
 };
 
-/// A number for each node, task and stage, with the stages side by side. Those of the first stage and of the last stay
-/// zero, and may be one and the same cell: the first of the next row. So each node has a spare row.
+/// A number for each node, task and stage. A row holds the stages of one node and one task side by side.
+///
+/// The numbers of stage 0 and of stage N stay zero. A row therefore need not have room for stage N, which may fall on
+/// stage 0 of the next row. Each node has a spare row so that its last task has a next row too.
 template <class T>
 class staged_grid {
 public:
@@ -103,12 +109,13 @@ private:
     grid<T> cells_;
 };
 
-/// Mu by stage, and sigma.
+/// The multipliers that weigh pending tasks in the staged relaxation: mu, which has a value for each stage, and sigma.
 template <class T>
 struct stage_weights {
     explicit stage_weights(const job_outline& job)
         : net(job.net), mu(job), sigma(job.control.memory, net.tasks(), term_width(net)) {}
 
+    /// Returns the view of these weights that the kernels need for one band.
     [[nodiscard]] simd::band_rows<T> rows_of(const arc_band& cells, const arc_shapes::shape& shape) const noexcept {
         simd::band_rows<T> rows{mu.row(cells.head, 0) + cells.first,
                                 mu.row(cells.tail, 0) + cells.first + 1,
@@ -132,8 +139,9 @@ struct stage_weights {
     grid<T> sigma;
 };
 
-/// The multipliers as they are tuned: any values give a valid bound. They set out from unstaged ones, whose pi and
-/// lambda stay in double precision, so that single precision is spent on the differences between costs.
+/// The staged multipliers as they are tuned. Any values give a valid bound. They begin as a copy of unstaged ones,
+/// whose pi and lambda stay fixed in double precision, so that single precision is spent on the differences between
+/// costs.
 struct staged_multipliers : stage_weights<float> {
     staged_multipliers(const job_outline& job, const multipliers& unstaged, std::vector<double> its_lambda)
         : stage_weights(job),
@@ -152,7 +160,7 @@ struct staged_multipliers : stage_weights<float> {
     }
 
     std::vector<float> lambda;  ///< what is added to `first_lambda`
-    double scale;               ///< of all that is in single precision
+    double scale;               ///< the unit of mu, sigma and `lambda`
     std::vector<double> pi;
     std::vector<double> first_lambda;
 };
@@ -161,6 +169,7 @@ struct staged_multipliers : stage_weights<float> {
 struct staged_potentials : stage_weights<std::int32_t> {
     explicit staged_potentials(const job_outline& job) : stage_weights(job), lambda(net.tasks()) {}
 
+    /// Sets these potentials to the tuned multipliers, with mu and sigma rounded toward zero.
     void snap(const staged_multipliers& tuned) {
         const auto real = [&](float value) { return sane(tuned.scale * value); };
         double largest = tuned.scale;
@@ -184,13 +193,14 @@ struct staged_potentials : stage_weights<std::int32_t> {
         pi = tuned.pi;
     }
 
-    /// Of all but lambda along a route. Each of as many steps as tasks adds up three multipliers for each task.
+    /// Returns a limit on the total magnitude of the potentials along a route, without lambda. A route has N steps, and
+    /// each adds up three multipliers for each task.
     [[nodiscard]] double magnitude() const noexcept {
         const auto tasks = static_cast<double>(net.tasks());
         return 2 * magnitude_of(pi) + 3 * unit * most * tasks * tasks;
     }
 
-    /// The same, laid out for sweeps.
+    /// Returns these potentials in the layout that sweeps read.
     [[nodiscard]] potentials for_sweeps(const job_outline& job) const {
         potentials at(job, pi, unit, magnitude());
         parallel_for(net.tasks(), [&](task j, std::size_t) {
@@ -210,11 +220,12 @@ struct staged_potentials : stage_weights<std::int32_t> {
     std::vector<double> lambda;
     double all_tasks = 0;   ///< the potential of the full set, without pi
     double unit = 1;        ///< of mu and sigma
-    std::int32_t most = 0;  ///< above the magnitude of each
+    std::int32_t most = 0;  ///< every mu and sigma is below this in magnitude
 };
 
-/// The linear costs of an arc, as a step with a known number of pending tasks sees them. What all undecided terms have
-/// in common is a cost of that number, which leaves terms that are small and never negative.
+/// The linear costs of an arc, rewritten for a step with a known number of pending tasks. The least term of any
+/// undecided task, common(), is taken out of all their terms: it is paid once for each of them that is pending,
+/// whichever they are. The terms that remain are small and never negative.
 template <class Cost>
 class staged_costs {
 public:
@@ -228,13 +239,13 @@ public:
 
     [[nodiscard]] std::size_t count() const noexcept { return arc_.count; }
     [[nodiscard]] double common() const noexcept { return common_; }
-    /// With the terms of the tasks that must be pending.
+    /// Returns the base of linear cost p plus its terms for the tasks that must be pending.
     [[nodiscard]] double base(std::size_t p) const noexcept {
         auto sum = static_cast<double>(arc_.base[p * arc_.stride]);
         for (std::size_t r = shape_.open; r < shape_.tasks.size() && arc_.terms != nullptr; ++r) sum += listed(p, r);
         return sum;
     }
-    /// Of the undecided task at place r, less common().
+    /// Returns the term of linear cost p for the undecided task at index r of the shape, minus common().
     [[nodiscard]] double term(std::size_t p, std::size_t r) const noexcept {
         return arc_.terms != nullptr ? listed(p, r) - common_ : 0;
     }

@@ -12,8 +12,10 @@
 namespace megaroute::detail {
 
 /// A bound on the sum of an additive job that is too large for tables, in linear memory. Every task has to be entered
-/// from elsewhere and worked on. The least travel to a point comes from the model's least_travel() and the nearest
-/// point of another task, or else from trying all points.
+/// from elsewhere and worked on, so the bound adds up the cheapest way into each task and its least work.
+///
+/// If the model has coordinates and least_travel(), the least travel to a point follows from its distance to the
+/// nearest point of another task. Otherwise travel must be static, and is tried from every point.
 template <class Cost>
 class cheapest_entries {
 public:
@@ -21,28 +23,29 @@ public:
         for (point_id p = 0; p < net_.points() && job.costs.least_travel(0).known(); ++p) {
             const auto at = job.costs.coordinates(p);
             if (!at || kind_of(at->x + at->y) != number_kind::ordinary) {
-                places_.clear();
+                located_.clear();
                 break;
             }
-            places_.push_back({*at, p, static_cast<std::uint32_t>(net_.task_at(p))});
+            located_.push_back({*at, p, static_cast<std::uint32_t>(net_.task_at(p))});
         }
     }
 
-    /// Infinite where there is no such bound.
+    /// Returns the effort of find(), or infinity if the bound does not apply to the job.
     [[nodiscard]] double effort() const noexcept {
-        if (job_.goal != objective::sum || !job_.offers.additive || (places_.empty() && !job_.offers.static_travel))
-            return infinite<double>;
+        const bool can_bound_travel = !located_.empty() || job_.offers.static_travel;
+        if (job_.goal != objective::sum || !job_.offers.additive || !can_bound_travel) return infinite<double>;
         const auto points = static_cast<double>(net_.points());
         const double terms = job_.offers.static_work ? 0 : static_cast<double>(net_.tasks()) * job_.term_effort() / 3;
         return points *
-               (terms + effort::matrix_cell * (places_.empty() ? job_.slowness * points : std::sqrt(points) / 4));
+               (terms + effort::matrix_cell * (located_.empty() ? job_.slowness * points : std::sqrt(points) / 4));
     }
 
     [[nodiscard]] safe_bound<Cost> find() {
         std::vector<double> travel(net_.points());
-        places_.empty() ? try_all(travel) : by_distance(travel);
+        located_.empty() ? by_every_leg(travel) : by_distance(travel);
         const std::size_t tasks = net_.tasks();
-        std::vector<double> parts(2 * tasks + 1, infinite<double>);  // entering, leaving, and the last step
+        // The least cost of entering each task, then that of leaving each task, and then that of the last step.
+        std::vector<double> parts(2 * tasks + 1, infinite<double>);
         std::vector<double> closings(tasks, infinite<double>);
         parallel_for(tasks, [&](task j, std::size_t) {
             std::vector<std::uint32_t> others(job_.offers.static_work ? 0 : tasks);
@@ -83,7 +86,8 @@ private:
         std::uint32_t task;
     };
 
-    void try_all(std::vector<double>& travel) const {
+    /// Sets the least travel to each entry by pricing the leg from every exit that may come before it.
+    void by_every_leg(std::vector<double>& travel) const {
         std::ranges::fill(travel, infinite<double>);
         const bool closed_order = net_.tasks() <= precedence_graph::closed_at_once;
         parallel_for(net_.tasks(), [&](task j, std::size_t) {
@@ -100,26 +104,27 @@ private:
         });
     }
 
-    /// Sorted along the longer side, each point looks both ways until no other can be nearer.
+    /// Sets the least travel to each point from its distance to the nearest point of another task. The points are
+    /// sorted along the longer side of their bounding box, and each scans both ways until no further one can be nearer.
     void by_distance(std::vector<double>& travel) {
         const auto extent = [&](double point2d::* axis) {
             const auto [least, most] =
-                std::ranges::minmax(places_, {}, [&](const located_point& p) { return p.at.*axis; });
+                std::ranges::minmax(located_, {}, [&](const located_point& p) { return p.at.*axis; });
             return most.at.*axis - least.at.*axis;
         };
         const auto axis = extent(&point2d::x) >= extent(&point2d::y) ? &point2d::x : &point2d::y;
-        std::ranges::sort(places_, {}, [&](const located_point& p) { return p.at.*axis; });
-        parallel_for(places_.size(), [&](std::size_t k, std::size_t) {
+        std::ranges::sort(located_, {}, [&](const located_point& p) { return p.at.*axis; });
+        parallel_for(located_.size(), [&](std::size_t k, std::size_t) {
             job_.control.check();
-            const located_point& own = places_[k];
+            const located_point& own = located_[k];
             double least = infinite<double>;
             for (const std::size_t step : {std::size_t{1}, ~std::size_t{0}}) {
-                for (std::size_t m = k + step; m < places_.size(); m += step) {
-                    const double along = places_[m].at.*axis - own.at.*axis;
+                for (std::size_t m = k + step; m < located_.size(); m += step) {
+                    const double along = located_[m].at.*axis - own.at.*axis;
                     if (along * along >= least) break;
-                    const double dx = places_[m].at.x - own.at.x;
-                    const double dy = places_[m].at.y - own.at.y;
-                    if (places_[m].task != own.task) least = std::min(least, dx * dx + dy * dy);
+                    const double dx = located_[m].at.x - own.at.x;
+                    const double dy = located_[m].at.y - own.at.y;
+                    if (located_[m].task != own.task) least = std::min(least, dx * dx + dy * dy);
                 }
             }
             const double distance = is_finite(least) ? std::sqrt(least) : 0;
@@ -131,7 +136,7 @@ private:
 
     const priced_job<Cost>& job_;
     const network& net_;
-    std::vector<located_point> places_;
+    std::vector<located_point> located_;  ///< empty unless there is a least_travel(), and every point has coordinates
 };
 
 template <class Cost>

@@ -13,8 +13,8 @@ struct quick_bound {
     bool reads_closure;  ///< whether find() needs the transitive closure of precedence
 };
 
-/// Lowers a bound by its rounding error. It was added up from two numbers for each task, each of them a sum over the
-/// tasks, and their magnitudes come to `magnitude`.
+/// Returns `bound` lowered by its worst rounding error. The bound must be a sum of two numbers for each task, each of
+/// which may itself be a sum over the tasks. `magnitude` is the sum of their magnitudes.
 template <class Cost>
 [[nodiscard]] safe_bound<Cost> added_up(const priced_job<Cost>& job, double bound, double magnitude) {
     team alone;

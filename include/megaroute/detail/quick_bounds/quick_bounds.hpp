@@ -8,7 +8,7 @@
 
 namespace megaroute::detail {
 
-/// A solve finds each of these that takes a small share of its time. A new one is one more name in this list.
+/// The quick bounds. A solve computes each one that takes only a small share of its time. To add one, list it here.
 template <class Cost>
 inline constexpr std::array quick_bounds{entry_bound<Cost>, work_bound<Cost>};
 

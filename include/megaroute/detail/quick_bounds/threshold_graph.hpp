@@ -8,8 +8,9 @@
 
 namespace megaroute::detail {
 
-/// The cheap questions about a bottleneck. With the starts and the end as one vertex, a route is a cycle through all
-/// vertices. So the arcs that are no dearer than its bottleneck are strongly connected, and hold a perfect matching.
+/// A lower bound on a bottleneck, from two cheap tests. With the starts and the end as one vertex, a route is a cycle
+/// through all vertices. So the arcs that are no dearer than its bottleneck must be strongly connected, and must hold a
+/// perfect matching.
 template <class Cost>
 class threshold_graph {
 public:
@@ -17,7 +18,7 @@ public:
     threshold_graph(const grid<Cost>& least, run_control& control)
         : least_(least), control_(control), size_(least.columns()) {}
 
-    /// The least cost at which both hold; infinite if they never do.
+    /// Returns the least cost at which the arcs pass both tests, or infinity if they never do.
     [[nodiscard]] Cost least_threshold() const {
         std::vector<word> costs;
         for (const Cost cost : least_.cells()) {
@@ -59,7 +60,8 @@ private:
         return reached.size() == size_;
     }
 
-    /// Each tail in turn gets a head, along a shortest augmenting path.
+    /// Returns whether the arcs hold a perfect matching. Each tail in turn gets a head, along a shortest augmenting
+    /// path.
     [[nodiscard]] bool has_matching(const adjacency& out) const {
         const std::size_t none = size_;
         std::vector<std::size_t> tail_of(size_, none);

@@ -16,13 +16,15 @@ template <class Cost>
                    : infinite<double>;
 }
 
-/// Bounds a sum of nonnegative additive costs by its work alone. It adds the least work of each task by itself, and
-/// for each pair of tasks the least that the work of the earlier one pays for the later one.
+/// Bounds a sum of nonnegative additive costs by its work alone. It adds the least work of each task with no other
+/// pending. For each pair of tasks it adds the least term that the work of the earlier has for the later, in the
+/// cheaper of the orders that precedence allows.
 template <class Cost>
 [[nodiscard]] safe_bound<Cost> find_work_bound(const priced_job<Cost>& job) {
     const network& net = job.net;
     const std::size_t tasks = net.tasks();
-    const grid<double> least(job.control.memory, tasks, tasks);  // the diagonal holds the bases
+    // least[j][u] is the least term for u in the work of j, and least[j][j] is the least base of that work.
+    const grid<double> least(job.control.memory, tasks, tasks);
     parallel_for(tasks, [&](task j, std::size_t) {
         std::vector<std::uint32_t> others;
         for (const task u : possibly_pending(job.order, tasks, j)) {

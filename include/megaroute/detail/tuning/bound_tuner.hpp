@@ -15,16 +15,18 @@
 
 namespace megaroute::detail {
 
+/// The sizes that decide the effort of a tuning without stages.
 struct tuning_shape {
-    double linear_costs = 0;  ///< of an arc, or zero if there are no terms
-    std::size_t columns = 0;  ///< of mu and sigma; without terms there may be none
+    double linear_costs = 0;  ///< the mean number per arc, or zero if costs have no terms
+    std::size_t columns = 0;  ///< the width of mu and sigma; zero, for neither, only if costs have no terms
 };
 
 /// Tunes the relaxation without stages.
 template <class Cost>
 class bound_tuner final : public tuner {
 public:
-    /// Mu and sigma make pricing N times dearer. Past this size the bound does without them, unless costs have terms.
+    /// Chooses whether the bound has mu and sigma, which make pricing N times dearer. From `most_cells` on it does
+    /// without them, unless costs have terms.
     [[nodiscard]] static tuning_shape shape_for(const job_outline& job, double linear_costs) {
         const auto nodes = static_cast<double>(job.net.nodes());
         const bool affordable = nodes * nodes * static_cast<double>(job.net.tasks()) < most_cells;
@@ -56,13 +58,14 @@ public:
     }
     [[nodiscard]] tuning_effort effort() const noexcept override { return effort_for(job_, shape_); }
 
-    /// What finish() built its bound from.
+    /// The multipliers and the prices that finish() built its bound from. A staged tuner begins from them.
     [[nodiscard]] const multipliers& best() const noexcept { return best_; }
     [[nodiscard]] const priced_arcs& priced() const noexcept { return priced_; }
 
 private:
     static constexpr double most_cells = 2e9;  ///< arcs times tasks
-    /// Most pricings try one linear cost of an arc that costs this many gaps per task.
+    /// An arc whose reduced cost is over `far_gaps` times the gap per task tries only its last best linear cost. One
+    /// pricing in `full_pricing_every` tries them all.
     static constexpr double far_gaps = 3;
     static constexpr std::size_t full_pricing_every = 4;
 
@@ -86,7 +89,8 @@ private:
         copy(current_, best_);
     }
 
-    /// Uses the first rank's best multipliers, so that all ranks agree even on unlike processors.
+    /// Builds the bound from the first rank's best multipliers, so that all ranks agree even if their processors round
+    /// differently.
     [[nodiscard]] std::unique_ptr<lagrangian_bound> finish() override {
         for (const auto* values : {&best_.mu.cells(), &best_.sigma.cells(), &std::as_const(best_.pi)})
             ranks_.broadcast(std::span(values->data(), values->size()), 0);
@@ -108,7 +112,8 @@ private:
         job_.control.spend(effort().per_pricing);
     }
 
-    /// Sets the scale, and the offsets that keep single precision for the differences between costs.
+    /// Sets the scale from a first pricing. It also sets an offset for each task, which is taken off the costs into it
+    /// so that single precision is spent on the differences between them.
     MEGAROUTE_DETAIL_COLD void set_scale() {
         price_arcs(0, infinite<double>);
         best_bound_ = priced_.bound;
@@ -174,8 +179,8 @@ private:
     multipliers best_;
     priced_arcs priced_;
     dual_ascent ascent_;
-    reservation core_memory_;  ///< about a dozen linear costs a node
-    std::vector<double> offsets_;
+    reservation core_memory_;      ///< for about a dozen linear costs per node
+    std::vector<double> offsets_;  ///< by task; empty until set_scale()
 };
 
 }  // namespace megaroute::detail

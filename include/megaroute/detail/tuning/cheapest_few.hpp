@@ -21,7 +21,7 @@ public:
         best[k] = {cost, item};
     }
 
-    /// Calls visit(owner, item).
+    /// Calls visit(owner, item) for every item that was kept.
     template <class Visit>
     void for_each(Visit&& visit) const {
         for (std::size_t k = 0; k < kept_.size(); ++k) {

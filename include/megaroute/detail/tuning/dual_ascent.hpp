@@ -17,24 +17,24 @@ struct transfer {
     float amount;
 };
 
-/// A linear cost that the ascent works on, in units of the multipliers' scale.
+/// One linear cost of an arc in the core, in units of the multipliers' scale.
 struct core_cost {
     node_id tail = 0;
     node_id head = 0;
-    std::uint32_t linear = 0;
+    std::uint32_t linear = 0;  ///< its index among the linear costs of the arc
     float base = 0;
     float used = 0;  ///< the largest flow that it has carried lately
     float flow = 0;
     std::vector<float> terms{};   ///< with the transfers applied
-    std::vector<float> shares{};  ///< how far each task is pending
+    std::vector<float> shares{};  ///< by task: the degree, from 0 to 1, to which it is pending
     std::vector<transfer> transfers{};
 };
 
 /// Raises the bound by gradient steps on a smoothed relaxation. Each task spreads one unit of flow over the linear
-/// costs into it, the cheap ones getting exponentially more, and each linear cost spreads the other tasks between
-/// pending and done. The gradient is what this flow lacks to be a route: balance at each node (pi), the same pending
-/// tasks on the way into and out of a node (mu), and each pair ordered one way (sigma). One such step uses every
-/// promising linear cost, where a subgradient uses one walk.
+/// costs into it, and the cheap ones get exponentially more. Each linear cost counts every other task as pending to a
+/// degree from 0 to 1. The gradient measures how far this flow is from being a route. A route would enter each node as
+/// often as it leaves it (pi), have the same tasks pending on the way in and out (mu), and order each pair one way
+/// (sigma). One such step learns from every promising linear cost, where a subgradient step would use only one walk.
 ///
 /// Nothing here needs to be accurate: the bound is priced afresh from the multipliers.
 class dual_ascent {
@@ -54,11 +54,12 @@ public:
           zeros_(columns),
           pairs_(columns > 0 ? job.order.reduction() : std::vector<precedence_pair>()) {}
 
-    /// Call it before add() or step() whenever the multipliers have changed in another way.
+    /// Takes in multipliers that step() did not produce. Call it before the next add() or step().
     void load(const multipliers& m) {
         for (task j = 0; j < job_.net.tasks(); ++j) load(j, m);
     }
 
+    /// Adds a linear cost to the core, with a transfer for each precedence pair that its arc leaves undecided.
     void add(core_cost linear) {
         const task j = job_.net.task_of(linear.head);
         const float* const tail_rule = rules_.tail[job_.net.task_of(linear.tail)];
@@ -96,26 +97,28 @@ public:
         simd::call<simd::ascend>(simd::ascent_row{m.pi.data(), gradient_.pi.data(), velocity_.pi.data(),
                                                   size_.pi.data(), nullptr, m.pi.size()},
                                  0.0F, stride);
-        // A linear cost adds up N of the others, each with noise of its own.
+        // A reduced cost adds up N values of mu and sigma, each with noise of its own, so their stride is shorter by
+        // the square root of N.
         if (columns_ > 0)
             for_each_task([&](task j) { move(j, m, stride / std::sqrt(static_cast<float>(net.tasks()))); });
     }
 
-    std::vector<std::vector<core_cost>> linear_costs;  ///< by the task of their head
-    std::vector<float> closing;                        ///< by node
+    std::vector<std::vector<core_cost>> linear_costs;  ///< the core, by the task of the head
+    std::vector<float> closing;                        ///< by node: the cost of the last step
 
 private:
-    /// In a few runs of tasks, and on one thread when a step is too short to share.
+    /// Calls `body` for every task, in a few parallel batches, or on one thread if a step is too short to share.
     void for_each_task(function_ref<void(task)> body) const {
         const std::size_t tasks = job_.net.tasks();
-        const std::size_t runs =
+        const std::size_t batches =
             std::clamp<std::size_t>(job_.net.nodes() * (columns_ + 32) / 1000, 1, 4 * worker_count());
-        parallel_for(runs, [&](std::size_t run, std::size_t) {
+        parallel_for(batches, [&](std::size_t batch, std::size_t) {
             job_.control.check();
-            for (task j = tasks * run / runs; j < tasks * (run + 1) / runs; ++j) body(j);
+            for (task j = tasks * batch / batches; j < tasks * (batch + 1) / batches; ++j) body(j);
         });
     }
 
+    /// Sets the row `out` to a * factor + b.
     void combine(const float* a, float factor, const float* b, float* out) const {
         simd::call<simd::scale_and_add>(a, factor, b, columns_, out);
     }
@@ -127,10 +130,11 @@ private:
         }
     }
 
-    /// Evens out the weights of each pair whose earlier task would be pending more than its later one.
+    /// Updates the transfers of a linear cost, so that the earlier task of a pair is not pending to a higher degree
+    /// than the later one.
     void balance(core_cost& linear, int passes) const {
         if (linear.transfers.empty()) return;
-        float* const weights = linear.shares.data();  // they are computed afresh next
+        float* const weights = linear.shares.data();  // borrowed: spread_into() overwrites the shares
         float* const sums = linear.terms.data();
         combine(head_[linear.head], 1, tail_[linear.tail], weights);
         combine(weights, 1, sums, sums);
@@ -147,7 +151,7 @@ private:
         combine(weights, -1, sums, sums);
     }
 
-    /// Turns the costs that flow(item) holds into flows that add up to one.
+    /// A softmin: flow(item) refers to the item's cost on entry, and to its flow on return. The flows add up to one.
     template <class Item, class Flow>
     static void soften(std::vector<Item>& items, float temperature, Flow flow) {
         float least = infinite<float>;
@@ -164,8 +168,8 @@ private:
     void spread_into(task j, const multipliers& m, float temperature) {
         const network& net = job_.net;
         for (core_cost& linear : linear_costs[j]) {
-            // A linear cost without flow keeps its old transfers. They make it look cheaper than it is, until it gets
-            // some.
+            // A linear cost without flow keeps its old transfers, to save time. They can only make it look cheaper than
+            // it is, and they are updated as soon as it gets flow.
             if (linear.flow > 0) balance(linear, 1);
             const simd::arc_rows<float> rows{head_[linear.head], tail_[linear.tail], rules_.head[j],
                                              rules_.tail[net.task_of(linear.tail)], columns_};
@@ -185,14 +189,16 @@ private:
             combine(gradient_.mu[y], 1, later_[j], later_[j]);
     }
 
+    /// Spreads one unit of flow over the last steps, and takes it off the gradient of pi.
     void spread_closing(const multipliers& m, float temperature) {
-        end_rules_.resize(closing.size());
-        for (node_id x = 0; x < closing.size(); ++x) end_rules_[x] = closing[x] - m.pi[x];
-        soften(end_rules_, temperature, [](float& flow) -> float& { return flow; });
-        for (node_id x = 0; x < closing.size(); ++x) gradient_.pi[x] -= end_rules_[x];
+        closing_flows_.resize(closing.size());
+        for (node_id x = 0; x < closing.size(); ++x) closing_flows_[x] = closing[x] - m.pi[x];
+        soften(closing_flows_, temperature, [](float& flow) -> float& { return flow; });
+        for (node_id x = 0; x < closing.size(); ++x) gradient_.pi[x] -= closing_flows_[x];
     }
 
-    /// Mu moves as if it priced "pending less one half", which pi makes up for. That keeps the two from fighting.
+    /// Takes the step for the mu and sigma of task j. Mu is centred: it moves as if it weighed a task's share minus one
+    /// half, and pi makes up the difference. Otherwise the steps of mu and pi would undo each other.
     void move(task j, multipliers& m, float stride) {
         const auto row = [&](grid<float> multipliers::* which, std::size_t k) {
             return simd::ascent_row{(m.*which)[k],     (gradient_.*which)[k], (velocity_.*which)[k],
@@ -211,13 +217,14 @@ private:
     pending_rules<float> rules_;
     multipliers gradient_;
     multipliers velocity_;
-    multipliers size_;
+    multipliers size_;  ///< the running mean of the gradient's magnitude
     grid<float> head_;
     grid<float> tail_;
-    grid<float> later_;  ///< by task and task: the flow into the first while the second is pending
+    /// later_[j][u] is the flow into task j while task u is pending.
+    grid<float> later_;
     std::vector<float> zeros_;
     std::vector<precedence_pair> pairs_;
-    std::vector<float> end_rules_;
+    std::vector<float> closing_flows_;
 };
 
 }  // namespace megaroute::detail

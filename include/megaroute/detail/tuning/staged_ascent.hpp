@@ -14,16 +14,16 @@
 
 namespace megaroute::detail {
 
-/// Gradient steps on the smoothed staged relaxation. Each place spreads one unit over its cells in, and one over its
-/// cells out, by the cheapest walks through them. Mu moves until both have the same tasks pending. Places that the best
-/// walks avoid are thus tuned as well as any, which matters to a sweep. Lambda and sigma follow the flow of one unit
-/// over the whole walks.
+/// Takes gradient steps on the smoothed staged relaxation. Each staged node spreads one unit over the cells into it,
+/// and one over the cells out of it, favouring those with the cheapest walks. Its mu moves until both sides have the
+/// same tasks pending. Staged nodes that the best walks avoid are thus tuned as well as any, which matters because a
+/// sweep visits them too. Lambda and sigma follow the flow of one unit along whole walks.
 ///
 /// Ranks share the bands out. Nothing here needs to be accurate: the bound is priced afresh from the multipliers.
 class staged_ascent {
 public:
     using reals = core_band::reals;
-    /// What a band takes besides core_band::rows.
+    /// The memory that a band takes besides core_band::rows, counted in such rows.
     static constexpr std::size_t rows_of_its_own = 8;
 
     staged_ascent(const job_outline& job, team& ranks)
@@ -46,7 +46,8 @@ public:
         return (band.cells.tail + band.cells.head) % ranks_.size() == ranks_.rank();
     }
 
-    /// Call it after changing `core`.
+    /// Rebuilds the lists of bands. Call it after changing `core`. `terms_vary` says whether each lane of a band has
+    /// terms of its own.
     void index(bool terms_vary) {
         terms_vary_ = terms_vary;
         first_slot_.assign(gradient_.stride() / simd::band + 1, 0);
@@ -93,7 +94,8 @@ public:
         move_pairs(m, sigma_stride * stride, lambda_stride * temperature);
     }
 
-    /// The cells of a band that had more than `part` of one of their places in the last step.
+    /// Returns the cells of band b that, in the last step, had more than `part` of the unit of their head or of their
+    /// tail.
     [[nodiscard]] lane_mask cells_above(std::size_t b, float part) const noexcept {
         lane_mask cells = 0;
         for (std::size_t lane = 0; lane < simd::band; ++lane) {
@@ -102,7 +104,8 @@ public:
         return cells;
     }
 
-    /// The cost below which a cell would have been the best into its head, or out of its tail, in the last step.
+    /// Returns the cost below which a cell would have been the best into its head, or out of its tail, in the last
+    /// step.
     [[nodiscard]] float winning_cost(const arc_band& cells, std::size_t lane) const noexcept {
         const std::size_t after = cells.first + lane;
         const grid<float>& from = sides_[in].walks;
@@ -112,14 +115,14 @@ public:
     }
 
     std::vector<core_band> core;
-    std::vector<float> closing;  ///< by node, reduced
-    std::vector<std::pair<node_id, float>> starts;
+    std::vector<float> closing;                     ///< by node: the reduced cost of the last step
+    std::vector<std::pair<node_id, float>> starts;  ///< each with its pi
 
 private:
     static constexpr std::size_t in = 0;
     static constexpr std::size_t out = 1;
     static constexpr float barred = core_band::barred;
-    // As shares of the temperature.
+    // These four are multiples of the temperature.
     static constexpr float softness = 0.25F;
     static constexpr float mu_stride = 1.5F;
     static constexpr float sigma_stride = 0.15F;
@@ -139,6 +142,8 @@ private:
         });
     }
 
+    /// Sets the smoothed cost of each cell of band b, and the degree to which each task is pending in it. `weights` is
+    /// scratch.
     void price(std::size_t b, const staged_multipliers& m, float soft, reals* weights) {
         core_band& band = core[b];
         const auto rows = m.rows_of(band.cells, *band.shape);
@@ -169,7 +174,7 @@ private:
         for (std::size_t b = first_slot_[k], end = first_slot_[k + 1]; b < end; ++b) visit(b, lane);
     }
 
-    /// The soft minimum over the walks that reach each place, and the part of it that each cell has.
+    /// For one side, computes the soft minimum over the walks that reach each staged node, and each cell's part in it.
     void walk(std::size_t way, float temperature) {
         side& s = sides_[way];
         const std::size_t tasks = net_.tasks();
@@ -203,7 +208,7 @@ private:
         if (way == in) send_flow(sharpness);
     }
 
-    /// Sends one unit from the ends back to the starts.
+    /// Sets `flow_` by sending one unit from the ends of the walks back toward the starts, divided by the cells' parts.
     void send_flow(float sharpness) {
         const side& s = sides_[in];
         std::ranges::fill(flow_.cells(), 0.0F);
@@ -222,7 +227,7 @@ private:
         }
     }
 
-    /// The gradient of a node's mu. A place that walks can only enter, or only leave, has none.
+    /// Computes the gradient of the mu of node x. It is zero at a stage where walks can only enter x, or only leave it.
     void gather(node_id x, const staged_multipliers& m) {
         std::ranges::fill(gradient_.of(x), 0);
         for (const std::size_t way : {in, out}) {
@@ -244,6 +249,7 @@ private:
         }
     }
 
+    /// Takes the step for the mu of node x.
     void move(node_id x, staged_multipliers& m, float stride) {
         if (net_.is_start(x)) return;
         for (task u = 0; u < net_.tasks(); ++u) {
@@ -254,7 +260,8 @@ private:
         }
     }
 
-    /// Sigma moves as if it priced "pending less one half", which lambda makes up for.
+    /// Takes the step for sigma and lambda. Sigma is centred: it moves as if it weighed a task's share minus one half,
+    /// and lambda makes up the difference.
     void move_pairs(staged_multipliers& m, float stride, float lambda_step) {
         const std::size_t tasks = net_.tasks();
         const auto& [slope, velocity, size] = pairs_;
@@ -286,16 +293,17 @@ private:
     staged_grid<std::int32_t> gradient_;
     staged_grid<float> velocity_;
     staged_grid<float> size_;
-    grid<float> flow_;                  ///< by node and stage
-    grid<float> later_;                 ///< by node and task: the flow into the node while the task is pending
-    std::array<grid<float>, 3> pairs_;  ///< the gradient, velocity and size of sigma, and in a last row of lambda
+    grid<float> flow_;   ///< by node and stage
+    grid<float> later_;  ///< by node and task: the flow into the node while the task is pending
+    /// The gradient of sigma, its velocity and its running mean magnitude. The last row of each is for lambda.
+    std::array<grid<float>, 3> pairs_;
     std::vector<std::vector<reals>> scratch_;
     std::array<side, 2> sides_;
-    // The walks read the bands in the order of their stages, which gives each its slot.
+    // The walks read the bands in the order of their stages. A band's index in that order is its slot.
     std::vector<std::size_t> slots_;            ///< by band
     std::vector<std::size_t> first_slot_;       ///< by first stage
     std::vector<reals> costs_;                  ///< by slot
-    std::vector<std::array<node_id, 2>> ends_;  ///< by slot: the node that it goes into, and that it goes out of
+    std::vector<std::array<node_id, 2>> ends_;  ///< by slot: the head and the tail, indexed by `in` and `out`
     bool terms_vary_ = false;
 };
 

@@ -21,21 +21,23 @@ struct core_band {
     static constexpr float barred = 1e30F;
 
     reals base{};
-    reals level{};
-    std::array<std::uint32_t, simd::band> linear{};
-    arc_band cells;            ///< those that have a linear cost are live
-    std::uint32_t number = 0;  ///< among the staged_arcs
+    reals level{};                                   ///< as simd::soft_choice left it
+    std::array<std::uint32_t, simd::band> linear{};  ///< by lane: the index of the cell's linear cost
+    arc_band cells;                                  ///< a cell is live here if it has been given a linear cost
+    std::uint32_t number = 0;                        ///< the index in staged_arcs::bands
     const arc_shapes::shape* shape = nullptr;
     lane_mask used = 0;  ///< the cells that walks have taken lately
     bool is_new = true;  ///< whether linear costs have changed, so that its level and its transfers are out of date
-    /// The shares, the transfers and the terms. Only the rank that works on the band has them.
+    /// A share for each undecided task, then a transfer for each precedence pair, and then the terms. Only the rank
+    /// that owns the band has them.
     std::vector<reals> rows{};
 
     [[nodiscard]] reals* terms() noexcept { return rows.data() + shape->open + shape->pairs.size(); }
 };
 
-/// Chooses the linear costs that the staged ascent works on: those in use, and the best of the `few` cheapest cells
-/// into and out of each place. Other cells of their bands get their best linear costs too, where there is room.
+/// Chooses the next core of the staged ascent. It keeps the linear costs that are in use. For each staged node, it adds
+/// the best linear cost of the `few` cells into it and out of it that have the cheapest walks. The other cells of all
+/// these bands get their best linear costs too, where that needs no further copy of the band.
 class core_renewal {
 public:
     core_renewal(const job_outline& job, const staged_arcs& priced, const arc_shapes& shapes, std::size_t few)
@@ -52,7 +54,7 @@ public:
         }
     }
 
-    /// Both cores are in the order of the bands' numbers.
+    /// Returns the core that replaces `old`. Both are sorted by core_band::number.
     [[nodiscard]] std::vector<core_band> renew(std::vector<core_band> old) {
         auto next = old.begin();
         for (std::uint32_t number = 0; number < wanted_.size(); ++number) {
@@ -75,17 +77,19 @@ public:
     }
 
 private:
-    /// Gives a cell its best linear cost in a copy of its band, which are those from `first` on.
+    /// Puts a cell's best linear cost into a copy of its band, unless one has it already. The copies are those of
+    /// `core_` from index `first` on. It takes a copy in which the lane is empty, or else unused, or else a new one if
+    /// `may_add`.
     void admit(std::uint32_t number, std::size_t lane, std::size_t first, bool may_add) {
         const std::uint32_t p = priced_.linear.empty() ? 0 : priced_.linear[number][lane];
         const auto copies = std::span(core_).subspan(first);
         if (std::ranges::any_of(copies,
                                 [&](const core_band& c) { return c.cells.is_live(lane) && c.linear[lane] == p; }))
             return;
-        auto place = std::ranges::find_if(copies, [&](const core_band& c) { return !c.cells.is_live(lane); });
-        if (place == copies.end())
-            place = std::ranges::find_if(copies, [&](const core_band& c) { return (c.used & lane_bit(lane)) == 0; });
-        const std::size_t k = first + static_cast<std::size_t>(place - copies.begin());
+        auto vacant = std::ranges::find_if(copies, [&](const core_band& c) { return !c.cells.is_live(lane); });
+        if (vacant == copies.end())
+            vacant = std::ranges::find_if(copies, [&](const core_band& c) { return (c.used & lane_bit(lane)) == 0; });
+        const std::size_t k = first + static_cast<std::size_t>(vacant - copies.begin());
         if (k == core_.size()) {
             if (!may_add) return;
             const arc_band& cells = priced_.bands[number];
@@ -100,7 +104,7 @@ private:
 
     const staged_arcs& priced_;
     const arc_shapes& shapes_;
-    std::vector<lane_mask> wanted_;  ///< by band
+    std::vector<lane_mask> wanted_;  ///< by band: the cells that are among the cheapest of a staged node
     std::vector<core_band> core_;
 };
 

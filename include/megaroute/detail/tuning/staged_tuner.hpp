@@ -15,7 +15,8 @@
 
 namespace megaroute::detail {
 
-/// The cells that an unstaged `bound` leaves to routes below `cutoff`, in order of their tails.
+/// Returns the bands of the cells that a route below `cutoff` may use, as far as the unstaged `bound` can tell. They
+/// are sorted by tail.
 [[nodiscard]] inline buffer<arc_band> live_bands(const job_outline& job, const arc_shapes& shapes,
                                                  const lagrangian_bound& bound, double cutoff) {
     const double limit = cutoff + bound.margin(cutoff);
@@ -73,7 +74,7 @@ public:
         price_cells();
     }
 
-    /// Foresees the effort of a tuner that would begin from `bound`. Returns nothing if that would be too large.
+    /// Estimates the effort of a tuner that would begin from `bound`. Returns nothing if it would have too many bands.
     [[nodiscard]] static std::optional<tuning_effort> effort_after(const job_outline& job,
                                                                    const step_table<Cost>& table,
                                                                    const lagrangian_bound& bound, double cutoff) {
@@ -94,12 +95,12 @@ public:
 private:
     static constexpr double most_bands = 5e5;
     static constexpr std::size_t steps_per_round = 50;
-    /// The first core lacks so much that it gets few steps, and more cells for each place.
+    /// The first core lacks many of the cells that matter, so it gets few steps, and more cells for each staged node.
     static constexpr std::size_t first_steps = 15;
     static constexpr std::size_t first_cells = 3;
     /// Smoothing makes a cell look cheaper by up to this many times the temperature.
     static constexpr double smoothing = 3;
-    /// A cell with less of both its places is out of use.
+    /// A cell counts as unused if it has no more than this part of the unit of either of its staged nodes.
     static constexpr float least_part = 0.005F;
 
     [[nodiscard]] static tuning_effort effort_for(const job_outline& job, const step_table<Cost>& table,
@@ -122,7 +123,8 @@ private:
         ascent_.step(current_, temperature);
     }
 
-    /// Any pricing may find a cheap arc that the core lacks, so the best of the last three is kept.
+    /// The bound does not rise steadily, since any pricing may find a cheap arc that the core lacks. So the best of the
+    /// last three pricings is kept.
     void price(std::size_t done, std::size_t rounds) override {
         price_cells();
         if (done + 2 >= rounds) keep_if_better();
@@ -139,7 +141,8 @@ private:
         found_ = std::make_unique<lagrangian_bound>(job_, at_, priced_, priced_job_.errors(ranks_), cutoff_);
     }
 
-    /// With the first rank's multipliers, so that all ranks agree even on unlike processors.
+    /// Prices the live cells, and drops those that no route below the cutoff can use. It uses the first rank's
+    /// multipliers, so that all ranks agree even if their processors round differently.
     void price_cells() {
         for (const std::span<float> values : {current_.mu.all(), std::span(current_.lambda),
                                               std::span(current_.sigma[0], current_.sigma.cells().size())}) {
@@ -181,11 +184,15 @@ private:
         return steps;
     }
 
+    /// Returns the size of core_band::rows. Where each arc has one linear cost, all lanes share their terms, so 16
+    /// terms fit in a row.
     [[nodiscard]] std::size_t rows_of(const core_band& band) const noexcept {
         const std::size_t open = band.shape->open;
         return open + band.shape->pairs.size() + (priced_.linear.empty() ? open / simd::band + 1 : open);
     }
 
+    /// Shuts walks out of the band's dead cells, and loads the bases and the terms of the others if their linear costs
+    /// have changed.
     void load_linear_costs(core_band& band) const {
         job_.control.check();
         const arc_band& cells = band.cells;

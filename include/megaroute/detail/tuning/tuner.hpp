@@ -9,12 +9,12 @@
 
 namespace megaroute::detail {
 
-/// What a tuning costs. It goes in rounds, each of some ascent steps and then one pricing of all arcs.
+/// The effort of a tuning. A tuning goes in rounds, each of some ascent steps and then one pricing of all arcs.
 struct tuning_effort {
     double per_step = 0;
     double per_pricing = 0;
     std::size_t steps_per_round = 1;
-    double other_pricings = 0;  ///< before the first round and after the last
+    double other_pricings = 0;  ///< the number of pricings before the first round and after the last
 
     [[nodiscard]] double of(std::size_t steps) const noexcept {
         const auto count = static_cast<double>(steps);
@@ -60,7 +60,7 @@ public:
     }
 
 protected:
-    /// The temperatures are shares of the gap per task.
+    /// The plan of one tuning: its number of rounds, and its first and last temperatures as shares of the gap per task.
     struct cooling {
         std::size_t rounds;
         double hottest;
@@ -71,11 +71,12 @@ protected:
 
     /// Plans a tuning, and leaves all arcs priced under the multipliers from which it begins.
     [[nodiscard]] virtual cooling begin(std::size_t steps) = 0;
-    /// Returns the number of steps to take on the new core.
+    /// Renews the core from the last pricing, and returns the number of steps to take on it.
     [[nodiscard]] virtual std::size_t renew_core() = 0;
     virtual void step(float temperature) = 0;
     /// Prices all arcs after `done` rounds, and raises `best_bound_`.
     virtual void price(std::size_t done, std::size_t rounds) = 0;
+    /// Ends a tuning, and returns the best bound that it can build.
     [[nodiscard]] virtual std::unique_ptr<lagrangian_bound> finish() = 0;
 
     [[nodiscard]] double gap_per_task() const noexcept {

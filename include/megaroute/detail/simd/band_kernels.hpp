@@ -20,20 +20,20 @@ struct alignas(widest) by_stage {
     T lane[band];
 };
 
-/// A precedence pair among the undecided tasks of an arc, by their places in its list.
+/// A precedence pair among the undecided tasks of an arc, by their indices in band_rows::tasks.
 struct open_pair {
     std::uint16_t before;
     std::uint16_t after;
 };
 
-/// The weight of task u is head[u * stride] - tail[u * stride] - sigma[u].
+/// The rows of one band. In lane l, the weight of task u is head[u * stride + l] - tail[u * stride + l] - sigma[u].
 template <class T>
 struct band_rows {
     const T* head;
     const T* tail;
     const T* sigma;
     std::size_t stride;
-    const std::uint16_t* tasks;  ///< `open` undecided ones, and then those that must be pending
+    const std::uint16_t* tasks;  ///< `listed` tasks: `open` undecided ones, then those that must be pending
     std::size_t open;
     std::size_t listed;
     const open_pair* pairs;
@@ -46,7 +46,8 @@ struct band_rows {
 #define MEGAROUTE_DETAIL_READ(row) MEGAROUTE_DETAIL_LANES(const values, (row).lane + l)
 // NOLINTEND(bugprone-macro-parentheses)
 
-/// Writes the weights of the undecided tasks, and the sum of the others'.
+/// Writes the weights of the undecided tasks to `weights`, and the total weight of the tasks that must be pending to
+/// `fixed`.
 struct band_weights {
     template <std::size_t Bytes, class T>
     MEGAROUTE_DETAIL_INLINE static void run(const band_rows<T>* arc, by_stage<T>* weights, by_stage<T>* fixed) {
@@ -70,8 +71,8 @@ struct band_weights {
 };
 
 /// Moves weight from the later task of a pair to the earlier one while the later weighs more, as closure_flow does.
-/// `moved` holds the amounts so far, which `weights` includes. Whole numbers have to get far in a few
-/// passes, so each of their moves overshoots by half.
+/// `moved` holds the amount moved so far for each pair, which `weights` already includes. Integer weights get only a
+/// few passes to converge in, so each of their moves overshoots by half.
 struct even_out {
     template <std::size_t Bytes, class T>
     MEGAROUTE_DETAIL_INLINE static void run(const band_rows<T>* arc, by_stage<T>* weights, by_stage<T>* moved,
@@ -103,8 +104,8 @@ struct even_out {
     }
 };
 
-/// Moves `level` until `need` of the weights lie below it, or for `passes`. Each trial is the mean of the weights that
-/// are still in question.
+/// Moves `level` until `need` of the weights lie below it, in at most `passes` passes. It is a bisection in which each
+/// trial is the mean of the weights that are still in question.
 struct find_level {
     template <std::size_t Bytes, class T>
     MEGAROUTE_DETAIL_INLINE static void run(const band_rows<T>* arc, const by_stage<T>* weights, by_stage<T>* level,
@@ -157,15 +158,16 @@ struct add_terms {
     }
 };
 
-/// A linear cost in the search for the cheapest at each stage.
+/// The state of the search for an arc's cheapest linear cost at each stage.
 struct priced_trial {
-    by_stage<std::int32_t> found;     ///< its bound
-    by_stage<std::int32_t> doubt;     ///< a linear cost that may cost less than this needs a closer look
-    by_stage<std::int32_t> accepted;  ///< the least bound of the linear costs that needed none
+    by_stage<std::int32_t> found;     ///< the bound of the linear cost that was tried last
+    by_stage<std::int32_t> doubt;     ///< a linear cost whose bound is below this needs a closer look
+    by_stage<std::int32_t> accepted;  ///< the least bound of the linear costs that are done with
 };
 
-/// Bounds `base` plus the sum of the weights and terms of any `need` tasks. Every level gives a bound, and that of
-/// find_level gives the best. Returns whether it is in doubt at any stage, and accepts it if not.
+/// Sets `found` to a lower bound on `base` plus the weights and terms of any `need` undecided tasks. Every level gives
+/// a valid bound, and that of find_level gives the best. Returns whether the bound is below `doubt` at any stage. If it
+/// is not, `accepted` is lowered to it.
 struct least_choice {
     template <std::size_t Bytes>
     MEGAROUTE_DETAIL_INLINE static bool run(const band_rows<std::int32_t>* arc, const by_stage<std::int32_t>* weights,
@@ -208,7 +210,8 @@ struct soft_band {
     by_stage<float>* shares;
 };
 
-/// The weights of a core band, with its terms and with what it has moved.
+/// Computes the weights of a core band, with its terms and its earlier transfers, and then evens them out for `passes`
+/// passes.
 struct soft_weights {
     template <std::size_t Bytes>
     MEGAROUTE_DETAIL_INLINE static void run(const band_rows<float>* arc, const soft_band* own, by_stage<float>* weights,
@@ -232,8 +235,8 @@ struct soft_weights {
     }
 };
 
-/// A smooth least_choice, which is added to `cost`. Shares fall from 1 to 0 within `softness` of the level, and
-/// Newton's method moves the level until they add up to about `need`.
+/// Adds a smooth least_choice to `cost`. A task's share falls from 1 to 0 as its weight rises from `softness` below the
+/// level to `softness` above it. Newton's method moves the level until the shares add up to about `need`.
 struct soft_choice {
     template <std::size_t Bytes>
     MEGAROUTE_DETAIL_INLINE static void run(const band_rows<float>* arc, const soft_band* own,
@@ -278,11 +281,13 @@ struct soft_choice {
     }
 };
 
-/// A gradient is two whole numbers of 16 bits, which add up the same in any order: how far a task is pending on the way
-/// into a place, and above it on the way out. This stands for all the way.
+/// The gradient of a staged mu is two 16-bit integers in one number, since integers add up the same in any order. The
+/// low half is the degree to which the task is pending on the way into the staged node, and the high half is that on
+/// the way out. This value stands for a degree of 1.
 inline constexpr float whole_share = 1 << 14;
 
-/// Adds a band's shares, each times its stage's `flow`, to one half of the gradient.
+/// Adds a band's shares, each times its stage's `flow`, to one half of the gradient: the low half if `shift` is 0, and
+/// the high half if it is 16.
 struct add_shares {
     template <std::size_t Bytes>
     MEGAROUTE_DETAIL_INLINE static void run(const band_rows<float>* arc, const by_stage<float>* shares,

@@ -9,7 +9,8 @@
 
 namespace megaroute::detail::simd {
 
-/// One arc's rows: the weight of task u is head[u] + tail[u], and its rule head_rule[u] + tail_rule[u].
+/// The rows of one arc. The weight of task u is head[u] + tail[u]. Its rule is head_rule[u] + tail_rule[u]: huge if u
+/// must be pending, hugely negative if it cannot be, and zero if it is undecided.
 template <class T>
 struct arc_rows {
     const T* head;
@@ -19,7 +20,8 @@ struct arc_rows {
     std::size_t width;
 };
 
-/// The sum of the weights that lie below their rule: all that must count, and the negative ones among the undecided.
+/// Returns the least total weight of a pending set. That is the sum of the weights that lie below their rule: those of
+/// the tasks that must be pending, and the negative ones of the undecided tasks.
 struct least_weight {
     template <std::size_t Bytes>
     MEGAROUTE_DETAIL_INLINE static std::int32_t run(const arc_rows<std::int32_t>* arc) {
@@ -39,8 +41,8 @@ struct least_weight {
     }
 };
 
-/// The same with a linear cost's terms added to the weights. Rules are 0 or infinite here. The order of the sum is the
-/// same on every path, so that all ranks get the same bound.
+/// Like least_weight, with a linear cost's terms added to the weights, and with rules that are zero or infinite. The
+/// order of the sum is the same on every path, so that all ranks get the same bound.
 struct least_weight_of {
     template <std::size_t Bytes, class Cost>
     MEGAROUTE_DETAIL_INLINE static double run(const Cost* terms, const double* weights, const double* rules,
@@ -109,6 +111,7 @@ struct scale_and_add {
     }
 };
 
+/// A row of multipliers with the state of their ascent.
 struct ascent_row {
     float* values;
     const float* gradient;

@@ -4,7 +4,7 @@
 // types; call() compiles it once per instruction set and picks one at run time. Only pointers and scalars cross that
 // boundary, because the calling convention for vectors depends on the instruction set.
 //
-// In standard C++ a vector is a plain number, so that the same kernels run one lane at a time.
+// Without the GNU extensions a vector is a plain number, so that the same kernels run one lane at a time.
 
 #include <algorithm>
 #include <atomic>
@@ -37,7 +37,8 @@ inline constexpr std::size_t padding = widest / sizeof(T);
 
 inline std::atomic<path> chosen_path{best_path()};
 
-/// For tests and benchmarks. A path that the processor lacks gives the best one that it has.
+/// Makes all kernels run on the `wanted` path, for tests and benchmarks. If the processor lacks that path, they run on
+/// the best one that it has.
 inline void force(path wanted) noexcept { chosen_path = std::min(wanted, best_path()); }
 
 #ifdef MEGAROUTE_DETAIL_GNU

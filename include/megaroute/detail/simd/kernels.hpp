@@ -27,7 +27,7 @@ struct min_plus {
         using costs = vector<Cost, Bytes>;
         using indices = vector<std::int64_t, Bytes>;
         constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
-        // Two vectors at a time: compare and select form a chain, and one chain leaves the processor idle.
+        // Two vectors at a time: each compare and select waits for the last, so one alone leaves the processor idle.
         for (std::size_t c = first; c < last; c += 2 * lanes) {
             costs least[2] = {costs{} + infinite<Cost>, costs{} + infinite<Cost>};
             indices origin[2] = {};
@@ -60,7 +60,7 @@ MEGAROUTE_DETAIL_INLINE Cost total_of(const vector<Cost, Bytes>* parts) {
     return ((lane[0] + lane[4]) + (lane[2] + lane[6])) + ((lane[1] + lane[5]) + (lane[3] + lane[7]));
 }
 
-/// What stands for a member in a row that describes a set. Other tasks have zero.
+/// A set can be given as a row by task, in which its members have this value and the other tasks have zero.
 template <class Cost>
 inline constexpr Cost member_mark = std::integral<Cost> ? -1 : 1;
 
@@ -75,7 +75,8 @@ MEGAROUTE_DETAIL_INLINE void keep_members(vector<Cost, Bytes>* terms, const Cost
     }
 }
 
-/// The cost of a linear cost, which is `width` terms and then its base.
+/// Returns the value of a linear cost for the set `members`. A linear cost is stored as `width` terms and then its
+/// base.
 struct linear_value {
     template <std::size_t Bytes, class Cost>
     MEGAROUTE_DETAIL_INLINE static Cost run(const Cost* linear, const Cost* members, std::size_t width) {
@@ -94,10 +95,12 @@ struct linear_value {
     }
 };
 
-/// A linear cost in brief: the sums of every eighth term, and then the base.
+/// A summary of a linear cost for quick tests of dominance. Entry k < 8 is the sum of the terms of the tasks u with u %
+/// 8 == k, and the last entry is the base.
 using cost_digest = std::array<float, 9>;
 
-/// The rows of terms that a linear cost takes besides those of travel, and the tasks that may be pending and that must.
+/// What finish_linear_cost needs besides travel: the terms of the work at the exit and at the entry, and the sets of
+/// the tasks that are undecided and that must be pending, as rows of member_mark.
 template <class Cost>
 struct linear_parts {
     const Cost* leaving;
@@ -107,8 +110,9 @@ struct linear_parts {
     std::size_t width;
 };
 
-/// Adds the doors' terms to those of travel in `linear cost`, moves those of the certain tasks to its base, and clears
-/// all but the undecided. Returns the sum of these, and writes the digest.
+/// Completes `linear`, which holds the terms of travel, by adding those of the exit and the entry. It then moves the
+/// terms of the certain tasks into the base, and clears all but those of the undecided tasks. Returns the sum of the
+/// terms that are left, and writes the digest.
 struct finish_linear_cost {
     template <std::size_t Bytes, class Cost>
     MEGAROUTE_DETAIL_INLINE static Cost run(const linear_parts<Cost>* of_arc, Cost* linear, cost_digest* digest) {
@@ -155,8 +159,8 @@ struct sketched_costs {
     std::size_t task_count;
 };
 
-/// The least cost of the linear costs, or perhaps infinity if that is `give_up` or more. `totals` has room for a row of
-/// the sketch.
+/// Returns the least value of an arc's linear costs for the pending set. It may return infinity if that is `give_up` or
+/// more. `totals` is scratch for one row of the sketch, which steps/packed_arc.hpp explains.
 struct cheapest_linear_cost {
     template <std::size_t Bytes, class Cost>
     MEGAROUTE_DETAIL_INLINE static Cost run(const sketched_costs<Cost>* arc, double give_up, std::uint16_t* totals) {
@@ -165,7 +169,8 @@ struct cheapest_linear_cost {
         if (room <= 0) return infinite<Cost>;
         const std::size_t least = add_up<Bytes>(*arc, totals);
         if (arc->unit * (static_cast<double>(least) - 1) >= room) return infinite<Cost>;
-        // Each entry of the sketch is short by less than one unit.
+        // Each entry of the sketch is short by less than one unit, so only the linear costs whose totals are at most
+        // `doubt` can be the cheapest. Those are flagged in `totals`, and then priced exactly.
         const auto doubt = static_cast<std::uint16_t>(std::min<std::size_t>(least + arc->task_count + 2, 0xfffe));
         using shorts = vector<std::uint16_t, Bytes>;
         constexpr std::size_t lanes = lanes_of<std::uint16_t, Bytes>;
@@ -231,9 +236,8 @@ inline constexpr std::int32_t lane_bits[16] = {1,   2,   4,    8,    16,   32,  
 /// The digests of 16 linear costs, one in each column.
 using digest_block = std::array<std::array<float, 16>, std::tuple_size_v<cost_digest>>;
 
-/// Whether one of the listed linear costs costs no more than `linear cost` for every choice of terms. A linear cost is
-/// `width` terms and then its base. The digests rule out most of them; their rounding may hide one, but never makes one
-/// up.
+/// Returns whether one of `others` costs no more than `linear` for every pending set. `blocks` holds their digests,
+/// which rule out most of them. Rounding in the digests may hide a dominance, but never invents one.
 struct is_dominated {
     template <std::size_t Bytes, class Cost>
     MEGAROUTE_DETAIL_INLINE static bool run(std::span<const Cost* const> others, const digest_block* blocks,
@@ -248,7 +252,7 @@ struct is_dominated {
     }
 
 private:
-    /// A bit for each column that passes the test of dominates().
+    /// Returns a bit for each digest of the block that passes the test of dominates() against `digest`.
     template <std::size_t Bytes>
     MEGAROUTE_DETAIL_INLINE static unsigned candidates(const digest_block& block, const cost_digest& digest) {
         using reals = vector<float, Bytes>;

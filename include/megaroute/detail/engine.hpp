@@ -1,7 +1,7 @@
 #pragma once
 
-// The door between a caller's types and the engine. Behind it everything depends on the cost type alone. With
-// MEGAROUTE_EXTERN_ENGINE, nothing behind it is even read.
+// The boundary between a caller's types and the engine. Past it, everything depends on the cost type alone. With
+// MEGAROUTE_EXTERN_ENGINE, the engine's own headers are not even included.
 
 #include <chrono>
 #include <cstdint>
@@ -25,7 +25,7 @@ struct request {
     const end_rules& rules;
     /// The number that the caller knows each task by, for messages. It is empty if tasks have not been renumbered.
     std::span<const task> task_numbers{};
-    // These two are set once the ending rules have been turned into an end task.
+    // These two are set by ending_call, once it has turned the end rules into an end task. job_outline explains them.
     detail::resources resources{};
     double good_enough = -infinite<double>;
 };
@@ -56,6 +56,7 @@ private:
     const end_rules& rules_;
 };
 
+/// The entry points of the engine. schedule/run.hpp defines them.
 template <class Cost>
 struct engine {
     [[nodiscard]] static result<Cost> solve(const request<Cost>& call);
@@ -65,7 +66,8 @@ struct engine {
 
 }  // namespace megaroute::detail
 
-// Every model uses one of two engines. A program may compile them once, together or each in a file of its own.
+// Every model uses one of two engines, for real or for integer costs. A program may compile them once, together or each
+// in a file of its own.
 #ifdef MEGAROUTE_DEFINE_ENGINE
 #define MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE
 #define MEGAROUTE_DETAIL_DEFINE_INTEGER_ENGINE

@@ -9,8 +9,8 @@ namespace megaroute::detail {
 ///
 /// Each activity has a share of the effort. Its clock is the effort that it has had divided by that share, and the
 /// activity whose clock is least runs next. Each turn is larger than the last, so whichever activity suits the job
-/// costs a small multiple of what it would cost alone. A new activity is a file in activities/, and one line in the
-/// constructor of `automatic`.
+/// costs a small multiple of what it would cost alone. A new activity is a file in activities/, which automatic.hpp
+/// includes and adds in its constructor.
 class activity {
 public:
     activity() = default;
@@ -27,7 +27,7 @@ public:
     virtual void run(double size) = 0;
 
     // The schedule keeps these two up to date.
-    double spent = 0;
+    double spent = 0;               ///< the effort of all its turns so far
     std::size_t stalled_turns = 0;  ///< turns since the last one that found a better route
 };
 

@@ -25,7 +25,8 @@ public:
 
     admission(const job_outline& job, team& ranks) : job_(job), ranks_(ranks) {}
 
-    /// The work that all threads can do in the time that is left, or that the work limit leaves.
+    /// Returns the effort that is left: what all threads can do in the remaining time, or what the work limit leaves if
+    /// that is less.
     [[nodiscard]] double capacity() const {
         const auto threads = static_cast<double>(ranks_.sum(worker_count()));
         return std::min(job_.control.effort_left(), effort::second * threads * ranks_.least(job_.control.time_left()));
@@ -42,7 +43,8 @@ public:
         return ranks_.any(is_finite(job_.control.time_left()) || is_finite(job_.control.effort_left()));
     }
 
-    /// For a phase that cannot be interrupted: it does not begin unless it can end within the limits.
+    /// Charges the effort of a phase that cannot be interrupted. Throws `interrupted` instead if the phase could not
+    /// end within the limits.
     void begin_whole(double effort) {
         job_.control.require(effort);
         if (effort > instant && effort > effort::second * ranks_.least(job_.control.time_left()))
@@ -50,7 +52,8 @@ public:
         job_.control.spend(effort);
     }
 
-    /// Sweeps, tables and bounds read the transitive closure of precedence, which is large for a large job.
+    /// Reserves memory for the transitive closure of precedence, and builds the closure if it is large. Call it before
+    /// sweeps, tables and bounds, which read the closure. It throws if the limits leave no room or time for that.
     MEGAROUTE_DETAIL_COLD void close_order() {
         const double bytes = order_closure::bytes_for(job_.net.tasks());
         if (job_.net.tasks() <= precedence_graph::closed_at_once || closure_memory_) return;
@@ -62,8 +65,8 @@ public:
         std::ignore = job_.order.successors(0);
     }
 
-    /// Whether forty tasks can be ready at once, so that no sweep could visit all sets. Tasks at the same depth of the
-    /// order are, so this needs no closure.
+    /// Whether the order has forty tasks at one depth. Those can all be ready at once, so no sweep could visit all
+    /// sets. The test needs no closure.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD bool is_wide() const {
         std::vector<std::size_t> depth(job_.net.tasks());
         std::vector<std::size_t> count(job_.net.tasks());

@@ -20,7 +20,7 @@ public:
     /// Requires that `state` has looked for its first route, and has decided whether to admit sweeps.
     MEGAROUTE_DETAIL_COLD explicit automatic(solve_state<Cost>& state) : state_(state), control_(state.job.control) {
         MEGAROUTE_DETAIL_ASSERT(state.search != nullptr);
-        // Of two that are due at the same time, the earlier in this list runs.
+        // Of two that are due at the same time, the earlier in this list runs. run() relies on the search being first.
         auto& search = add<search_activity>();
         beams_ = &add<beam_activity>();
         add<tuning_activity>(search, *beams_);
@@ -52,18 +52,21 @@ public:
     /// prover.
     MEGAROUTE_DETAIL_COLD void try_to_beat(double full) {
         if (full >= short_full_sweep) return run(full);
-        // With few tasks, the first tuning often ends in a proof, but a part of it seldom does.
+        // With few tasks, a whole first tuning often ends in a proof, but a part of one seldom does. So the allowance
+        // grows to cover it, if that is still well below the full sweep.
         const beam_series<Cost>& beams = state_.prover->beams();
         const double tuning = has_few_tasks(state_.job) && beams.can_tune() ? beams.tunings().next_effort() : 0;
         run(std::max(share_of_full * full, tuning < tuning_share_of_full * full ? tuning : 0));
+        // Widen the beams until they are wide enough to forecast the effort of a proof.
         while (beams.has_bound() && state_.prover->can_widen() && beams.is_narrow() && !state_.best.settled())
             take_turn(*beams_, 0);
         if (beams.effort_to_prove(state_.best.to_beat()) < full) run(near_proof_share_of_full * full);
     }
 
 private:
-    /// Before a full sweep of less effort than this, the activities get only these shares of it: at first, for a
-    /// whole first tuning, and once the beams are foreseen to prove sooner than the sweep.
+    /// If the full sweep takes less effort than `short_full_sweep`, the activities get only a share of its effort. They
+    /// get `share_of_full` at first, or up to `tuning_share_of_full` to finish a first tuning. They get
+    /// `near_proof_share_of_full` on top if the beams are forecast to prove sooner than the sweep.
     static constexpr double short_full_sweep = 20 * effort::second;
     static constexpr double share_of_full = 0.1;
     static constexpr double tuning_share_of_full = 1.0 / 3;

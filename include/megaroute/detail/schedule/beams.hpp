@@ -13,18 +13,18 @@ namespace megaroute::detail {
 
 /// What a beam is for.
 enum class beam_aim {
-    both,   ///< it keeps its width to the end, and leaves a perimeter
-    proof,  ///< it leaves the same perimeter and bound for a fraction of the work, and a route only if it proves
-    route,  ///< it is an aside, which leaves the series as it was
+    both,   ///< a route and a bound: the beam keeps its width to the end, and leaves a perimeter
+    proof,  ///< the same bound and perimeter for a fraction of the effort, but a route only with a proof
+    route,  ///< a route only: the beam leaves the direction and the perimeter of the series as they were
 };
 
-/// Sweeps that prune by a value to beat, with the bound that leads them. Beams alternate in direction, and each leaves
-/// a perimeter for the next. What their outcomes mean is up to the owner: a prover or a guide.
+/// A series of ever wider beams, with the tunings of the bound that they prune by. Beams alternate in direction, and
+/// each leaves a perimeter for the next. What their outcomes mean is up to the owner, such as a prover or a guide.
 template <class Cost>
 class beam_series {
 public:
-    /// The bound is built from `table`, which belongs to `bounding`: the job itself, or a relaxation of it. Without a
-    /// table the sweeps are blind.
+    /// The bound is built from `table`, which belongs to `bounding`: the job itself, or a relaxation of it. If `table`
+    /// is null, the beams run without a bound.
     beam_series(const priced_job<Cost>& job, const priced_job<Cost>& bounding, step_table<Cost>* table, team& ranks,
                 std::span<const node_id> starts)
         : job_(job), ranks_(ranks), starts_(starts), tunings_(bounding, table, ranks, starts) {}
@@ -38,17 +38,18 @@ public:
 
     /// Whether the beams so far are too narrow for effort_to_prove().
     [[nodiscard]] bool is_narrow() const noexcept { return last_.width < telling_width; }
-    /// A guess at the work that wider beams still need for a proof under the unstaged bound, from the last one.
+    /// Guesses the effort that wider beams still need for a proof under the unstaged bound, from the share of the gap
+    /// that the beams have closed so far. Returns infinity if they say too little.
     [[nodiscard]] double effort_to_prove(Cost to_beat) const noexcept {
         const double gain = tunings_.gain_to(last_.reach, to_beat);
         if (gain <= 0 || is_narrow()) return infinite<double>;
         const double doublings = std::log2(last_.width / useless_width) * (proving_gain / gain - 1);
-        return 2 * last_.work * std::exp2(std::min(doublings, 100.0));
+        return 2 * last_.effort * std::exp2(std::min(doublings, 100.0));
     }
 
     /// Builds the bound, or tunes it for longer than the last time.
     void tune(Cost to_beat) { tune(to_beat, to_real(to_beat)); }
-    /// `target` sets the scale of the tuning.
+    /// Does the same, with a `target` for tuning_series::tune() other than the value to beat.
     void tune(Cost to_beat, double target) {
         const bool had_bound = has_bound();
         const double before = had_bound ? bound()->root() : 0;
@@ -59,25 +60,25 @@ public:
         out_of_memory_ = false;
     }
 
-    /// For a bound whose margin has turned out too small.
+    /// Drops the bound and its perimeter. Call it when the bound's margin for rounding has turned out too small.
     void forget_bound() noexcept {
         tunings_.forget();
         perimeter_.reset();
     }
 
-    /// The width for the next beam of the series.
+    /// Returns the width for the next beam, and advances the series.
     [[nodiscard]] std::size_t next_width() noexcept {
         constexpr std::size_t widest = std::numeric_limits<std::size_t>::max() / 8;
         return std::exchange(width_, std::min(width_ * (width_ < narrow_width ? 4 : 2), widest));
     }
 
-    /// Nothing when it ran out of memory.
+    /// Runs one beam, and returns its outcome, or nothing if it ran out of memory.
     [[nodiscard]] std::optional<sweep_outcome<Cost>> beam(const step_costs<Cost>& steps, std::size_t width,
                                                           Cost to_beat, beam_aim aim = beam_aim::both) {
         job_.control.enter("beam");
-        auto rim = has_bound() && job_.resources.allow_backward_sweep() && aim != beam_aim::route
-                       ? std::make_unique<perimeter>(job_.net.tasks())
-                       : nullptr;
+        auto next_perimeter = has_bound() && job_.resources.allow_backward_sweep() && aim != beam_aim::route
+                                  ? std::make_unique<perimeter>(job_.net.tasks())
+                                  : nullptr;
         // A model's own lower bound looks ahead only, so without another bound it needs a forward sweep.
         const bool forward =
             forward_ || (job_.offers.own_bound && !has_bound()) || !job_.resources.allow_backward_sweep();
@@ -88,15 +89,16 @@ public:
                                     .to_beat = to_beat,
                                     .bound = bound(),
                                     .opposite = perimeter_.get(),
-                                    .leave = rim.get(),
+                                    .leave = next_perimeter.get(),
                                     .beam_cutoff_stays = aim == beam_aim::proof};
         std::optional<sweep_outcome<Cost>> found;
         const double before = job_.control.effort_spent();
         out_of_memory_ = !ranks_.fits([&] { found = sweep<Cost>(job_, steps, ranks_, plan).run(); });
         if (aim == beam_aim::route && !out_of_memory_) return found;
-        perimeter_ = out_of_memory_ ? nullptr : std::move(rim);
+        perimeter_ = out_of_memory_ ? nullptr : std::move(next_perimeter);
         forward_ = !forward_;
-        // One direction may be far weaker than the other, and then says little about the proof.
+        // One direction may be far weaker than the other, and then says little about the proof. So once the beams are
+        // wide, only one that raises the bound is recorded for the forecast.
         if (!out_of_memory_ && found && (is_narrow() || to_real(found->bound.value()) > last_.reach))
             last_ = {static_cast<double>(width), std::max(last_.reach, to_real(found->bound.value())),
                      job_.control.effort_spent() - before};
@@ -125,8 +127,8 @@ private:
     struct {
         double width = 0;
         double reach = -infinite<double>;
-        double work = 0;
-    } last_;  ///< of the last beam that raised the bound
+        double effort = 0;
+    } last_;  ///< the beam that effort_to_prove() forecasts from
     bool forward_ = true;
     bool out_of_memory_ = false;
 };

@@ -40,14 +40,16 @@ struct dead_end {
     return "every order that precedence allows has a forbidden move";
 }
 
-/// Looks for a task that nothing may enter or that leads nowhere. Whether an additive model forbids a move does not
-/// depend on the pending set, so for such a model a dead end proves that there is no route. For any other it is only
-/// the likely cause. A task that is fine usually takes one step to tell.
+/// Looks for a task that nothing may enter or that leads nowhere, and for a job without a first or a last step. Whether
+/// an additive model forbids a move does not depend on the pending set, so for such a model a dead end proves that
+/// there is no route. For any other it is only the likely cause. The search is usually quick, because one allowed step
+/// into a task and one out of it clear that task.
 template <class Cost>
 [[nodiscard]] MEGAROUTE_DETAIL_COLD std::optional<dead_end> find_dead_end(const priced_job<Cost>& job,
                                                                           std::span<const node_id> starts) {
     const network& net = job.net;
     const std::size_t tasks = net.tasks();
+    // Here the task number `tasks` stands for the starts.
     const auto any_node = [&](task j, auto test) {
         if (j == tasks) return std::ranges::any_of(starts, test);
         for (node_id x = net.first_node(j); x < net.first_node(j + 1); ++x) {

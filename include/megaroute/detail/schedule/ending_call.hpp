@@ -1,6 +1,7 @@
 #pragma once
 
-// A call for a problem with ends, optional tasks or a limit, as one or two calls for problems without.
+// Turns a call for a problem with end rules (ends, optional tasks or a limit on the route's cost) into one or two calls
+// for plain problems, which have an end task instead. sources/ending_source.hpp explains that task.
 
 #include <algorithm>
 #include <cstddef>
@@ -22,7 +23,9 @@ public:
     template <class Result>
     using plain_call = function_ref<Result(const request<Cost>&)>;
 
-    /// Without `priced`, the job is that of the cheapest route, and any within the limit will do if tasks are optional.
+    /// With `priced`, the plain job is the caller's whole problem. Without it, skipping is free and there is no limit,
+    /// so the job asks for the cheapest route. If tasks are optional, that search ends at the first route within the
+    /// limit.
     ending_call(const request<Cost>& call, bool priced)
         : call_(call),
           net_(call.net.with_end_task(call.rules.skippable(call.order), call.rules.ends)),
@@ -40,6 +43,7 @@ public:
         if (opts_.on_progress && !priced) opts_.on_progress = [this](const progress& now) { report_unpriced(now); };
     }
 
+    /// Returns the request for the plain job. It refers to this object.
     [[nodiscard]] request<Cost> get() const noexcept {
         request<Cost> plain{net_, order_, costs_, opts_, call_.began, no_rules_, call_.task_numbers};
         const std::optional<double> limit = call_.rules.limit;
@@ -48,6 +52,9 @@ public:
         return plain;
     }
 
+    /// Solves `call` by means of `plain`. Without a limit, that is one priced solve. With a limit but no optional task,
+    /// the cheapest route is the answer, if it is within the limit. With both, the priced solve begins from a route
+    /// within the limit: the caller's, or one without tasks, or else one that an unpriced solve finds first.
     [[nodiscard]] static result<Cost> solve(const request<Cost>& call, plain_call<result<Cost>> plain) {
         if (!call.rules.any()) return plain(call);
         std::optional<solution> first = call.opts.initial;
@@ -79,6 +86,7 @@ public:
     }
 
 private:
+    /// Returns the caller's precedence, with every task that cannot be skipped before the end task.
     static precedence_graph order_of(const request<Cost>& call, const network& extended) {
         std::vector<precedence_pair> pairs = direct_pairs(call.order);
         const auto is_needed = [&](task j) { return !extended.may_skip(j); };
@@ -91,8 +99,9 @@ private:
 
     [[nodiscard]] bool has_skips() const noexcept { return !net_.skips().empty(); }
 
-    /// With free skips, a cheaper route need not be a better solution, so none is reported. The first that is within
-    /// the limit ends that search, and is reported as the warm start of the next.
+    /// Passes a new route on to the caller's on_solution. While skips are free, a cheaper route need not be a better
+    /// solution, so none is passed on. The first that is within the limit ends that search, and is reported as the warm
+    /// start of the next.
     void report(const solution& route) const {
         const solution plain = costs_.plain(route);
         if (priced_ || (!has_skips() && call_.costs.evaluate(plain, objective::sum, nullptr).feasible()))
@@ -106,7 +115,7 @@ private:
         return most_within<Cost>(*call_.rules.limit, call_.rules.tolerance);
     }
 
-    /// The best route without any task, if one is feasible.
+    /// Returns the best feasible route that skips every task, if there is one.
     [[nodiscard]] std::optional<solution> shortcut() const {
         std::optional<solution> best;
         Cost least = infinite<Cost>;
@@ -120,6 +129,7 @@ private:
         return best;
     }
 
+    /// Solves the plain job from the warm start `first`, and returns the result in terms of the caller's problem.
     [[nodiscard]] result<Cost> run(const std::optional<solution>& first, plain_call<result<Cost>> plain) {
         if (first) opts_.initial = costs_.with_end_task(*first);
         result<Cost> found = plain(get());
@@ -130,7 +140,8 @@ private:
         return found;
     }
 
-    /// For the result of the search for the cheapest route.
+    /// Rewrites a result whose cheapest route is over the limit. It removes the route, explains why, and sets the
+    /// status to infeasible if the bound is over the limit too, and otherwise to unknown.
     void report_over_limit(result<Cost>& found) const {
         const auto text = [](auto number) {
             std::ostringstream digits;

@@ -6,8 +6,9 @@
 
 namespace megaroute::detail {
 
-/// Beams on a table that stands in for the true costs, and may be wrong. Its routes are good candidates, but its values
-/// and bounds say nothing about the real problem. All that it can do with a best_route is to offer them.
+/// Runs beams on a table that stands in for the true costs, and may be wrong. Its routes are good candidates, but its
+/// values and bounds say nothing about the real problem. So it is given a best_route and not an incumbent: it can offer
+/// routes, but cannot raise the lower bound.
 template <class Cost>
 class guide {
 public:
@@ -56,8 +57,8 @@ private:
     const step_table<Cost>& table_;
     best_route<Cost>& best_;
     beam_series<Cost> beams_;
-    Cost to_beat_ = infinite<Cost>;
-    bool exhausted_ = false;
+    Cost to_beat_ = infinite<Cost>;  ///< by this table's prices
+    bool exhausted_ = false;         ///< whether a beam dropped nothing, so that a wider one would find no more
 };
 
 }  // namespace megaroute::detail

@@ -29,7 +29,8 @@ public:
         const double bearable = bearable_error();
         return bound_.value() >= cutoff_for(this->to_beat()) - static_cast<Cost>(bearable) && value_error() <= bearable;
     }
-    /// Whether there is a proof, or can never be one, or none is wanted.
+    /// Whether the solve may stop: there is a proof, or rounding rules one out, or the route is good enough for the
+    /// job.
     [[nodiscard]] bool settled() const noexcept {
         return exhausted_ || proven() || to_real(this->to_beat()) < job_.good_enough;
     }
@@ -44,8 +45,8 @@ public:
         if (bound > bound_) set_bound(bound);
     }
 
-    /// Takes the route and the bound of a sweep of the whole problem. One that dropped nothing and priced steps by
-    /// the model's functions is the last word, proof or not.
+    /// Takes the route and the bound of a sweep of the whole problem. If the sweep dropped nothing and priced steps by
+    /// the model's own functions, no other can do better, so the job is settled even without a proof.
     void take(const sweep_outcome<Cost>& found, bool from_terms, team& ranks) {
         raise_bound(agrees_with(found, ranks) ? found.bound : less_doubt(found.bound, ranks));
         exhausted_ = exhausted_ || (found.complete && !from_terms);
@@ -79,7 +80,7 @@ public:
     }
 
 private:
-    /// A model that is further than this share of a route's costs from its laws is not just imprecise.
+    /// A difference of more than this share of a route's costs is blamed on a broken law, and not on low precision.
     static constexpr double broken_law = 1e-5;
 
     /// The sum of the magnitudes of a solution's costs.
@@ -89,14 +90,17 @@ private:
         return size;
     }
 
-    /// A value that rounding has lowered could meet a true bound.
+    /// Returns the rounding error of the best route's value. A proof needs it to be small, or a value that was rounded
+    /// down could meet the bound by mistake.
     [[nodiscard]] double value_error() const noexcept {
         if (std::integral<Cost> || job_.goal != objective::sum || !this->exists()) return 0;
         return rounding_error(static_cast<double>(job_.net.tasks() + 2), size_of(this->priced()));
     }
 
-    /// Offers the sweep's route, and tells whether the caller's functions price it as the error model expects. If not,
-    /// the model computes in less precision than it returns, or has broken a law, and no proof would mean anything.
+    /// Offers the sweep's route if it seems better, and checks that the caller's functions give it the sweep's value,
+    /// within the error model. Returns false if the model turns out to compute in less precision than it returns.
+    /// Throws invalid_cost if the difference is too large for that, since the model has then broken a law and no proof
+    /// would mean anything.
     [[nodiscard]] bool agrees_with(const sweep_outcome<Cost>& found, team& ranks) {
         if (found.route.empty() || found.value >= this->value()) return true;
         const evaluation<Cost> priced = this->offer(realise(job_, found.route));
@@ -116,6 +120,7 @@ private:
             "differently from one call to the next; check_laws() can show where");
     }
 
+    /// Returns `bound` lowered by the error of the terms, for use after the model's precision has come into doubt.
     [[nodiscard]] safe_bound<Cost> less_doubt(safe_bound<Cost> bound, team& ranks) const {
         return safe_bound<Cost>::below(bound.value(), job_.errors(ranks).of_terms(to_real(bound.value())));
     }
@@ -132,7 +137,7 @@ private:
 
     const priced_job<Cost>& job_;
     safe_bound<Cost> bound_;
-    bool exhausted_ = false;
+    bool exhausted_ = false;  ///< whether a sweep on the model's own functions has dropped nothing
 };
 
 }  // namespace megaroute::detail

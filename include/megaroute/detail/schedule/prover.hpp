@@ -9,8 +9,8 @@
 
 namespace megaroute::detail {
 
-/// Sweeps over the true costs, which alone may raise the lower bound. They prune by the bound of the job's own table,
-/// or of a relaxation.
+/// Runs sweeps over the true costs. Unlike those of a guide, they may raise the lower bound. They prune by the bound of
+/// the job's own table, or of a relaxation.
 template <class Cost>
 class prover {
 public:
@@ -24,7 +24,8 @@ public:
           relaxed_(relax()),
           beams_(job, bounding_job(), bounding_table(), ranks, starts) {}
 
-    /// Null when there is none.
+    /// Returns the table that the bound is built from: the relaxation's if the job has one, and otherwise the job's
+    /// own. It is null if that table does not exist.
     [[nodiscard]] step_table<Cost>* bounding_table() const noexcept {
         return (relaxed_ ? relaxed_->tables : tables_).table();
     }
@@ -37,8 +38,8 @@ public:
     [[nodiscard]] double beam_gain() const noexcept {
         return beams_.tunings().gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
     }
-    /// The work of the narrowest beam without a bound.
-    [[nodiscard]] double least_work() const noexcept {
+    /// Returns a rough effort for the narrowest beam without a bound.
+    [[nodiscard]] double narrowest_beam_effort() const noexcept {
         return static_cast<double>(job_.net.tasks()) * static_cast<double>(job_.net.nodes()) *
                (tables_.matrix() != nullptr ? tables_.steps() : tables_.direct()).pair_effort();
     }
@@ -50,7 +51,8 @@ public:
             best_.raise_bound(bound->conclude<Cost>(bound->root()));
     }
 
-    /// Under a bound, the wide beams aim at the proof, and narrower ones between them look for routes.
+    /// Runs the next wider beam. Under a bound, a wide beam aims only at the proof, and a narrower one after it looks
+    /// for routes.
     void widen() {
         const std::size_t width = beams_.next_width();
         if (!beams_.has_bound() || !best_.exists() || width <= widest_for_both) return run(width);
@@ -60,7 +62,8 @@ public:
             run(narrower, beam_aim::route);
     }
 
-    /// A beam that dropped nothing and still proved nothing is run again, on the model's own functions.
+    /// Runs one beam. It is repeated on the model's own functions if it dropped nothing and still proved nothing, and
+    /// with more leeway if it was too strict at the route's limit.
     void run(std::size_t width, beam_aim aim = beam_aim::both) {
         for (bool again = true; again;) {
             const step_costs<Cost>& steps = precise(&tables_.steps());
@@ -69,7 +72,7 @@ public:
         }
     }
 
-    /// Every state, without pruning.
+    /// Sweeps every state, without pruning.
     void sweep_fully() {
         job_.control.enter("full");
         const sweep_plan<Cost> plan{
@@ -96,7 +99,8 @@ private:
         return relaxed;
     }
 
-    /// `fastest`, unless its terms are too inexact for a proof of the value in hand.
+    /// Returns `fastest`, or the model's own functions if the terms of `fastest` are too inexact to prove the best
+    /// route's value. It also drops the bound if the model has turned out less precise than the bound assumed.
     [[nodiscard]] const step_costs<Cost>& precise(const step_costs<Cost>* fastest) {
         if (!fastest->from_terms()) return *fastest;
         const error_model errors = job_.errors(ranks_);
@@ -107,7 +111,8 @@ private:
         return terms_failed_ || inexact ? tables_.direct() : *fastest;
     }
 
-    /// Returns whether the sweep must be repeated: without terms, or with more leeway at the limit.
+    /// Hands the outcome of a sweep to the incumbent. Returns whether the sweep must be repeated: without terms, or
+    /// with more leeway at the limit.
     [[nodiscard]] bool take(const sweep_outcome<Cost>& found, const step_costs<Cost>& steps) {
         best_.take(found, steps.from_terms(), ranks_);
         const bool failed = found.complete && ranks_.any(!best_.settled());

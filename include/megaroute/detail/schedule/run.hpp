@@ -19,7 +19,8 @@ namespace megaroute::detail {
 
 inline constexpr seconds default_time_limit{60};
 
-/// Throws invalid_options.
+/// Returns the time limit of a call. With `has_default`, an automatic solve that has neither a time limit nor a work
+/// limit gets the default. Throws invalid_options for a bad time limit or beam width.
 [[nodiscard]] inline seconds time_limit_of(const options& opts, bool has_default) {
     if (opts.time_limit &&
         (kind_of(opts.time_limit->count()) == number_kind::not_a_number || opts.time_limit->count() < 0)) {
@@ -30,7 +31,8 @@ inline constexpr seconds default_time_limit{60};
     return opts.time_limit.value_or(open_ended ? default_time_limit : no_time_limit);
 }
 
-/// `sharers` processes on this machine divide the default between them.
+/// Returns the caller's memory limit, or else four fifths of the free memory, divided among the `sharers` processes on
+/// this machine.
 [[nodiscard]] inline std::size_t memory_limit_of(const options& opts, std::size_t sharers) {
     return opts.memory_limit ? *opts.memory_limit : free_memory() / 5 * 4 / sharers;
 }
@@ -41,7 +43,8 @@ inline void with_threads(std::size_t threads, function_ref<void()> body) {
     tbb::task_arena(static_cast<int>(std::min(threads == 0 ? worker_count() : threads, allowed))).execute(body);
 }
 
-/// A request under way: its job, with the clock running, a cache if the model is slow, and parts that it only promised.
+/// A request under way. It owns the run_control and the job. It wraps the caller's costs in a cache if the model is
+/// slow, and in a split_source if the model promises separable work without giving its parts.
 template <class Cost>
 struct run {
     run(const request<Cost>& call, team& ranks, bool has_default_time_limit, std::size_t sharers = 1)
@@ -56,7 +59,7 @@ struct run {
           split_(call.costs.offers.missing_parts
                      ? std::make_unique<split_source<Cost>>(cached_ ? *cached_ : call.costs, call.net, call.order)
                      : nullptr),
-          // Work that is told by the clock would not be repeatable.
+          // The slowness is measured by the clock, so under a work limit it is ignored to keep the run repeatable.
           job{{call.net, call.order, source(call).offers, opts.objective, control, call.resources, call.good_enough,
                opts.work_limit ? 1 : slowness_},
               source(call)} {
@@ -68,14 +71,17 @@ struct run {
     run_control control;
 
 private:
-    /// A model is slow when a call takes this many seconds, and this many times what runtime/effort.hpp assumes.
+    /// A model is slow when a step takes at least `slow_call` seconds, and `slow_factor` times what runtime/effort.hpp
+    /// assumes.
     static constexpr double slow_call = 10e-6;
     static constexpr double slow_factor = 20;
-    /// The cache of its calls takes an eighth of the memory limit, up to a size that calls so slow cannot fill soon.
+    /// The cache for a slow model takes an eighth of the memory limit, but no more than `most_cache_bytes`, which such
+    /// slow calls cannot fill soon. Under a limit of less than `least_limit_for_cache` there is no cache.
     static constexpr std::size_t least_limit_for_cache = std::size_t{1} << 20;
     static constexpr std::size_t most_cache_bytes = std::size_t{128} << 20;
 
-    /// 1, or for a slow model the power of two by which its first step takes longer than assumed.
+    /// Times the model on one first step. Returns 1 unless it is slow, and otherwise how many times longer the step
+    /// takes than assumed, rounded down to a power of two.
     [[nodiscard]] double slowness_of(const request<Cost>& call) {
         if (call.net.tasks() == 0) return 1;
         const job_outline usual{call.net, call.order, call.costs.offers, opts.objective, control};
@@ -171,7 +177,8 @@ start_value_function<Cost> engine<Cost>::start_values(const request<Cost>& call)
     });
 }
 
-/// The memory of the table of steps that a full sweep would use. A fault of the model is left for a solve to report.
+/// Returns the bytes of the table of steps that a full sweep would use. If the model gives an invalid cost, it returns
+/// zero and leaves the fault for a solve to report.
 template <class Cost>
 [[nodiscard]] double table_bytes(const request<Cost>& call) {
     const options unlimited;

@@ -24,19 +24,20 @@ struct solve_state {
 
     std::unique_ptr<fitted_model<Cost>> fitted{};    ///< the stand-in for a model that lacks a promise
     std::unique_ptr<local_search<Cost>> search{};    ///< set by find_first_route()
-    std::unique_ptr<detail::prover<Cost>> prover{};  ///< null unless admit_sweeps() has admitted them
+    std::unique_ptr<detail::prover<Cost>> prover{};  ///< null unless admit_sweeps() has built it
     std::unique_ptr<detail::guide<Cost>> guide{};    ///< likewise, and null for a job that needs none
     reservation search_memory{};
 
-    /// Whether the stand-in is the model itself, for all that sampling has shown.
+    /// Whether the job gets a stand-in that equals the model, as far as sampling has shown.
     [[nodiscard]] bool seems_exact() const noexcept { return fitted_model<Cost>::seems_exact(job, laws); }
-    /// Whether a guide is as good as the truth, apart from proving nothing.
+    /// Whether a guide's costs are expected to be close to the true ones. Even then it proves nothing.
     [[nodiscard]] bool trusts_guide() const noexcept { return job.offers.additive || seems_exact(); }
-    /// Whether such a guide stands in for a prover that has no bound yet.
+    /// Whether a trusted guide has a bound while the prover has none yet.
     [[nodiscard]] bool is_guided() const noexcept {
         return guide && trusts_guide() && guide->beams().has_bound() && !prover->beams().has_bound();
     }
 
+    /// Starts the main local search, on a stand-in if that seems exact. The search offers its first route to `best`.
     MEGAROUTE_DETAIL_COLD void find_first_route() {
         constexpr double bytes_per_task = 1000;  // mostly for the lists of neighbours
         const double bytes = bytes_per_task * static_cast<double>(job.net.tasks());
@@ -47,7 +48,8 @@ struct solve_state {
         search = fitted ? start_search(fitted->job, fitted->tables) : start_search(job, tables);
     }
 
-    /// Returns a local search under the costs of `costs`, which has offered its first route.
+    /// Starts a local search on the job `costs`, whose tables are `own`, and returns it once it has looked for a first
+    /// route.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD std::unique_ptr<local_search<Cost>> start_search(const priced_job<Cost>& costs,
                                                                                          step_tables<Cost>& own) {
         auto started = std::make_unique<local_search<Cost>>(costs, own, ranks, starts, seed, best);

@@ -18,6 +18,7 @@
 
 namespace megaroute::detail {
 
+/// Throws insufficient_memory, with a message that gives both sizes in readable units.
 [[noreturn]] inline void refuse_for_memory(const std::string& what, double needed, double limit,
                                            const std::string& advice) {
     const auto readable = [](double bytes) -> std::string {
@@ -39,9 +40,10 @@ public:
     solver(const priced_job<Cost>& job, const options& opts, team& ranks);
     ~solver();
 
-    /// Improves `best` by the chosen method, and tells why it stopped.
+    /// Improves `best` by the chosen method, and returns why it stopped.
     stop_reason solve(incumbent<Cost>& best);
-    /// The least total from each start, infinite where there is none.
+    /// Fills `values` with the least total from each start, or infinity where there is no route. They are complete only
+    /// if it returns `completed`.
     stop_reason start_values(std::vector<Cost>& values);
     /// Adds the advice on the model, and says why a result is infeasible where that is quick to find. `numbers` has
     /// the caller's number of each task, or is empty if those are the job's own.
@@ -60,12 +62,15 @@ private:
     /// The effort that the proof for one start is expected to take, with a bound and without one.
     static constexpr double bounded_proof = 200 * effort::millisecond;
     static constexpr double proof_without_bound = 100 * effort::second;
-    /// Before a beam, the greedy walks leave these shares of the time and the effort: the first two, and the others.
+    /// When greedy walks come before a beam, they leave these shares of the time and the effort unused. The first share
+    /// is for the walks from the first two starts, and the second for the others.
     static constexpr double first_walks_reserve = 0.55;
     static constexpr double greedy_reserve = 0.92;
+    /// A quick bound is computed only if it takes less than this share of the effort that is left.
     static constexpr double quick_bound_share = 0.05;
     static constexpr std::size_t law_samples = 48;
 
+    /// Solves for routes from `starts`. If a limit cuts the solve short, the search's spare route is offered too.
     stop_reason solve_from(std::span<const node_id> starts, incumbent<Cost>& best) {
         solve_state<Cost> state{job_, tables_, ranks_, admission_, starts, opts_.seed, {false, false, false}, best};
         const stop_reason reason = ranks_.attempt([&] { run_method(state); });
@@ -96,8 +101,8 @@ private:
         run_automatically(state);
     }
 
-    /// Goes from coarse to fine. A full sweep runs at once if it takes moments, and else after the activities have had
-    /// their chance to beat it.
+    /// Runs the automatic method. A full sweep runs at once if it takes moments. A longer one that fits the limits runs
+    /// only after the activities have had their chance to finish sooner.
     void run_automatically(solve_state<Cost>& state) {
         const bool may_sweep_fully = !admission_.is_wide();
         std::optional<full_size> size;
@@ -131,13 +136,15 @@ private:
         if (is_dear) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
         if (!is_dear || !best.exists()) best.offer(first_plan(job_, starts.front()));
         best.raise_bound(declared_bound(job_, starts));
-        // The clock sees what the model spends on first calls, but a work limit has to be told.
+        // A time limit notices by itself what the model spends on its first calls, but a work limit must be charged for
+        // it.
         if (!is_dear || !opts_.work_limit) return;
         job_.control.require(first_use);
         job_.control.spend(first_use);
     }
 
-    /// Walks that finish before a stop still count. As a warm-up, they leave most of the time and the work unused.
+    /// Walks greedily from each start, and offers the routes, even if a limit stops some of the walks. With
+    /// `warming_up`, the walks leave most of the time and the effort for what follows.
     void walk_greedily(std::span<const node_id> starts, incumbent<Cost>& best, bool warming_up) {
         run_control& control = job_.control;
         control.enter("greedy");
@@ -164,7 +171,8 @@ private:
         control.require(0);
     }
 
-    /// Samples the model once, and keeps the advice that follows.
+    /// Returns the laws that the model seems to obey on every rank. The first call samples the model, and the result is
+    /// kept for later calls and for the advice.
     [[nodiscard]] apparent_laws look_for_laws() {
         if (laws_) return *laws_;
         law_probe<Cost> probe(job_.costs, job_.net, job_.order, 0);
@@ -180,6 +188,7 @@ private:
             apparent_laws{!ranks_.any(!own.additive), !ranks_.any(!own.submodular), !ranks_.any(!own.separable)});
     }
 
+    /// Returns whether a dead end proves that there is no route, and if so raises the bound to infinity.
     [[nodiscard]] bool proves_dead_end(std::span<const node_id> starts, incumbent<Cost>& best) {
         if (best.exists() || !job_.offers.additive || !ranks_.fits([&] { admission_.close_order(); }) ||
             !find_dead_end(job_, starts))
@@ -202,6 +211,7 @@ private:
         }
     }
 
+    /// Runs method::beam: greedy walks, up to two tunings of the bound, and one beam of the caller's width.
     void run_beam(solve_state<Cost>& state) {
         const std::span<const node_id> starts = state.starts;
         incumbent<Cost>& best = state.best;
@@ -232,7 +242,8 @@ private:
         prover<Cost>(job_, tables_, ranks_, starts, best).sweep_fully();
     }
 
-    /// The least total from each start, by one sweep, or by a second if terms are too inexact for any of them.
+    /// Returns the least total from each start, by one sweep. If the terms are too inexact for any of the totals, a
+    /// second sweep uses the model's own functions.
     std::vector<Cost> sweep_all_starts() {
         job_.control.enter("full");
         tables_.complete_if_whole(ranks_);
@@ -246,6 +257,7 @@ private:
         return inexact ? sweep<Cost>(job_, tables_.direct(), ranks_, plan).run().by_start : values;
     }
 
+    /// Counts the feasible sets, and returns the size of a full sweep.
     [[nodiscard]] full_size measure(std::span<const node_id> starts) {
         admission_.close_order();
         admission_.begin_whole(effort::set_count(static_cast<double>(job_.net.tasks())));
@@ -258,11 +270,12 @@ private:
                found.solution() == first_plan(job_, starts_.front());
     }
 
+    /// Returns the bytes that all ranks may use together, if each has only the smallest of their limits.
     [[nodiscard]] double room() {
         return ranks_.least(static_cast<double>(job_.control.memory.limit())) * static_cast<double>(ranks_.size());
     }
 
-    /// Infinite when the sweep would not fit.
+    /// Returns the effort of a full sweep with its table, or infinity if the sweep would not fit in memory.
     [[nodiscard]] double full_effort(const full_size& size, bool keep_route) {
         if (size.bytes(keep_route) > full_memory_share * room()) return infinite<double>;
         return size.effort_for(tables_.steps().pair_effort()) +
@@ -286,7 +299,7 @@ private:
     std::optional<apparent_laws> laws_;
     step_tables<Cost> tables_;
     std::vector<node_id> starts_;
-    double first_use_effort_ = job_.costs.first_use_effort;  ///< not yet counted
+    double first_use_effort_ = job_.costs.first_use_effort;  ///< zero once begin_cheaply() has seen it
 };
 
 template <class Cost>
@@ -330,6 +343,7 @@ stop_reason solver<Cost>::start_values(std::vector<Cost>& values) {
         values = sweep_all_starts();
     });
     if (reason != stop_reason::completed) return reason;
+    // Unless one sweep has given all the values, each start gets a solve of its own.
     for (std::size_t start = values.size(); start < starts_.size(); ++start) {
         incumbent<Cost> best(job_);
         const stop_reason why = solve_from({&starts_[start], 1}, best);
@@ -345,7 +359,8 @@ void solver<Cost>::explain(result<Cost>& found, std::span<const task> numbers) {
     if (laws_) found.advice = advised_lines(job_.offers, job_.costs.relaxation != nullptr, *laws_).all();
     const bool may_prove = opts_.method == method::automatic || opts_.method == method::full;
     const bool was_short = ranks_.any(job_.control.memory.was_short()) && may_prove;
-    if (found.stop_reason == stop_reason::memory_limit || (was_short && found.stop_reason != stop_reason::completed))
+    const bool was_stopped = found.stop_reason != stop_reason::completed;
+    if (found.stop_reason == stop_reason::memory_limit || (was_short && was_stopped))
         found.explanation = is_unordered(found)
                                 ? "the memory limit left no room for a search, so the tasks were not ordered"
                                 : "the memory limit left no room for a table or a sweep that a proof may need";

@@ -11,10 +11,11 @@
 
 namespace megaroute::detail {
 
-/// Bounds and proofs for a bottleneck, as a question of feasibility: is there a route without any step that costs as
-/// much as the best route's dearest? Each arc counts at the least that it can cost. The cheap tests come first. Then
-/// the question goes to the engine for sums, with the arcs that are allowed free and the others forbidden. Any bound
-/// above zero there is a "no".
+/// Bounds and proves a bottleneck by asking a question: is there a route whose steps all cost less than the best
+/// route's dearest? Each arc counts at the least that it can cost. The first turn makes the cheap tests of
+/// threshold_graph. Later turns give the question to the engine for sums, as a job in which the arcs below that
+/// threshold are free and the others are forbidden. Any bound above zero for that job means "no", which proves the best
+/// route optimal.
 template <class Cost>
 class threshold_prover {
 public:
@@ -23,20 +24,23 @@ public:
                      std::span<const node_id> starts, incumbent<Cost>& best)
         : job_(job), floors_(floors), table_(table), ranks_(ranks), starts_(starts), best_(best) {}
 
-    /// The work of the first turn.
+    /// Returns the effort of the first turn.
     [[nodiscard]] double first_effort() const noexcept {
         const auto nodes = static_cast<double>(job_.net.nodes());
         const double terms = table_.has_terms() ? table_.costs_per_arc() * static_cast<double>(job_.net.tasks()) : 0;
         return table_.effort_to_complete() + nodes * nodes * (effort::threshold_cell + terms);
     }
-    /// The work that the next turn takes at least. A question that the search may soon outdate begins with a tuning.
+    /// Returns the least effort of the next turn. A new question begins with a tuning, which is wasted if the search
+    /// soon finds a better route, so it counts as three tunings.
     [[nodiscard]] double next_effort() const noexcept {
         if (least_.empty()) return first_effort();
-        if (!question_ || mark() != asked_) return tuning_series<Cost>::first_effort(job_, false) * 3;
+        if (!question_ || threshold() != asked_) return tuning_series<Cost>::first_effort(job_, false) * 3;
         return question_->swept;
     }
-    /// Whether a turn can do any good, as things stand.
-    [[nodiscard]] bool has_question() const noexcept { return !out_of_memory_ && (!answered_ || mark() != asked_); }
+    /// Whether there is an open question for the current best route, and memory has not run out.
+    [[nodiscard]] bool has_question() const noexcept {
+        return !out_of_memory_ && (!answered_ || threshold() != asked_);
+    }
 
     void take_turn() {
         out_of_memory_ = !ranks_.fits([&] { least_.empty() ? ask_cheaply() : ask(); }) ||
@@ -45,39 +49,43 @@ public:
 
 private:
     /// A route is better if all its steps are below this.
-    [[nodiscard]] Cost mark() const noexcept { return cutoff_for(best_.to_beat()); }
+    [[nodiscard]] Cost threshold() const noexcept { return cutoff_for(best_.to_beat()); }
 
+    /// The costs of a question's last step: zero below the threshold, and forbidden from it on. The other steps come
+    /// from question::steps.
     class question_source final : public forwarding_source<Cost> {
     public:
-        question_source(const priced_job<Cost>& job, Cost mark)
-            : forwarding_source<Cost>(job.costs), job_(job), mark_(mark) {
+        question_source(const priced_job<Cost>& job, Cost threshold)
+            : forwarding_source<Cost>(job.costs), job_(job), threshold_(threshold) {
             this->offers = {.static_travel = true, .static_work = true, .additive = true, .nonnegative = true};
         }
         [[nodiscard]] Cost closing(point_id last, point_id start) const override {
-            return !job_.has_last_step() || job_.costs.closing(last, start) < mark_ ? 0 : infinite<Cost>;
+            return !job_.has_last_step() || job_.costs.closing(last, start) < threshold_ ? 0 : infinite<Cost>;
         }
         [[nodiscard]] value_notes& notes() const noexcept override { return notes_; }
 
     private:
         const priced_job<Cost>& job_;
-        Cost mark_;
+        Cost threshold_;
         mutable value_notes notes_{0};
     };
 
+    /// The job for sums that asks about one threshold, with its own bound and beams.
     struct question {
-        question(const threshold_prover& owner, Cost mark)
-            : source(owner.job_, mark),
+        question(const threshold_prover& owner, Cost threshold)
+            : source(owner.job_, threshold),
               job{{owner.job_.net, owner.job_.order, source.offers, objective::sum, owner.job_.control}, source},
-              steps(job, [&](node_id x, node_id y) { return owner.least_[x][y] < mark ? 0 : infinite<Cost>; }),
+              steps(job, [&](node_id x, node_id y) { return owner.least_[x][y] < threshold ? 0 : infinite<Cost>; }),
               beams(job, job, &steps, owner.ranks_, owner.starts_) {}
 
         question_source source;
         priced_job<Cost> job;
         matrix_steps<Cost> steps;
         beam_series<Cost> beams;
-        double swept = 0;  ///< the work of its beams so far
+        double swept = 0;  ///< the effort of its beams so far
     };
 
+    /// Finds the least cost of every arc, and raises the bound by the tests of threshold_graph.
     void ask_cheaply() {
         const network& net = job_.net;
         const std::size_t tasks = net.tasks();
@@ -106,6 +114,7 @@ private:
         job_.control.spend(first_effort());
     }
 
+    /// Returns a lower bound on the cost of an arc under every pending set.
     [[nodiscard]] Cost least_of(const arc_costs<Cost>& arc, const error_model& errors) const {
         Cost least = infinite<Cost>;
         for (std::size_t p = 0; p < arc.count; ++p) {
@@ -117,12 +126,13 @@ private:
         return table_.from_terms() ? safe_bound<Cost>::below(least, errors.of_terms(to_real(least))).value() : least;
     }
 
+    /// Runs one tuning or one beam on the question, and first renews the question if the best route has changed.
     void ask() {
         // Every route of the question costs zero, so anything above that is the value to beat.
         constexpr Cost above_zero = std::integral<Cost> ? 1 : static_cast<Cost>(1e-6);
-        if (!question_ || mark() != asked_) {
+        if (!question_ || threshold() != asked_) {
             question_.reset();
-            asked_ = mark();
+            asked_ = threshold();
             answered_ = false;
             question_ = std::make_unique<question>(*this, asked_);
         }
@@ -149,9 +159,9 @@ private:
     team& ranks_;
     std::span<const node_id> starts_;
     incumbent<Cost>& best_;
-    grid<Cost> least_;  ///< by tail and head
+    grid<Cost> least_;  ///< the least cost of each arc, by tail and head; empty before the first turn
     std::unique_ptr<question> question_;
-    Cost asked_ = 0;
+    Cost asked_ = 0;  ///< the threshold of `question_`
     bool answered_ = false;
     bool out_of_memory_ = false;
 };

@@ -42,7 +42,7 @@ public:
                limits.allows(next_.of(std::min(steps_, fewest_useful_steps)), 2 * time_share());
     }
 
-    /// Foresees the least effort of a first tune(), before there is a table.
+    /// Estimates the least effort of a first tune(), before there is a table.
     [[nodiscard]] static double first_effort(const job_outline& job, bool has_terms) noexcept {
         return bound_tuner<Cost>::effort_for(job, bound_tuner<Cost>::shape_for(job, has_terms ? 1 : 0))
             .of(std::min(first_steps(job), fewest_useful_steps));
@@ -60,14 +60,14 @@ public:
     /// The share of the gap that the next tuning is expected to close.
     [[nodiscard]] double expected_gain() const noexcept { return gain_; }
 
-    /// Returns the share of the gap between the bound and `to_beat` that lies below `value`.
+    /// Returns how much of the gap from the bound up to `to_beat` a lower bound of `value` would close, as a share.
     [[nodiscard]] double gain_to(double value, Cost to_beat) const noexcept {
         if (!bound_ || !is_finite(to_beat) || !is_finite(value) || to_real(to_beat) <= bound_->root()) return 0;
         return std::max(0.0, (value - bound_->root()) / (to_real(to_beat) - bound_->root()));
     }
 
-    /// Runs the next tuning, and returns whether bound() has changed. `target` sets the scale of the tuning. `to_beat`
-    /// must never rise from one call to the next.
+    /// Runs the next tuning, and returns whether bound() has changed. `target` is the value that the bound aims for,
+    /// which sets the scale and the temperature. `to_beat` must never rise from one call to the next.
     MEGAROUTE_DETAIL_COLD bool tune(Cost to_beat, double target) {
         const double cutoff = real_cutoff_for(to_beat);
         std::unique_ptr<lagrangian_bound> found;
@@ -80,7 +80,8 @@ public:
         return is_better;
     }
 
-    /// Drops a bound whose margin for rounding has turned out too small. A staged tuner has used that margin too.
+    /// Drops a bound whose margin for rounding has turned out too small. A staged tuner has dropped cells by that
+    /// margin, so it is discarded too, and the series begins again without stages.
     void forget() noexcept {
         bound_.reset();
         if (std::exchange(kind_, next_kind::unstaged) == next_kind::unstaged) return;
@@ -99,7 +100,7 @@ private:
     static constexpr std::size_t first_staged_steps = 300;
     /// The share of the time left that one staged tuning may take.
     static constexpr double staged_time_share = 0.6;
-    /// A job does without stages if its nodes times the square of its tasks are this many.
+    /// A job does without stages if nodes * tasks * tasks reaches this number.
     static constexpr double most_staged_weights = 1e7;
     /// The first staged tuning is expected to close this share of the gap, and each later one this part of what the
     /// one before it closed.
@@ -130,6 +131,8 @@ private:
         return true;
     }
 
+    /// Returns the tuner for the next tuning. It completes the table and builds the tuner if there is none, and changes
+    /// to a staged tuner when that is planned.
     [[nodiscard]] tuner& next_tuner(double cutoff) {
         if (!tuner_) {
             job_.control.enter("tables");
@@ -154,7 +157,8 @@ private:
         tuned_out_ = steps_ > most_steps;
     }
 
-    /// The tunings without stages go on for as long as they gain more for their effort.
+    /// Plans the first staged tuning if it is affordable, and expected to gain more for its effort than another tuning
+    /// without stages.
     void consider_stages(double cutoff) {
         const std::optional<tuning_effort> staged = staged_tuner<Cost>::effort_after(job_, *table_, *bound_, cutoff);
         if (!staged) return;
@@ -175,9 +179,10 @@ private:
     std::unique_ptr<tuner> tuner_;
     std::unique_ptr<lagrangian_bound> bound_;
     tuning_shape shape_;
-    bool tuned_out_ = false;
+    bool tuned_out_ = false;  ///< whether the series has ended, for lack of memory or at `most_steps`
 
-    // The next tuning. Its gain is a guess until there have been two, and static costs have the larger gaps.
+    // The plan of the next tuning. Its gain is a guess until two tunings have run. The guess is higher for static
+    // costs, which have the larger gaps.
     next_kind kind_ = next_kind::unstaged;
     tuning_effort next_;
     std::size_t steps_ = first_steps(job_);

@@ -5,18 +5,20 @@
 
 namespace megaroute::detail {
 
-/// Ever wider beams over the true costs, which end in the proof.
+/// Runs ever wider beams over the true costs, until one of them proves the optimum.
 template <class Cost>
 class beam_activity final : public activity {
 public:
     explicit beam_activity(solve_state<Cost>& state) : state_(state) {}
 
+    /// Beams have a full share under a bound. Without one, they leave the effort to a trusted guide while it can widen
+    /// its own.
     [[nodiscard]] double due() const override {
         const prover<Cost>* const sweeps = state_.prover.get();
         if (sweeps == nullptr || !sweeps->can_widen()) return infinite<double>;
         if (sweeps->beams().has_bound()) return spent;
         if (state_.is_guided() && state_.guide->can_widen()) return infinite<double>;
-        return wait_without_bound * sweeps->least_work() + spent / share_without_bound;
+        return wait_without_bound * sweeps->narrowest_beam_effort() + spent / share_without_bound;
     }
 
     void run(double /*size*/) override { state_.prover->widen(); }

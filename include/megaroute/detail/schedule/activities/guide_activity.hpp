@@ -21,8 +21,8 @@ public:
     }
 
 private:
-    static constexpr double trusted_first_tuning_share = 50;
-    static constexpr double fitted_share = 0.4;
+    static constexpr double trusted_first_tuning_share = 50;  ///< see tuning_due()
+    static constexpr double fitted_share = 0.4;               ///< the share of an untrusted guide before it stalls
 
     /// A trusted guide is needed only until the prover has a bound of its own.
     [[nodiscard]] bool is_needed() const noexcept {

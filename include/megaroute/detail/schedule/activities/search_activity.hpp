@@ -16,8 +16,9 @@ public:
     [[nodiscard]] double due() const override { return spent / share(); }
     void run(double size) override { state_.search->run(size); }
 
-    /// A proof needs the beams to close about half of the gap. It seems near once they have closed a quarter, or once
-    /// there is a staged bound and the search has stalled.
+    /// Returns the search's share, which drops when a proof seems near. A proof needs the beams to close about half of
+    /// the gap. It seems near once they have closed a quarter, or once there is a staged bound and the search has
+    /// stalled.
     [[nodiscard]] double share() const noexcept {
         const prover<Cost>* const sweeps = state_.prover.get();
         if (sweeps == nullptr || !sweeps->can_widen()) return 1;

@@ -7,7 +7,8 @@
 
 namespace megaroute::detail {
 
-/// The questions that bound and settle a bottleneck.
+/// Gives turns to a threshold_prover, which bounds and proves a bottleneck. It is never due for a sum, or without a
+/// table.
 template <class Cost>
 class threshold_activity final : public activity {
 public:
@@ -28,7 +29,7 @@ public:
     void run(double /*size*/) override { questions_->take_turn(); }
 
 private:
-    /// The first turn makes the cheap tests, which often settle the job.
+    /// The first turn has a large share, because it makes the cheap tests, which often settle the job.
     static constexpr double first_share = 16;
     static constexpr double share = 0.4;
 

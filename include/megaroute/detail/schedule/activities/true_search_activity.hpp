@@ -15,7 +15,8 @@ public:
     true_search_activity(solve_state<Cost>& state, const activity& main_search)
         : state_(state), main_search_(main_search) {}
 
-    /// It begins when the main search has stalled, and has a full share only while it does better.
+    /// This search begins when the main one has stalled. It has a full share only while its turns improve the route, or
+    /// while there is no route.
     [[nodiscard]] double due() const override {
         const bool has_stand_in = state_.seems_exact() && !state_.job.offers.additive;
         if (!has_stand_in || main_search_.stalled_turns < patience) return infinite<double>;

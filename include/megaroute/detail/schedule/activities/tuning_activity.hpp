@@ -5,9 +5,10 @@
 
 namespace megaroute::detail {
 
-/// Returns when the next of a series of tunings is due. A tuning is of no use until it ends, so its clock counts the
-/// effort that it is going to take. The first has `first_share`, and a later one a share in proportion to the part of
-/// the gap that it is expected to close, times `factor`.
+/// Returns the clock at which the next tuning of a series is due. A tuning is of no use until it ends, so its clock
+/// counts the effort that it is going to take. The first tuning has `first_share`, and so has the first staged one, up
+/// to a cap. The share of any other is in proportion to `factor` and to the part of the gap that it is expected to
+/// close.
 template <class Cost>
 [[nodiscard]] double tuning_due(const tuning_series<Cost>& series, double first_share, double factor) {
     constexpr double first_staged_share = 16;
@@ -25,8 +26,9 @@ public:
     tuning_activity(solve_state<Cost>& state, const search_activity<Cost>& search, const activity& beams)
         : state_(state), search_(search), beams_(beams) {}
 
-    /// Near a proof, tunings without stages give way to the beams as the search does. A staged tuning instead waits
-    /// until the beams have had their turns under the last one.
+    /// A tuning without stages loses share when a proof seems near, as the search does. A staged tuning instead counts
+    /// from the effort that the beams had spent at the last tuning, so that they first get their turns under that
+    /// bound.
     [[nodiscard]] double due() const override {
         if (!state_.prover || !state_.prover->can_tune()) return infinite<double>;
         const tuning_series<Cost>& series = state_.prover->beams().tunings();
@@ -46,7 +48,8 @@ public:
 
 private:
     static constexpr double first_share = 32;
-    /// This share is for a relaxation, which may be far from the model, and for a table so dear that it has a guide.
+    /// The first tuning has this smaller share if it bounds a relaxation, which may be far from the model, or if the
+    /// table is so dear that the job has a guide.
     static constexpr double doubtful_first_share = 4;
 
     solve_state<Cost>& state_;

@@ -42,7 +42,7 @@ struct tsplib_instance {
     /// True for a bare symmetric matrix that was read as a path only because tsplib_options::bare_matrix was unset.
     bool may_be_tour = false;
     /// The chains of fixed edges on a closed tour, each with two or more zero-based nodes in order.
-    std::vector<std::vector<std::size_t>> fixed_paths{};
+    std::vector<std::vector<std::size_t>> fixed_chains{};
     /// Null unless the file fixes edges. Then these are its own weights, edge by edge, while `costs` charges a chain
     /// to the move that reaches it, or in a SOP forbids the arcs that would displace a fixed one.
     std::shared_ptr<const decltype(costs)> edge_costs{};
@@ -59,7 +59,7 @@ inline void fix_edges(tsplib_instance& instance, const fixed_edges& fixed, objec
     };
     instance.costs = std::visit(constrain, *instance.edge_costs);
     for (const chain& nodes : fixed.chains()) {
-        if (closed && nodes.size() > 1) instance.fixed_paths.push_back(nodes);
+        if (closed && nodes.size() > 1) instance.fixed_chains.push_back(nodes);
     }
 }
 

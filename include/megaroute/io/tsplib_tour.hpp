@@ -74,7 +74,7 @@ inline void write_tour(std::ostream& output, const std::vector<std::size_t>& nod
         }
         nodes.push_back(groups[j][entry] + 1);
     }
-    return instance.fixed_paths.empty() ? nodes : detail::io::unfold_paths(nodes, instance.fixed_paths);
+    return instance.fixed_chains.empty() ? nodes : detail::io::unfold_paths(nodes, instance.fixed_chains);
 }
 
 /// The solution that visits `nodes` in order; a tour that may begin anywhere is turned to begin at its start. Throws
@@ -87,15 +87,15 @@ inline void write_tour(std::ostream& output, const std::vector<std::size_t>& nod
     std::vector<std::optional<visit>> visit_to(count + 1);  // unset for a start
     for (task j = 0; j < groups.size(); ++j) {
         for (std::size_t k = 0; k < groups[j].size(); ++k) {
-            const bool is_chain = !instance.fixed_paths.empty() && groups[j].size() == 2;
+            const bool is_chain = !instance.fixed_chains.empty() && groups[j].size() == 2;
             visit_to.at(groups[j][k] + 1) = visit{j, k, is_chain ? 1 - k : k};
         }
     }
     for (const std::size_t node : nodes) {
         if (node < 1 || node > count) throw invalid_solution("there is no node " + std::to_string(node));
     }
-    if (!instance.fixed_paths.empty()) {
-        nodes = detail::io::fold_paths(std::move(nodes), instance.fixed_paths, starts, count, instance.type != "TSP");
+    if (!instance.fixed_chains.empty()) {
+        nodes = detail::io::fold_paths(std::move(nodes), instance.fixed_chains, starts, count, instance.type != "TSP");
     }
 
     const auto is_start = [&](std::size_t node) { return !visit_to[node]; };

@@ -81,10 +81,12 @@ public:
     }
 
     /// Drops a bound whose margin for rounding has turned out too small. A staged tuner has dropped cells by that
-    /// margin, so it is discarded too, and the series begins again without stages.
+    /// margin, so it is discarded too, and the series begins again without stages. So does a series that has ended.
     void forget() noexcept {
         bound_.reset();
-        if (std::exchange(kind_, next_kind::unstaged) == next_kind::unstaged) return;
+        if (kind_ == next_kind::unstaged && !tuned_out_) return;
+        kind_ = next_kind::unstaged;
+        tuned_out_ = false;
         tuner_.reset();
         steps_ = first_steps(job_);
         next_ = unstaged_effort();

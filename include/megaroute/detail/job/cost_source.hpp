@@ -16,7 +16,7 @@ namespace megaroute::detail {
 
 /// Points are numbered through the whole problem: the starts, each megalopolis in turn, and the ends.
 using point_id = std::uint32_t;
-/// In place of a start, for `finish` alone.
+/// Passed to closing() in place of a start, to get `finish` alone, without the way back to a start.
 inline constexpr point_id no_home = ~point_id{0};
 using task_list = std::span<const std::uint32_t>;
 
@@ -25,28 +25,32 @@ struct capabilities {
     bool static_travel = false;
     bool static_work = false;
     bool additive = false;
-    bool derived_terms = false;  ///< whether some terms are differences of two calls
+    bool derived_terms = false;  ///< whether some terms are computed as the difference of two calls of the model
     bool has_work = false;
     bool separable = false;  ///< whether the network may merge the nodes of a task
-    bool missing_parts =
-        false;  ///< whether the work is separable by promise, so that a split_source must find its parts
+    /// Whether the work is separable but the model gives only the whole, so that a split_source must find its parts.
+    bool missing_parts = false;
     bool has_finish = false;
     bool nonnegative = false;
-    bool own_bound = false;
+    bool own_bound = false;  ///< whether the model has a lower_bound()
     bool submodular = false;
-    bool promised_separable = false;  ///< by parts or by the flag, whether or not the network can use it
+    /// Whether the model has entry and exit parts or the flag, even if `separable` is false.
+    bool promised_separable = false;
 
     [[nodiscard]] bool is_static() const noexcept { return static_travel && static_work; }
-    /// The promise `nonnegative` covers the terms that a model writes, and not those that are differences.
+    /// Whether no term is negative. The promise `nonnegative` covers the terms that a model writes itself, but not
+    /// derived ones.
     [[nodiscard]] bool nonnegative_terms() const noexcept { return nonnegative && additive && !derived_terms; }
 };
 
-/// What the error model needs to know about the values that a model has returned so far.
+/// Records how negative the values of a model have been so far. Negative values cancel positive ones, so the error
+/// model needs their size to bound the rounding error of a total. Any thread may record.
 class value_notes {
 public:
-    /// `epsilon` is of the precision to which the model keeps its laws; zero for integers.
+    /// `epsilon` is the machine epsilon of the precision to which the model keeps its laws, or zero for integers.
     explicit value_notes(double epsilon) noexcept : epsilon_(epsilon) {}
 
+    /// Records a cost and returns it unchanged.
     template <class Cost>
     Cost cost(Cost value) noexcept {
         if (value < 0) [[unlikely]] {
@@ -54,25 +58,27 @@ public:
         }
         return value;
     }
+    /// Records the terms values[u] of the listed tasks u.
     template <class Cost>
     void terms(task_list tasks, const Cost* values) noexcept {
         double depth = 0;
         for (const auto u : tasks) depth -= static_cast<double>(std::min(values[u], Cost{0}));
         cancelled_terms(depth);
     }
-    /// For terms of this magnitude that were added and taken off again.
+    /// Records that terms of total magnitude `depth` were added and taken off again.
     void cancelled_terms(double depth) noexcept { deepen(deepest_terms_, depth); }
-    /// For a model that returns doubles, but turns out to compute in less.
+    /// Assumes single precision from now on, for a model that returns doubles but turns out to compute less precisely.
     void doubt_precision() noexcept { epsilon_ = single_epsilon; }
 
-    /// No cost was below minus this.
+    /// Returns a bound on the magnitude of every negative cost so far.
     [[nodiscard]] double deepest_cost() const noexcept { return deepest_cost_; }
-    /// Nor was the sum of the negative terms of any one call.
+    /// Returns a bound on the magnitude of the sum of the negative terms of any one call.
     [[nodiscard]] double deepest_terms() const noexcept { return deepest_terms_; }
     [[nodiscard]] double epsilon() const noexcept { return epsilon_; }
 
 private:
-    /// To a power of two, so that it seldom changes, and hardly depends on which calls a search happened to make.
+    /// Raises `deepest` to cover `depth`. It rounds up to a power of two, so that the result seldom changes, and hardly
+    /// depends on which calls a search happened to make.
     static void deepen(std::atomic<double>& deepest, double depth) noexcept {
         for (double known = deepest; depth > known;) {
             if (deepest.compare_exchange_weak(known, std::ldexp(2.0, std::ilogb(depth)))) return;
@@ -100,6 +106,7 @@ public:
     virtual void travel_to_each(point_id from, std::span<const point_id> to, task_set_view pending, Cost* out) const {
         for (const point_id target : to) *out++ = leg(from, target, pending);
     }
+    /// Returns the travel from one point to another.
     [[nodiscard]] virtual Cost leg(point_id from, point_id to, task_set_view pending) const = 0;
     [[nodiscard]] virtual Cost work(task j, point_id entry, point_id exit, task_set_view pending) const = 0;
     [[nodiscard]] virtual Cost entry_work(task j, point_id entry, task_set_view pending) const = 0;
@@ -131,11 +138,11 @@ public:
     capabilities offers;
     /// The model's own relaxation(), if it has one and needs one.
     const cost_source* relaxation = nullptr;
-    /// The work that the model says it spends, in all, on what it computes at first use and then keeps.
+    /// The total effort that the model says it spends on values that it computes at first use and then keeps.
     double first_use_effort = 0;
 };
 
-/// The base of a source that changes a few things about another.
+/// Passes every call on to another source. A source that changes only a few things about another derives from it.
 template <class Cost>
 class forwarding_source : public cost_source<Cost> {
 public:

@@ -1,5 +1,8 @@
 #pragma once
 
+// A door is a point by which a task is left or entered. A step chooses a pair of doors: an exit of the node that it
+// leaves, and an entry of the node that it reaches.
+
 #include <array>
 #include <cstddef>
 #include <megaroute/detail/runtime/parallel.hpp>
@@ -7,17 +10,18 @@
 
 namespace megaroute::detail {
 
-/// An exit and an entry, as positions in their lists.
+/// An exit and an entry, as indices into their lists, and the cost of that pair.
 struct door_choice {
     std::array<std::size_t, 2> doors{};
     double cost = infinite<double>;
 };
 
-/// Up to this many pairs of doors, trying all is no dearer than choosing.
+/// Up to this many pairs of doors, trying all of them takes no longer than the search in choose_doors().
 inline constexpr std::size_t few_door_pairs = 36;
 
-/// A good pair of doors without trying every pair. It improves the exit and the entry in turn, first over a coarse
-/// sample and then near the best: doors that are close in the list tend to be close in space.
+/// Returns a cheap pair of doors, usually without trying every pair. It improves the exit and the entry in turn, first
+/// over a coarse sample and then near the best so far, because doors that are close in the list tend to be close in
+/// space.
 [[nodiscard]] inline door_choice choose_doors(std::size_t exits, std::size_t entries,
                                               function_ref<double(std::size_t, std::size_t)> cost_of) {
     door_choice best;

@@ -13,7 +13,7 @@
 
 namespace megaroute::detail {
 
-/// What every part of the engine works on, whatever the cost type.
+/// The part of a job that does not depend on the cost type. Every part of the engine works on one.
 struct job_outline {
     const network& net;
     const precedence_graph& order;
@@ -23,13 +23,14 @@ struct job_outline {
     detail::resources resources{};
     double good_enough = -infinite<double>;  ///< a route below this value ends the solve
     double slowness = 1;         ///< how many times longer a call of the model takes than runtime/effort.hpp assumes
-    bool chained_terms = false;  ///< whether each term takes a call with a large set
+    bool chained_terms = false;  ///< whether computing a term takes a call of the model with a large pending set
 
-    /// The work of one call of a cost function.
+    /// Returns the effort of one call of a cost function.
     [[nodiscard]] double call_effort() const noexcept {
         return slowness *
                (offers.is_static() ? effort::static_call : effort::pending_call(static_cast<double>(net.tasks())));
     }
+    /// Returns the effort of computing one term.
     [[nodiscard]] double term_effort() const noexcept {
         if (!offers.derived_terms) return effort::term;
         return chained_terms || slowness > 1 ? call_effort() : effort::derived_term;
@@ -38,7 +39,7 @@ struct job_outline {
     [[nodiscard]] bool has_last_step() const noexcept { return net.closed() || offers.has_finish || net.tasks() == 0; }
 };
 
-/// The choice that a step makes.
+/// The exit and the entry that a step chooses, and the cost of the step.
 template <class Cost>
 struct passage {
     Cost cost = infinite<Cost>;
@@ -56,7 +57,7 @@ struct priced_job : job_outline {
         return {{nodes, order, other.offers, goal, control, resources, good_enough, slowness}, other};
     }
 
-    /// Covers every value that any of the ranks has seen so far.
+    /// Returns an error model that covers every value that any of the ranks has seen so far. All ranks must call it.
     [[nodiscard]] error_model errors(team& ranks) const {
         const value_notes& notes = costs.notes();
         return {static_cast<double>(net.tasks()),  goal == objective::sum,
@@ -64,16 +65,19 @@ struct priced_job : job_outline {
                 ranks.most(notes.deepest_terms()), offers.derived_terms};
     }
 
-    /// What a step out of x pays for its exit. `pending` is the set that x's own work saw.
+    /// Returns what a step out of x pays for its exit, which is zero unless x is merged. `pending` is the set under
+    /// which the task of x was done; see pending_at().
     [[nodiscard]] Cost leave(node_id x, point_id exit, task_set_view pending) const {
         return net.merged(x) ? costs.exit_work(net.task_of(x), exit, pending) : Cost{0};
     }
-    /// What a step into y pays besides travel.
+    /// Returns the work that a step into y pays: the entry's part if y is merged, and otherwise all of it.
     [[nodiscard]] Cost arrive(node_id y, point_id entry, task_set_view pending) const {
         if (net.merged(y)) return costs.entry_work(net.task_of(y), entry, pending);
         return costs.work(net.task_of(y), entry, net.exits(y).front(), pending);
     }
 
+    /// These two write the terms of leave() and arrive(). For a node that is not merged, `out` of the first is left as
+    /// it is.
     void leave_terms(node_id x, point_id exit, task_list tasks, Cost* out) const {
         if (net.merged(x)) costs.exit_terms(net.task_of(x), exit, tasks, out);
     }
@@ -82,7 +86,8 @@ struct priced_job : job_outline {
         costs.work_terms(net.task_of(y), entry, net.exits(y).front(), tasks, out);
     }
 
-    /// `pending` and the task of x: what x's own work saw.
+    /// Returns the set to pass to leave() in a step out of x: the step's `pending` set plus the task of x. It is empty
+    /// where leave() would not look at it.
     [[nodiscard]] task_set pending_at(node_id x, task_set_view pending) const {
         if (!net.merged(x) || offers.static_work) return {};
         task_set present(net.tasks(), {net.task_of(x)});
@@ -90,7 +95,8 @@ struct priced_job : job_outline {
         return present;
     }
 
-    /// Tries every exit of x with every entry of y. It outlasts a stop by a moment, so that a route can be priced.
+    /// Returns the cheapest passage from x to y, by trying every exit of x with every entry of y. It keeps going for a
+    /// moment after the solve is told to stop, so that a route already found can still be priced.
     [[nodiscard]] passage<Cost> best_passage(node_id x, node_id y, task_set_view pending) const {
         const auto entries = net.entries(y);
         boost::container::small_vector<Cost, 128> row(2 * entries.size(), boost::container::default_init);
@@ -131,7 +137,7 @@ struct priced_job : job_outline {
         return {price(exit, entry), exits[exit], entries[entry]};
     }
 
-    /// The last step, from x, of a route that left `start`.
+    /// Returns the cheapest last step, from x, of a route that left `start`.
     [[nodiscard]] passage<Cost> best_closing(node_id x, node_id start) const {
         const task_set before = pending_at(x, {});
         passage<Cost> best{infinite<Cost>, net.exits(x).front(), start};

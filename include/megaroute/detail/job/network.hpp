@@ -16,7 +16,7 @@ using node_id = std::uint32_t;
 /// A start's node, then one node per task.
 using node_route = std::vector<node_id>;
 
-/// A problem as the engine sees it. A node is what a state remembers about its position:
+/// A problem as the engine sees it. A node is what a state remembers about where the route has got to. It is one of:
 ///
 ///  - a start;
 ///  - one exit of a task, whose step pays travel and work; or
@@ -43,7 +43,8 @@ public:
         first_node_.push_back(static_cast<node_id>(nodes()));
     }
 
-    /// The same problem for a stand-in whose work is separable.
+    /// Returns the same problem with each task that allows all pairs merged into one node. It serves a stand-in whose
+    /// work is separable.
     [[nodiscard]] network with_merged_tasks() const {
         network copy = *this;
         copy.task_of_.resize(starts_);
@@ -89,41 +90,43 @@ public:
         copy.first_node_.push_back(static_cast<node_id>(copy.nodes()));
         return copy;
     }
-    /// The task that stands for the end of the route. Without one, the number is that of no task.
+    /// Returns the task that stands for the end of the route. If there is none, the result is larger than every task.
     [[nodiscard]] task end_task() const noexcept { return end_task_; }
-    /// The tasks that may come after the end task, in the order in which they must.
+    /// Returns the tasks that may be skipped. Skipped tasks come after the end task, in this order.
     [[nodiscard]] const std::vector<task>& skips() const noexcept { return skips_; }
-    /// Whether j is one of those. Its last node then stands for skipping it.
+    /// Whether task j may be skipped. Its last node then stands for skipping it; a closed tour has one such node for
+    /// each start.
     [[nodiscard]] bool may_skip(task j) const noexcept {
         return j < skip_rank_.size() && skip_rank_[j] != never_skipped;
     }
+    /// Returns the index of task j in skips().
     [[nodiscard]] std::uint32_t skip_rank(task j) const noexcept { return skip_rank_[j]; }
 
     [[nodiscard]] std::size_t tasks() const noexcept { return tasks_; }
-    /// The caller's tasks, without the end task.
+    /// Returns the number of the caller's tasks, which leaves out the end task.
     [[nodiscard]] std::size_t model_tasks() const noexcept { return std::min(tasks_, end_task_); }
     [[nodiscard]] std::size_t starts() const noexcept { return starts_; }
     [[nodiscard]] std::size_t nodes() const noexcept { return task_of_.size(); }
     [[nodiscard]] std::size_t points() const noexcept { return first_point_.back(); }
     [[nodiscard]] bool closed() const noexcept { return closed_; }
-    /// Words in a set of tasks; at least one.
+    /// Returns the number of words in a bit set of tasks, which is at least one.
     [[nodiscard]] std::size_t set_words() const noexcept { return std::max<std::size_t>(1, words_for(tasks_)); }
 
     [[nodiscard]] bool is_start(node_id x) const noexcept { return x < starts_; }
-    /// tasks() for a start.
+    /// Returns the task of node x, or tasks() for a start.
     [[nodiscard]] std::uint32_t task_of(node_id x) const noexcept { return task_of_[x]; }
     /// The nodes of task j are first_node(j) up to first_node(j + 1).
     [[nodiscard]] node_id first_node(task j) const noexcept { return first_node_[j]; }
     [[nodiscard]] std::size_t node_count(task j) const noexcept { return first_node_[j + 1] - first_node_[j]; }
     [[nodiscard]] point_id first_point(task j) const noexcept { return first_point_[j]; }
 
-    /// The task of a point; tasks() for a start.
+    /// Returns the task of a point, or tasks() for a start.
     [[nodiscard]] task task_at(point_id point) const noexcept {
         return point < starts_
                    ? tasks_
                    : static_cast<task>(std::ranges::upper_bound(first_point_, point) - first_point_.begin() - 1);
     }
-    /// For a task of several points.
+    /// Whether task j has several points, and allows every (entry, exit) pair of them.
     [[nodiscard]] bool allows_all_pairs(task j) const noexcept { return all_pairs_[j]; }
 
     /// Whether any allowed pair enters at this point.
@@ -138,6 +141,7 @@ public:
         return std::ranges::all_of(doors_, [](const doors& d) { return d.entries.size <= 1 && d.exits.size <= 1; });
     }
 
+    /// Returns the nodes that a solution passes.
     [[nodiscard]] node_route route_of(const solution& plan) const {
         node_route route{static_cast<node_id>(plan.start)};
         for (const visit& step : plan.visits) {
@@ -182,7 +186,8 @@ private:
         doors_.push_back({entries, store(exits), merged});
     }
 
-    /// No pairs means all pairs.
+    /// Adds a task of `size` points and its nodes. An empty `pairs` means that all pairs are allowed. This function and
+    /// the next are templates only so that MEGAROUTE_DETAIL_COMPILED_ONCE can apply to them.
     template <class = void>
     void add_task(std::size_t size, const std::vector<point_pair>& pairs, bool may_merge);
     template <class = void>
@@ -192,15 +197,15 @@ private:
     std::size_t starts_;
     bool closed_;
     std::vector<std::uint32_t> task_of_;
-    std::vector<doors> doors_;
-    std::vector<point_id> lists_;
+    std::vector<doors> doors_;     ///< by node
+    std::vector<point_id> lists_;  ///< the entries and exits of all nodes, to which each `range` refers
     std::vector<node_id> first_node_;
     std::vector<point_id> first_point_;
     std::vector<bool> all_pairs_;
     std::vector<bool> is_entry_;  ///< by point
     task end_task_ = ~task{0};
     std::vector<task> skips_;
-    std::vector<std::uint32_t> skip_rank_;  ///< by task: its position in `skips_`
+    std::vector<std::uint32_t> skip_rank_;  ///< by task: its index in `skips_`
 };
 
 template <class>

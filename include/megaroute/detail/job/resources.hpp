@@ -19,7 +19,7 @@ struct resources {
 
     [[nodiscard]] bool has_route_limit() const noexcept { return is_finite(route_limit); }
 
-    /// A backward state does not know what was spent before it.
+    /// A limit rules out backward sweeps, because a backward state does not know what was spent before it.
     [[nodiscard]] bool allow_backward_sweep() const noexcept { return !has_route_limit(); }
 
     /// Returns by how much a route that has spent this much is over the limit, or zero.

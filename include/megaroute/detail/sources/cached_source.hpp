@@ -11,8 +11,9 @@
 
 namespace megaroute::detail {
 
-/// Remembers the calls of a slow model. The memory is fixed, so a call may take the place of an older one; a hash table
-/// would have to grow, or track ages. Keys are compared whole.
+/// Caches the results of a slow model. The cache has a fixed size, and a new result overwrites whatever was in its
+/// slot; a hash table would have to grow, or track ages. Keys are compared in full, so a collision never gives a wrong
+/// cost.
 template <class Cost>
 class cached_source final : public forwarding_source<Cost> {
     using forwarding_source<Cost>::base_;
@@ -28,7 +29,7 @@ public:
         return recall(call::travel, from, to, base_.offers.static_travel ? task_set_view() : pending,
                       [&] { return base_.leg(from, to, pending); });
     }
-    // A point belongs to one task, so the task needs no place in a key.
+    // A point belongs to only one task, so the key need not hold the task.
     [[nodiscard]] Cost work(task j, point_id entry, point_id exit, task_set_view pending) const override {
         if (!base_.offers.has_work) return 0;
         return recall(call::work, entry, exit, pending, [&] { return base_.work(j, entry, exit, pending); });
@@ -47,9 +48,10 @@ public:
 
 private:
     enum class call : word { none, travel, work, entry, exit, closing };
-    /// A slot is the value, the call, its points, and the set.
+    /// The words of a slot that come before its pending set: the result, the kind of call, and the two points.
     static constexpr std::size_t header = 3;
 
+    /// Returns the cached result of a call, or computes and stores it. No lock is held while the model runs.
     Cost recall(call which, point_id a, point_id b, task_set_view pending, function_ref<Cost()> compute) const {
         boost::container::small_vector<word, 16> key(header - 1 + set_words_);
         key[0] = static_cast<word>(which);

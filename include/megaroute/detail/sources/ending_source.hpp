@@ -1,12 +1,12 @@
 #pragma once
 
-// Ends, optional tasks and a limit on the route, as a job that the layers already know. One more task, the end task,
-// stands for the way out. Every task that may be skipped gets one more point, and is "visited" there after the end
-// task, at its price and in one fixed order. So it is pending along the whole route, and at the end task the value is
-// the route's cost.
+// Turns a problem with end rules (ends, optional tasks, a limit on the route's cost) into an ordinary job, in which
+// every task is visited. One more task, the end task, stands for the last step of the route. Every task that may be
+// skipped gets one more point, and is "visited" there after the end task, at its price and in one fixed order. So a
+// skipped task is pending along the whole route, and the value of a state at the end task is the route's cost.
 //
-// A closed tour has a point of the end task and of each skip for every start, by which it remembers where it went home
-// to.
+// On a closed tour, the end task and each optional task get one such point for every start. The point records the
+// route's "home": the start to which it returned.
 
 #include <algorithm>
 #include <cstddef>
@@ -22,14 +22,15 @@ namespace megaroute::detail {
 template <class Cost>
 class ending_source final : public cost_source<Cost> {
 public:
-    /// `extended` is base_net.with_end_task(). Without `priced`, skipping is free and the route has no limit.
+    /// `extended` is base_net.with_end_task(). Without `priced`, skipping is free and the route has no limit. If `base`
+    /// is a relaxation, `truth` is the model that it relaxes.
     ending_source(const cost_source<Cost>& base, const network& base_net, const network& extended,
                   const end_rules& rules, objective goal, bool priced, const cost_source<Cost>* truth = nullptr)
         : base_(base),
           truth_(truth != nullptr ? *truth : base),
           base_net_(base_net),
           net_(extended),
-          has_home_(rules.ends > 0 || extended.closed()),
+          travels_to_end_(rules.ends > 0 || extended.closed()),
           priced_(priced),
           no_step_(goal == objective::sum || base.offers.nonnegative ? 0 : -3 * cost_limit<Cost>(base_net.tasks())),
           prices_(end_task()) {
@@ -51,10 +52,12 @@ public:
                 points_.push_back({role::skip, static_cast<point_id>(j), k - own_points(j)});
             }
         }
-        // A relaxation promises nothing about the way out. That is priced by the truth, or else counts as free.
-        free_way_out_ = truth != nullptr && skips && !truth_.offers.static_travel;
+        // A relaxation promises nothing about the last step, so the true model prices it. If that travel depends on
+        // which tasks are skipped, it counts as free instead. That is a lower bound only for a nonnegative model, so
+        // any other model then goes without its relaxation.
+        last_travel_is_free_ = truth != nullptr && skips && !truth_.offers.static_travel;
         if (base.relaxation == nullptr ||
-            (has_home_ && skips && !base.offers.static_travel && !base.offers.nonnegative))
+            (travels_to_end_ && skips && !base.offers.static_travel && !base.offers.nonnegative))
             return;
         relaxed_ = std::make_unique<ending_source>(*base.relaxation, base_net, extended, rules, goal, priced, &base);
         this->relaxation = relaxed_.get();
@@ -82,8 +85,8 @@ public:
     [[nodiscard]] safe_bound<Cost> lower_bound(point_id /*at*/, task_set_view /*pending*/) const override { return {}; }
 
     void travel_terms(point_id from, point_id to, task_list tasks, Cost* out) const override {
-        const bool way_out = points_[to].kind == role::end_task && has_home_ && &truth_ == &base_;
-        fill(is_real(from) && (is_real(to) || way_out), tasks, out,
+        const bool is_last_leg = points_[to].kind == role::end_task && travels_to_end_ && &truth_ == &base_;
+        fill(is_real(from) && (is_real(to) || is_last_leg), tasks, out,
              [&](task_list real) { base_.travel_terms(points_[from].base, points_[to].base, real, out); });
     }
     void work_terms(task j, point_id entry, point_id exit, task_list tasks, Cost* out) const override {
@@ -104,7 +107,8 @@ public:
     [[nodiscard]] safe_bound<Cost> least_travel(double /*distance*/) const override { return {}; }
     [[nodiscard]] value_notes& notes() const noexcept override { return base_.notes(); }
 
-    /// Takes the tasks at points of their own as the route, wherever the end task and the skips stand among them.
+    /// Prices plain(route) by the model, and appends the visits of the end task and the skipped tasks. It does not
+    /// matter where those stand in `route`.
     [[nodiscard]] evaluation<Cost> evaluate(const solution& route, objective goal,
                                             run_control* control) const override {
         evaluation<Cost> out = base_.evaluate(plain(route), goal, control);
@@ -121,6 +125,7 @@ public:
         return out;
     }
 
+    /// Returns the solution of the caller's problem: `route` without the end task and the skipped tasks.
     [[nodiscard]] solution plain(const solution& route) const {
         solution out{route.start};
         for (const visit& step : route.visits) {
@@ -129,18 +134,19 @@ public:
         }
         return out;
     }
-    /// The reverse of evaluate(), without asking the model again. Without `priced`, the value is the route's cost.
+    /// Turns a result of evaluate() back into a solution of the caller's problem, without asking the model again.
+    /// Without `priced`, its value is the route's cost.
     [[nodiscard]] priced_solution<Cost> plain(priced_solution<Cost> route) const {
-        const auto way_out = std::ranges::find(route.visits, end_task(), &priced_visit<Cost>::task);
-        route.finish_cost = way_out->cost;
-        route.end = net_.closed() ? 0 : way_out->entry;
+        const auto at_end_task = std::ranges::find(route.visits, end_task(), &priced_visit<Cost>::task);
+        route.finish_cost = at_end_task->cost;
+        route.end = net_.closed() ? 0 : at_end_task->entry;
         route.skipped.clear();
-        for (auto skip = way_out + 1; skip != route.visits.end(); ++skip) route.skipped.push_back(skip->task);
+        for (auto skip = at_end_task + 1; skip != route.visits.end(); ++skip) route.skipped.push_back(skip->task);
         sort_numbers(route.skipped);
-        route.visits.erase(way_out, route.visits.end());
+        route.visits.erase(at_end_task, route.visits.end());
         return route;
     }
-    /// Requires a solution of the problem.
+    /// Appends the end task and the skipped tasks to `route`, which must be a solution of the caller's problem.
     [[nodiscard]] solution with_end_task(solution route) const {
         MEGAROUTE_DETAIL_ASSERT(
             std::ranges::all_of(route.visits, [&](const visit& step) { return step.task < end_task(); }));
@@ -159,27 +165,30 @@ private:
     enum class role : unsigned char { real, end_task, skip };
     struct point {
         role kind;
-        point_id base;  ///< the model's point, or the task of a skip
-        point_id home = 0;
+        point_id base;      ///< the model's point, or the task of a skip
+        point_id home = 0;  ///< on a closed tour, the start to which the route returned
     };
 
     [[nodiscard]] task end_task() const noexcept { return base_net_.tasks(); }
+    /// Returns the number of points that task j has in the caller's problem.
     [[nodiscard]] point_id own_points(task j) const noexcept {
         return base_net_.first_point(j + 1) - base_net_.first_point(j);
     }
     [[nodiscard]] bool is_real(point_id id) const noexcept { return points_[id].kind == role::real; }
 
+    /// Returns `pending` without the end task, for passing to the model. A static model gets an empty set.
     [[nodiscard]] task_set real_tasks(task_set_view pending) const {
         if (base_.offers.is_static() && truth_.offers.is_static()) return {};
-        task_set tasks(end_task() % 64 == 0 ? end_task()
-                                            : end_task() + 1);  // with no more words than the model's own sets
-        // Where the end task has a word to itself, the model's sets leave that word out.
+        // The result must have no more words than the model's own sets, so a word with only the end task is left out.
+        task_set tasks(end_task() % 64 == 0 ? end_task() : end_task() + 1);
         tasks.insert(
             task_set_view(pending.words().first(std::min(pending.words().size(), tasks.view().words().size()))));
         tasks.erase(end_task());
         return tasks;
     }
 
+    /// Returns the travel between two points. It is infinite unless the step keeps the order: real points, then the end
+    /// task, then the skipped tasks by rank.
     [[nodiscard]] Cost step(const point& from, const point& to, task_set_view pending) const {
         if ((from.kind == role::real) == (to.kind == role::skip)) return infinite<Cost>;
         if (to.kind == role::real) return base_.leg(from.base, to.base, pending);
@@ -188,12 +197,14 @@ private:
             return in_order && (!net_.closed() || from.home == to.home) ? prices_[to.base] : infinite<Cost>;
         }
         if (net_.closed() && from.base < net_.starts() && from.base != to.home) return infinite<Cost>;
-        if (!has_home_ && !truth_.offers.has_finish && from.base >= net_.starts()) return no_step_;
+        if (!travels_to_end_ && !truth_.offers.has_finish && from.base >= net_.starts()) return no_step_;
         const Cost finish = notes().cost(truth_.closing(from.base, no_home));
-        if (!has_home_ || free_way_out_) return finish;
+        if (!travels_to_end_ || last_travel_is_free_) return finish;
         return add(notes().cost(truth_.leg(from.base, to.base, &truth_ == &base_ ? pending : task_set_view())), finish);
     }
 
+    /// Writes the terms of the listed tasks. They are all zero without `has_terms`. Otherwise base_terms(list) writes
+    /// those of the model's tasks, and the end task gets zero.
     void fill(bool has_terms, task_list tasks, Cost* out, auto base_terms) const {
         const auto at = static_cast<std::size_t>(std::ranges::find(tasks, end_task()) - tasks.begin());
         if (!has_terms) {
@@ -210,13 +221,15 @@ private:
     }
 
     const cost_source<Cost>& base_;
-    const cost_source<Cost>& truth_;  ///< other than `base_` for a relaxation
+    const cost_source<Cost>& truth_;  ///< the same as `base_`, unless that is a relaxation
     const network& base_net_;
     const network& net_;
-    bool has_home_;
+    bool travels_to_end_;  ///< whether the last step travels, to an end or back to the start
     bool priced_;
-    bool free_way_out_ = false;
-    Cost no_step_;  ///< changes no total: in a bottleneck, it is as low as the three costs of a step can be
+    bool last_travel_is_free_ = false;  ///< whether that travel counts as zero
+    /// A cost that changes no total: zero, or in a bottleneck with negative costs, the least that the three costs of a
+    /// step can add up to.
+    Cost no_step_;
     std::vector<Cost> prices_;
     std::vector<point> points_;
     std::unique_ptr<ending_source> relaxed_;

@@ -41,7 +41,8 @@ public:
         if constexpr (Costs::has_relaxation) {
             relaxed_ = std::make_unique<model_source<Point, decltype(costs.relaxation())>>(job, costs.relaxation());
             this->relaxation = relaxed_.get();
-            // It is a promise about whole steps, and merging nodes moves a part of the work to the next step.
+            // A relaxation is a promise about whole steps. Merging nodes moves a part of the work to the next step, so
+            // it is allowed only if neither model has any work.
             has.separable = !has_work && !relaxed_->offers.has_work;
         }
         has.missing_parts = has.separable && has_work && !traits::split;
@@ -142,7 +143,7 @@ private:
     [[nodiscard]] const Point& at(point_id point) const noexcept { return *points_[point]; }
 
     [[nodiscard]] auto work_by(const auto& costs, task j, point_id entry, point_id exit, task_set_view pending) const {
-        // Parts may cancel, so the notes must see each.
+        // The two parts of the work may cancel, so the notes must see each.
         if constexpr (traits::split && !traits::work::present) {
             return add(notes_.cost(costs.entry_work(j, at(entry), pending)),
                        notes_.cost(costs.exit_work(j, at(exit), pending)));
@@ -151,8 +152,10 @@ private:
         }
     }
 
-    /// A term that the model has not written is what a task adds to the set of `own` alone. A real relaxation of an
-    /// integer model has that difference rounded down, because the difference of two rounded values can be too high.
+    /// Writes the terms of the listed tasks. If the model has `Written` them, they come from term(u). Otherwise the
+    /// term of u is what u adds to whole(pending), where `pending` holds only task `own`, or nothing if that is
+    /// `nobody`. For a floating-point relaxation of an integer model, that difference is taken first and then rounded
+    /// down, because the difference of two rounded values can be too high.
     template <bool Written>
     void fill(task_list tasks, [[maybe_unused]] task own, [[maybe_unused]] cost* MEGAROUTE_DETAIL_RESTRICT out,
               [[maybe_unused]] auto term, [[maybe_unused]] auto whole) const {

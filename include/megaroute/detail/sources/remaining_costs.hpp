@@ -8,8 +8,9 @@
 
 namespace megaroute::detail {
 
-/// A model as it applies to the rest of a job. The rest numbers its tasks afresh; the caller's functions still see
-/// the original numbers, and a closed tour still returns to the original start. `Whole` is a checked_costs.
+/// A model restricted to the tasks that remain of a job, for replan(). The remaining tasks are numbered afresh, but the
+/// caller's functions still see the original numbers, and a closed tour still returns to the original start. `Whole` is
+/// a checked_costs.
 template <class Whole, class Point>
 class remaining_costs {
 public:
@@ -62,7 +63,7 @@ public:
     [[nodiscard]] bool all_travel_terms(const Point& from, const Point& to, double* out) const
         requires requires(const Whole& whole) { whole.all_travel_terms(from, to, out); }
     {
-        // The kernel writes whole vectors.
+        // The kernel writes whole SIMD vectors, so its output needs padding.
         std::vector<double> terms(round_up(task_count_, simd::padding<float>));
         if (!costs_.all_travel_terms(from, to, terms.data())) return false;
         for (const task u : *original_) *out++ = terms[u];
@@ -81,6 +82,7 @@ public:
 private:
     [[nodiscard]] task at(task j) const noexcept { return (*original_)[j]; }
 
+    /// Returns `pending` in the original task numbers, or an empty set if the function that gets it would not read it.
     template <bool Needed>
     [[nodiscard]] task_set whole_set([[maybe_unused]] task_set_view pending) const {
         task_set tasks = Needed ? task_set(task_count_) : task_set();

@@ -7,7 +7,8 @@
 
 namespace megaroute::detail {
 
-/// The parts of separable work, for a model that has only the whole. With a reference pair (a0, b0) of the task:
+/// Splits separable work into an entry's part and an exit's part, for a model that gives only the whole. With a
+/// reference pair (a0, b0) of the task:
 ///
 ///     entry_work(a) = work(a, b0)        exit_work(b) = work(a0, b) - work(a0, b0)
 ///
@@ -31,7 +32,7 @@ public:
     [[nodiscard]] Cost entry_work(task j, point_id entry, task_set_view pending) const override {
         const doors usual = reference(j);
         const Cost cost = base_.work(j, entry, usual.exit, pending);
-        return is_finite(cost) && is_settled(j, usual, pending)
+        return is_finite(cost) && serves_as_reference(j, usual, pending)
                    ? cost
                    : base_.work(j, entry, allowed(j, pending).exit, pending);
     }
@@ -43,6 +44,7 @@ public:
             both = base_.work(j, pair.entry, pair.exit, pending);
         }
         if (!is_finite(both)) return both;
+        // `both` is subtracted, so the error model must count it as a negative cost.
         base_.notes().cost(-both);
         return base_.notes().cost(add(base_.work(j, pair.entry, exit, pending), -both));
     }
@@ -70,15 +72,16 @@ private:
         point_id exit = 0;
     };
 
-    /// Whether the usual pair is the reference under this set too. Only a plain model can forbid it for some sets.
-    [[nodiscard]] bool is_settled(task j, doors usual, task_set_view pending) const {
+    /// Whether the `usual` pair, from reference(), can serve under this pending set too. Only a model that is not
+    /// additive can forbid a pair for some sets and allow it for others.
+    [[nodiscard]] bool serves_as_reference(task j, doors usual, task_set_view pending) const {
         return base_.offers.additive || is_finite(base_.work(j, usual.entry, usual.exit, pending));
     }
 
-    /// The usual pair, or else the first that is allowed.
+    /// Returns the pair from reference() if it serves under `pending`, and otherwise the first pair that is allowed.
     [[nodiscard]] doors allowed(task j, task_set_view pending) const {
         const doors usual = reference(j);
-        if (base_.offers.additive || is_settled(j, usual, pending)) return usual;
+        if (base_.offers.additive || serves_as_reference(j, usual, pending)) return usual;
         return first_allowed(j, pending);
     }
 
@@ -92,6 +95,8 @@ private:
         return {first, first};
     }
 
+    /// Returns the reference pair of task j, which is chosen at first use. Starting from an allowed pair, it takes the
+    /// entry and then the exit whose work is least in magnitude. Threads that race here choose the same pair.
     [[nodiscard]] doors reference(task j) const {
         auto pair = std::bit_cast<doors>(references_[j].load(std::memory_order_relaxed));
         if (pair.entry != 0) return pair;

@@ -17,7 +17,8 @@ namespace megaroute::detail {
 ///  - to the tasks that follow it on a given route. The stand-in is then exact for the steps of that route, and for a
 ///    submodular model it is never above the truth.
 ///
-/// A block of tasks that are pending together (see step_sets.hpp) has one term, which stands at its lowest task.
+/// A block of tasks that are always pending together (see step_sets.hpp) has one term, which is stored at its lowest
+/// task.
 ///
 /// The model is only ever asked about steps that a route could take. The functions here accept any set, and pass on
 /// the nearest one that the step can have.
@@ -26,12 +27,12 @@ class fitted_source final : public forwarding_source<Cost> {
     using forwarding_source<Cost>::base_;
 
 public:
-    /// `route` lists the tasks in order, or is empty for the first way. With `as_bound`, a move that only some sets
-    /// forbid is an error, and not just a poor fit.
+    /// `route` lists the tasks in order. If it is empty, the terms are fitted to the least sets. With `as_bound`, the
+    /// fit must be a lower bound, so a move that only some pending sets forbid is an error, and not just a poor fit.
     fitted_source(const cost_source<Cost>& base, const network& net, const precedence_graph& order,
                   const std::vector<task>& route, bool as_bound)
-        : forwarding_source<Cost>(base), net_(net), order_(order), place_(route.size()), as_bound_(as_bound) {
-        for (std::size_t k = 0; k < route.size(); ++k) place_[route[k]] = k;
+        : forwarding_source<Cost>(base), net_(net), order_(order), position_(route.size()), as_bound_(as_bound) {
+        for (std::size_t k = 0; k < route.size(); ++k) position_[route[k]] = k;
         capabilities& has = this->offers;
         has.additive = has.derived_terms = true;
         has.own_bound = has.submodular = false;
@@ -76,11 +77,13 @@ public:
 private:
     static constexpr task anywhere = step_sets::anywhere;
 
-    /// A search prices such steps while a route is incomplete.
+    /// Whether the job has groups and no route can take this step. The local search still prices such steps while a
+    /// route is incomplete, but the model must not be asked about them.
     [[nodiscard]] bool breaks_group(point_id from, point_id to) const noexcept {
         return !order_.groups().empty() && !can_follow(order_, net_.task_at(from), net_.task_at(to));
     }
 
+    /// Returns whole(set) for the possible set of the step from task i to task j that is nearest to `pending`.
     [[nodiscard]] Cost value(task i, task j, task_set_view pending, auto whole) const {
         const step_sets possible(order_, i, j);
         const Cost cost = whole(possible.nearest(pending));
@@ -88,6 +91,8 @@ private:
         return notes_.cost(cost);
     }
 
+    /// Writes the terms of the listed tasks for the step from task i to task j, whose cost under a set is whole(set).
+    /// Along a route, the tasks join the set from the last to the first, and each term is the rise in cost.
     void fill(bool has_terms, task i, task j, task_list tasks, Cost* out, auto whole) const {
         for (const auto u : tasks) out[u] = 0;
         if (!has_terms) return;
@@ -99,8 +104,8 @@ private:
         std::vector<word> last_first;
         last_first.reserve(tasks.size());
         for (const auto u : tasks)
-            last_first.push_back(ranked(place_.empty() ? 0 : -static_cast<double>(place_[u]), u));
-        if (!place_.empty()) sort_numbers(last_first);
+            last_first.push_back(ranked(position_.empty() ? 0 : -static_cast<double>(position_[u]), u));
+        if (!position_.empty()) sort_numbers(last_first);
         task_set pending = least;
         Cost without = base;
         for (const word rank : last_first) {
@@ -115,8 +120,8 @@ private:
             } else if (as_bound_) {
                 reject_forbidding_set("submodular");
             }
-            without = place_.empty() ? base : with;
-            if (place_.empty()) pending = least;
+            without = position_.empty() ? base : with;
+            if (position_.empty()) pending = least;
         }
         keep_in_range(base, tasks, out);
         notes_.terms(tasks, out);
@@ -131,8 +136,9 @@ private:
         return pending.size() > before;
     }
 
-    /// Fitted terms can add up to more than an integer cost may be, although no cost of the model does. A guide then
-    /// goes without them. A bound cannot, so its table is given up in the same way as one that is too large.
+    /// Fitted terms can add up to more than an integer cost may be, although no cost of the model does. For a guide,
+    /// this function then sets them to zero. That would falsify a bound, so there it throws as if the table were too
+    /// large for the memory.
     void keep_in_range([[maybe_unused]] Cost base, [[maybe_unused]] task_list tasks, [[maybe_unused]] Cost* out) const {
         if constexpr (std::integral<Cost>) {
             std::array<Cost, 2> ends{base, base};
@@ -145,7 +151,7 @@ private:
 
     const network& net_;
     const precedence_graph& order_;
-    std::vector<std::size_t> place_;  ///< by task, on the route
+    std::vector<std::size_t> position_;  ///< by task: its position in the route; empty if no route was given
     bool as_bound_;
     mutable value_notes notes_{base_.notes().epsilon()};
 };

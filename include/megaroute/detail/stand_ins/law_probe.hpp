@@ -29,18 +29,19 @@ public:
     law_probe(const cost_source<Cost>& costs, const network& net, const precedence_graph& order, word seed)
         : costs_(costs), net_(net), order_(order), random_(seed) {}
 
-    /// Whether there is any law left to find.
+    /// Whether the model has left any law unpromised that sampling could find.
     [[nodiscard]] static bool is_useful(const capabilities& offers) noexcept {
         return !offers.additive || !offers.promised_separable;
     }
 
-    /// Requires a task.
+    /// Tests the laws on one random step. Requires that the job has a task.
     void sample() {
         MEGAROUTE_DETAIL_ASSERT(net_.tasks() > 0);
         const task j = random_.below(net_.tasks());
         const task i = random_.below(net_.tasks());
         const bool from_task = can_follow(order_, i, j);
         const step_sets possible(order_, from_task ? i : step_sets::anywhere, j);
+        // The sets are A, B, their union and their intersection.
         std::array<task_set, 4> sets{draw(possible), draw(possible)};
         sets[2] = sets[3] = sets[0];
         sets[2].insert(sets[1]);
@@ -65,7 +66,7 @@ public:
         if (offers.has_work && net_.allows_all_pairs(j)) compare_doors(j, entry, exit, sets[0]);
     }
 
-    /// Only what some sample put to the test counts.
+    /// Returns the laws that at least one sample tested and none contradicted.
     [[nodiscard]] apparent_laws laws() const noexcept {
         return {laws_.additive && compared_sets_, laws_.submodular && compared_sets_,
                 laws_.separable && compared_doors_};
@@ -86,7 +87,8 @@ private:
         return tasks;
     }
 
-    /// The sign of (a + b) - (c + d), or zero within the precision of the model.
+    /// For the values {a, b, c, d}, returns the sign of (a + b) - (c + d), or zero if rounding could explain the
+    /// difference.
     [[nodiscard]] int sign_of(const std::array<Cost, 4>& values) const noexcept {
         const Cost excess = (values[0] - values[2]) + (values[1] - values[3]);
         double size = 0;
@@ -112,6 +114,7 @@ private:
         laws_.submodular = laws_.submodular && sign >= 0;
     }
 
+    /// Tests separability: exchanging the exits of two (entry, exit) pairs must not change the sum of their work.
     void compare_doors(task j, point_id entry, point_id exit, task_set_view pending) {
         const node_id other = any_node(j);
         const point_id a = any_of(net_.entries(other));
@@ -134,7 +137,8 @@ private:
     bool compared_doors_ = false;
 };
 
-/// The lines that a model should add to declare what it seems to keep.
+/// Advice to the caller, on how to declare each law that the model seems to keep but has not promised. A string is
+/// empty if there is no such advice.
 struct advised_lines {
     std::string additive;
     std::string submodular;

@@ -15,6 +15,7 @@
 
 namespace megaroute::detail {
 
+/// A stand-in that is never above the model, with its job and its tables.
 template <class Cost>
 class relaxation {
 public:
@@ -22,7 +23,8 @@ public:
         return job.costs.relaxation != nullptr || job.offers.submodular;
     }
 
-    /// The model's own relaxation, or else the terms that a submodular model has along `route`.
+    /// Uses the model's own relaxation if it has one. Otherwise the model is submodular, and its terms are fitted along
+    /// `route`.
     relaxation(const priced_job<Cost>& truth, const std::vector<task>& route)
         : source_(source_for(truth, route)), job(truth.with_costs(*source_, truth.net)), tables(job, infinite<double>) {
         job.chained_terms = follows_route(truth);
@@ -34,7 +36,8 @@ private:
         return truth.costs.relaxation == nullptr;
     }
 
-    /// The last step sees no pending task, so it needs no relaxing.
+    /// The model's relaxation, but with the true cost of the last step. That step sees no pending task, so it needs no
+    /// relaxing.
     class with_true_closing final : public forwarding_source<Cost> {
     public:
         explicit with_true_closing(const cost_source<Cost>& truth)
@@ -62,15 +65,16 @@ public:
     step_tables<Cost> tables;
 };
 
+/// A stand-in that is fitted by calling the model and may be wrong, with its job and its tables.
 template <class Cost>
 class fitted_model {
 public:
-    /// Whether the stand-in is the model itself for all that sampling has shown.
+    /// Whether the stand-in equals the model, as far as sampling has shown.
     [[nodiscard]] static bool seems_exact(const priced_job<Cost>& truth, apparent_laws laws) noexcept {
         return truth.offers.additive ? merges(truth, laws) : laws.additive;
     }
 
-    /// `route` is used unless the fit seems exact.
+    /// The terms are fitted along `route`, unless the model is additive or seems so.
     fitted_model(const priced_job<Cost>& truth, apparent_laws laws, const std::vector<task>& route)
         : net_(merges(truth, laws) ? truth.net.with_merged_tasks() : truth.net),
           split_(merges(truth, laws) ? std::make_unique<split_source<Cost>>(truth.costs, net_, truth.order) : nullptr),
@@ -87,6 +91,8 @@ private:
     /// A stand-in gets a rough table sooner than the true costs do, because its exact table proves nothing either.
     static constexpr double patience = 4 * effort::second;
 
+    /// Whether the stand-in merges the nodes of each task, because the work seems separable and the job has not merged
+    /// them.
     [[nodiscard]] static bool merges(const priced_job<Cost>& truth, apparent_laws laws) noexcept {
         return truth.goal == objective::sum && !truth.offers.separable && laws.separable;
     }

@@ -11,14 +11,15 @@
 
 namespace megaroute::detail {
 
-/// Steps of an additive model, as packed arcs. They are built when first needed; once the cache is full, further arcs
-/// go to the caller's functions.
+/// Prices the steps of an additive model from packed arcs, each of which is built when it is first needed. Once the
+/// cache is full, the remaining arcs are priced by calling the model.
 template <class Cost>
 class additive_steps final : public step_table<Cost> {
     using step_costs<Cost>::job_;
 
 public:
-    /// With a capacity of zero it stores nothing, and only serves for a close estimate of its size.
+    /// `capacity` is in bytes. With a capacity of zero, the table stores nothing, and serves only to give a close
+    /// estimate of bytes_needed().
     additive_steps(const priced_job<Cost>& job, const door_table<Cost>& doors, fidelity kind, std::size_t capacity)
         : step_table<Cost>(job),
           doors_(doors),
@@ -32,7 +33,7 @@ public:
         return complete_ || bytes_needed_ < static_cast<double>(cache_.capacity()) ? effort_needed_ : infinite<double>;
     }
     [[nodiscard]] bool is_complete() const noexcept override { return complete_; }
-    /// An estimate for the whole table.
+    /// Returns the estimated size of the whole table.
     [[nodiscard]] double bytes_needed() const noexcept { return bytes_needed_; }
     void lower_capacity(std::size_t bytes) noexcept { cache_.lower_capacity(bytes); }
 
@@ -46,8 +47,9 @@ public:
         return packed_arc<Cost>(job_.net, packed).cost(pending, give_up);
     }
 
-    /// The envelopes of all sources are read first, so that their cache misses overlap. The most promising source then
-    /// leaves few others to be priced in full.
+    /// For each target node, this reads the envelopes (see packed_arc) of the arcs of all sources first, so that their
+    /// cache misses overlap. It then prices the most promising source first, whose value lets most of the others give
+    /// up early.
     void relax(expansion<Cost>& at) const override {
         if (!complete_ || job_.goal != objective::sum || !has_many_costs()) return step_costs<Cost>::relax(at);
         const network& net = job_.net;
@@ -86,7 +88,8 @@ public:
         return stored(x, y).linear_costs();
     }
 
-    /// A table that turns out too large gives its memory back, and from then on counts as one that would not fit.
+    /// If the table turns out too large, this frees it and throws `interrupted`. From then on it counts as a table that
+    /// would not fit.
     void complete(team& ranks) override {
         complete_ = complete_ || ranks.fits([&] { build_all(ranks); });
         if (complete_) return;
@@ -135,7 +138,7 @@ private:
 
     [[nodiscard]] packed_arc<Cost> stored(node_id x, node_id y) const noexcept { return {job_.net, cache_.find(x, y)}; }
 
-    /// Null when the cache is full.
+    /// Stores an arc and returns the stored copy, or null if the cache is full.
     const Cost* keep(node_id x, node_id y, packed_arc<Cost> arc) const { return cache_.store(x, y, arc.data()); }
     void require(node_id x, node_id y, packed_arc<Cost> arc) {
         if (keep(x, y, arc) == nullptr) throw interrupted{stop_reason::memory_limit};
@@ -151,7 +154,7 @@ private:
         constexpr double few_arcs = 12;
         constexpr double many_arcs = 500;
         constexpr double tries_per_arc = 167;  // under much precedence, few pairs of nodes are arcs
-        constexpr double most_work = 20 * effort::millisecond;
+        constexpr double most_effort = 20 * effort::millisecond;
         constexpr double doubt = 3;  // the factor by which the first estimate may be off
         const network& net = job_.net;
         const std::size_t heads = net.nodes() - net.starts();
@@ -173,16 +176,16 @@ private:
                 arcs += 1;
                 linear_costs += static_cast<double>(packed.linear_costs().count);
                 bytes += static_cast<double>(packed.data().size_bytes()) + simd::widest / 2.0;
-                spent += probe.work();
+                spent += probe.last_effort();
             }
             costs_per_arc_ = std::max(1.0, linear_costs / std::max(1.0, arcs));
             bytes_needed_ = pairs * (bytes / std::max(1.0, tried) + sizeof(void*));
             effort_needed_ = pairs * spent / std::max(1.0, tried);
         };
-        pack_until(few_arcs, most_work);
+        pack_until(few_arcs, most_effort);
         const auto capacity = static_cast<double>(cache_.capacity());
         if (capacity == 0 || (bytes_needed_ > capacity / doubt && bytes_needed_ < capacity * doubt))
-            pack_until(std::min(many_arcs, pairs / 8), 5 * most_work);
+            pack_until(std::min(many_arcs, pairs / 8), 5 * most_effort);
     }
 
     const door_table<Cost>& doors_;

@@ -26,7 +26,8 @@ public:
         return row == nullptr ? nullptr : row[y].load(std::memory_order_acquire);
     }
 
-    /// The stored copy, aligned to the widest vector, or null when the cache is full.
+    /// Stores `items` unless the pair has some already. Returns the stored copy, which is aligned to the widest SIMD
+    /// vector, or null if the cache is full.
     const T* store(node_id x, node_id y, std::span<const T> items) {
         const std::scoped_lock lock(mutex_);
         if (const T* const known = find(x, y)) return known;
@@ -50,7 +51,7 @@ public:
         used_ = left_ = capacity_ = 0;
         full_ = true;
     }
-    /// What is stored stays. Requires that no other thread uses the cache.
+    /// Limits further growth, and drops nothing that is stored. Requires that no other thread uses the cache.
     void lower_capacity(std::size_t bytes) noexcept { capacity_ = std::min(capacity_, bytes); }
 
     [[nodiscard]] std::size_t capacity() const noexcept { return capacity_; }

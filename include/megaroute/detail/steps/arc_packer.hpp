@@ -14,8 +14,8 @@ namespace megaroute::detail {
 
 /// Which linear costs an arc keeps.
 enum class fidelity {
-    exact,  ///< all that no other beats for every pending set
-    rough,  ///< one, of doors that are good when half of the tasks are pending; it overrates a step slightly
+    exact,  ///< every one that no other beats for all pending sets
+    rough,  ///< one, whose doors are good when half of the tasks are pending; it may overrate a step slightly
 };
 
 /// Builds the linear costs of an arc and packs those that it keeps. One per worker.
@@ -25,7 +25,7 @@ public:
     arc_packer(const priced_job<Cost>& job, const door_table<Cost>& doors, fidelity kind)
         : job_(job), kind_(kind), builder_(job, doors) {}
 
-    /// Valid until the next call.
+    /// Returns the packed arc from x to y, which is valid until the next call.
     [[nodiscard]] packed_arc<Cost> pack(node_id x, node_id y) {
         const std::size_t exits = job_.net.exits(x).size();
         const std::size_t entries = job_.net.entries(y).size();
@@ -39,12 +39,14 @@ public:
         return {job_.net, packed_.data()};
     }
 
-    /// The work of the last call.
-    [[nodiscard]] double work() const noexcept {
+    /// Returns the effort of the last call of pack().
+    [[nodiscard]] double last_effort() const noexcept {
         return effort::arc(terms_, job_.term_effort(), static_cast<double>(kept_.size()));
     }
 
 private:
+    /// Builds the linear cost of every pair of doors, and keeps those that no other dominates. They are taken in order
+    /// of midpoint, so each need only be compared with those that are kept already.
     void keep_unbeaten(std::size_t exits, std::size_t entries) {
         const std::size_t pairs = exits * entries;
         const auto linear_cost_of = [&](std::size_t pair) {
@@ -89,10 +91,10 @@ private:
     fidelity kind_;
     linear_cost_builder<Cost> builder_;
     buffer<Cost> linear_costs_;
-    double terms_ = 0;
-    std::vector<word> order_;  ///< the pairs of doors, each in the last bits of its linear cost's midpoint
+    double terms_ = 0;         ///< how many terms the last call of pack() computed
+    std::vector<word> order_;  ///< sort keys: the midpoint of a linear cost, with its pair of doors in the lowest bits
     std::vector<simd::cost_digest> digests_;  ///< by pair of doors
-    std::vector<simd::digest_block> blocks_;  ///< of the linear costs that are kept
+    std::vector<simd::digest_block> blocks_;  ///< the digests of the linear costs in `kept_`
     std::vector<const Cost*> kept_;
     std::vector<Cost> packed_;
 };

@@ -28,7 +28,8 @@ public:
         return doors * doors * job_.call_effort();
     }
 
-    /// A sum splits at the entry, so each travel and each work is priced once for the whole set.
+    /// For a sum, the best way to each entry can be found apart from the best way on from it. So each travel and each
+    /// work is priced once for the whole set, and not once for each pair of nodes.
     void relax(expansion<Cost>& at) const override {
         if (job_.goal == objective::bottleneck) return step_costs<Cost>::relax(at);
         at.forward ? relax_forward(at) : relax_backward(at);
@@ -44,7 +45,7 @@ private:
         const network& net = job_.net;
         const task_set_view pending = at.pending.view();
         list<point_id> entries;
-        list<std::uint32_t> listed_at;  // for each point of each ready task
+        list<std::uint32_t> listed_at;  // for each point of each ready task: its index in `entries`
         for (const auto j : at.ready_tasks()) {
             for (point_id a = net.first_point(j); a < net.first_point(j + 1); ++a) {
                 listed_at.push_back(static_cast<std::uint32_t>(entries.size()));
@@ -122,7 +123,8 @@ private:
         }
     }
 
-    /// In pieces, because a caller's function may be slow and the time limit still holds.
+    /// Prices the travel in pieces and checks for a stop between them, because the model may be slow and the time limit
+    /// still holds.
     void travel_to_each(point_id from, const list<point_id>& to, task_set_view pending, Cost* out) const {
         constexpr std::size_t piece = 32;
         for (std::size_t k = 0; k < to.size(); k += piece) {

@@ -8,8 +8,9 @@
 
 namespace megaroute::detail {
 
-/// The work of an additive model that belongs to each exit and entry, as a linear cost: term_width() terms and a base.
-/// Every arc at a node needs the same ones, so they are computed on first use and kept, where they fit.
+/// Holds the work of an additive model at each exit and entry of each node, as a linear cost: term_width() terms and
+/// then a base. Every arc at a node needs the same ones, so they are computed at first use, and kept if the table fits
+/// in memory. Any thread may read.
 template <class Cost>
 class door_table {
 public:
@@ -26,7 +27,7 @@ public:
             linear_costs_ = grid<Cost>(job.control.memory, first_.back(), width_ + 1);
     }
 
-    /// Writes the linear cost of a door. Doors count the exits of x, and then its entries.
+    /// Writes the linear cost of a door. The doors of x are numbered through its exits first, and then its entries.
     void read(node_id x, std::size_t door, Cost* linear) const {
         const std::size_t k = first_[x] + door;
         if (!job_.offers.has_work) return void(std::fill_n(linear, width_ + 1, Cost{0}));
@@ -39,7 +40,7 @@ public:
         states_[k] = state::known;
     }
 
-    /// The cost of a door when every other task counts half.
+    /// Returns the cost of a door when each of the other tasks counts half.
     [[nodiscard]] double typical(node_id x, std::size_t door) const {
         if (!job_.offers.has_work) return 0;
         if (states_[first_[x] + door] == state::known) return typical_[first_[x] + door];

@@ -12,9 +12,9 @@
 
 namespace megaroute::detail {
 
-/// Takes the steps of an additive model apart. A linear cost is the cost of one (exit, entry) choice: term_width()
-/// terms, one per task, and then a base. Tasks that are always pending in the step are folded into the base, and those
-/// that never are have no term. One per worker.
+/// Builds the linear costs of the steps of an additive model. A linear cost is the cost of one (exit, entry) choice:
+/// term_width() terms, one per task, and then a base. The terms of tasks that are always pending in the step are folded
+/// into the base, and tasks that are never pending get zero. Each worker has its own builder.
 template <class Cost>
 class linear_cost_builder {
 public:
@@ -22,10 +22,10 @@ public:
         : job_(job), table_(doors), width_(term_width(job.net)), terms_(width_) {}
 
     [[nodiscard]] std::size_t width() const noexcept { return width_; }
-    /// The base is followed by padding, so that linear costs can lie side by side.
+    /// Returns the length of a linear cost with the padding after its base, which lets several lie side by side.
     [[nodiscard]] std::size_t linear_cost_size() const noexcept { return width_ + simd::padding<Cost>; }
 
-    /// Turns to the step from x to y. Requires that the precedence pairs let y follow x.
+    /// Selects the step from x to y for the calls that follow. Requires that the precedence pairs let y follow x.
     void select(node_id x, node_id y) {
         MEGAROUTE_DETAIL_ASSERT(pairs_allow(job_.order, job_.net.task_of(x), job_.net.task_of(y)));
         const network& net = job_.net;
@@ -49,8 +49,8 @@ public:
         for (const auto u : possible_) (certain.contains(u) ? certain_ : undecided_)[u] = simd::member_mark<Cost>;
     }
 
-    /// Writes the linear cost of the given positions among the exits of x and the entries of y. False when it is
-    /// forbidden.
+    /// Writes the linear cost of a pair of doors, given as indices into the exits of x and the entries of y. Returns
+    /// false if that pair is forbidden.
     bool build(std::size_t exit, std::size_t entry, Cost* MEGAROUTE_DETAIL_RESTRICT linear) {
         const point_id from = job_.net.exits(x_)[exit];
         const point_id to = job_.net.entries(y_)[entry];
@@ -71,14 +71,14 @@ public:
     [[nodiscard]] double middle() const noexcept { return middle_; }
     [[nodiscard]] const simd::cost_digest& digest() const noexcept { return digest_; }
 
-    /// The terms that typical_doors() takes at most.
+    /// Returns an estimate of how many terms typical_doors() computes.
     [[nodiscard]] static double terms_to_choose(std::size_t tasks, std::size_t pairs) noexcept {
         return pairs == 1 ? 0
                           : static_cast<double>(tasks + std::min(pairs, few_door_pairs) * std::min(tasks, 2 * sampled));
     }
 
-    /// Doors that are good when half of the tasks are pending. Travel is judged by its largest terms and a sample of
-    /// the rest.
+    /// Returns a pair of doors that is cheap when half of the tasks are pending. To save time, travel is judged by its
+    /// largest terms and by an even sample of the others, which is scaled up to stand for them all.
     [[nodiscard]] door_choice typical_doors() {
         const auto exits = job_.net.exits(x_);
         const auto entries = job_.net.entries(y_);
@@ -126,6 +126,7 @@ private:
         for (const task u : tasks) out.push_back(static_cast<std::uint32_t>(u));
     }
 
+    /// Returns the linear cost of door k of the selected step, counting the exits of x first and then the entries of y.
     const Cost* door(std::size_t k) {
         Cost* const linear = doors_.data() + k * linear_cost_size();
         if (known_[k]) return linear;
@@ -142,10 +143,10 @@ private:
     node_id x_ = 0;
     node_id y_ = 0;
     std::size_t exits_ = 0;
-    std::pair<task, task> tasks_{0, 0};  ///< for which the next three are listed
-    std::vector<std::uint32_t> possible_;
-    std::vector<Cost> certain_;  ///< as members
-    std::vector<Cost> undecided_;
+    std::pair<task, task> tasks_{0, 0};    ///< the tasks of the step that the next three members describe
+    std::vector<std::uint32_t> possible_;  ///< the tasks that may be pending
+    std::vector<Cost> certain_;            ///< by task: member_mark if it is always pending
+    std::vector<Cost> undecided_;          ///< by task: member_mark if it may be pending, but need not be
     std::vector<std::uint32_t> sample_;
     std::vector<word> ranks_;
     std::vector<Cost> terms_;

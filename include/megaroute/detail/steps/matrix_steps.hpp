@@ -35,7 +35,7 @@ public:
         transpose();
     }
 
-    /// Of given steps. `step_of` is infinite where y cannot follow x.
+    /// Fills the matrix from `step_of`, which must return infinity where y cannot follow x.
     matrix_steps(const priced_job<Cost>& job, function_ref<Cost(node_id, node_id)> step_of) : step_table<Cost>(job) {
         for (node_id x = 0; x < job.net.nodes(); ++x) {
             for (node_id y = 0; y < job.net.nodes(); ++y) rows_[x][y] = step_of(x, y);
@@ -44,7 +44,7 @@ public:
     }
 
     [[nodiscard]] bool has_terms() const noexcept override { return !terms_.empty(); }
-    /// Infinite where y cannot follow x.
+    /// Returns the cost of the step from x to y without its terms, or infinity if y cannot follow x.
     [[nodiscard]] Cost at(node_id x, node_id y) const noexcept { return rows_[x][y]; }
 
     [[nodiscard]] Cost step(node_id x, node_id y, pending_set& pending, double /*give_up*/) const override {
@@ -61,8 +61,8 @@ public:
             for (std::size_t s = 0; s < at.sources; ++s) at.values[s] += terms_of(at.nodes[s], at.pending);
         }
         const auto ready = at.ready_tasks();
-        // Ready tasks that lie close together share one call. The kernel may overrun a range, but only with true
-        // values or into padding.
+        // Ready tasks whose nodes lie close together share one call of the kernel. The kernel may write past the end of
+        // a range, but only correct values, or into the padding.
         for (std::size_t k = 0; k < ready.size();) {
             const node_id first = net.first_node(ready[k]);
             node_id last = net.first_node(ready[k] + 1);
@@ -108,7 +108,8 @@ private:
         });
     }
 
-    /// Drops the terms again if all are zero: such a model is static in all but its type.
+    /// Computes the base and the terms of the work at each node. It drops the terms again if all are zero, because such
+    /// a model is static in all but its type.
     void fill_terms() {
         const network& net = job_.net;
         terms_ = grid<Cost>(job_.control.memory, net.nodes(), term_width(net));
@@ -156,7 +157,8 @@ private:
     grid<Cost> terms_;
     std::vector<Cost> bases_;
 
-    /// Tasks of few nodes leave most lanes of the widest vectors idle, and those vectors lower the clock.
+    /// The widest vectors that relax() may use. Tasks of few nodes would leave most lanes of AVX-512 idle, and those
+    /// instructions lower the processor's clock rate.
     simd::path widest_ =
         job_.net.nodes() < 4 * job_.net.tasks() + job_.net.starts() ? simd::path::avx2 : simd::path::avx512;
 };

@@ -14,16 +14,18 @@
 
 namespace megaroute::detail {
 
-/// The linear costs of one arc of an additive model that no other linear cost beats for every pending set, in one
-/// array:
+/// A view of one arc of an additive model: those of its linear costs that no other beats for every pending set. They
+/// lie in one array, whose parts are:
 ///
-///     header     the count of linear costs, the sum of the envelope's negative parts, the unit of the sketch
-///     envelope   a linear cost with the least base and the least term of each task
-///     sketch     what each linear cost adds to the envelope, rounded down to 16 bits: a row for the bases, then one
-///     per task linear costs      in full precision
+///     header         the count of linear costs, the sum of the envelope's negative parts, the unit of the sketch
+///     envelope       a linear cost with the least base and the least term of each task
+///     sketch         what each linear cost adds to the envelope, rounded down to 16 bits;
+///                    it has one row for the bases, and then one for each task
+///     linear costs   in full precision
 ///
-/// A single linear cost has no envelope and no sketch. Pricing a step adds up the sketch, a quarter of the memory of
-/// the linear costs, and then only the few linear costs that its rounding leaves in doubt. The result is exact.
+/// An arc with a single linear cost has no envelope and no sketch. Pricing a step first adds up the sketch, which takes
+/// a quarter of the memory of the linear costs. It then adds up only the few linear costs that the sketch's rounding
+/// leaves in doubt. The result is exact.
 template <class Cost>
 class packed_arc {
 public:
@@ -39,13 +41,14 @@ public:
         return {data_ + costs_at() + width_, data_ + costs_at(), count_, stride()};
     }
 
-    /// About the least that cost() can be.
+    /// Returns the value of the envelope, which is a lower bound on cost() but for rounding. With a single linear cost
+    /// it is the cost itself.
     [[nodiscard]] Cost floor(pending_set& pending) const {
         return count_ == 0 ? infinite<Cost>
                            : simd::call<simd::linear_value>(data_ + header, pending.members<Cost>(), width_);
     }
 
-    /// May return infinity for a cost of `give_up` or more.
+    /// Returns the cost of the step, or perhaps infinity if that is `give_up` or more.
     [[nodiscard]] Cost cost(pending_set& pending, double give_up) const {
         if (count_ <= 1) return floor(pending);
         const Cost* const members = pending.members<Cost>();

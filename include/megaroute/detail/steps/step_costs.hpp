@@ -16,6 +16,7 @@ namespace megaroute::detail {
 /// A forward sweep grows the set of finished tasks; a backward sweep grows the set of pending ones.
 enum class direction { forward, backward };
 
+/// Returns the length of a row of terms: the number of tasks, padded to whole SIMD vectors.
 [[nodiscard]] inline std::size_t term_width(const network& net) noexcept {
     return round_up(net.tasks(), simd::padding<float>);
 }
@@ -25,7 +26,7 @@ class pending_set {
 public:
     explicit pending_set(const network& net) : words_(net.set_words()), list_(net.tasks()), width_(term_width(net)) {}
 
-    /// For writing.
+    /// Returns the bits for writing, and marks the other forms as out of date.
     [[nodiscard]] word* change() noexcept {
         listed_ = spread_ = false;
         return words_.data();
@@ -40,7 +41,8 @@ public:
         }
         return {list_.data(), size_};
     }
-    /// As simd::linear_value wants it. One set serves one cost type.
+    /// Returns the set as a row for simd::linear_value, with member_mark for each member and zero elsewhere. All calls
+    /// on one pending_set must use the same cost type.
     template <class Cost>
     [[nodiscard]] const Cost* members() {
         auto& row = std::get<std::vector<Cost>>(members_);
@@ -61,7 +63,8 @@ private:
     bool spread_ = false;
 };
 
-/// One set of a layer on its way to the next: its states in, the values of their successors out. One per worker.
+/// The input and the output of step_costs::relax(). The input is the states of one set, called the sources, and the
+/// ready tasks. The output is the best value at each node of those tasks. Each worker has its own.
 template <class Cost>
 struct expansion {
     expansion(const network& net, direction way)
@@ -77,23 +80,23 @@ struct expansion {
     [[nodiscard]] task_list ready_tasks() const noexcept { return {ready.data(), ready_count}; }
 
     bool forward;
-    pending_set pending;  ///< during the step
+    pending_set pending;  ///< the tasks that are pending during the step
 
-    std::size_t sources = 0;
-    std::vector<node_id> nodes;  ///< of the sources, rising
-    std::vector<Cost> values;    ///< of the sources
+    std::size_t sources = 0;     ///< the number of sources
+    std::vector<node_id> nodes;  ///< by source, in rising order
+    std::vector<Cost> values;    ///< by source
     std::size_t ready_count = 0;
     std::vector<std::uint32_t> ready;  ///< the tasks that may join the set
 
     std::vector<Cost> best;          ///< by node, for the nodes of the ready tasks
-    std::vector<std::int64_t> from;  ///< by node: a source that gives `best`, always the same one
+    std::vector<std::int64_t> from;  ///< by node: a source that gives `best`; a tie is broken the same way on every run
 
     std::vector<const Cost*> rows;  ///< scratch
 };
 
-/// The cost of a step for every pending set K: the least over linear costs p of
-/// base[p * stride] + the sum over u in K of terms[p * stride + u]. The terms of a linear cost run on with zeros to
-/// term_width(); `terms` is null when there are none.
+/// The linear costs of one arc. Under the pending set K, the step costs the least over p < count of base[p * stride] +
+/// the sum over u in K of terms[p * stride + u]. Each row of terms is padded with zeros to term_width(). `terms` is
+/// null when there are none.
 template <class Cost>
 struct arc_costs {
     const Cost* base = nullptr;
@@ -102,8 +105,8 @@ struct arc_costs {
     std::size_t stride = 1;
 };
 
-/// The cost of a linear cost of `width` terms and a base when each task counts half. A linear cost that beats another
-/// has the smaller.
+/// Returns the value of a linear cost when each task counts half. `linear` is `width` terms and then the base. If one
+/// linear cost beats another for every pending set, it also has the smaller midpoint.
 template <class Cost>
 [[nodiscard]] double midpoint(const Cost* linear, std::size_t width) noexcept {
     Cost sums[8] = {};
@@ -115,6 +118,7 @@ template <class Cost>
     return to_real(linear[width]) + total / 2;
 }
 
+/// Returns the magnitude of the sum of the negative terms.
 template <class Cost>
 [[nodiscard]] double negative_part(const Cost* terms, std::size_t count) noexcept {
     double sum = 0;
@@ -122,8 +126,9 @@ template <class Cost>
     return sum;
 }
 
-/// Integer terms that are each in range can still add up so far that a total would overflow. A step holds three costs,
-/// and a fourth where the exit's part of separable work is the difference of two.
+/// Throws cost_overflow if the integer terms of a step add up so far that a total could overflow, which they can even
+/// if each is in range. The limit is that of four costs: a step holds three, and a fourth where the exit's part of
+/// separable work is the difference of two.
 template <class Cost>
 void check_term_range(const Cost* terms, const network& net, Cost base) {
     if constexpr (std::integral<Cost>) {
@@ -136,7 +141,7 @@ void check_term_range(const Cost* terms, const network& net, Cost base) {
     }
 }
 
-/// Prices steps for the layer builder. Each kind of model has its own.
+/// Prices steps for the sweeps. step_tables picks the implementation that suits the model.
 template <class Cost>
 class step_costs {
 public:
@@ -145,9 +150,10 @@ public:
     step_costs& operator=(const step_costs&) = delete;
     virtual ~step_costs() = default;
 
-    /// Requires that y can follow x. May return infinity for a cost of `give_up` or more.
+    /// Returns the cost of the step from x to y, or perhaps infinity if that is `give_up` or more. Requires that y can
+    /// follow x.
     [[nodiscard]] virtual Cost step(node_id x, node_id y, pending_set& pending, double give_up) const = 0;
-    /// The work of pricing one pair of nodes.
+    /// Returns the effort of pricing one pair of nodes.
     [[nodiscard]] virtual double pair_effort() const noexcept = 0;
 
     /// Sets `best` and `from` for every node of every ready task.
@@ -171,7 +177,7 @@ public:
     [[nodiscard]] virtual bool from_terms() const noexcept { return false; }
 
 protected:
-    /// A step that costs this much cannot take `value` below `best`, whatever the rounding.
+    /// Returns the cost from which a step cannot take `value` below `best`, whatever the rounding.
     [[nodiscard]] double useless_from(Cost best, Cost value) const noexcept {
         const double target = to_real(best);
         const double spent = job_.goal == objective::sum ? static_cast<double>(value) : 0;
@@ -194,12 +200,12 @@ class step_table : public step_costs<Cost> {
 public:
     using step_costs<Cost>::step_costs;
 
-    /// Makes linear costs() available for every arc.
+    /// Makes linear_costs() available for every arc.
     virtual void complete(team& ranks) = 0;
     [[nodiscard]] virtual bool is_complete() const noexcept { return true; }
-    /// Infinite when the table would not fit.
+    /// Returns the effort of complete(), or infinity if the table would not fit in memory.
     [[nodiscard]] virtual double effort_to_complete() const noexcept { return 0; }
-    /// Requires that y can follow x. No linear costs when the step is forbidden.
+    /// Returns the linear costs of the step from x to y, or none if it is forbidden. Requires that y can follow x.
     [[nodiscard]] virtual arc_costs<Cost> linear_costs(node_id x, node_id y) const = 0;
     [[nodiscard]] virtual bool has_terms() const noexcept { return true; }
     /// Whether any arc may have more than one linear cost.

@@ -18,7 +18,7 @@ public:
     /// a bound the sweeps are often small.
     static constexpr double share = 0.8;
 
-    /// The bytes of the exact table, if the model has one.
+    /// Returns the size of the exact table, or zero if the model can have none.
     [[nodiscard]] static double bytes_needed(const priced_job<Cost>& job) {
         if (!job.offers.additive) return 0;
         if (matrix_steps<Cost>::serves(job)) return matrix_steps<Cost>::bytes_needed(job.net);
@@ -27,7 +27,7 @@ public:
         return additive_steps<Cost>(job, doors, fidelity::exact, 0).bytes_needed();
     }
 
-    /// An exact table that takes more work than `patience` gets a rough one beside it.
+    /// If the exact table would take more effort than `patience`, a rough table may be opened beside it.
     explicit step_tables(const priced_job<Cost>& job, double patience = 8 * effort::second)
         : job_(job), direct_(job), patience_(patience) {}
 
@@ -50,13 +50,14 @@ public:
         if (additive_) additive_->lower_capacity(static_cast<std::size_t>(std::clamp(left, 0.0, room_)));
     }
 
-    /// A full sweep needs nearly every arc, and threads share them out better before it than in its small first layers.
+    /// Builds the whole table now, if it fits in memory and in the work limit. A full sweep needs nearly every arc, and
+    /// the threads share that effort better here than in the sweep's small first layers.
     void complete_if_whole(team& ranks) const {
         if (tabulated() && job_.control.affords(table()->effort_to_complete()))
             std::ignore = ranks.fits([&] { table()->complete(ranks); });
     }
 
-    /// The work of prepare().
+    /// Returns the effort of prepare().
     [[nodiscard]] double effort_to_prepare() const noexcept {
         if (!job_.offers.additive || !matrix_steps<Cost>::serves(job_)) return 0;
         const auto points = static_cast<double>(job_.net.points());
@@ -64,22 +65,24 @@ public:
         return points * (effort::matrix_cell * job_.slowness * points + terms);
     }
 
-    /// Of the true costs. Null when there is none, or when it would not fit as a whole.
+    /// Returns the exact table, or null if there is none or it would not fit as a whole.
     [[nodiscard]] step_table<Cost>* table() const noexcept {
         return matrix_ ? matrix_.get() : if_whole(additive_.get());
     }
     [[nodiscard]] bool tabulated() const noexcept { return table() != nullptr; }
     [[nodiscard]] const matrix_steps<Cost>* matrix() const noexcept { return matrix_.get(); }
 
-    /// For guides only. Null unless the exact table is too large or slow to begin with.
+    /// Returns the rough table, which may only guide and proves nothing. It is null unless the exact table is too large
+    /// or too slow to build.
     [[nodiscard]] step_table<Cost>* rough_table() const noexcept { return if_whole(rough_.get()); }
 
-    /// For sweeps that may touch any arc a few times.
+    /// Returns the step costs for a sweep that uses each arc only a few times: the table if it fits as a whole, and
+    /// otherwise direct calls of the model.
     [[nodiscard]] const step_costs<Cost>& steps() const noexcept {
         if (tabulated()) return *table();
         return direct_;
     }
-    /// For a full sweep, which uses each arc so often that even a part of the table pays.
+    /// Returns the step costs for a full sweep, which uses each arc so often that even a part of the table pays.
     [[nodiscard]] const step_costs<Cost>& eager_steps() const noexcept {
         if (additive_) return *additive_;
         return steps();
@@ -123,7 +126,7 @@ private:
     std::unique_ptr<matrix_steps<Cost>> matrix_;
     std::unique_ptr<additive_steps<Cost>> additive_;
     std::unique_ptr<additive_steps<Cost>> rough_;
-    double room_ = 0;
+    double room_ = 0;  ///< the bytes that the tables may take
     bool prepared_ = false;
 };
 

@@ -44,17 +44,19 @@ public:
         if (plan.bound != nullptr) cutoff_ += plan.bound->margin(cutoff_);
     }
 
-    /// Turns to the layer whose sets have `size` tasks. Their links go to `links`, unless that is null.
+    /// Prepares to read the layer whose sets have `size` tasks. The links of its states go to `links`, unless that is
+    /// null.
     void open(const layer_formats& formats, std::size_t size, history* links) noexcept {
         if (std::exchange(links_, links) != links) cursor_ = {};
         format_ = formats.of(size);
+        // The words that this layer's records do not store are filled in here. load() overwrites the others.
         for (std::size_t w = 0; w < format_.set_words; ++w) key_[w] = formats.is_full(size, w) ? all_[w] : 0;
     }
 
-    /// The start that the loaded states of a closed tour left, or 0 when there is no choice.
+    /// Returns the start that the loaded states left, if the tour is closed and has several starts, and otherwise 0.
     [[nodiscard]] word tag() const noexcept { return format_.tagged ? key_.back() : 0; }
 
-    /// Takes up the states of a set, and returns the tasks that are pending at them. In a backward sweep, those include
+    /// Loads the states of one set, and returns the tasks that are pending at them. In a backward sweep, those include
     /// the states' own tasks.
     pending_set& load(std::span<const word* const> states) {
         word* const key = key_.data();
@@ -97,6 +99,8 @@ private:
         std::uint32_t source;  ///< the loaded state that it comes from
     };
 
+    /// Prices the step from every loaded state to every node of every ready task, and returns the number of those
+    /// steps.
     std::size_t expand_all() {
         const record_format format = format_;
         std::size_t nodes = 0;
@@ -111,6 +115,7 @@ private:
         return states_.size() * nodes;
     }
 
+    /// Stores the estimate of the new state at y, and returns whether it could still beat `to_beat` and enter the beam.
     bool passes_plain_estimate(node_id y) {
         const Cost estimate = plain_estimate(y);
         estimates_[y] = real_below(estimate);
@@ -150,7 +155,8 @@ private:
         const double ceiling = out_.ceiling();
         const double limit = std::min(cutoff_, ceiling + bound.margin(ceiling));
         const double reach = plan_.opposite != nullptr ? plan_.opposite->reach(pending) : -infinite<double>;
-        // A state that the opposite sweep did not hold has a dear way onwards, so it must pass a lower limit.
+        // Returns the estimate that the new state at y must stay under. If the opposite sweep did not hold that state,
+        // the rest of its route is known to be dear, so the limit is lower; see perimeter.hpp.
         const auto limit_for = [&](node_id y) {
             const double unless_held = std::max(cutoff_ - reach + bound.through(pending, y), -1e305);
             const bool is_lower = unless_held < limit;
@@ -162,6 +168,7 @@ private:
         touched_.clear();
         for (std::size_t s = 0; s < states.size(); ++s) {
             const node_id x = format_.link_of(states[s]).node;
+            // `behind` is the reduced cost of the way to this state, and `room` is what the rest of the route may add.
             const double behind = format_.estimate(states[s]) - ahead_before[x];
             const double room = limit - behind;
             for (const auto& arc : bound.arcs(forward, before, x)) {
@@ -201,6 +208,7 @@ private:
         const std::span<const child> children(children_.data(), count);
         std::uint32_t* const indices = indices_.data();
         if (links_ != nullptr && count > 0) {
+            // A zero marks a state as a parent, and append_marked() replaces it by the state's index in the history.
             for (const child& c : children) indices[c.source] = 0;
             links_->append_marked(cursor_, format_, states_, indices);
         }
@@ -220,9 +228,9 @@ private:
     order_rules rules_;
     transition<Cost> step_;
 
-    std::vector<word> all_;
+    std::vector<word> all_;    ///< the set of all tasks
     std::vector<word> ready_;  ///< one word longer than a set, so that the "task" of a start reads as not ready
-    std::vector<word> key_;
+    std::vector<word> key_;    ///< the whole key of the loaded set
     std::span<const word* const> states_;
     std::vector<std::uint32_t> indices_;  ///< by state: its index in the history
     history* links_ = nullptr;
@@ -231,9 +239,9 @@ private:
     std::vector<double> limits_;     ///< by node: the estimate that its new state has to stay under
     std::vector<double> estimates_;  ///< by node
     std::vector<child> children_;
-    std::vector<node_id> touched_;
-    double cutoff_;      ///< for estimates under a Lagrangian bound
-    Cost plain_cutoff_;  ///< for those of plain_estimate()
+    std::vector<node_id> touched_;  ///< the nodes whose limit has been set for the loaded set
+    double cutoff_;                 ///< a state whose estimate under a Lagrangian bound reaches this is dropped
+    Cost plain_cutoff_;             ///< the same for plain_estimate()
     bool forward_;
     bool own_bound_;
 };

@@ -11,7 +11,7 @@
 
 namespace megaroute::detail {
 
-/// The size of a sweep that prunes nothing.
+/// Estimates the states, the memory and the effort of a sweep that prunes nothing.
 class full_size {
 public:
     full_size(const network& net, const precedence_graph& order, std::size_t starts)
@@ -38,7 +38,8 @@ public:
 
     [[nodiscard]] const size_estimate& estimate() const noexcept { return size_; }
 
-    /// A layer is freed as the next grows, but not quite in step, and under half of the states have children.
+    /// Returns the peak memory. The factor 1.1 is there because a layer is freed as the next grows, but not quite in
+    /// step. The factor 0.4 is there because under half of the states have children, and only those enter the history.
     [[nodiscard]] double bytes(bool keep_route) const noexcept {
         return 1.1 * layer_bytes_ + (keep_route ? 0.4 * size_.states * link_bytes_ : 0);
     }
@@ -47,7 +48,8 @@ public:
     }
 
 private:
-    /// What the groups alone allow: of the members of a group, each is done or pending, and at most one is under way.
+    /// Returns how many pending sets the groups allow if precedence is ignored, or infinity without groups. Each task
+    /// or subgroup of a group is either done or pending, except that one subgroup may be under way.
     [[nodiscard]] static double most_sets(const precedence_graph& order) {
         const group_tree& groups = order.group_tree();
         if (groups.empty()) return infinite<double>;
@@ -65,7 +67,7 @@ private:
     size_estimate size_;
     double layer_bytes_ = 0;
     double link_bytes_ = 4;
-    double pairs_ = 0;
+    double pairs_ = 0;  ///< how many steps the sweep prices
     double state_effort_;
 };
 

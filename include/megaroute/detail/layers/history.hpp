@@ -12,11 +12,11 @@
 
 namespace megaroute::detail {
 
-/// The links of those states of one layer that have children. A link takes 4 bytes where the node and the parent fit,
-/// else 8.
+/// What is kept of a layer for tracing the best route back: the links of those of its states that have children. A link
+/// takes 4 bytes if the node and the parent's index fit in them, and otherwise 8.
 class history {
 public:
-    /// A worker's place in a page of its own.
+    /// The free indices [next, end) of the page that one worker is filling. No two workers share a page.
     struct cursor {
         std::size_t next = 0;
         std::size_t end = 0;
@@ -33,10 +33,11 @@ public:
         }
     }
 
-    /// Above every index so far.
+    /// Returns a number that is above every index handed out so far.
     [[nodiscard]] std::size_t end() const noexcept { return page_count_ << page_bits_; }
 
-    /// Returns the index of the link. One that is not `wanted` is overwritten by the next, which spares a branch.
+    /// Appends a link and returns its index. A link that is not `wanted` is written too, and then overwritten by the
+    /// next, which spares a branch.
     std::uint32_t append(cursor& at, link origin, bool wanted = true) {
         if (at.next == at.end) [[unlikely]] {
             const std::size_t page = page_count_++;
@@ -49,7 +50,8 @@ public:
         return static_cast<std::uint32_t>(std::exchange(at.next, at.next + wanted));
     }
 
-    /// Appends the links of the records whose entry in `indices` is zero, and puts their indices there.
+    /// Appends the links of the records whose entry in `indices` is zero, and puts their indices there. The other
+    /// entries are overwritten with meaningless numbers.
     void append_marked(cursor& at, const record_format& format, std::span<const word* const> records,
                        std::uint32_t* indices) {
         if (wide_ || at.end - at.next < records.size()) {

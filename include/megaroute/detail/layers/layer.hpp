@@ -11,9 +11,9 @@
 // - link: the node, and the index of the parent state in the layer before
 // - estimate: the value plus a bound on the rest, only in sweeps that prune or rank
 //
-// One hash of the key picks the rank that owns a record, and another its shard there. The second is linear, so the
-// children of one shard land in only a few shards for each task, whose ends stay in the cache. Each worker appends to
-// its own block_list of blocks per shard, so writing takes no lock.
+// One hash of the key picks the rank that owns a record, and another its shard there. The second hash is linear, so the
+// children that one task gives the sets of one shard land in only a few shards, whose ends stay in the cache. Each
+// worker appends to its own list of blocks for each shard, so writing takes no lock.
 //
 // Reading takes one shard at a time, small enough for the cache, brings the records of each set together there, and
 // hands the blocks straight back to the pool for the next layer. Memory is thus about one layer and not two. What
@@ -34,7 +34,8 @@
 
 namespace megaroute::detail {
 
-/// Blocks of one size for the layers and histories of a sweep. The first word of a block lists it to another.
+/// Hands out blocks of one size for the layers and histories of a sweep. In a layer, the first word of a block points
+/// to the next block of its list.
 class block_pool {
 public:
     block_pool(memory_budget& budget, std::size_t record_words)
@@ -81,6 +82,7 @@ private:
     tbb::spin_mutex mutex_;
 };
 
+/// The records of one layer that this rank owns, in shards.
 class layer {
 public:
     /// How many records append() moves at a time.
@@ -107,7 +109,7 @@ public:
 
     [[nodiscard]] std::size_t size() const noexcept {
         std::size_t words = 0;
-        for (const block_list& c : lists_) words += words_in(c);
+        for (const block_list& list : lists_) words += words_in(list);
         return words / format_.words;
     }
     [[nodiscard]] std::size_t size(std::size_t shard) const noexcept {
@@ -116,24 +118,26 @@ public:
         return words / format_.words;
     }
 
-    /// Calls visit(record) for all of a shard, and lists its blocks for the caller to give back.
+    /// Calls visit(record) for every record of a shard, and lists the shard's blocks in `blocks` for the caller to give
+    /// back to the pool.
     template <class Visit>
     void read(std::size_t shard, std::vector<word*>& blocks, Visit&& visit) const {
         blocks.clear();
         for (std::size_t worker = 0; worker < workers_; ++worker) {
-            const block_list& c = lists_[worker * stride() + shard];
-            for (word* block = c.block; block != nullptr; block = block_pool::next(block)) {
+            const block_list& list = lists_[worker * stride() + shard];
+            for (word* block = list.block; block != nullptr; block = block_pool::next(block)) {
                 if (const word* const ahead = block_pool::next(block)) {
                     for (std::size_t w = 0; w < 64; w += 8) prefetch<false>(ahead + w);
                 }
                 blocks.push_back(block);
-                const word* const end = block == c.block ? c.cursor : block + 1 + block_fill_;
+                const word* const end = block == list.block ? list.cursor : block + 1 + block_fill_;
                 for (const word* record = block + 1; record != end; record += format_.words) visit(record);
             }
         }
     }
 
 private:
+    /// The blocks that one worker has written to one shard. `block` is the newest, and [cursor, end) is its free part.
     struct block_list {
         word* cursor = nullptr;
         word* end = nullptr;
@@ -141,43 +145,46 @@ private:
         std::size_t blocks = 0;
     };
 
-    [[nodiscard]] std::size_t words_in(const block_list& c) const noexcept {
-        return c.blocks * block_fill_ - static_cast<std::size_t>(c.end - c.cursor);
+    [[nodiscard]] std::size_t words_in(const block_list& list) const noexcept {
+        return list.blocks * block_fill_ - static_cast<std::size_t>(list.end - list.cursor);
     }
 
-    /// Enough to keep the workers busy, then shards of about 64 KB, up to what the caches can append to.
+    /// Returns the number of shards for a layer of this many words. There are enough to keep the workers busy. Beyond
+    /// that a shard has about 64 KB, until there are as many shards as the caches can append to at once.
     static std::size_t shards_for(double words, std::size_t workers) {
         const double to_share = std::min(words / 400, 8 * static_cast<double>(workers));
         return static_cast<std::size_t>(std::clamp(words / 8192, std::max(1.0, to_share), std::max(1024.0, to_share)));
     }
 
-    /// Two lists of padding keep workers off each other's cache lines.
+    /// Returns the distance between two workers' lists. Two unused lists between them keep the workers off each other's
+    /// cache lines.
     [[nodiscard]] std::size_t stride() const noexcept { return shards_ + 2; }
 
-    /// In three passes, so that no record waits for the address of the one before, or for its cache line.
+    /// Copies up to `batch` records into their shards. It makes three passes, so that no record waits for the address
+    /// of the one before, or for its cache line.
     void scatter(std::size_t worker, const word* records, std::size_t count, auto words) {
         std::array<block_list*, batch> targets;
-        std::array<word*, batch> places;
+        std::array<word*, batch> destinations;
         block_list* const own = lists_.data() + worker * stride();
         const std::size_t shards = shards_;
         const std::size_t key_words = format_.key_words;
         for (std::size_t k = 0; k < count; ++k)
             targets[k] = own + (((linear_hash(records + k * words, key_words) >> 48) * shards) >> 16);
         for (std::size_t k = 0; k < count; ++k) {
-            block_list& c = *targets[k];
-            if (c.cursor == c.end) [[unlikely]] {
-                grow(c);
+            block_list& list = *targets[k];
+            if (list.cursor == list.end) [[unlikely]] {
+                grow(list);
             }
-            prefetch<true>(c.cursor + 12);
-            places[k] = std::exchange(c.cursor, c.cursor + words);
+            prefetch<true>(list.cursor + 12);
+            destinations[k] = std::exchange(list.cursor, list.cursor + words);
         }
-        for (std::size_t k = 0; k < count; ++k) std::memcpy(places[k], records + k * words, words * sizeof(word));
+        for (std::size_t k = 0; k < count; ++k) std::memcpy(destinations[k], records + k * words, words * sizeof(word));
     }
 
-    MEGAROUTE_DETAIL_NOINLINE void grow(block_list& c) {
+    MEGAROUTE_DETAIL_NOINLINE void grow(block_list& list) {
         word* const block = pool_->take();
-        block_pool::link(block, c.block);
-        c = {block + 1, block + 1 + block_fill_, block, c.blocks + 1};
+        block_pool::link(block, list.block);
+        list = {block + 1, block + 1 + block_fill_, block, list.blocks + 1};
     }
 
     block_pool* pool_;

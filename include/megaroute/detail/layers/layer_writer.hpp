@@ -12,7 +12,8 @@
 
 namespace megaroute::detail {
 
-/// Sends new states past the width limit to the layer of the rank that owns them. One per worker.
+/// Drops the new states that miss the beam cutoff, and sends each of the others to the layer of the rank that owns it.
+/// Each worker has its own writer.
 class layer_writer {
 public:
     layer_writer(const record_format& format, width_limit& width, const team& ranks, std::size_t worker)
@@ -24,6 +25,7 @@ public:
           staged_(layer::batch * format.words),
           outboxes_(ranks_) {}
 
+    /// Returns the rank that owns the records whose key has this hash.
     [[nodiscard]] static std::size_t owner(word hash, std::size_t ranks) noexcept {
         return ((hash & 0xfffffU) * ranks) >> 20;
     }
@@ -32,7 +34,7 @@ public:
         target_ = &target;
         format_ = target.format();
     }
-    /// No state with this estimate or more can pass any more.
+    /// Returns an estimate at or above which no state can pass the beam cutoff any longer.
     [[nodiscard]] double ceiling() const noexcept { return priority::ceiling(width_.beam_cutoff()); }
 
     /// Calls fill(k, format, record) for each k below `count`. The records are sent on in batches, and by flush() at
@@ -61,6 +63,7 @@ public:
         posted_ += records.size() - std::exchange(outboxes_[rank_].used, 0);
     }
 
+    /// Returns how many words are waiting in the outboxes for other ranks.
     [[nodiscard]] std::size_t posted_words() const noexcept { return posted_; }
     /// Swaps the outboxes for empty parcels, one for each rank.
     void hand_over(std::span<parcel> parcels) noexcept {
@@ -76,17 +79,18 @@ private:
         std::size_t kept = 0;
         for (std::size_t at = 0; at < records.size(); at += format.words) {
             const word* const record = records.data() + at;
-            const word place = priority::of(format.estimate(record), hash_words(record, format.key_words),
-                                            format.link_of(record).node);
-            if (place >= beam_cutoff) continue;
-            priorities_.push_back(place);
+            const word own_priority = priority::of(format.estimate(record), hash_words(record, format.key_words),
+                                                   format.link_of(record).node);
+            if (own_priority >= beam_cutoff) continue;
+            priorities_.push_back(own_priority);
             for (std::size_t w = 0; w < format.words; ++w) records[kept++] = record[w];
         }
         if (!priorities_.empty()) width_.add(priorities_);
         return records.first(kept);
     }
 
-    /// This rank's own records go to an outbox too, which is cheaper than a branch that cannot be predicted.
+    /// Copies each record to the outbox of the rank that owns it. This rank's own records go to an outbox too, which is
+    /// cheaper than a branch that cannot be predicted.
     void post(std::span<const word> records, auto words) {
         targets_.resize(records.size() / words);
         for (std::size_t k = 0; k < targets_.size(); ++k)

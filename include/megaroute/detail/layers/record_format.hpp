@@ -12,6 +12,7 @@
 
 namespace megaroute::detail {
 
+/// The node of a state, and the index of its parent state in the history of the layer before.
 struct link {
     node_id node = 0;
     std::uint32_t parent = 0;
@@ -40,6 +41,7 @@ struct record_format {
         if (has_estimate) estimate_at = words++;
     }
 
+    /// Given a whole key, returns the hash of the part of it that a record stores.
     [[nodiscard]] word hash_of_whole(const word* key) const noexcept { return hash_words(key + skipped, key_words); }
 
     template <class Cost>
@@ -74,7 +76,7 @@ struct record_format {
 
     // The members are narrower than a word, so that the compiler knows that writing a record cannot change them.
     std::uint32_t set_words;
-    bool tagged;
+    bool tagged;  ///< whether the key ends in a word for the start
     bool has_estimate;
     std::uint32_t skipped = 0;
     std::uint32_t key_words = 0;
@@ -84,7 +86,7 @@ struct record_format {
     std::uint32_t words = 0;  ///< of a whole record
 };
 
-/// Calls use(words), with the common lengths of a record as constants so that copies are unrolled.
+/// Calls use(words). The common lengths of a record are passed as compile-time constants, so that copies are unrolled.
 void with_small_constant(std::size_t words, auto use) {
     switch (words) {
         case 3:
@@ -98,8 +100,8 @@ void with_small_constant(std::size_t words, auto use) {
     }
 }
 
-/// Under much precedence, most tasks are in all sets of a layer or in none. Words that hold only such tasks need not be
-/// stored.
+/// Chooses the record format of each layer. Under much precedence, most tasks are in all sets of a layer or in none.
+/// The words at either end of the key that hold only such tasks are not stored.
 class layer_formats {
 public:
     layer_formats(const record_format& whole, const precedence_graph& order, bool forward)
@@ -115,6 +117,7 @@ public:
     /// Whether every set of `size` tasks has all tasks of word w. A word that is not stored has all or none.
     [[nodiscard]] bool is_full(std::size_t size, std::size_t w) const noexcept { return size >= open_until_[w]; }
 
+    /// Returns the format of the layer whose sets have `size` tasks.
     [[nodiscard]] record_format of(std::size_t size) const noexcept {
         const auto settled = [&](std::size_t w) { return size < open_from_[w] || is_full(size, w); };
         std::uint32_t first = 0;
@@ -128,8 +131,8 @@ public:
 
 private:
     record_format whole_;
-    std::vector<std::size_t> open_from_;
-    std::vector<std::size_t> open_until_;
+    std::vector<std::size_t> open_from_;   ///< by word: the least size at which a set can have one of its tasks
+    std::vector<std::size_t> open_until_;  ///< by word: the least size at which every set has all of its tasks
 };
 
 }  // namespace megaroute::detail

@@ -17,7 +17,7 @@ namespace megaroute::detail {
 struct shard_item {
     const word* record;
     node_id node;
-    std::uint32_t set;  ///< its hash, until the sets are numbered
+    std::uint32_t set;  ///< the number of the record's set; before set_table::number(), its hash
 };
 
 /// Numbers the sets of a shard's records in the order in which they first appear.
@@ -27,7 +27,8 @@ public:
         slots_ = buffer<std::uint32_t>(budget, slots_for(records));
     }
 
-    /// Returns the count of sets, and leaves the size of each in `sizes`. `keys` is scratch space.
+    /// Replaces the hash in each item by the number of its set. Returns the count of sets, and writes how many records
+    /// each has to `sizes`. `keys` is scratch space.
     std::size_t number(std::span<shard_item> items, std::size_t key_words, const word** keys, std::uint32_t* sizes) {
         const std::size_t mask = slots_for(items.size()) - 1;
         std::uint32_t* const table = slots_.data();
@@ -60,8 +61,9 @@ private:
     buffer<std::uint32_t> slots_;
 };
 
-/// Brings the records of each set in a shard together. One per worker. It works in passes over the whole shard,
-/// because a loop over the few records of one set mostly ends in a mispredicted branch.
+/// Brings the records of each set in a shard together. Each worker has its own reader. It works in passes over the
+/// whole shard, because a loop over the few records of one set mostly ends in a mispredicted branch. `Table` is a
+/// parameter so that bench/shard_grouping.cpp can compare hash tables.
 template <class Table = set_table>
 class shard_reader {
 public:
@@ -107,21 +109,23 @@ private:
         table_.make_room(budget_, records);
     }
 
+    /// Makes one pass of a radix sort of the items by node.
     void sort_by_node_byte(std::size_t shift) {
         const std::span items(items_.data(), count_);
         item* const sorted = sorted_.data();
-        std::array<std::uint32_t, 256> places{};
-        for (const item& it : items) ++places[(it.node >> shift) & 0xffU];
-        std::exclusive_scan(places.begin(), places.end(), places.begin(), std::uint32_t{0});
-        for (const item& it : items) sorted[places[(it.node >> shift) & 0xffU]++] = it;
+        std::array<std::uint32_t, 256> offsets{};
+        for (const item& it : items) ++offsets[(it.node >> shift) & 0xffU];
+        std::exclusive_scan(offsets.begin(), offsets.end(), offsets.begin(), std::uint32_t{0});
+        for (const item& it : items) sorted[offsets[(it.node >> shift) & 0xffU]++] = it;
         std::swap(items_, sorted_);
     }
 
+    /// Lists the records set after set, in the order of the items, and turns the sizes in `ends_` into end offsets.
     void gather() {
-        std::uint32_t* const places = ends_.data();
+        std::uint32_t* const offsets = ends_.data();
         const word** const records = records_.data();
-        std::exclusive_scan(places, places + sets_, places, std::uint32_t{0});
-        for (const item& it : std::span(items_.data(), count_)) records[places[it.set]++] = it.record;
+        std::exclusive_scan(offsets, offsets + sets_, offsets, std::uint32_t{0});
+        for (const item& it : std::span(items_.data(), count_)) records[offsets[it.set]++] = it.record;
     }
 
     memory_budget& budget_;
@@ -132,7 +136,7 @@ private:
     buffer<item> items_;
     buffer<item> sorted_;
     Table table_;
-    buffer<const word*> records_;  ///< set after set; before that, one record of each set
+    buffer<const word*> records_;  ///< set after set; before gather(), one record of each set
     buffer<std::uint32_t> ends_;   ///< by set: where its records end
 };
 

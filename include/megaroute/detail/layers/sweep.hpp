@@ -15,8 +15,8 @@
 
 namespace megaroute::detail {
 
-/// The engine: builds each layer from the one before, from one end of the route to the other. Full solves, proofs
-/// and beams are all this loop under different plans, on one rank or many. Requires at least one task.
+/// The dynamic programme. It builds each layer from the one before, from one end of the route to the other. Full
+/// solves, proofs and beams are all this loop under different plans, on one rank or many. Requires at least one task.
 template <class Cost>
 class sweep {
 public:
@@ -87,7 +87,8 @@ private:
         return *workers_[number];
     }
 
-    /// The first layer: the starts, or each node that can end a route with its closing cost.
+    /// Returns the first layer. Going forward, it holds the starts. Going backward, it holds each node that precedence
+    /// lets end a route, with the cost of the last step as its value.
     layer seed() {
         layer first(pool_, formats_.of(size_), 1, 0);
         std::vector<word> key(format_.key_words);
@@ -147,7 +148,8 @@ private:
             pool_.give_back(w.reader.blocks());
             ranks_.keep_moving();
         };
-        // A round ends when the outboxes are full. On one rank they stay empty, so one round does it all.
+        // fill() is one round of the exchange between ranks: it reads shards until the outboxes are full, and returns
+        // whether any are left. On one rank the outboxes stay empty, so one round reads them all.
         std::atomic<std::size_t> unread{0};
         const std::size_t share = round_words() / workers_.size();
         const auto fill = [&](std::span<parcel> parcels) {
@@ -178,13 +180,15 @@ private:
         account();
     }
 
-    /// What a rank posts in a round. Ranks pool their bars only between rounds, so a beam takes several a layer.
+    /// Returns how many words a rank posts in one round. Ranks agree on the beam cutoff only between rounds, so a beam
+    /// keeps its rounds short enough to have several in each layer.
     [[nodiscard]] std::size_t round_words() const noexcept {
         const std::size_t records = std::max<std::size_t>(plan_.width / (4 * ranks_.size()), 256);
         const std::size_t chunk = ranks_.chunk_words();
         return records > chunk / format_.words ? chunk : records * format_.words;
     }
 
+    /// Enters the states of one set in the perimeter, except those whose estimate is beyond its reach.
     void remember(perimeter& rim, std::size_t pending_count, const record_format& format,
                   std::span<const word* const> states, const pending_set& pending, word tag) const {
         const double reach = rim.reach(pending_count) + plan_.bound->margin(rim.reach(pending_count));
@@ -203,6 +207,7 @@ private:
         });
     }
 
+    /// Adds the states and the effort of the layer just read, over all ranks, to the totals of the solve.
     void account() {
         std::array<word, 2> sums{};
         for (const auto& w : workers_) {
@@ -228,18 +233,21 @@ private:
         control.state.states = sums[0];
     }
 
+    /// Notes that the beam dropped states, none of which had an estimate below `least`.
     void note_dropped(double least) {
         reach_ = std::min(reach_, least);
         outcome_.complete = false;
     }
 
-    /// The leeway grows with the negative values that the model has returned, so it may be larger after the sweep.
+    /// Returns how far past the route limit a state must be kept. The leeway grows with the negative values that the
+    /// model has returned, so it may be larger after the sweep than before.
     [[nodiscard]] double leeway_for_limit() const {
         if (!job_.resources.has_route_limit() || std::integral<Cost>) return 0;
         return job_.resources.leeway(job_.errors(ranks_), steps_.from_terms());
     }
 
-    /// A route was found, or pruned as no better than `to_beat`, or dropped by the width.
+    /// Sets the lower bound of the outcome. Every route is either no better than the best one found, or was pruned as
+    /// no better than `to_beat`, or was dropped by the beam. So the bound is the least of those three values.
     void conclude() {
         const error_model errors = job_.errors(ranks_);
         const auto less_error = [&](auto value) {
@@ -256,7 +264,8 @@ private:
         outcome_.bound = std::min({outcome_.bound, less_error(cutoff_for(plan_.to_beat)), dropped});
     }
 
-    /// Adds the step that is still missing: closing, or the one from a start.
+    /// Completes the states of one set of the last layer by the step that they still lack: the last step in a forward
+    /// sweep, and the step from a start in a backward one.
     void finish(worker& w, const record_format& format, std::span<const word* const> states, pending_set& tasks) {
         const auto tag = static_cast<node_id>(format_.tagged ? w.step.tag() : plan_.starts.front());
         const auto starts = forward_ || format_.tagged ? std::span(&tag, 1) : plan_.starts;
@@ -274,6 +283,7 @@ private:
         }
     }
 
+    /// Finds the best final state and the value of each start over all workers and ranks, and traces the route.
     void collect() {
         final_state best;
         std::vector<word> by_start(net_.starts(), to_ordered(infinite<Cost>));
@@ -324,10 +334,10 @@ private:
     std::vector<std::unique_ptr<worker>> workers_;
     reservation exchange_buffers_;
     std::deque<history> histories_;
-    std::size_t size_ = 0;  ///< of the sets in the layer being read
-    std::size_t most_parents_ = 0;
-    double state_effort_ = 0;          ///< in the layer before, from which the work of the next is foreseen
-    double reach_ = infinite<double>;  ///< the lowest beam cutoff so far
+    std::size_t size_ = 0;             ///< of the sets in the layer being read
+    std::size_t most_parents_ = 0;     ///< above every index in the history of the layer before, on any rank
+    double state_effort_ = 0;          ///< the effort per state of the layer before, which predicts that of the next
+    double reach_ = infinite<double>;  ///< the estimate at the lowest beam cutoff so far
     sweep_outcome<Cost> outcome_;
     double leeway_ = leeway_for_limit();
 };

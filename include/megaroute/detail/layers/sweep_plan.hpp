@@ -9,7 +9,7 @@
 
 namespace megaroute::detail {
 
-/// Everything in which the uses of the layer builder differ.
+/// The settings of one sweep. Full solves, proofs and beams differ only in these.
 template <class Cost>
 struct sweep_plan {
     direction way = direction::backward;
@@ -22,11 +22,13 @@ struct sweep_plan {
     /// States that cannot lead to a route better than this are dropped.
     Cost to_beat = infinite<Cost>;
     const lagrangian_bound* bound = nullptr;
-    /// What the last sweep the other way left, and where to leave the same. Both require `bound`.
+    /// The perimeter that the last sweep in the other direction left, and the one that this sweep is to fill. Both
+    /// require `bound`.
     const perimeter* opposite = nullptr;
     perimeter* leave = nullptr;
-    /// Whether a state has to pass the bars of all layers so far. Those that do not can add nothing to the lower bound
-    /// or to the perimeter, but they may lead to a good route.
+    /// Whether a state has to pass the beam cutoffs of all layers so far, and not only that of its own. States that
+    /// fail an earlier cutoff can add nothing to the lower bound or to the perimeter, but they may lead to a good
+    /// route.
     bool beam_cutoff_stays = false;
 };
 
@@ -41,14 +43,15 @@ template <class Cost>
 struct sweep_outcome {
     Cost value = infinite<Cost>;
     node_route route;  ///< empty when none was found or asked for
-    /// By start. Only a backward sweep without estimates gives all of them exactly.
+    /// The value of the best route from each start. Only a backward sweep without estimates gives all of them exactly.
     std::vector<Cost> by_start;
     /// Whether the width dropped nothing, so that no route beats both `value` and `to_beat`.
     bool complete = true;
-    /// No route that the plan allows costs less. It is a statement about the steps that the sweep was given.
+    /// No route that the plan allows costs less than this. It holds for the step costs that the sweep was given, which
+    /// may be a stand-in's.
     safe_bound<Cost> bound;
-    /// Whether the sweep met costs that cancel more than it had allowed for at the route's limit. It may then have lost
-    /// routes and proves nothing, but a repeat allows for them.
+    /// Whether the leeway at the route limit turned out too small, because the sweep met costs that cancel more than it
+    /// had allowed for. It may then have lost routes and proves nothing. A repeated sweep allows for those costs.
     bool too_strict = false;
 };
 

@@ -66,7 +66,8 @@ public:
     [[nodiscard]] std::uint32_t source_of(node_id y) const noexcept { return static_cast<std::uint32_t>(at_.from[y]); }
 
 private:
-    /// The limit holds at the end task. Before it, a state that is over the limit is lost only if costs cannot fall.
+    /// Whether a state at y must be within the route limit. That is so at the end task. Before it, a state that is over
+    /// the limit can be dropped only if the model is nonnegative, so that its cost cannot fall again.
     [[nodiscard]] bool limit_applies_at(node_id y) const noexcept {
         const task end = job_.resources.counted_until;
         return job_.net.task_of(y) == end || (job_.offers.nonnegative && test_bit(at_.pending.words(), end));

@@ -43,13 +43,14 @@ public:
     [[nodiscard]] bool active() const noexcept { return width_ != unlimited_width; }
     [[nodiscard]] word beam_cutoff() const noexcept { return beam_cutoff_.load(std::memory_order_relaxed); }
 
-    /// For the next layer.
+    /// Prepares for the next layer.
     void reset(bool keep_beam_cutoff) noexcept {
         if (!keep_beam_cutoff) beam_cutoff_ = priority::none;
         count_ = 0;
     }
 
-    /// Takes the priorities of states that passed the beam cutoff as it was.
+    /// Takes the priorities of new states, and empties the vector. The states passed the beam cutoff, which may have
+    /// fallen since.
     void add(std::vector<word>& priorities) {
         const std::scoped_lock lock(mutex_);
         if (count_ + priorities.size() > held_.size()) {
@@ -73,6 +74,7 @@ public:
     }
 
 private:
+    /// Keeps the `width_` least priorities, and lowers the beam cutoff to the next one.
     void tighten() {
         select_least({held_.data(), count_}, width_);
         beam_cutoff_ = std::min(beam_cutoff(), held_[width_]);
@@ -85,7 +87,8 @@ private:
                  held_.data();
     }
 
-    /// The priority with `width_` others before it over all ranks, found a byte at a time.
+    /// Returns the priority that has `width_` others before it over all ranks. It is found a byte at a time, so that
+    /// the ranks exchange only counts.
     word select(team& ranks) {
         word found = 0;
         word before = 0;

@@ -16,7 +16,8 @@ class group_rule : public order_rule {
 public:
     group_rule(const network& /*net*/, const precedence_graph& order) : groups_(order.group_tree()), cursor_(groups_) {}
 
-    /// Only the smallest group that the set has begun and not finished may grow. The latest task lies in that group.
+    /// The next task must lie in the smallest group that the set has begun and not finished. That group holds the
+    /// latest task, so it is found by going up from there.
     void keep_ready(const growing_set& set, word* ready) const noexcept {
         if (groups_.empty()) return;
         const auto is_left = [&](task j) { return !test_bit(set.tasks, j); };
@@ -37,7 +38,8 @@ public:
     }
     void finish(task j) noexcept { cursor_.finish(j); }
 
-    /// A route that keeps its groups crosses the fewest borders of groups that it can, so a move must add none.
+    /// A route that keeps each group together crosses the fewest possible borders of groups, so a move is allowed only
+    /// if it adds no crossing.
     [[nodiscard]] bool allows(subroute& route, const route_move& move) const noexcept {
         return groups_.empty() || added_borders(route, move) == 0;
     }
@@ -61,11 +63,12 @@ private:
         return groups_.common(groups_.of(route.task_at(a)), groups_.of(route.task_at(b)));
     }
 
-    /// Whether the arc out of position k has an end in a group.
+    /// Whether the task at position k or the one after it belongs to `group`.
     [[nodiscard]] bool touches(const subroute& route, std::size_t k, group_tree::group group) const noexcept {
         return groups_.holds(group, route.task_at(k)) || groups_.holds(group, route.task_at(k + 1));
     }
 
+    /// Returns how many more borders of groups the route would cross after the move.
     [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE int added_borders(subroute& route, const route_move& move) const noexcept {
         const auto borders = [&](std::size_t a, std::size_t b) {
             return groups_.borders(route.task_at(a), route.task_at(b));
@@ -98,7 +101,8 @@ private:
         return group_tree::root;
     }
 
-    /// Slides each position both ways until it splits no group inside `home`.
+    /// Slides each position both ways, to the nearest ones where an inserted task touches `home` and splits no group
+    /// inside it. Returns false, and leaves `positions` as they are, if it finds none.
     bool slide_to_borders(subroute& route, group_tree::group home, insertion_range range,
                           std::vector<std::size_t>& positions) const {
         constexpr std::size_t longest_slide = 64;

@@ -12,7 +12,7 @@ namespace megaroute::detail {
 struct growing_set {
     const word* tasks;
     std::size_t words;
-    task latest;  ///< a task that may have joined the set last; the number of tasks if the set is empty
+    task latest;  ///< one of the tasks that may have joined the set last, or the number of tasks if the set is empty
     bool forward;
 };
 
@@ -25,8 +25,10 @@ struct insertion_range {
 /// A rule on the order of tasks, beyond precedence. This base allows everything. A rule derives from it, hides the
 /// members that it needs, is constructed from the network and the precedence graph, and is listed in order_rules.hpp.
 ///
-/// A proof needs only keep_ready(), and the same check in evaluate(). Bounds stay valid, because a rule only takes
-/// routes away. The other members keep the heuristics from spending their time on routes that evaluate() would reject.
+/// A proof needs only keep_ready(), for both directions, and the same check in evaluate(). One exception is that a
+/// backward sweep chooses the last task of a route by precedence alone, in sweep::seed(). Bounds stay valid, because a
+/// rule only takes routes away. The other members keep the heuristics from spending their time on routes that
+/// evaluate() would reject.
 struct order_rule {
     /// For sweeps: clears from the bit set `ready` the tasks that may not join `set` next.
     void keep_ready(const growing_set& /*set*/, word* /*ready*/) const noexcept {}
@@ -37,6 +39,7 @@ struct order_rule {
     [[nodiscard]] bool admits(task /*j*/) const noexcept { return true; }
     /// Returns a short list that holds every task that admits() accepts, or an empty one if the rule knows none.
     [[nodiscard]] std::span<const task> shortlist() const noexcept { return {}; }
+    /// Notes that task j has been appended to the route.
     void finish(task /*j*/) noexcept {}
 
     // For the local search, whose route keeps the rule before each change.
@@ -45,8 +48,9 @@ struct order_rule {
     /// Shifts the cuts of a random move to where the rule is more likely to allow it.
     void adjust(subroute& /*route*/, route_move& /*move*/) const noexcept {}
     [[nodiscard]] bool may_remove(task /*j*/) const noexcept { return true; }
-    /// Replaces `positions`, after which removed task j is to be tried, by positions in `range` that keep the rule.
-    /// Returns false if it finds none, and then leaves at least one position.
+    /// `positions` lists the positions after which the search means to try inserting the removed task j. This replaces
+    /// them by positions in `range` that keep the rule. If it finds none it returns false, but still leaves at least
+    /// one position.
     bool fit(subroute& /*route*/, task /*j*/, insertion_range /*range*/,
              std::vector<std::size_t>& /*positions*/) const {
         return true;

@@ -9,8 +9,8 @@
 
 namespace megaroute::detail {
 
-/// Precedence and a list of other rules, asked as one. order_rule.hpp describes the members. Each sweep worker, route
-/// under construction and annealing run has its own, since it holds scratch space and the route so far.
+/// Applies precedence and a list of other rules together. order_rule.hpp describes the members. Each sweep worker,
+/// route under construction and annealing run has its own, since it holds scratch space and the route so far.
 template <class... Rules>
 class combined_rules : Rules... {
 public:
@@ -27,7 +27,7 @@ public:
 
     /// Prepares for the five members that follow, which build a route from its start.
     void begin_route() { precedence.begin_route(); }
-    /// Whether task j may come next. The end task counts only when nothing else is left.
+    /// Whether task j may come next. The end task may come next only when no other task is ready.
     [[nodiscard]] bool is_next(task j) const noexcept {
         return admits(j) && (j != end_task_ || precedence.ready().size() == 1);
     }

@@ -13,7 +13,7 @@
 
 namespace megaroute::detail {
 
-/// Precedence, which proposes the tasks and the positions that the other rules then narrow down.
+/// Applies the precedence pairs. It proposes the tasks and the positions that the other rules then narrow down.
 class precedence_rule {
 public:
     MEGAROUTE_DETAIL_COLD explicit precedence_rule(const precedence_graph& order)
@@ -26,9 +26,10 @@ public:
         }
     }
 
-    /// `ready` comes in as all tasks outside the set. Each task that is still in it clears all that lie beyond it, so
-    /// the cost is about one row of the closure for each ready task, and not for each task. Most problems number their
-    /// tasks roughly in order, so the scan begins at the sweep's own end.
+    /// `ready` comes in as all tasks outside the set. Each task that is still in it clears its successors, or its
+    /// predecessors in a backward sweep. A task that has been cleared is not looked at, so this reads about one row of
+    /// the transitive closure for each ready task, and not for each task. That works best if the ready tasks are met
+    /// first. Most problems number their tasks roughly in order, so the scan runs in the direction of the sweep.
     void keep_ready(const growing_set& set, word* MEGAROUTE_DETAIL_RESTRICT ready) const noexcept {
         const std::size_t words = set.words;
         const bool forward = set.forward;
@@ -50,7 +51,8 @@ public:
         }
     }
 
-    // For a route that is built from its start. These need no closure, and take constant time for each pair.
+    // For a route that is built from its start. These do not need the transitive closure, and take constant time for
+    // each precedence pair.
 
     MEGAROUTE_DETAIL_COLD void begin_route() {
         waiting_.resize(order_.task_count());
@@ -86,7 +88,8 @@ public:
                                                                   : !has_pair(route, late, early, false);
     }
 
-    /// Ends the later piece of a swap before the first task that must follow one of the earlier piece.
+    /// Shortens the later piece of a swap, so that it ends before the first task that must follow a task of the earlier
+    /// piece.
     void shorten(subroute& route, route_move& move) const {
         for (std::size_t k = move.first; k < move.middle && has_pairs_; ++k) {
             for (const task j : order_.direct_successors(route.task_at(k))) {
@@ -97,8 +100,9 @@ public:
         }
     }
 
-    /// Lists the positions of the tasks that must be removed before a move can be made: the later task of each pair
-    /// that it would turn round, and the successors of those. Returns false if they are more than `most`.
+    /// Lists the positions of the tasks that must be removed before a move can be made: the later task of each
+    /// precedence pair that the move would turn round, and their successors within the move. Returns false if there are
+    /// more than `most`.
     bool list_obstacles(subroute& route, const route_move& move, std::size_t most,
                         std::vector<std::size_t>& positions) {
         positions.clear();
@@ -117,7 +121,8 @@ public:
         return positions.size() <= most;
     }
 
-    /// Returns where removed task j may be inserted. Its pairs are followed through the other removed tasks.
+    /// Returns where removed task j may be inserted. A predecessor or successor that is removed too has no position, so
+    /// its own predecessors or successors count instead.
     [[nodiscard]] insertion_range range_for(subroute& route, task j) {
         std::int32_t first = 0;
         auto last = static_cast<std::int32_t>(route.end());
@@ -151,6 +156,7 @@ private:
         ready_.push_back(j);
     }
 
+    /// Begins a walk over the precedence graph, in which no task has been seen yet.
     void begin_visit() {
         if (visit_++ == 0) seen_.assign(order_.task_count(), 0);
     }

@@ -14,7 +14,8 @@ class skip_rule : public order_rule {
 public:
     skip_rule(const network& net, const precedence_graph& /*order*/) : net_(net) {}
 
-    /// After the end task, only the first pending task can come next and still leave a way to the others.
+    /// Going forward after the end task, only the first pending task in the order of skips may come next. Any other
+    /// would leave no way to the tasks before it.
     void keep_ready(const growing_set& set, word* ready) const noexcept {
         if (!set.forward || net_.skips().empty() || !test_bit(set.tasks, net_.end_task())) return;
         const task next = *std::ranges::find_if(net_.skips(), [&](task j) { return !test_bit(set.tasks, j); });
@@ -23,10 +24,11 @@ public:
         if (is_ready) flip_bit(ready, next);
     }
 
-    /// The end task stays, because fit() and the route limit are measured from it.
+    /// The end task is never removed, because fit() and the route limit are measured from it.
     [[nodiscard]] bool may_remove(task j) const noexcept { return j != net_.end_task(); }
 
-    /// After the end task, only one position is in order. The position just before the end task is always tried too.
+    /// Of the positions after the end task, only one keeps the order of skips, so it replaces the others. The position
+    /// just before the end task is tried too, or the last one in `range` if that is earlier.
     bool fit(subroute& route, task j, insertion_range range, std::vector<std::size_t>& positions) const {
         if (!net_.may_skip(j) || !route.holds(net_.end_task())) return true;
         const auto end = static_cast<std::size_t>(route.position(net_.end_task()));

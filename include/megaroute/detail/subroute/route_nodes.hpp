@@ -6,9 +6,10 @@
 
 namespace megaroute::detail {
 
-/// The nodes of a route as the local search sees it, which runs from a start to an end node. The end nodes are
-/// numbered after those of the network: one for each start of a closed tour, and otherwise one. With N tasks, the
-/// starts make up the pseudo-task N, and the end nodes N + 1.
+/// The nodes as the local search sees them. Its routes run from a start to an end node, which stands for the last step
+/// and has nothing to do with the end task. The end nodes are numbered after the nodes of the network: there is one for
+/// each start of a closed tour, and otherwise just one. With N tasks, the starts belong to the pseudo-task N, and the
+/// end nodes to N + 1.
 struct route_nodes {
     MEGAROUTE_DETAIL_COLD explicit route_nodes(const network& nodes) : net(nodes) {
         for (node_id x = 0; x < net.nodes() + (net.closed() ? net.starts() : 1); ++x) {

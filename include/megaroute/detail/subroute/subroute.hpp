@@ -11,8 +11,8 @@
 
 namespace megaroute::detail {
 
-/// The pieces [first, middle) and [middle, last) of a route change places, each perhaps reversed. The later one may be
-/// empty.
+/// A change to a route: the pieces at positions [first, middle) and [middle, last) are swapped, and each may be
+/// reversed. The later piece may be empty.
 struct route_move {
     std::size_t first = 0;
     std::size_t middle = 0;
@@ -32,19 +32,19 @@ struct route_move {
         return {first, last, last, true};
     }
 
-    /// Calls visit(piece) for those that are not empty, in their new order.
+    /// Calls visit(piece) for each piece that is not empty, in their order after the move.
     void for_each_piece(auto visit) const {
         if (middle < last) visit(piece{middle, last, reverse_late});
         visit(piece{first, middle, reverse_early});
     }
 
-    /// Where the task at k ends up.
+    /// Returns the position to which the move takes the task at position k.
     [[nodiscard]] std::size_t landing(std::size_t k) const noexcept {
         if (k < first || k >= last) return k;
         if (k >= middle) return first + (reverse_late ? last - 1 - k : k - middle);
         return reverse_early ? last - 1 - (k - first) : k + last - middle;
     }
-    /// Where the task that ends up at k comes from.
+    /// Returns the position from which the move brings a task to position k.
     [[nodiscard]] std::size_t origin(std::size_t k) const noexcept {
         if (k < first || k >= last) return k;
         const std::size_t late = last - middle;
@@ -56,16 +56,19 @@ struct route_move {
     }
 };
 
-/// A part of a route between two nodes that stay, or a whole route from its start to its end. Changing it keeps
-/// precedence and the pending sets outside as they are, so several can be searched at once.
+/// The part of a route that a local search changes. Its first and last positions keep their tasks, and it may be the
+/// whole route from the start to the end node. Changing it affects neither precedence nor the pending sets outside it,
+/// so several subroutes of one route can be searched at once.
 class subroute {
 public:
-    /// The positions of the tasks that are not in it.
+    /// What position() returns for a task that is not in the subroute: one that remove() took out, or one that comes
+    /// before or after the subroute.
     static constexpr std::int32_t removed = -2;
     static constexpr std::int32_t earlier = -1;
     static constexpr std::int32_t later = std::numeric_limits<std::int32_t>::max();
 
-    /// `route` ends in its end node.
+    /// Copies positions `first` to `last` of `route`, both included, and numbers them from zero. `route` must end in
+    /// its end node.
     subroute(const route_nodes& at, const node_route& route, std::size_t first, std::size_t last)
         : nodes(at), position_(at.net.tasks() + 2, earlier), node_of_(position_.size()) {
         for (std::size_t k = 0; k < route.size(); ++k) {
@@ -79,7 +82,7 @@ public:
     }
 
     const route_nodes& nodes;
-    /// Counts elementary steps, by about a nanosecond each.
+    /// The elementary steps spent on this subroute so far. Each takes about a nanosecond.
     double operations = 0;
 
     /// The position of the last node.
@@ -122,15 +125,17 @@ public:
         touch(k, k + 1);
     }
 
-    /// `places` are in rising order.
-    void remove(std::span<const std::size_t> places) {
-        touch(places.front(), places.back() + 1);
-        for (const std::size_t k : places) position_[task_at(k)] = removed;
-        auto kept = at(places.front());
-        for (std::size_t m = 0; m < places.size(); ++m)
-            kept = std::copy(at(places[m] + 1), m + 1 < places.size() ? at(places[m + 1]) : stops_.end(), kept);
+    /// Takes out the tasks at `positions`, which must be in rising order.
+    void remove(std::span<const std::size_t> positions) {
+        touch(positions.front(), positions.back() + 1);
+        for (const std::size_t k : positions) position_[task_at(k)] = removed;
+        auto kept = at(positions.front());
+        for (std::size_t m = 0; m < positions.size(); ++m) {
+            const auto next_removed = m + 1 < positions.size() ? at(positions[m + 1]) : stops_.end();
+            kept = std::copy(at(positions[m] + 1), next_removed, kept);
+        }
         stops_.erase(kept, stops_.end());
-        renumber(places.front(), stops_.size());
+        renumber(positions.front(), stops_.size());
     }
 
     /// Puts a removed task at position k.
@@ -140,16 +145,16 @@ public:
         renumber(k, stops_.size());
     }
 
-    /// Makes the present state the one that restore() returns to. Both require that no task is removed, and cost only
-    /// as much as has changed.
+    /// save() makes the present state the one that restore() returns to. Both require that no task is removed, and take
+    /// time only for the range of positions that has changed.
     void save() {
         MEGAROUTE_DETAIL_ASSERT(std::ranges::count(position_, removed) == 0);
-        for (std::size_t k = same_front_; k + same_back_ < stops_.size(); ++k) saved_[k] = stops_[k];
+        for (std::size_t k = same_prefix_; k + same_suffix_ < stops_.size(); ++k) saved_[k] = stops_[k];
         forget_changes();
     }
     void restore() {
         MEGAROUTE_DETAIL_ASSERT(std::ranges::count(position_, removed) == 0);
-        for (std::size_t k = same_front_; k + same_back_ < stops_.size(); ++k) {
+        for (std::size_t k = same_prefix_; k + same_suffix_ < stops_.size(); ++k) {
             stops_[k] = saved_[k];
             position_[task_at(k)] = static_cast<std::int32_t>(k);
             node_of_[task_at(k)] = node(k);
@@ -176,16 +181,17 @@ private:
         operations += static_cast<double>(last - first) / 2;
     }
 
+    /// Notes that positions [first, last) have changed since save().
     void touch(std::size_t first, std::size_t last) noexcept {
-        same_front_ = std::min(same_front_, first);
-        same_back_ = std::min(same_back_, stops_.size() - last);
+        same_prefix_ = std::min(same_prefix_, first);
+        same_suffix_ = std::min(same_suffix_, stops_.size() - last);
     }
-    void forget_changes() noexcept { same_front_ = same_back_ = stops_.size(); }
+    void forget_changes() noexcept { same_prefix_ = same_suffix_ = stops_.size(); }
 
     std::vector<stop> stops_;
     std::vector<stop> saved_;
-    std::size_t same_front_ = 0;  ///< stops at each end that are as they were saved
-    std::size_t same_back_ = 0;
+    std::size_t same_prefix_ = 0;         ///< how many stops at the beginning are as they were saved
+    std::size_t same_suffix_ = 0;         ///< and how many at the end
     std::vector<std::int32_t> position_;  ///< by task
     std::vector<node_id> node_of_;
 };

@@ -26,7 +26,8 @@ constexpr void flip_bit(word* set, std::size_t k) noexcept { set[k / 64] ^= word
     return mix(hash);
 }
 
-/// A hash whose high bits are good, and to which setting a given bit always adds the same amount.
+/// Returns a hash of which only the high bits are well mixed. It is linear: setting a given bit of the input always
+/// adds the same amount to it.
 [[nodiscard]] constexpr word linear_hash(const word* words, std::size_t count) noexcept {
     word hash = words[0] * 0x9e3779b97f4a7c15U;
     for (std::size_t w = 1; w < count; ++w) hash = (hash + words[w]) * 0x9e3779b97f4a7c15U;

@@ -27,7 +27,8 @@ MEGAROUTE_DETAIL_COLD inline std::optional<std::uint64_t> number_in(const std::s
     return file >> number ? std::optional(number) : std::nullopt;
 }
 
-/// The limit of the group in `folder`, less what it uses and the kernel cannot reclaim.
+/// Returns the headroom of the group in `folder`: its limit, less the memory that it uses and the kernel cannot
+/// reclaim. `unified` means version 2.
 MEGAROUTE_DETAIL_COLD inline std::uint64_t group_headroom(const std::string& folder, bool unified) {
     const auto read = [&](const char* file, std::uint64_t otherwise, const char* key = "") {
         return number_in(folder + "/memory." + file, key).value_or(otherwise);
@@ -44,7 +45,8 @@ MEGAROUTE_DETAIL_COLD inline std::uint64_t group_headroom(const std::string& fol
     return limit - std::min(limit, used);
 }
 
-/// The least headroom of a group and its ancestors. A container may see only the last of them, at `mount`.
+/// Returns the least headroom of the group at `path` and its ancestors. A container may see only the topmost of them,
+/// at `mount`.
 MEGAROUTE_DETAIL_COLD inline std::uint64_t lineage_headroom(const std::string& mount, std::string path, bool unified) {
     std::uint64_t least = group_headroom(mount + path, unified);
     for (std::size_t slash = path.rfind('/'); slash != std::string::npos; slash = path.rfind('/')) {

@@ -1,8 +1,9 @@
 #pragma once
 
-// What things cost, in estimated nanoseconds of one core. Work is told from sizes alone, so every choice that is made
-// by work is the same on every run and for any number of threads. The figures are rounded from profiles; being off by
-// a factor of two only shifts time between activities. schedule/policy.hpp has the choices that are made with them.
+// The effort of the engine's operations, in estimated nanoseconds of one core. Effort is computed from sizes alone, so
+// every choice that is based on it is the same on every run and for any number of threads. The figures are rounded from
+// profiles; being off by a factor of two only shifts time between activities. The choices themselves are made in
+// schedule/.
 
 namespace megaroute::detail::effort {
 
@@ -19,7 +20,8 @@ inline constexpr double derived_term = 30;
 
 /// Filling the matrix: one pair of points.
 inline constexpr double matrix_cell = 15;
-/// Building an arc from this many terms, and comparing each linear cost with those that are kept.
+/// Building an arc from `terms` terms that take an effort of `each`, and comparing its linear costs with the `kept`
+/// ones.
 [[nodiscard]] constexpr double arc(double terms, double each, double kept) noexcept {
     return 200 + terms * (each + kept / 12);
 }
@@ -30,10 +32,12 @@ inline constexpr double matrix_pair = 0.7;
     return 20 + (1 + linear_costs / 20) * tasks;
 }
 
-/// A layer of a sweep, and each of its states besides pricing: in a full sweep, in a beam, and under a bound.
+/// The fixed effort of a layer, and the effort of one state: in a full sweep (plain) and in a beam (ranked), both
+/// without pricing its steps, and under a Lagrangian bound (bounded), with them.
 inline constexpr double layer = 2000;
 [[nodiscard]] constexpr double plain_state(double tasks) noexcept {
-    // A long set has more words to read for each of more tasks. That outweighs the rest from 256 tasks on.
+    // With more tasks, a state has both more tasks to look at and more words to read for each. That outweighs the rest
+    // from 256 tasks on.
     return tasks <= 256 ? 70 : 70 * (tasks / 256) * (tasks / 256);
 }
 inline constexpr double ranked_state = 300;
@@ -41,7 +45,8 @@ inline constexpr double ranked_state = 300;
     return ranked_state + 10 * pair + 3 * nodes;
 }
 
-/// Tuning the bound: one step of the ascent, and pricing all arcs. Static arcs have no linear costs.
+/// Tuning the bound: one step of the ascent, and pricing all arcs. `linear_costs` is the mean number per arc, or zero
+/// for static arcs.
 [[nodiscard]] constexpr double ascent_step(double nodes, double columns) noexcept {
     return nodes * (1000 + 30 * columns);
 }
@@ -49,7 +54,8 @@ inline constexpr double ranked_state = 300;
     return nodes * nodes * (40 + (linear_costs == 0 ? 0.3 : 1 + 0.7 * linear_costs) * columns);
 }
 
-/// The same under the staged relaxation, by bands: those of the core, and all that are live.
+/// The same two for the staged bound, which counts arcs in bands (see bounds/stages.hpp). A step of the ascent reads
+/// the `core` bands, and a pricing reads all bands that have not been ruled out.
 [[nodiscard]] constexpr double staged_step(double core, double tasks) noexcept { return core * (600 + 65 * tasks); }
 [[nodiscard]] constexpr double band_pricing(double bands, double tasks, double linear_costs) noexcept {
     return bands * tasks * (60 + 10 * linear_costs);

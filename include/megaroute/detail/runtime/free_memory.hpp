@@ -9,7 +9,7 @@
 #include <string>
 
 #ifdef _WIN32
-// As <windows.h> declares them. Including it would give the caller its macros, min and max among them.
+// These are declared as in <windows.h>. Including that header would give the caller its macros, min and max among them.
 struct _MEMORYSTATUSEX;
 extern "C" __declspec(dllimport) int __stdcall GlobalMemoryStatusEx(_MEMORYSTATUSEX*);
 #elif defined(__APPLE__)

@@ -17,12 +17,13 @@
 
 namespace megaroute::detail {
 
-/// Unwinds a solve to the place that can return its best solution. It never reaches a caller.
+/// Thrown when a limit or a request to stop ends a part of a solve. The engine catches it where it can return its best
+/// solution, so it never reaches a caller.
 struct interrupted {
     stop_reason reason;
 };
 
-/// A product that does not fit in a size_t is more than any memory.
+/// Returns count * each. If that overflows, it is more than any memory, so this throws as for the memory limit.
 [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE inline std::size_t checked_size(std::size_t count, std::size_t each) {
     if (each != 0 && count > std::numeric_limits<std::size_t>::max() / each)
         throw interrupted{stop_reason::memory_limit};
@@ -45,7 +46,7 @@ public:
     }
     void give_back(std::size_t bytes) noexcept { used_ -= bytes; }
 
-    /// For a part of the solve that is left out because it would not fit.
+    /// Notes that a part of the solve is left out because it would not fit.
     void note_shortage() noexcept { was_short_ = true; }
     [[nodiscard]] bool was_short() const noexcept { return was_short_; }
     [[noreturn]] MEGAROUTE_DETAIL_COLD void refuse() {
@@ -69,7 +70,8 @@ class reservation {
 public:
     reservation() = default;
     reservation(memory_budget& budget, std::size_t bytes) : budget_(&budget), bytes_(bytes) { budget.take(bytes); }
-    /// For memory that the solve uses even if the limit is too low for it. It takes at most half of what is left.
+    /// Reserves `bytes`, but at most half of what is left. It is for memory that the solve uses even if the limit is
+    /// too low for it.
     [[nodiscard]] static reservation as_far_as_fits(memory_budget& budget, double bytes) {
         return {budget, std::min(static_cast<std::size_t>(bytes), budget.left() / 2)};
     }

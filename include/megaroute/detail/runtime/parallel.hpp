@@ -10,7 +10,8 @@
 
 namespace megaroute::detail {
 
-/// A borrowed callable. It keeps TBB and MPI from being instantiated once per lambda.
+/// A reference to a callable, which it does not own. It keeps the code that uses TBB and MPI from being instantiated
+/// once per lambda.
 template <class Signature>
 class function_ref;
 
@@ -30,6 +31,7 @@ private:
     Result (*call_)(const void*, Args...);
 };
 
+/// lower() and raise() atomically replace a value by `value` if that is less or greater.
 template <class T>
 void lower(std::atomic<T>& least, T value) noexcept {
     for (T known = least; value < known && !least.compare_exchange_weak(known, value);) {
@@ -50,16 +52,16 @@ void raise(std::atomic<T>& most, T value) noexcept {
     return static_cast<std::size_t>(std::max(0, tbb::this_task_arena::current_thread_index()));
 }
 
-/// Calls body(item, worker) for each item below `count`, in rising order of start. Calls that overlap in time have
-/// different workers, each below worker_count(). The first exception ends the loop and reaches the caller.
+/// Calls body(item, worker) for each item below `count`. The items are handed out in rising order. Calls that overlap
+/// in time have different workers, each below worker_count(). The first exception ends the loop and reaches the caller.
 MEGAROUTE_DETAIL_NOINLINE inline void parallel_for(std::size_t count,
                                                    function_ref<void(std::size_t, std::size_t)> body) {
     std::atomic<std::size_t> next{0};
-    const auto work = [&](std::size_t worker) {
+    const auto run_items = [&](std::size_t worker) {
         for (std::size_t item = next++; item < count; item = next++) body(item, worker);
     };
     const std::size_t workers = count > 1 ? std::min(count, worker_count()) : count;
-    if (workers <= 1) return work(0);
+    if (workers <= 1) return run_items(0);
     // No exception passes through TBB, which may have been built with another standard library.
     std::atomic<bool> failed{false};
     std::exception_ptr thrown;
@@ -68,7 +70,7 @@ MEGAROUTE_DETAIL_NOINLINE inline void parallel_for(std::size_t count,
         // another worker of this loop, and so call the model inside its own call.
         tbb::this_task_arena::isolate([&] {
             try {
-                work(worker);
+                run_items(worker);
             } catch (...) {
                 next = count;
                 if (!failed.exchange(true)) thrown = std::current_exception();

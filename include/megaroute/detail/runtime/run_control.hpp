@@ -19,7 +19,8 @@ namespace megaroute::detail {
 /// The limits, the progress reports and the statistics of one solve.
 class run_control {
 public:
-    /// The seconds after a stop for which the doors of a route may still be chosen, and the route then be priced.
+    /// How many seconds after a stop the engine may still spend on choosing the doors of a route that it has found, and
+    /// on pricing that route. Both count from the stop.
     static constexpr double grace_for_a_step = 0.2;
     static constexpr double grace_for_a_route = 0.6;
 
@@ -52,6 +53,7 @@ public:
         return must_stop();
     }
 
+    /// Makes a progress report if one is due, and throws `interrupted` if the solve must stop. Any thread may call it.
     void check() {
         if (needs_attention()) attend(0);
     }
@@ -62,7 +64,7 @@ public:
     }
 
     void spend(double effort) noexcept { spent_ += effort; }
-    /// Whether a phase of about this much work may begin.
+    /// Whether the work limit leaves room for a phase of about this much effort.
     [[nodiscard]] bool affords(double effort) const noexcept { return effort < effort_left(); }
     MEGAROUTE_DETAIL_NOINLINE void require(double effort) const {
         if (!affords(effort)) throw interrupted{stop_reason::work_limit};
@@ -75,6 +77,7 @@ public:
     [[nodiscard]] double effort_spent() const noexcept { return spent_; }
     [[nodiscard]] double effort_left() const noexcept { return effort_limit_ - spent_; }
 
+    /// Names the current phase, and reports progress if it is a new one.
     MEGAROUTE_DETAIL_NOINLINE void enter(std::string_view phase) {
         if (std::exchange(state.phase, phase) == phase) return;
         state.layer = 0;
@@ -89,13 +92,13 @@ public:
         opts_.on_progress(state);
     }
 
-    /// Requires wants_solutions().
+    /// Passes a solution to the caller's on_solution. Requires wants_solutions().
     void report(const solution& best) const {
         MEGAROUTE_DETAIL_ASSERT(wants_solutions());
         opts_.on_solution(best);
     }
     [[nodiscard]] bool wants_solutions() const noexcept { return wants_solutions_; }
-    /// For a run whose solutions are those of subproblems.
+    /// Turns off the reports of solutions, for a run that finds only solutions of subproblems.
     void withhold_solutions() noexcept { wants_solutions_ = false; }
 
     [[nodiscard]] megaroute::statistics totals() const {
@@ -133,6 +136,7 @@ private:
         throw interrupted{opts_.stop.stop_requested() ? stop_reason::cancelled : stop_reason::time_limit};
     }
 
+    /// The watchdog thread. It reads the clock and sets flags, so that check() need not read the clock itself.
     MEGAROUTE_DETAIL_COLD void watch() {
         std::unique_lock lock(mutex_);
         while (!wake_.wait_for(lock, seconds(std::clamp(time_left(), 1e-3, 0.1)), [this] { return finished_; })) {

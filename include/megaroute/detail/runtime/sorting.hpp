@@ -27,7 +27,7 @@ MEGAROUTE_DETAIL_NOINLINE void sort_numbers(std::vector<Number>& numbers) {
 }
 [[nodiscard]] inline std::uint32_t index_of(word rank) noexcept { return static_cast<std::uint32_t>(rank); }
 
-/// Moves the `count` least words to the front, in no order, and the next one to position `count`.
+/// Moves the `count` least words to the beginning, in no order, and the next one to index `count`.
 MEGAROUTE_DETAIL_NOINLINE inline void select_least(std::span<word> words, std::size_t count) {
     std::nth_element(words.data(), words.data() + count, words.data() + words.size());
 }

@@ -21,7 +21,7 @@ struct parcel {
 
 /// What a rank does in an exchange, which goes in rounds. The parcels of one round travel while it fills the next.
 struct exchange_plan {
-    /// The parcels that it has for each rank in a round.
+    /// How many parcels a rank has for each rank in a round.
     std::size_t parcels;
     /// Fills parcel k for rank r at k * size() + r, and tells whether more will follow.
     function_ref<bool(std::span<parcel>)> fill;
@@ -72,8 +72,9 @@ public:
     }
     [[nodiscard]] double most(double value) { return -least(-value); }
 
-    /// Adds up the ranks' items as whole words. That merges items which all ranks but one have as zero bits, and sums
-    /// counts that cannot carry. Their size in all must be a number of words.
+    /// Adds up the ranks' items, treating their bytes as whole words. So it can merge items that are zero bits on all
+    /// ranks but one, and sum counts that never carry into a neighbouring item. The items together must fill a whole
+    /// number of words.
     template <class T>
     void add_up(std::span<T> items) {
         if (size() == 1 || items.empty()) return;
@@ -87,7 +88,7 @@ public:
     void broadcast(std::span<T> items, std::size_t root) {
         broadcast_bytes(std::as_writable_bytes(items), root);
     }
-    /// The size may differ between ranks beforehand.
+    /// Overwrites `items` with the root's, and resizes it to match.
     template <class T>
     void broadcast(std::vector<T>& items, std::size_t root) {
         items.resize(sum(rank() == root ? items.size() : 0));
@@ -101,7 +102,7 @@ public:
         return reduced(leading ? rank() : size(), reduction::min);
     }
 
-    /// Runs `body` together, and tells which limit ended it.
+    /// Runs `body` as together() does. Returns the limit that interrupted it, or `completed`.
     MEGAROUTE_DETAIL_NOINLINE stop_reason attempt(function_ref<void()> body) {
         try {
             together([&] {
@@ -117,7 +118,8 @@ public:
         return stop_reason::completed;
     }
 
-    /// Runs `body` together. False when it ran out of memory; any other limit goes on unwinding.
+    /// Runs `body` as together() does. Returns false if it ran out of memory; an interruption by any other limit is
+    /// thrown on.
     [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE bool fits(function_ref<void()> body) {
         const stop_reason reason = attempt(body);
         if (reason != stop_reason::completed && reason != stop_reason::memory_limit) throw interrupted{reason};

@@ -12,6 +12,7 @@
 
 namespace megaroute::detail {
 
+/// A running hash, by which the ranks check that they hold the same data.
 class digest {
 public:
     void add(std::initializer_list<word> parts) noexcept {
@@ -25,14 +26,15 @@ private:
     word value_ = 0;
 };
 
-/// Covers the costs of every possible move where that is quick, and otherwise a few moves out of every point.
+/// Returns a digest of the model's costs. It covers every possible move if that is quick, and otherwise a few moves out
+/// of every point.
 template <class Cost>
 [[nodiscard]] digest digest_of_costs(const priced_job<Cost>& job) {
     const network& net = job.net;
-    constexpr double most_work = 50 * effort::millisecond;
+    constexpr double most_effort = 50 * effort::millisecond;
     const auto points = static_cast<double>(net.points());
     const auto stride = static_cast<std::size_t>(
-        std::clamp(points * points * job.call_effort() / most_work, 1.0, 1 + static_cast<double>(net.tasks()) / 2));
+        std::clamp(points * points * job.call_effort() / most_effort, 1.0, 1 + static_cast<double>(net.tasks()) / 2));
     digest costs;
     const auto add = [&](Cost cost) { costs.add({std::bit_cast<word>(cost)}); };
     for (node_id x = 0; x < net.nodes(); ++x) {
@@ -59,7 +61,8 @@ template <class Cost>
     return costs;
 }
 
-/// Throws on all ranks unless they were given the same problem, costs and options.
+/// Throws on all ranks unless they were given the same problem, costs and options. `more` holds further options that
+/// must agree.
 template <class Cost>
 void require_same_input(const priced_job<Cost>& job, const options& opts, std::initializer_list<word> more,
                         team& ranks) {
@@ -89,7 +92,7 @@ void require_same_input(const priced_job<Cost>& job, const options& opts, std::i
         for (const point_id entry : net.entries(x)) shape.add({entry});
     }
     if (!shape.same_on_all(ranks)) throw invalid_problem("the ranks were given different problems");
-    // A limit that ends this check ends the solve too, at its first step.
+    // An interruption of this check can be ignored, because the same limit will end the solve at its first step.
     std::ignore = ranks.attempt([&] {
         if (ranks.size() > 1 && !digest_of_costs(job).same_on_all(ranks)) {
             throw invalid_problem("the ranks were given different problems: their costs disagree");

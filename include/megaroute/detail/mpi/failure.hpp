@@ -18,7 +18,8 @@ public:
 
 namespace megaroute::detail {
 
-/// An exception in a form that can be sent. When ranks fail in different ways, the lowest kind wins.
+/// An exception in a form that can be sent to other ranks. When ranks fail in different ways, all of them throw the
+/// kind that is listed first.
 struct failure {
     enum class kind : std::uint64_t {
         overflow,

@@ -13,9 +13,10 @@
 
 namespace megaroute::detail {
 
-/// The paper's scheme: one subproblem for each task that can come first, dealt to the ranks in turn and solved without
-/// exchanging states. They run on a second thread, while the calling thread keeps a heartbeat with the other ranks that
-/// carries the best solution, a limit that was reached, and failures.
+/// The parallel scheme of the paper that docs/method.md cites. There is one subproblem for each task that can come
+/// first. They are dealt to the ranks in turn, and solved without exchanging states. A rank solves its subproblems on a
+/// second thread. Meanwhile the calling thread exchanges a regular message, the heartbeat, with the other ranks, which
+/// carries the best solution, any limit that was reached, and failures.
 template <class Cost>
 class independent_computations {
     using solver_type = solver<Cost>;
@@ -67,7 +68,9 @@ public:
 private:
     using subproblem = function_ref<stop_reason(const priced_job<Cost>&, solver_type&)>;
 
-    /// With `ration`, each subproblem gets an equal part of what is left of the time and the work.
+    /// Solves this rank's subproblems, and returns the reason for stopping that all ranks agree on. With `ration`, each
+    /// subproblem gets an equal part of the time that is left, unless the method is `full`. The work limit is always
+    /// divided equally.
     stop_reason run_all(bool ration, subproblem solve_one) {
         run_control& control = call_.control;
         control.enter("independent");
@@ -101,7 +104,8 @@ private:
         return static_cast<stop_reason>(ranks_.reduced(static_cast<word>(reason), team::reduction::max));
     }
 
-    /// Returns why the subproblems were told to stop, if they were.
+    /// Keeps the heartbeat until every rank has finished. Returns why the subproblems were told to stop, or `completed`
+    /// if they were not.
     stop_reason beat_until_done(std::future<void>& worker) {
         run_control& control = call_.control;
         stop_reason halted = stop_reason::completed;
@@ -119,7 +123,8 @@ private:
             if (halted == stop_reason::completed) halted = static_cast<stop_reason>(news[1]);
             if (halted != stop_reason::completed) halt_.request_stop();
             if (news[2] != 0) best_.share(ranks_);
-            // When another rank's value arrives is a matter of timing, which a repeatable run must not depend on.
+            // The subproblems prune by the best value of all ranks, except under a work limit. That makes a run
+            // repeatable, so it must not depend on when another rank's value arrives.
             if (!call_.opts.work_limit) lower(ceiling_, best_.value());
         }
         return halted;
@@ -137,6 +142,7 @@ private:
         return best_.value() < before;
     }
 
+    /// Solves the subproblem in which task `first` comes first, in 1 / `parts` of the time that is left.
     stop_reason run_one(task first, std::size_t parts, subproblem solve_one) {
         std::vector<precedence_pair> pairs = call_.job.order.reduction();
         for (task j = 0; j < call_.job.net.tasks(); ++j) {
@@ -176,9 +182,9 @@ private:
     bool keeps_routes_ = false;
     std::mutex mutex_;
     std::vector<solution> found_;  ///< not yet collected
-    std::vector<task> firsts_;
+    std::vector<task> firsts_;     ///< the first task of each of this rank's subproblems
     std::size_t attempted_ = 0;
-    std::atomic<Cost> ceiling_{infinite<Cost>};
+    std::atomic<Cost> ceiling_{infinite<Cost>};  ///< the value that a subproblem has to beat
     std::atomic<bool> out_of_memory_{false};
     stop_source halt_;
     statistics totals_;

@@ -113,7 +113,8 @@ public:
         }
     }
 
-    /// A rank that throws goes on with empty parcels that say so, until all have read them and the exchange can end.
+    /// A rank that throws keeps sending parcels, marked as failed, until all ranks have read them and the exchange can
+    /// end. Only then does it throw on.
     void exchange(const exchange_plan& plan) override {
         if (size_ == 1) return team::exchange(plan);
         post_.open(ranks_, size(), rank(), static_cast<std::size_t>(reduced(plan.parcels, reduction::max)));

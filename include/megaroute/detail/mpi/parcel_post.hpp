@@ -17,10 +17,12 @@ namespace megaroute::detail {
 /// The messages of an exchange. In each round a rank sends every other the same number of parcels, full or empty, and
 /// collects those of the round before. So a rank waits only for one that is a whole round behind.
 ///
-/// Nothing here throws: a rank that left with messages under way would hang the others, so it rather ends the job.
+/// Nothing here throws. A rank that left with messages under way would hang the others, so an error ends the whole MPI
+/// job instead.
 class parcel_post {
 public:
-    /// What a round says of its sender. The greatest over all ranks decides whether the exchange goes on.
+    /// The state of a sender, which travels as the tag of its parcels. The greatest over all ranks decides whether the
+    /// exchange goes on.
     enum class news : std::uint8_t { last, more, failed };
 
     void open(MPI_Comm ranks, std::size_t size, std::size_t rank, std::size_t parcels) noexcept {
@@ -34,7 +36,8 @@ public:
         }
     }
 
-    /// Empty ones for the next round: those of the round before the last, once they have gone.
+    /// Returns empty parcels for the next round. They are those of the round before the last, so it waits until they
+    /// have been sent.
     [[nodiscard]] std::span<parcel> next_parcels() noexcept {
         std::swap(sent_[0], sent_[1]);
         sent_[0].wait();
@@ -70,7 +73,8 @@ public:
         per_peer_ = 0;
     }
 
-    /// MPI moves a long message only while it is being called. Other threads than the team's own do nothing.
+    /// Lets the messages under way advance, because MPI moves a long message only while it is being called. It does
+    /// nothing on any thread but the one that created the team.
     void poll() noexcept {
         if (std::this_thread::get_id() != owner_ || per_peer_ == 0) return;
         match(false);
@@ -88,7 +92,8 @@ private:
         void wait() noexcept { MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE); }
     };
 
-    /// Begins to receive the parcels of the awaited round: all of them, or those that have been announced.
+    /// Begins to receive the parcels of the awaited round. With `all` it waits for each to be announced, and otherwise
+    /// it takes only those that have been.
     void match(bool all) noexcept {
         for (std::size_t peer = 0; peer < matched_.size(); ++peer) {
             for (; peer != rank_ && matched_[peer] < per_peer_; ++matched_[peer]) {
@@ -116,7 +121,7 @@ private:
     std::size_t per_peer_ = 0;   ///< zero between exchanges
     std::array<batch, 2> sent_;  ///< this round, and the one before
     batch arriving_;
-    std::vector<std::size_t> matched_;  ///< by peer
+    std::vector<std::size_t> matched_;  ///< by peer: how many parcels of the awaited round are being received
     news heard_ = news::last;
 };
 

@@ -11,14 +11,15 @@
 
 namespace megaroute::detail {
 
-/// An assignment of columns to the rows of a square matrix, with prices to take off each row and column that leave no
-/// entry negative and the assigned ones zero.
+/// Solves the linear assignment problem on a square matrix by shortest augmenting paths. It keeps a dual price for each
+/// row and column. With both prices taken off, no entry is negative and the assigned entries are zero.
 class assignment {
 public:
-    /// Entries of this size are not to be assigned.
+    /// An entry with this value marks a pair that should not be assigned.
     static constexpr float never = 1e30F;
 
-    /// Assigns nothing yet. The prices are the least of each row and then of each column.
+    /// Assigns nothing yet. A row's price is its least entry. A column's price is its least entry once the prices of
+    /// the rows are taken off.
     explicit assignment(const grid<float>& costs)
         : rows(costs.columns()),
           columns(rows.size(), infinite<double>),
@@ -39,26 +40,28 @@ public:
         }
     }
 
-    /// Takes a column from its row, whose entry the caller has made dearer, and finds the cheapest assignment again.
-    /// Returns what that adds, or infinity as soon as that is `most` or more; the assignment is then useless.
+    /// Frees `column`, whose assigned entry the caller has made dearer, and finds the cheapest assignment again.
+    /// Returns the rise in the total cost. If that is `most` or more, it returns infinity early, and the assignment is
+    /// left unusable.
     [[nodiscard]] double reassign(std::size_t column, double most) {
         return augment(std::exchange(row_of_[column], none_), most);
     }
 
     [[nodiscard]] std::size_t row_of(std::size_t column) const noexcept { return row_of_[column]; }
 
-    std::vector<double> rows;
-    std::vector<double> columns;
-    double effort = 0;
+    std::vector<double> rows;     ///< the price of each row
+    std::vector<double> columns;  ///< the price of each column
+    double effort = 0;            ///< spent so far
 
 private:
-    /// Along a shortest augmenting path.
+    /// Assigns the free row `root` along a shortest augmenting path, and updates the prices. Returns the length of the
+    /// path, or infinity if that is `most` or more.
     [[nodiscard]] double augment(std::size_t root, double most) {
         std::vector<std::size_t> came_from(none_);
         std::vector<double> distance(none_, infinite<double>);
         std::vector<std::size_t> open(none_);
         std::iota(open.begin(), open.end(), 0);
-        std::size_t left = none_;  // the columns past this in `open` are settled
+        std::size_t left = none_;  // The columns from this index on in `open` are settled.
         std::size_t column = none_;
         do {
             const std::size_t i = column == none_ ? root : row_of_[column];
@@ -92,13 +95,14 @@ private:
     }
 
     const grid<float>* costs_;
-    std::size_t none_;
+    std::size_t none_;                 ///< the size of the matrix, which also stands for no row or column
     std::vector<std::size_t> row_of_;  ///< by column
 };
 
-/// Turns the cheapest assignment into one cycle, which for a random asymmetric matrix is nearly the best. It bans one
-/// arc of the shortest cycle after another, each time the one whose loss costs least, and keeps the best single cycle
-/// that it meets. Returns the row before each column, or nothing. `costs` is left with the bans.
+/// Turns the cheapest assignment into a single cycle, which for a random asymmetric matrix is nearly the best tour.
+/// Each round tries banning arcs of the shortest cycle, and keeps the ban that raises the cost least. The search ends
+/// when `effort` is spent or no ban can beat the best single cycle met so far. Returns that cycle as the row assigned
+/// to each column, or an empty list if it met none. The bans stay in `costs`.
 [[nodiscard]] inline std::vector<std::size_t> join_cycles(assignment now, const grid<float>& costs, double effort,
                                                           run_control& control) {
     constexpr std::size_t most_tried = 40;

@@ -13,20 +13,21 @@
 
 namespace megaroute::detail {
 
-/// Finds the tasks near each task in close to linear time, from nothing but a distance between anchors: a few points
-/// of each task. The anchors are halved again and again by which of two random pivots they are nearer to; those that
-/// stay together are compared; and then each looks at its neighbours' neighbours.
+/// Finds the tasks near each task in close to linear time. It needs only a distance between anchors, which are a few
+/// points of each task. The anchors are halved again and again, by which of two random pivots they are nearer to, and
+/// those that end up in the same leaf are compared. After a few such trees, each anchor also tries the neighbours of
+/// its neighbours.
 class near_tasks {
 public:
     using distance = function_ref<double(std::size_t, std::size_t)>;
 
-    /// The distances that it takes.
+    /// Returns about how many distances the constructor asks for.
     [[nodiscard]] static double calls(std::size_t anchors) noexcept {
         const auto count = static_cast<double>(anchors);
         return count * (trees * (2 * std::log2(count + 1) + leaf) + kept * kept / 2.0);
     }
 
-    /// `owners` has the task of each anchor. An infinite distance is no neighbour.
+    /// `owners` holds the task of each anchor. Two anchors at an infinite distance never become neighbours.
     near_tasks(std::span<const std::uint32_t> owners, distance apart, run_control& control)
         : owners_(owners), apart_(apart), control_(control), lists_(owners.size()), order_(owners.size()) {
         std::iota(order_.begin(), order_.end(), 0);
@@ -40,7 +41,7 @@ public:
         });
     }
 
-    /// By task: those near any of its anchors, and those that it is near to.
+    /// Returns a list for each task: the tasks near any of its anchors, and then the tasks that found it near theirs.
     [[nodiscard]] std::vector<std::vector<std::uint32_t>> by_task(std::size_t tasks) const {
         std::vector<std::vector<std::uint32_t>> nearby(tasks);
         for (const bool back : {false, true}) {
@@ -57,9 +58,9 @@ public:
     }
 
 private:
-    static constexpr std::size_t kept = 10;
+    static constexpr std::size_t kept = 10;  ///< neighbours per anchor
     static constexpr std::size_t most_per_task = 48;
-    static constexpr std::size_t leaf = 24;
+    static constexpr std::size_t leaf = 24;  ///< the most anchors in a leaf
     static constexpr std::size_t trees = 3;
     static constexpr std::uint32_t none = ~std::uint32_t{0};
 
@@ -78,6 +79,7 @@ private:
         });
     }
 
+    /// Puts anchor b on the list of anchor a, if it is nearer than the entry for its task, or else than the last entry.
     void consider(std::uint32_t a, std::uint32_t b) {
         if (b == none || owners_[a] == owners_[b]) return;
         list& own = lists_[a];
@@ -95,7 +97,8 @@ private:
         for (const auto b : others) consider(a, b);
     }
 
-    /// A level at a time, so that its parts can be split side by side.
+    /// Builds one random tree and compares the anchors within each leaf. It goes a level at a time, so that the parts
+    /// of a level can be split in parallel.
     void grow(word tree) {
         const std::size_t count = order_.size();
         std::vector<word> keys(count);

@@ -17,7 +17,7 @@ namespace megaroute::detail {
 /// each task. For static costs the lengths are the costs. For other costs they only suggest moves.
 struct neighbour_graph : route_nodes {
     struct neighbour {
-        float least;  ///< over the nodes of both tasks
+        float least;  ///< the least length between a node of one task and a node of the other
         std::uint32_t task;
     };
     using neighbour_lists = std::vector<std::vector<neighbour>>;
@@ -27,8 +27,8 @@ struct neighbour_graph : route_nodes {
         for (task j = 0; j < net.tasks(); ++j) has_pairs = has_pairs || !order.direct_successors(j).empty();
     }
 
-    /// Whether j can come right after i; either may be a pseudo-task. A job that is too large to have the closure of
-    /// its precedence is only asked about its ends.
+    /// Returns whether j can come right after i. Either may be a pseudo-task. For a job that is too large to have the
+    /// transitive closure of its precedence, only arcs from a start or to an end are checked.
     [[nodiscard]] bool is_arc(task i, task j) const noexcept {
         const std::size_t tasks = net.tasks();
         if (i == j || i > tasks || j == tasks) return false;
@@ -40,24 +40,28 @@ struct neighbour_graph : route_nodes {
 
     const precedence_graph& order;
     std::span<const node_id> starts;
-    bool has_pairs = false;
-    bool has_closure = true;
-    bool minds_groups = false;  ///< whether the model may not be asked about an arc that only a group rules out
+    bool has_pairs = false;   ///< whether the job has any precedence pair
+    bool has_closure = true;  ///< whether is_arc() may use the transitive closure
+    /// Whether is_arc() checks groups too. It must if the model may not be asked about a step that breaks a group.
+    bool minds_groups = false;
 
-    /// Always finite. A forbidden arc has a penalty. One that precedence rules out is free: it only arises in a partial
-    /// route, where it stands for the tasks that will come between.
+    /// Computes the length of an arc, which is always finite: a forbidden arc gets a penalty. An arc that precedence
+    /// rules out has length zero. It only arises in a partial route, where it stands for the tasks that will come
+    /// between.
     std::function<float(node_id, node_id)> measure;
-    grid<float> table;       ///< of all lengths, where that is affordable
-    bool symmetric = false;  ///< whether a subroute is as long when it is reversed and mirrored
-    neighbour_lists onward;
-    neighbour_lists backward;
-    /// Unless it is empty: the task before each, and before the end at N, on a short route that may break precedence.
+    grid<float> table;  ///< all lengths, or empty if that is not affordable
+    /// Whether a piece of route keeps its length when it is reversed and its nodes are mirrored.
+    bool symmetric = false;
+    neighbour_lists onward;    ///< by task: the nearest tasks that can follow it, nearest first
+    neighbour_lists backward;  ///< by task: the nearest tasks that it can follow, nearest first
+    /// A short route from join_cycles(), which may break precedence, or empty. Element j is the task before task j, and
+    /// element N is the last task. The value N stands for the start.
     std::vector<std::size_t> joined;
-    double typical = 0;  ///< the length of an arc to a near task
+    double typical = 0;  ///< a scale for differences between the lengths of short arcs; see set_typical()
 };
 
-/// Reads lengths from the table, or else measures them and keeps the latest in an array that fits the processor's
-/// cache. One per worker.
+/// Looks up the lengths of arcs. It reads the graph's table if there is one. Otherwise it measures them, and remembers
+/// the latest in a hash table that fits the processor's cache. Each worker needs its own.
 class arc_lengths {
 public:
     explicit arc_lengths(const neighbour_graph& graph)
@@ -76,7 +80,7 @@ public:
 
     [[nodiscard]] const neighbour_graph& graph() const noexcept { return graph_; }
 
-    /// The work of a look-up.
+    /// Returns the number of operations that one look-up counts for.
     [[nodiscard]] double operations() const noexcept { return table_ != nullptr ? 4 : 12; }
 
 private:

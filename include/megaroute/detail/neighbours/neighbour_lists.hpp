@@ -1,6 +1,6 @@
 #pragma once
 
-// Fills the table and the lists of neighbours of a neighbour_graph whose `measure` is set.
+// Functions that fill the table of lengths and the neighbour lists of a neighbour graph whose `measure` is set.
 
 #include <algorithm>
 #include <cstddef>
@@ -13,7 +13,7 @@ namespace megaroute::detail {
 
 inline constexpr std::size_t most_neighbours = 24;
 
-/// The nodes of a task or pseudo-task.
+/// Returns the nodes of a task or pseudo-task, as a half-open range.
 [[nodiscard]] inline std::pair<node_id, node_id> nodes_of(const neighbour_graph& graph, task j) noexcept {
     const network& net = graph.net;
     if (j < net.tasks()) return {net.first_node(j), net.first_node(j + 1)};
@@ -21,8 +21,8 @@ inline constexpr std::size_t most_neighbours = 24;
     return {static_cast<node_id>(net.nodes()), static_cast<node_id>(graph.task_of.size())};
 }
 
-/// Keeps the nearest tasks of a list, in order. Ties are broken in another way for each owner, so that among equal
-/// lengths every task is on some list.
+/// Cuts a list down to its nearest tasks, sorted by length. Ties are broken at random, differently for each owner, so
+/// that equal lengths do not put the same few tasks on every list.
 MEGAROUTE_DETAIL_NOINLINE inline void keep_nearest(std::vector<neighbour_graph::neighbour>& list, task owner) {
     random_source random(owner);
     for (std::size_t left = list.size(); left > 1; --left) std::swap(list[random.below(left)], list[left - 1]);
@@ -48,7 +48,8 @@ MEGAROUTE_DETAIL_COLD inline void set_typical(neighbour_graph& graph) {
     graph.typical = from_ordered<double>(spreads[spreads.size() / 2]);
 }
 
-/// From a shortlist for each task, by a few nodes of each.
+/// Fills the neighbour lists without a table of lengths. The candidates of each task are those in `nearby`, and the
+/// length to a candidate is the least over a few nodes of both tasks.
 inline void list_near_neighbours(neighbour_graph& graph, const std::vector<std::vector<std::uint32_t>>& nearby,
                                  run_control& control) {
     constexpr node_id sampled = 5;
@@ -75,6 +76,7 @@ inline void list_near_neighbours(neighbour_graph& graph, const std::vector<std::
         consider(tasks);
         consider(tasks + 1);
     });
+    // Each task considered the starts and the ends last, so those lengths are at the back of its lists.
     for (std::uint32_t j = 0; j < tasks; ++j) {
         if (graph.is_arc(tasks, j)) graph.onward[tasks].push_back({graph.backward[j].back().least, j});
         if (graph.is_arc(j, tasks + 1)) graph.backward[tasks + 1].push_back({graph.onward[j].back().least, j});
@@ -86,7 +88,8 @@ inline void list_near_neighbours(neighbour_graph& graph, const std::vector<std::
     set_typical(graph);
 }
 
-/// Whether a route that ignores precedence is nearly feasible. Pairs that only make one task the last do not count.
+/// Returns whether there are so few precedence pairs that a route that ignores them is nearly feasible. The pairs into
+/// the last task of the topological order do not count, since they may do no more than make that task the last.
 [[nodiscard]] inline bool has_few_pairs(const precedence_graph& order) noexcept {
     std::size_t pairs = 0;
     for (const task j : std::span(order.topological_order()).first(order.task_count() - 1))
@@ -94,14 +97,15 @@ inline void list_near_neighbours(neighbour_graph& graph, const std::vector<std::
     return 20 * pairs < order.task_count();
 }
 
-/// Measures all arcs, and lists the neighbours from them. With `may_reduce`, asymmetric lengths lose the prices of the
-/// assignment relaxation. That shifts all routes alike, and makes "short" mean the same everywhere.
+/// Fills the table with the lengths of all arcs, and the neighbour lists from it. With `may_reduce`, the dual prices of
+/// the assignment relaxation are subtracted from asymmetric lengths. That changes all routes by the same amount, and
+/// makes the lengths around different tasks comparable. It may then also set `graph.joined`.
 inline void tabulate(neighbour_graph& graph, bool may_reduce, run_control& control) {
     constexpr std::size_t most_assigned = 1500;
-    constexpr double joining_share = 5;  // times the work of the assignment
+    constexpr double joining_share = 5;  // join_cycles() may take this many times the effort of the assignment.
     const std::size_t tasks = graph.net.tasks();
     graph.table = grid<float>(control.memory, graph.task_of.size(), graph.task_of.size());
-    // Row N is the starts and column N the ends.
+    // The least length from each task to each other. Row N stands for the starts, and column N for the ends.
     const grid<float> least(control.memory, tasks + 1, tasks + 1);
     const auto head = [&](task column) { return column < tasks ? column : tasks + 1; };
     const auto for_each_arc = [&](auto visit) {
@@ -123,6 +127,7 @@ inline void tabulate(neighbour_graph& graph, bool may_reduce, run_control& contr
         least[i][j] = std::min(least[i][j], graph.table[x][y] = graph.measure(x, y));
     });
 
+    // So far, symmetry has only been seen in a sample.
     std::atomic<bool> symmetric = graph.symmetric;
     if (symmetric) {
         for_each_arc([&](task i, task j, node_id x, node_id y) {

@@ -10,23 +10,24 @@
 
 namespace megaroute::detail {
 
-/// Returns a visit to task j by any pair of points that it allows.
+/// Returns a visit to task j by the first pair of points that it allows.
 [[nodiscard]] inline visit first_visit(const network& net, task j) noexcept {
     const node_id x = net.first_node(j);
     return {j, net.entries(x).front() - net.first_point(j), net.exits(x).front() - net.first_point(j)};
 }
 
-/// Returns any order with any points, so that a solve has a solution before it does anything that takes time.
+/// Returns the topological order with arbitrary points, so that a solve has a solution before anything slow begins.
 [[nodiscard]] MEGAROUTE_DETAIL_COLD inline solution first_plan(const job_outline& job, node_id start) {
     solution plan{start, {}};
     for (const task j : job.order.topological_order()) plan.visits.push_back(first_visit(job.net, j));
     return plan;
 }
 
-/// Chooses the entries and exits that the nodes of a route leave open: the best, or with `quickly` just good ones.
+/// Turns a route of nodes into a solution, by choosing the entries and exits that the nodes leave open. It chooses the
+/// best ones, or with `quickly` just good ones.
 template <class Cost>
 [[nodiscard]] solution realise(const priced_job<Cost>& job, const node_route& route, bool quickly = false) {
-    constexpr std::size_t batch = 16;  // steps that share the making of a pending set
+    constexpr std::size_t batch = 16;  // The steps of a batch share one pending set, which is slow to build.
     const network& net = job.net;
     solution plan{route.front(), std::vector<visit>(net.tasks())};
     const auto set_exit = [&](std::size_t k, point_id exit) {
@@ -54,7 +55,7 @@ template <class Cost>
     return plan;
 }
 
-/// The work of that, with the best doors.
+/// Estimates the effort of realise() without `quickly`.
 [[nodiscard]] inline double realise_effort(const job_outline& job) noexcept {
     double pairs = 0;
     for (task j = 0; j < job.net.tasks(); ++j) {
@@ -67,11 +68,11 @@ template <class Cost>
 /// The best solution so far. Every solution is checked and priced by the caller's own functions on its way in, so no
 /// fault in a table or a search can put a wrong one here.
 ///
-/// This is all that searches and guides are given. It knows nothing of bounds, so they cannot raise one.
+/// Searches and guides report only to this class. It knows nothing of bounds, so they cannot raise one.
 template <class Cost>
 class best_route {
 public:
-    /// Subproblems share a `ceiling`: the best value of any of them, and so the one to beat.
+    /// Subproblems share a `ceiling`, which holds the best value that any of them has found. That is the value to beat.
     explicit best_route(const priced_job<Cost>& job, std::atomic<Cost>* ceiling = nullptr)
         : job_(job), ceiling_(ceiling) {}
 
@@ -81,7 +82,7 @@ public:
     [[nodiscard]] const priced_solution<Cost>& priced() const noexcept { return *best_; }
     [[nodiscard]] solution plan() const { return best_->solution(); }
 
-    /// In the order of the route, or in any that is feasible if there is none.
+    /// Returns the tasks in the order of the best route, or in a topological order if there is no route yet.
     [[nodiscard]] std::vector<task> tasks() const {
         std::vector<task> order = job_.order.topological_order();
         if (best_) std::ranges::transform(best_->visits, order.begin(), &priced_visit<Cost>::task);
@@ -90,7 +91,7 @@ public:
 
     /// Keeps a solution if it is feasible and better, and returns its evaluation. A stop may interrupt the pricing.
     evaluation<Cost> offer(const solution& candidate) { return offer(candidate, &job_.control); }
-    /// The same however long the pricing takes, for a solution that must not be lost, such as a warm start.
+    /// Like offer(), but no stop interrupts it. It is for a solution that must not be lost, such as a warm start.
     evaluation<Cost> offer_in_full(const solution& candidate) { return offer(candidate, nullptr); }
 
     /// Leaves every rank with the best solution of any.
@@ -104,7 +105,7 @@ public:
         ranks.broadcast(std::span(&best.route_cost, 1), holder);
         ranks.broadcast(best.visits, holder);
         keep(best);
-        best_ = std::move(best);  // also among equals
+        best_ = std::move(best);  // On a tie too, so that all ranks hold the same solution.
     }
 
 private:

@@ -11,7 +11,7 @@
 namespace megaroute::detail {
 
 /// Builds a route that always goes to the nearest task that may come next, in near-linear time. It looks for that task
-/// among the neighbours, then among theirs, and at last in a sample of all.
+/// among the neighbours, then among their neighbours, and at last in a sample of all tasks that may come next.
 class nearest_first {
 public:
     explicit nearest_first(arc_lengths& lengths)
@@ -40,17 +40,19 @@ public:
     }
 
 private:
-    static constexpr std::size_t enough = 6;
-    static constexpr std::size_t most_visits = 1000;
+    static constexpr std::size_t enough = 6;          ///< candidates, at which a search stops
+    static constexpr std::size_t most_visits = 1000;  ///< tasks whose neighbours one search reads
     static constexpr std::size_t sampled = 256;
 
-    /// Searches the graph of neighbours breadth first, through the tasks that may not come next.
+    /// Returns a few tasks near `here` that may come next. It searches the neighbour graph breadth first, passing
+    /// through the tasks that may not come next.
     [[nodiscard]] std::span<const task> candidates_after(task here) {
         candidates_.clear();
         seen_[here] = ++visit_;
         open_.assign(1, here);
         for (std::size_t k = 0; k < std::min(open_.size(), most_visits); ++k) {
-            // The task's own neighbours are trusted. Further away, one find may well not be the nearest.
+            // A candidate among the task's own neighbours ends the search. One that is found further away may well not
+            // be the nearest, so the search goes on for a while.
             if (!candidates_.empty() && (k == 1 || k >= 10 * enough)) break;
             if (k == 1 && rules_.shortlist().size() <= sampled) break;
             for (const auto& nearby : graph_.onward[open_[k]]) {
@@ -71,12 +73,14 @@ private:
     std::vector<task> candidates_;
 };
 
-/// The neighbour_graph's joined route, with each task put off for as long as precedence requires.
+/// Returns the route in `graph.joined`, repaired: a task is put off until its predecessors are done, and each group is
+/// pulled together.
 [[nodiscard]] MEGAROUTE_DETAIL_COLD inline node_route joined_route(const neighbour_graph& graph) {
     const std::size_t tasks = graph.net.tasks();
     std::vector<task> backwards;
     for (task j = graph.joined[tasks]; j != tasks; j = graph.joined[j]) backwards.push_back(j);
-    std::vector<std::size_t> waiting(tasks);  // for its predecessors and for its own turn
+    // A task waits for each of its predecessors, and for its own turn in the joined route.
+    std::vector<std::size_t> waiting(tasks);
     for (task j = 0; j < tasks; ++j) waiting[j] = graph.order.direct_predecessors(j).size() + 1;
     std::vector<task> order;
     while (!backwards.empty()) {

@@ -14,9 +14,10 @@
 
 namespace megaroute::detail {
 
-/// The paper's greedy rule from one start: always the step with the least travel + work, ties to the lowest task and
-/// entry. Two shortcuts leave its choices as they are. Separable, additive work is updated by one term per point as
-/// tasks finish; and with nonnegative costs, a step is given up as soon as a part of it is too dear.
+/// Builds a route from one start by the greedy rule of Chentsov et al. (see docs/method.md): it always takes the step
+/// with the least travel + work, and breaks ties by the lowest task and entry. Two shortcuts save time without changing
+/// its choices. Work that is separable and additive is updated by one term per point as tasks finish. With nonnegative
+/// costs, a step is given up as soon as a part of it is too dear.
 template <class Cost>
 class greedy_walk {
 public:
@@ -34,8 +35,8 @@ public:
         rules_.begin_route();
     }
 
-    /// Nothing when the walk meets a dead end, or when the time left falls below `reserve` seconds. After `allowance`
-    /// of work it takes the remaining tasks in any order.
+    /// Returns nothing if the walk meets a dead end, or if the time left falls below `reserve` seconds. Once it has
+    /// spent `allowance` of effort, it takes the remaining tasks in any order that the rules allow.
     [[nodiscard]] std::optional<solution> run(double reserve, double allowance) {
         solution plan{start_, {}};
         for (point_id here = start_; plan.visits.size() < net_.tasks();) {
@@ -85,7 +86,7 @@ private:
         return plan;
     }
 
-    /// One option per entry of j, with its cheapest work.
+    /// Adds an option for each entry of task j, with the exit that makes its work cheapest. The cost leaves out travel.
     void list_options(task j) {
         job_.control.check();
         const node_id x = net_.first_node(j);
@@ -122,6 +123,7 @@ private:
         priced_[j] = true;
     }
 
+    /// Returns the option with the least travel + work from `here`, with the travel added to its cost.
     option cheapest(point_id here) {
         option best;
         const auto consider = [&](option candidate) {
@@ -139,7 +141,8 @@ private:
         return best;
     }
 
-    /// Adds up nonnegative terms until they pass `room`, which for most far tasks is soon.
+    /// Returns true if some of the nonnegative terms of a leg already add up to more than `room`, which for a distant
+    /// task happens after a few. False proves nothing. `scale` is the magnitude of the costs, for the rounding margin.
     bool travel_exceeds(point_id from, point_id to, double room, Cost scale) {
         constexpr std::size_t piece = 8;
         if (!job_.offers.nonnegative_terms() || job_.offers.static_travel || !is_finite(room)) return false;
@@ -171,7 +174,7 @@ private:
         }
     }
 
-    /// False when the difference has lost too many digits to be kept.
+    /// Takes a term off a sum. Returns false if that cancelled so many digits that the sum must be computed afresh.
     static bool subtract(Cost& sum, Cost term) noexcept {
         if (is_finite(sum)) sum -= term;
         return std::integral<Cost> || std::abs(term) <= 4 * std::abs(sum);
@@ -184,12 +187,12 @@ private:
     std::vector<Cost> entry_work_;  ///< by point
     std::vector<Cost> exit_work_;
     std::vector<Cost> terms_;
-    std::vector<bool> priced_;           ///< by task
+    std::vector<bool> priced_;           ///< by task: whether entry_work_ and exit_work_ hold its work
     std::vector<std::uint32_t> listed_;  ///< the pending tasks
     order_rules rules_;
     std::vector<option> options_;
-    double calls_ = 0;
-    double updates_ = 0;
+    double calls_ = 0;    ///< of the model's cost functions
+    double updates_ = 0;  ///< terms that were asked for
 };
 
 }  // namespace megaroute::detail

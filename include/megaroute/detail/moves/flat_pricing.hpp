@@ -8,7 +8,8 @@
 
 namespace megaroute::detail {
 
-/// Static costs, and sparse terms if there are any. Most moves are priced by their cuts alone.
+/// Prices static costs, together with sparse terms if there are any. Most moves are priced by the arcs at their cuts
+/// alone.
 class flat_pricing final : public move_pricing {
 public:
     static constexpr pricing_traits own_traits{.breadth = 24,
@@ -59,13 +60,13 @@ public:
         }
     }
 
-    void before_removal(std::span<const std::size_t> places) override {
-        for (std::size_t m = 0, first = 0; m < places.size(); ++m) {
-            const std::size_t k = places[m];
-            if (m == 0 || places[m - 1] + 1 < k) first = k - 1;
+    void before_removal(std::span<const std::size_t> positions) override {
+        for (std::size_t m = 0, first = 0; m < positions.size(); ++m) {
+            const std::size_t k = positions[m];
+            if (m == 0 || positions[m - 1] + 1 < k) first = k - 1;
             value_ -= d_(route_.node(k - 1), route_.node(k));
-            if (!terms_.empty()) value_ -= pairs(route_.node(k), static_cast<std::int32_t>(k), m, places);
-            if (m + 1 < places.size() && places[m + 1] == k + 1) continue;
+            if (!terms_.empty()) value_ -= pair_terms(route_.node(k), static_cast<std::int32_t>(k), m, positions);
+            if (m + 1 < positions.size() && positions[m + 1] == k + 1) continue;
             value_ += d_(route_.node(first), route_.node(k + 1)) - d_(route_.node(k), route_.node(k + 1));
         }
     }
@@ -76,9 +77,10 @@ public:
     void restore() override { value_ = saved_; }
 
 private:
-    /// Returns the cost of passing node y between two positions, where the tasks after position k are pending.
+    /// Returns the cost of going from position `from` through node y to position `to`. It includes the terms of y's
+    /// task, as if that came right after position k.
     [[nodiscard]] MEGAROUTE_DETAIL_INLINE double between(std::size_t from, node_id y, std::size_t to, std::size_t k) {
-        const double terms = terms_.empty() ? 0 : pairs(y, static_cast<std::int32_t>(k), 0);
+        const double terms = terms_.empty() ? 0 : pair_terms(y, static_cast<std::int32_t>(k), 0);
         return d_(route_.node(from), y) + d_(y, route_.node(to)) + terms;
     }
 
@@ -86,36 +88,40 @@ private:
         return terms_.term(block, x - graph_.net.first_node(graph_.task_of[x]));
     }
 
-    /// All pairs of node y if its task comes after position k, but for those with the first `gone` of `places`.
-    [[nodiscard]] double pairs(node_id y, std::int32_t k, std::size_t gone, std::span<const std::size_t> places = {}) {
+    /// Returns the sum of the terms between node y and its partners, as if its task came right after position k.
+    /// Removed partners do not count, nor do those at the first `gone` of `positions`, which are about to be removed.
+    [[nodiscard]] double pair_terms(node_id y, std::int32_t k, std::size_t gone,
+                                    std::span<const std::size_t> positions = {}) {
         double sum = 0;
         for (const auto& other : terms_.partners(graph_.task_of[y])) {
-            const std::int32_t place = route_.position(other.task);
+            const std::int32_t position = route_.position(other.task);
             route_.operations += 4;
-            if (place > k) {
+            if (position > k) {
                 sum += term(other.own, y);
-            } else if (place != subroute::removed &&
-                       !std::ranges::binary_search(places.first(gone), static_cast<std::size_t>(place))) {
+            } else if (position != subroute::removed &&
+                       !std::ranges::binary_search(positions.first(gone), static_cast<std::size_t>(position))) {
                 sum += term(other.theirs, route_.node_of(other.task));
             }
         }
         return sum;
     }
 
-    /// Each pair is counted from the task that comes first, before and after.
+    /// Returns what a move adds to the sparse terms. Each pair is counted at the task that comes first in it, once in
+    /// the old order and once in the new.
     [[nodiscard]] double term_rise(const route_move& move) {
-        const auto landing = [&](std::int32_t place) {
-            return place < 0 ? place : static_cast<std::int32_t>(move.landing(static_cast<std::size_t>(place)));
+        const auto landing = [&](std::int32_t position) {
+            return position < 0 ? position
+                                : static_cast<std::int32_t>(move.landing(static_cast<std::size_t>(position)));
         };
         double rise = 0;
         for (std::size_t k = move.first; k < move.last; ++k) {
             const node_id x = route_.node(k);
             const node_id after = move.reverses(k) ? graph_.mirror[x] : x;
-            const auto place = static_cast<std::int32_t>(k);
+            const auto position = static_cast<std::int32_t>(k);
             for (const auto& other : terms_.partners(route_.task_at(k))) {
                 const std::int32_t theirs = route_.position(other.task);
-                if (theirs > place) rise -= term(other.own, x);
-                if (landing(theirs) > landing(place)) rise += term(other.own, after);
+                if (theirs > position) rise -= term(other.own, x);
+                if (landing(theirs) > landing(position)) rise += term(other.own, after);
                 route_.operations += 6;
             }
         }

@@ -9,21 +9,23 @@
 
 namespace megaroute::detail {
 
-/// The rough linear cost of each arc in single precision, built on first use, so that the search prices a step of an
-/// additive model with one masked sum.
+/// Caches a linear cost for each arc in single precision, so that the search prices a step of an additive model with
+/// one masked sum. Each is built on first use, and is rough: it holds one typical choice of exit and entry.
 template <class Cost>
 class float_costs {
 public:
     float_costs(const priced_job<Cost>& job, const door_table<Cost>& doors, std::size_t capacity)
         : job_(job), doors_(doors), cache_(job.control.memory, job.net.nodes(), capacity), packers_(worker_count()) {}
 
-    /// The terms and then the base, which is infinite for a forbidden step. Null when the cache is full.
+    /// Returns the linear cost of an arc: its terms, and then its base, which is infinite for a forbidden step. Returns
+    /// null if the arc is not in the cache and the cache is full.
     [[nodiscard]] const float* find(node_id x, node_id y) const {
         const float* const known = cache_.find(x, y);
         return known != nullptr || cache_.full() ? known : cache_.store(x, y, build(x, y));
     }
 
-    /// The travel of a step when half of the tasks are pending.
+    /// Estimates the travel of a step, with every task counted as half pending. It takes the cost of the step, less the
+    /// cheapest work at an exit of x and at an entry of y.
     [[nodiscard]] double typical_travel(node_id x, node_id y) const {
         const std::size_t width = term_width(job_.net);
         const float* const linear = find(x, y);

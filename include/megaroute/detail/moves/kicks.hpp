@@ -36,7 +36,7 @@ public:
 
     /// Returns false if the kick has left a rule broken. The caller must then restore the route.
     [[nodiscard]] bool kick() {
-        // Without a table of lengths, successive kicks stay near each other, so that their lengths are in the cache.
+        // Without a table of lengths, successive kicks stay close together, so that their lengths are still cached.
         cursor_ = graph_.table.empty() ? (cursor_ + random_.below(4)) % tasks_ : random_.below(tasks_);
         loose_.clear();
         const double kind = random_.unit();
@@ -57,12 +57,13 @@ private:
     // In a plane good changes are local, so a swap takes shorter pieces and a ruin removes fewer tasks.
     static constexpr std::size_t plane_reach = 50;
     static constexpr std::size_t most_removed_in_plane = 24;
-    /// The cuts of a bridge are up to this many steps apart in the graph of neighbours.
+    /// The cuts of a bridge are up to this many steps apart in the neighbour graph.
     static constexpr std::size_t longest_wander = 8;
     /// A removed task is tried beside this many of its neighbours, with up to this many of its nodes.
     static constexpr std::size_t tried_neighbours = 8;
     static constexpr std::size_t few_nodes = 8;
-    /// With a table of lengths, trying this many pairs of a position and a node costs no more than choosing among them.
+    /// Where all lengths are in a table, trying this many pairs of a position and a node takes no longer than picking
+    /// out the promising ones.
     static constexpr std::size_t few_trials = 400;
 
     /// Draws a length from 1 to `most`, such that each doubling is about as likely as the next.
@@ -123,7 +124,7 @@ private:
     }
 
     /// Cuts the route at two or three tasks that are near each other, however far apart they are along the route, and
-    /// reverses or swaps the pieces. The tasks that precedence would not let go along are removed first.
+    /// reverses or swaps the pieces. Tasks for which the move would break precedence are removed first.
     void bridge() {
         const std::size_t a = 1 + cursor_;
         const std::size_t b = wander(a);
@@ -265,8 +266,8 @@ private:
     random_source& random_;
     bool plane_ = graph_.table.empty() || graph_.symmetric;  ///< whether good changes are likely to be local
     std::size_t tasks_;
-    std::size_t cursor_;                 ///< where the kick begins
-    std::vector<std::uint32_t> marked_;  ///< by position
+    std::size_t cursor_;                 ///< the kick begins at position cursor_ + 1
+    std::vector<std::uint32_t> marked_;  ///< by position: the value of mark_ when it was last listed
     std::uint32_t mark_ = 0;
     std::vector<std::size_t> positions_;
     std::vector<node_id> loose_;  ///< the nodes of the removed tasks

@@ -10,7 +10,8 @@
 
 namespace megaroute::detail {
 
-/// Travel of the form length(a, b) x (base + the weights of the pending tasks), as in latency and load.
+/// Describes travel of the form length(a, b) x (base + the weights of the pending tasks). Latency problems have it, and
+/// so do those in which a vehicle pays for its load.
 struct load_weights {
     double base = 0;
     std::vector<double> of_task;
@@ -22,7 +23,8 @@ struct load_weights {
     }
 };
 
-/// Reads the weights off the terms of some arcs of an additive model, if all of those arcs have that form.
+/// Works out the weights from the terms of a random sample of arcs of an additive model. Returns nothing if a sampled
+/// arc does not have that form, or if too few usable arcs were found.
 template <class Cost>
 [[nodiscard]] std::optional<load_weights> find_load_weights(const priced_job<Cost>& job) {
     constexpr std::size_t wanted = 40;
@@ -30,9 +32,9 @@ template <class Cost>
     const network& net = job.net;
     const std::size_t tasks = net.tasks();
     struct sample {
-        task_set possible;
+        task_set possible;  ///< the largest pending set of the arc
         double length;
-        double cost;
+        double cost;  ///< under that set
     };
     std::vector<sample> samples;
     load_weights weights{0, std::vector<double>(tasks + 2)};
@@ -64,6 +66,7 @@ template <class Cost>
             largest = std::max(largest, std::abs(static_cast<double>(terms[u])));
         }
         if (largest == 0 || (square == 0 && !samples.empty())) continue;
+        // The first arc sets the scale. The length of a later one is a least-squares fit to the weights known so far.
         const double length = samples.empty() ? largest : product / square;
         if (length == 0) return std::nullopt;
         for (const auto u : undecided) {

@@ -11,12 +11,12 @@ namespace megaroute::detail {
 /// How the search should spend its time under a pricing.
 struct pricing_traits {
     std::size_t breadth;          ///< the number of neighbours that the descent tries
-    double leniency;              ///< by how many typical arcs a move may lengthen the route and still be priced
+    double leniency;              ///< how much a move may add to the lengths and still be priced, in typical lengths
     bool quick;                   ///< whether pricing a move takes less time than checking it against the rules
     bool by_lengths;              ///< whether pricing a step is as cheap as reading a length
-    bool keeps_rises;             ///< whether value() is added up from the rises that the pricing is told
+    bool keeps_rises;             ///< whether value() sums the rises that the search reports, so they must be right
     std::size_t most_removed;     ///< the most tasks that a kick removes
-    double effort_per_operation;  ///< the nanoseconds of one of a subroute's operations, from profiles
+    double effort_per_operation;  ///< the nanoseconds per counted operation, measured by profiling
 };
 
 /// A way to put a removed task back.
@@ -26,8 +26,8 @@ struct insertion {
     double rise = infinite<double>;
 };
 
-/// Tells the local search what a change to a subroute would cost. The search then tells it of each change that it
-/// makes.
+/// Tells the local search what a change to a subroute would cost. The search in turn reports each change that it makes,
+/// so that the pricing can keep its own records up to date.
 class move_pricing {
 public:
     move_pricing(const move_pricing&) = delete;
@@ -46,24 +46,25 @@ public:
     /// Sets the node and the rise of each choice for removed task j, with the best of `nodes` for its position.
     virtual void price_insertions(task j, std::span<const node_id> nodes, std::span<insertion> choices) = 0;
 
+    // The search calls these around the changes that it makes. The positions of a removal are in rising order.
     virtual void before_removal(std::span<const std::size_t> /*positions*/) {}
     virtual void after_removal() {}
     virtual void after_insertion(std::size_t k, double rise) = 0;
     /// The nodes at positions [first, last) have changed.
     virtual void after_change(std::size_t first, std::size_t last, double rise) = 0;
-    /// These two go with those of the subroute.
+    /// The search calls these two whenever it saves or restores the subroute.
     virtual void save() {}
     virtual void restore() = 0;
 
     const pricing_traits traits;
-    double noise = 0;  ///< a change of less than this is rounding
+    double noise = 0;  ///< a smaller change of the value may be only rounding
 
 protected:
     move_pricing(const pricing_traits& kind, subroute& route, arc_lengths& lengths)
         : traits(kind), route_(route), graph_(lengths.graph()), d_(lengths) {}
     ~move_pricing() = default;
 
-    /// Gives a choice the node for which cost_of(node) is least, with that as its rise.
+    /// Sets the node of a choice to the one for which cost_of(node) is least, and its rise to that cost.
     static void choose_node(insertion& choice, std::span<const node_id> nodes, auto cost_of) {
         choice.node = nodes.front();
         choice.rise = infinite<double>;

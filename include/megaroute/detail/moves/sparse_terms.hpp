@@ -9,20 +9,21 @@
 
 namespace megaroute::detail {
 
-/// Terms of work that only a few tasks have for each other, such as the heat of neighbouring cuts. Each pair of tasks
-/// then costs one amount or another by which of the two comes first.
+/// Holds the terms of work for a model in which each task has terms for only a few others, its partners. The heat of
+/// neighbouring cuts is an example. A pair of partners then costs one amount or another, by which of them comes first.
 class sparse_terms {
 public:
+    /// An entry in the list of a task, its owner. A block holds one term for each node of a task.
     struct partner {
         std::uint32_t task;
-        std::uint32_t own;     ///< where the terms for the partner begin, one per node of the owner
-        std::uint32_t theirs;  ///< likewise the partner's for the owner
+        std::uint32_t own;     ///< the block of what the owner pays while the partner is pending
+        std::uint32_t theirs;  ///< the block of what the partner pays while the owner is pending
     };
 
-    /// The most terms of a node for which the lists still pay.
+    /// With more terms per node than this, on average, the lists are no longer worth using.
     static constexpr double most_per_node = 40;
 
-    /// The mean number of terms of a node that are not zero, from a sample. Requires single doors.
+    /// Estimates the mean number of nonzero terms per node from a sample. Requires one entry and one exit per node.
     template <class Cost>
     [[nodiscard]] static double density(const priced_job<Cost>& job) {
         MEGAROUTE_DETAIL_ASSERT(job.net.single_doors());
@@ -43,7 +44,8 @@ public:
 
     sparse_terms() = default;
 
-    /// Asks about all pairs, or only about those in `nearby` if that is not empty. Terms are divided by `unit`.
+    /// Reads the terms of all pairs of tasks, or only of those in `nearby` if that is not empty. The terms are divided
+    /// by `unit`.
     template <class Cost>
     sparse_terms(const priced_job<Cost>& job, const std::vector<std::vector<std::uint32_t>>& nearby, double unit)
         : partners_(job.net.tasks() + 2) {
@@ -64,7 +66,8 @@ public:
                 }
             }
         });
-        for (task j = 0; j < net.tasks(); ++j) values_.resize(std::max(values_.size(), net.node_count(j)));  // zeros
+        // Block 0 is all zeros, and serves a pair that has terms in one direction only.
+        for (task j = 0; j < net.tasks(); ++j) values_.resize(std::max(values_.size(), net.node_count(j)));
         const std::size_t zeros = values_.size();
         for (task j = 0; j < net.tasks(); ++j) {
             for (const auto& [u, block] : found[j]) {
@@ -77,7 +80,7 @@ public:
 
     [[nodiscard]] bool empty() const noexcept { return partners_.empty(); }
     [[nodiscard]] std::span<const partner> partners(task j) const noexcept { return partners_[j]; }
-    /// `node` counts within its task.
+    /// Returns a term of a block. `node` is counted from the first node of its task.
     [[nodiscard]] double term(std::uint32_t block, std::size_t node) const noexcept { return values_[block + node]; }
 
 private:
@@ -87,7 +90,8 @@ private:
         tasks.erase(tasks.begin() + static_cast<std::ptrdiff_t>(j));
     }
 
-    /// False when the node is forbidden. Tasks that must come earlier are left out: they are never pending.
+    /// Writes the terms of node y for `tasks` into `row`, or returns false if the node is forbidden. Where the closure
+    /// of precedence is at hand, it first drops from `tasks` those that must come earlier, which are never pending.
     template <class Cost>
     static bool read(const priced_job<Cost>& job, node_id y, std::vector<std::uint32_t>& tasks,
                      std::vector<Cost>& row) {

@@ -6,8 +6,9 @@
 
 namespace megaroute::detail {
 
-/// What a step adds to the sum that the local search minimises. For a sum, that is the step's cost. For a bottleneck
-/// it jumps at the value to beat, and a small, steep slope below that value keeps the other steps away from it.
+/// Maps the cost of a step to its energy, which is what the step adds to the sum that the local search minimises. For a
+/// sum, the energy is the cost. For a bottleneck it jumps to 1 at the value to beat. Below that value it is small but
+/// rises steeply, which keeps the other steps from creeping up to it.
 struct step_energy {
     bool bottleneck = false;
     double least = 0;    ///< the cheapest step of the best route

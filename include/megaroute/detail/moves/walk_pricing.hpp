@@ -12,11 +12,12 @@
 
 namespace megaroute::detail {
 
-/// Any costs. A move changes the pending set of every step between its cuts, so all of them are priced again: through
-/// one linear cost per arc for an additive model, and else by the model's functions.
+/// Prices any costs by walking along the route. A move changes the pending set of every step between its cuts, so all
+/// of those steps are priced again: through one linear cost per arc for an additive model, and otherwise by the model's
+/// functions.
 ///
-/// Those are only asked about steps that a route could take. So in a partial route a removed task stays pending for as
-/// long as any of its predecessors is, or the rest of its group.
+/// A plain model may only be asked about steps that a complete route could take. So in a partial route, a removed task
+/// counts as pending for as long as any of its predecessors is, or the rest of its group.
 template <class Cost>
 class walk_pricing final : public move_pricing {
 public:
@@ -28,7 +29,7 @@ public:
                                                .most_removed = 14,
                                                .effort_per_operation = 1};
 
-    /// `linear costs` is null for a plain model.
+    /// `linear_costs` is null for a plain model.
     walk_pricing(subroute& route, arc_lengths& lengths, const priced_job<Cost>& job,
                  const float_costs<Cost>* linear_costs, step_energy energy)
         : move_pricing(own_traits, route, lengths),
@@ -42,8 +43,8 @@ public:
           slot_(job.net.tasks() + 2),
           set_(words_),
           other_set_(words_),
-          with_(route.end() + 1),
-          carried_(with_.size()) {
+          costs_with_joining_(route.end() + 1),
+          carried_(costs_with_joining_.size()) {
         now_.steps.resize(route.end() + 1);
         now_.sets.resize(now_.steps.size() * words_);
         for (std::size_t k = 0; k <= route.end(); ++k) slot_[route.task_at(k)] = static_cast<std::uint32_t>(k);
@@ -79,7 +80,8 @@ public:
             const node_id to = route_.node_after(move, k);
             const float* const linear =
                 from == route_.node(old - 1) && to == route_.node(old) ? step_at(old).linear : nullptr;
-            // An arc that stays has gained or lost the other piece. A few tasks are quicker to look up than to mask.
+            // An arc that the move keeps has gained or lost the other piece as pending tasks. If that piece is short,
+            // adding its terms one by one is quicker than a masked sum.
             const bool gains = old >= move.middle;
             const std::size_t first = gains ? move.first : move.middle;
             const std::size_t last = gains ? move.middle : move.last;
@@ -105,7 +107,7 @@ public:
         return step(route_.node(k - 1), y, k) + step(y, route_.node(k + 1), k + 1);
     }
 
-    /// Steps are dear to price here, so the lengths choose the node, and only that node is priced.
+    /// Steps are slow to price here, so the lengths choose the node for each position, and only that node is priced.
     void price_insertions(task j, std::span<const node_id> nodes, std::span<insertion> choices) override {
         std::size_t last = 0;
         for (const insertion& choice : choices) last = std::max(last, choice.after);
@@ -118,22 +120,22 @@ public:
             const node_id to = route_.node(k + 1);
             choose_node(choice, nodes, [&](node_id y) { return nodes.size() == 1 ? 0 : d_(from, y) + d_(y, to); });
             choice.rise = carried_[k] - energy_(step_at(k + 1).cost);
-            choice.rise += energy_(price(from, choice.node, joined(k + 1)).cost);
+            choice.rise += energy_(price(from, choice.node, set_with_joining(k + 1)).cost);
             choice.rise += energy_(price(choice.node, to, set_at(k + 1)).cost);
             if (counted) choice.rise += penalty_for(spent_before + (k < *counted ? choice.rise : carried_[*counted]));
         }
     }
 
-    void before_removal(std::span<const std::size_t> places) override {
+    void before_removal(std::span<const std::size_t> positions) override {
         gone_.clear();
-        for (const std::size_t k : places) gone_.push_back(route_.task_at(k));
+        for (const std::size_t k : positions) gone_.push_back(route_.task_at(k));
         gaps_.clear();
-        for (std::size_t m = 0; m < places.size(); ++m) gaps_.push_back(places[m] - m);
+        for (std::size_t m = 0; m < positions.size(); ++m) gaps_.push_back(positions[m] - m);
     }
     void after_removal() override {
         missing_ = gone_.size();
         if (linear_costs_ == nullptr) return refresh(1, gaps_.back());
-        // Each step before a removed task loses its term.
+        // Each step before a removed task loses that task's term. A step across a gap is new, and is priced afresh.
         for (std::size_t k = 1, next = 0; k <= gaps_.back(); ++k) {
             const bool at_gap = gaps_[next] == k;
             while (next < gaps_.size() && gaps_[next] <= k) ++next;
@@ -148,7 +150,7 @@ public:
     }
     void after_insertion(std::size_t k, double /*rise*/) override {
         for (std::size_t m = 1; m < k; ++m) {
-            step_at(m).cost = with_[m];
+            step_at(m).cost = costs_with_joining_[m];
             join(set_at(m), joining_);
         }
         route_.operations += 4 * static_cast<double>(k);
@@ -160,7 +162,7 @@ public:
     }
 
     void save() override {
-        // Terms that were added and taken off again leave rounding behind.
+        // Adding terms and taking them off again piles up rounding errors, so the steps are priced afresh at times.
         if (linear_costs_ != nullptr && ++saves_ % 64 == 0) refresh(1, route_.end());
         saved_ = now_;
     }
@@ -172,9 +174,10 @@ public:
 private:
     struct priced_step {
         double cost = 0;
-        const float* linear = nullptr;
+        const float* linear = nullptr;  ///< the linear cost of the arc, if it has one
     };
-    /// By the slot of the task that a step leads to.
+    /// The cost and the pending set of each step. They are stored by the slot of the task that the step leads to, so
+    /// that they need not move when positions shift.
     struct state {
         std::vector<priced_step> steps;
         std::vector<word> sets;
@@ -189,12 +192,13 @@ private:
         for (std::size_t k = 1; k <= last; ++k) {
             const priced_step& known = step_at(k);
             if (known.linear != nullptr) {
-                with_[k] = known.cost + known.linear[j];
+                costs_with_joining_[k] = known.cost + known.linear[j];
             } else {
-                with_[k] =
-                    test_bit(set_at(k), j) ? known.cost : price(route_.node(k - 1), route_.node(k), joined(k)).cost;
+                costs_with_joining_[k] = test_bit(set_at(k), j)
+                                             ? known.cost
+                                             : price(route_.node(k - 1), route_.node(k), set_with_joining(k)).cost;
             }
-            carried_[k] = carried_[k - 1] + energy_(with_[k]) - energy_(known.cost);
+            carried_[k] = carried_[k - 1] + energy_(costs_with_joining_[k]) - energy_(known.cost);
         }
         route_.operations += 6 * static_cast<double>(last);
     }
@@ -205,6 +209,7 @@ private:
         if (!job_.resources.has_route_limit() || !route_.holds(end)) return std::nullopt;
         return static_cast<std::size_t>(route_.position(end));
     }
+    /// Returns the cost that counts against the route limit, or zero if there is no limit.
     [[nodiscard]] double spent() {
         double total = 0;
         for (std::size_t k = counted_steps().value_or(0); k > 0; --k) {
@@ -213,7 +218,8 @@ private:
         }
         return total;
     }
-    /// A route over the limit pays more than for any skip, and less than for a forbidden step.
+    /// Returns the penalty for passing the route limit. It is meant to outweigh any skip cost, and to stay below the
+    /// penalty of a forbidden step.
     [[nodiscard]] double penalty_for(double spent) const noexcept {
         const double over = job_.resources.violation(spent);
         return over > 0 ? 2 * scale_ + over : 0;
@@ -228,13 +234,14 @@ private:
         set[j / 64] |= word{1} << (j % 64);
         if (closes_sets_) add_successors(set, j);
     }
-    /// The set at k with the task that is being put back.
-    [[nodiscard]] const word* joined(std::size_t k) noexcept {
+    /// Returns the pending set of the step into position k, with the task that is being put back added to it.
+    [[nodiscard]] const word* set_with_joining(std::size_t k) noexcept {
         std::copy_n(set_at(k), words_, other_set_.data());
         join(other_set_.data(), joining_);
         return other_set_.data();
     }
 
+    /// Recomputes the pending sets and the costs of the steps into positions `first` to `last`, both included.
     void refresh(std::size_t first, std::size_t last) {
         for (std::size_t k = last; k >= first; --k) {
             if (k < route_.end()) {
@@ -250,6 +257,7 @@ private:
         return linear[width_] + simd::call<simd::masked_sum<false>>(linear, linear, set, width_);
     }
 
+    /// Prices the step from x to y. A step that the graph rules out arises only in a partial route, and adds no energy.
     [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE priced_step price(node_id x, node_id y, const word* set) {
         if (!graph_.is_arc(graph_.task_of[x], graph_.task_of[y])) return {energy_.bottleneck ? energy_.least : 0};
         if (const float* const linear =
@@ -268,6 +276,7 @@ private:
             route_.operations += 20 + static_cast<double>(net.tasks());
             return {to_real(job_.good_passage(x, y, possible.nearest(task_set_view({set, words_}))).cost)};
         }
+        // In a partial route the set may lack removed tasks that are always pending after x, so they are added.
         if (missing_ > 0 && (closes_sets_ || net.is_start(x))) {
             std::copy_n(set, words_, set_.data());
             net.is_start(x) ? void(std::ranges::copy(all_.view().words(), set_.begin()))
@@ -282,22 +291,23 @@ private:
     step_energy energy_;
     std::size_t width_;
     std::size_t words_;
-    bool closes_sets_;
+    bool closes_sets_;  ///< whether a pending set must hold the successors of each of its members
     reservation memory_;
     task_set all_ = task_set::all(job_.net.tasks());
-    std::vector<std::uint32_t> slot_;  ///< by task
+    std::vector<std::uint32_t> slot_;  ///< by task: its position when the pricing was made
     state now_;
     state saved_;
-    std::vector<word> set_;
-    std::vector<word> other_set_;
-    std::vector<double> with_;     ///< by position: the step's cost while the joining task is pending too
-    std::vector<double> carried_;  ///< what that adds up to a position
-    std::vector<std::uint32_t> gone_;
-    std::vector<std::size_t> gaps_;  ///< for each of those, the position that follows it
-    task joining_ = 0;
-    std::size_t missing_ = 0;
+    std::vector<word> set_;        ///< scratch
+    std::vector<word> other_set_;  ///< scratch
+    /// By position: the cost of the step into it while `joining_` is pending too.
+    std::vector<double> costs_with_joining_;
+    std::vector<double> carried_;      ///< by position: the energy that `joining_` adds to all steps up to there
+    std::vector<std::uint32_t> gone_;  ///< the tasks of the last removal
+    std::vector<std::size_t> gaps_;    ///< for each of those, the position just after its gap once all are removed
+    task joining_ = 0;                 ///< the task that is being put back
+    std::size_t missing_ = 0;          ///< how many removed tasks are not back yet
     std::size_t saves_ = 0;
-    double scale_ = 0;
+    double scale_ = 0;  ///< the sum of the magnitudes of the steps at the beginning
 };
 
 }  // namespace megaroute::detail

@@ -8,8 +8,8 @@
 
 namespace megaroute::detail {
 
-/// Length times the weight of the pending tasks. A piece that moves as a whole has the weight of each of its steps
-/// changed by the same amount, so sums over the route price any move in constant time.
+/// Prices travel that is a length times the weight of the pending tasks; see load_weights. When a piece moves as a
+/// whole, the weight on each of its steps changes by the same amount. So prefix sums price any move in constant time.
 class weighted_pricing final : public move_pricing {
 public:
     static constexpr pricing_traits own_traits{.breadth = 6,
@@ -40,7 +40,7 @@ public:
         for (std::size_t k = 1; k < route_.end(); ++k) total += node_cost_(route_.node(k));
         return total;
     }
-    [[nodiscard]] double worst() override { return 0; }  // only sums are priced this way
+    [[nodiscard]] double worst() override { return 0; }  // This pricing is never used for a bottleneck.
 
     [[nodiscard]] double rise(const route_move& move, double /*junctions*/) override {
         add_up();
@@ -54,7 +54,7 @@ public:
             const prefix& first = sums_[part.first];
             const prefix& last = sums_[part.last - 1];
             cost += d_(from, head) * weight;
-            weight -= first.weight - sums_[part.last].weight;  // now of what follows the piece
+            weight -= first.weight - sums_[part.last].weight;  // This is now the weight of what follows the piece.
             cost += part.reversed
                         ? (weight + first.weight) * (last.back_length - first.back_length) -
                               (last.back_cost - first.back_cost)
@@ -95,7 +95,7 @@ public:
     void restore() override { added_ = reversed_ = false; }
 
 private:
-    /// Sums over the steps up to a position. `back_` is for the same arcs in reverse, under the same weights.
+    /// Sums over the steps up to a position. The `back_` sums take each arc in reverse, with its weight unchanged.
     struct prefix {
         double weight = 0;  ///< during the step into the position
         double length = 0;
@@ -134,9 +134,9 @@ private:
     const load_weights& weights_;
     function_ref<double(node_id)> node_cost_;
     std::vector<prefix> sums_;
-    double last_weight_;
-    bool added_ = false;
-    bool reversed_ = false;
+    double last_weight_;     ///< the weight during the last step of the subroute
+    bool added_ = false;     ///< whether the forward sums are up to date
+    bool reversed_ = false;  ///< whether the `back_` sums are up to date
 };
 
 }  // namespace megaroute::detail

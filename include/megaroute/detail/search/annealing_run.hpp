@@ -8,60 +8,63 @@
 
 namespace megaroute::detail {
 
-/// Simulated annealing without a scale: the temperature is a share of a typical uphill change, so the same settings
-/// serve any costs.
+/// The acceptance rule of simulated annealing. It measures the temperature as a share of a typical rise in cost, which
+/// it learns as it goes, so that the same settings serve costs of any scale.
 struct thermostat {
-    double typical = 0;  ///< follows a quantile of the uphill changes
+    double typical = 0;  ///< a running estimate of a quantile of the rises
 
-    /// Rises below `noise` count as level.
+    /// Returns whether to accept a change that adds `rise` at temperature `heat`. A rise up to `noise` counts as none.
     [[nodiscard]] bool accepts(double rise, double noise, double heat, random_source& random) {
         constexpr double quantile = 0.4;
         constexpr double gain = 0.05;
         if (rise <= noise) return true;
         if (!is_finite(rise)) return false;
         if (typical == 0) typical = rise;
-        // A first change that met a penalty must not take long to forget.
-        typical *= rise > typical ? 1 + gain * quantile : rise > typical / 1000 ? 1 - gain * (1 - quantile) : 0.8;
+        // The first rise may have included a penalty, so an estimate that is far too high falls fast.
+        const double fall = rise > typical / 1000 ? 1 - gain * (1 - quantile) : 0.8;
+        typical *= rise > typical ? 1 + gain * quantile : fall;
         return rise < 20 * heat * typical && rise < -heat * typical * std::log(random.unit());
     }
 };
 
-/// What one run of the search does in one epoch.
+/// What one annealing run does in one epoch.
 struct annealing_plan {
     word seed = 0;
     double effort = 0;
-    double first_heat = 0;  ///< the temperature, as a share of a typical rise, falls from this
-    double last_heat = 0;   ///< to this
+    double first_heat = 0;  ///< the temperature at the beginning, as a share of a typical rise
+    double last_heat = 0;   ///< the temperature at the end
     double reserve = 0;     ///< the seconds of the time limit to leave unused
-    bool fresh = false;     ///< whether the route may be far from a local optimum
-    bool kicks = true;
+    bool fresh = false;     ///< whether to begin with a descent from every task
+    bool kicks = true;      ///< false for a descent alone
     bool bottleneck = false;
 };
 
 struct annealing_result {
     node_route current;
     node_route best;
-    double current_rise = 0;  ///< over the value at the beginning
-    double best_rise = 0;
-    double best_worst = 0;  ///< the dearest step of `best`, for a bottleneck
-    double effort = 0;
+    double current_rise = 0;  ///< the value of `current`, less the value at the beginning
+    double best_rise = 0;     ///< likewise for `best`
+    double best_worst = 0;    ///< the dearest step of `best`, for a bottleneck
+    double effort = 0;        ///< spent
     thermostat heat;
 };
 
-/// Iterated local search: a kick, a descent, and acceptance as in simulated annealing.
+/// Runs iterated local search on a subroute. Each round makes a kick and a descent, and the thermostat decides whether
+/// the result is kept or undone.
 [[nodiscard]] inline annealing_result anneal(subroute& route, arc_lengths& lengths, move_pricing& pricing,
                                              const annealing_plan& plan, thermostat heat, run_control& control) {
     constexpr double operations_between_clocks = 1e5;
+    constexpr double operations_per_round = 200;  // besides those that the kick and the descent count
     random_source random(plan.seed);
     order_rules rules(route.nodes.net, lengths.graph().order);
     descent moves(route, lengths, pricing, rules);
     const double allowance = plan.effort / pricing.traits.effort_per_operation;
     bool in_time = true;
-    double next_look = 0;
+    double next_check = 0;
     double warmth = plan.first_heat;
     const auto go_on = [&] {
-        if (route.operations >= next_look) {
-            next_look = route.operations + std::min(operations_between_clocks, allowance / 100);
+        if (route.operations >= next_check) {
+            next_check = route.operations + std::min(operations_between_clocks, allowance / 100);
             warmth = plan.first_heat * std::pow(plan.last_heat / plan.first_heat, route.operations / allowance);
             in_time = route.operations < allowance && control.time_left() > plan.reserve;
         }
@@ -87,7 +90,7 @@ struct annealing_result {
 
     if (plan.kicks && route.end() > 1) {
         kicks kicker(route, lengths, pricing, rules, moves, random);
-        for (; go_on(); route.operations += 200) {
+        for (; go_on(); route.operations += operations_per_round) {
             const bool kept_rules = kicker.kick();
             moves.descend([&] { return kept_rules && go_on(); });
             const double rise = kept_rules ? pricing.value() - initial : infinite<double>;

@@ -16,12 +16,13 @@
 
 namespace megaroute::detail {
 
-/// Turns of local search from the best route. A turn cools from hot to cold over several epochs, and hands in what it
-/// has between them. A short route is searched by one run per thread of every rank. A long one is cut into subroutes,
-/// at other places in each epoch, and the threads share those.
+/// Runs the local search in turns, each of which begins from the best route. A turn cools from hot to cold over several
+/// epochs, and offers what it has found to the best route between them. A short route is searched whole, by one
+/// annealing run per thread of every rank. A long route is cut into subroutes, at different positions in each epoch,
+/// and the threads share those.
 ///
-/// Only the first two runs feed the best route, so that the course of a solve does not depend on how many threads
-/// there are. What the others find waits in spare() for a run that a limit cuts short.
+/// Of the runs on a whole route only the first two feed the best route, so that the course of a solve does not depend
+/// on the number of threads. A better solution from another run is kept in spare(), for a solve that is stopped early.
 template <class Cost>
 class local_search {
 public:
@@ -39,10 +40,11 @@ public:
     [[nodiscard]] const std::optional<solution>& spare() const noexcept { return spare_; }
     [[nodiscard]] pricing_kind kind() const noexcept { return setup_.kind; }
     [[nodiscard]] bool needs_closure() const noexcept { return setup_.needs_closure(); }
-    /// The work of begin().
+    /// Estimates the effort of the coarsest search setup, which begin() cannot do without.
     [[nodiscard]] double first_effort() const noexcept { return setup_.least_effort(); }
 
-    /// Offers a first route, and that route after a descent.
+    /// Offers a first route. For a sum under the flat pricing, it also offers that route after a descent. `allowance`
+    /// is the effort that may go into a finer search setup.
     void begin(double allowance) {
         control_.enter("first route");
         refine(allowance);
@@ -64,13 +66,15 @@ public:
         hand_in(route, true);
     }
 
-    /// Spends about `effort`, or less when time is short. Without a best route it tries to repair an infeasible one.
+    /// Runs one turn of about `effort`, or less when time is short. If there is no feasible route yet, it tries to
+    /// repair an infeasible one.
     void run(double effort) {
         control_.enter("search");
         effort = std::min(effort, control_.effort_left());
-        refine(std::min(effort, affordable(0)) / 4);
+        refine(std::min(effort, affordable(0)) / setup_divisor);
         node_route route = with_end(best_.exists() ? job_.net.route_of(best_.plan()) : fallback_);
-        const bool quickly = realise_effort(job_) > std::max(effort::millisecond, std::min(effort, affordable(0)) / 20);
+        const double realise_allowance = std::min(effort, affordable(0)) / realise_divisor;
+        const bool quickly = realise_effort(job_) > std::max(effort::millisecond, realise_allowance);
         const double spare_time = reserve(quickly);
         if (ranks_.any(control_.time_left() < spare_time)) throw interrupted{stop_reason::time_limit};
 
@@ -86,7 +90,7 @@ public:
         double unreported = 0;
         for (double done = 0; done < 1;) {
             const double left = std::min(effort, affordable(spare_time));
-            const double size = left < 1.3 * epoch ? left : epoch;
+            const double size = left < longest_last_epoch * epoch ? left : epoch;
             const double next = size < left ? done + (1 - done) * size / left : 1;
             if (!whole) runs = cut(route.size(), longest, heat);
             run_epoch(runs, whole ? nullptr : &route,
@@ -105,7 +109,7 @@ public:
             unreported = 0;
             const Cost before = best_.value();
             whole ? hand_in_best(runs, done < 1 || quickly) : hand_in(route, done < 1 || quickly);
-            // A bottleneck that has fallen is a new mark to get under.
+            // A lower bottleneck changes the energy of the steps, which the next turn sets up anew.
             if (setup_.energy.bottleneck && best_.value() < before) break;
         }
         if (!best_.exists()) fallback_ = whole ? runs.front().best : route;
@@ -113,31 +117,39 @@ public:
     }
 
 private:
-    static constexpr std::size_t main_runs = 2;
-    // Temperatures, as shares of a typical rise. A turn begins between the first two, by its length. Stretches end
-    // colder than whole routes, since they keep where they end and not the best that they met.
+    static constexpr std::size_t main_runs = 2;  ///< the runs on a whole route that feed the best route
+    // Temperatures, as shares of a typical rise. A turn begins between `warm` and `hot`; see cooling(). A whole route
+    // ends `cold`. Subroutes end `frozen`, since between epochs they keep their last state and not the best one.
     static constexpr double warm = 0.5;
     static constexpr double hot = 1;
     static constexpr double cold = 0.04;
     static constexpr double frozen = 0.02;
 
-    // The most tasks of a route that is searched whole, and of a subroute of a longer one.
+    // The most tasks in a route that is searched whole, and in a subroute of a longer route.
     static constexpr std::size_t longest_whole = 3000;
     static constexpr std::size_t longest_whole_in_plane = 600;
     static constexpr std::size_t longest_cut = 2000;
-    static constexpr std::size_t longest_walk = 400;  ///< for both, where the work of a change grows with the length
+    /// Both of those limits for the pricings other than flat, whose effort per change grows with the length.
+    static constexpr std::size_t longest_walk = 400;
 
+    // A turn aims at this many epochs, on a whole route and on subroutes.
     static constexpr double fewest_epochs = 8;
     static constexpr double fewest_cut_epochs = 24;
+    // Efforts: the limits on an epoch, and what the first descent may take.
     static constexpr double least_epoch_per_task = 20'000;
     static constexpr double longest_epoch = effort::second;
     static constexpr double descent_per_task = 100'000;
     /// The first descent takes subroutes of this many tasks, since it has long moves to make.
     static constexpr std::size_t most_descended = 30'000;
-    /// Pricing a route by the model's functions takes at most a part in this many of the work.
+    /// Between two offers of a route, the search spends at least this many times the effort of an offer.
     static constexpr double handing_patience = 30;
+    // The effort of a turn, divided by these, may go into a finer search setup and into the best entries and exits.
+    static constexpr double setup_divisor = 4;
+    static constexpr double realise_divisor = 20;
+    /// The last epoch of a turn may be this many times as long as the others, which avoids a very short one.
+    static constexpr double longest_last_epoch = 1.3;
 
-    /// A subroute or a whole route between epochs.
+    /// The state of one annealing run between epochs. It searches positions `first` to `last` of the route.
     struct annealing_run {
         std::size_t first = 0;
         std::size_t last = 0;
@@ -147,10 +159,10 @@ private:
         double current_rise = 0;
         double best_rise = 0;
         double best_worst = infinite<double>;
-        bool unreported = false;
+        bool unreported = false;  ///< whether `best` has changed since it was last offered
     };
 
-    /// The temperature, by how much of the turn is done.
+    /// A geometric cooling schedule. at() takes the share of the turn that is done.
     struct schedule {
         double first;
         double last;
@@ -158,13 +170,14 @@ private:
         [[nodiscard]] double at(double done) const noexcept { return first * std::pow(last / first, done); }
     };
 
-    /// A run that is too short to freeze again must not melt the route.
+    /// Returns the first and last temperatures of a turn. A short turn starts cooler, because it has too few kicks to
+    /// recover from a hot start.
     [[nodiscard]] schedule cooling(double effort, bool whole) const {
         const auto tasks = static_cast<double>(job_.net.tasks());
-        const double kick =
-            (kind() == pricing_kind::flat || kind() == pricing_kind::weighted ? 500 : 1500) * std::min(tasks, 300.0);
-        const double heat = std::clamp(std::log10(effort / (kick * tasks)) / 1.5, 0.0, 1.0);
-
+        const bool cheap_kicks = kind() == pricing_kind::flat || kind() == pricing_kind::weighted;
+        const double kick_effort = (cheap_kicks ? 500 : 1500) * std::min(tasks, 300.0);
+        const double kicks_per_task = effort / (kick_effort * tasks);
+        const double heat = std::clamp(std::log10(kicks_per_task) / 1.5, 0.0, 1.0);
         return {warm * std::pow(hot / warm, heat), whole ? cold : frozen};
     }
 
@@ -177,9 +190,11 @@ private:
         return tasks <= whole ? tasks : std::min<std::size_t>(tasks - 1, longest_cut);
     }
 
+    /// Returns the effort that every rank can still spend, at its measured pace, and leave `spare_time` seconds unused.
     [[nodiscard]] double affordable(double spare_time) const {
         return ranks_.least(std::max(effort::millisecond, pace_ * (control_.time_left() - spare_time)));
     }
+    /// Estimates the effort of hand_in() with `quickly`.
     [[nodiscard]] double handing_effort() const noexcept {
         const auto tasks = static_cast<double>(job_.net.tasks());
         const double doors = static_cast<double>(job_.net.points()) / static_cast<double>(job_.net.nodes());
@@ -187,7 +202,7 @@ private:
             kind() == pricing_kind::flat ? 10 * effort::static_call * job_.slowness : job_.call_effort();
         return tasks * call * (doors > 1 ? std::min<double>(doors * doors, 2 * few_door_pairs) : 3);
     }
-    /// The seconds that handing in a route will take.
+    /// Estimates the seconds that hand_in() will take, from the last quick one.
     [[nodiscard]] double reserve(bool quickly) const noexcept {
         return 1.3 * handing_seconds_ * (quickly ? 1 : std::max(1.0, realise_effort(job_) / handing_effort()));
     }
@@ -197,12 +212,14 @@ private:
         return own ? *own : own.emplace(*setup_.graph);
     }
 
+    /// Refines the search setup. A new neighbour graph makes the cached lengths stale, and may bring a route with it.
     void refine(double allowance) {
         if (!setup_.refine(allowance, energy(), ranks_)) return;
         for (auto& own : lengths_) own.reset();
         if (!setup_.graph->joined.empty()) hand_in(joined_route(*setup_.graph), true);
     }
 
+    /// Returns the energy of steps for the next turn. For a bottleneck, it depends on the best route so far.
     [[nodiscard]] step_energy energy() const {
         if (job_.goal == objective::sum) return {};
         step_energy wanted{.bottleneck = true, .least = 0, .mark = largest_real, .penalty = 1000};
@@ -219,6 +236,7 @@ private:
         return route;
     }
 
+    /// Returns the runs for a route that is searched whole: one per thread, but only the main ones under a work limit.
     [[nodiscard]] std::vector<annealing_run> copies(const node_route& route) const {
         const std::size_t threads =
             is_finite(control_.effort_left()) ? 1 : static_cast<std::size_t>(ranks_.sum(worker_count()));
@@ -226,7 +244,8 @@ private:
                                           {.last = route.size() - 1, .current = route, .best = route});
     }
 
-    /// Into an even number of subroutes of about equal length, unless one will do.
+    /// Returns the runs for a route of `size` nodes: one if it has at most `longest` tasks, and otherwise an even
+    /// number on subroutes of about equal length. The cuts are shifted at random.
     [[nodiscard]] std::vector<annealing_run> cut(std::size_t size, std::size_t longest, thermostat heat = {}) {
         const std::size_t count = size - 2 <= longest ? 1 : round_up((size + longest - 1) / longest, 2);
         const double shift = (random_.unit() - 0.5) * 0.9;
@@ -238,7 +257,8 @@ private:
         return runs;
     }
 
-    /// `shared` is the route whose subroutes the runs are, or null if each has a whole one.
+    /// Advances all runs by one epoch. If they search subroutes, `shared` is the route, and their results are written
+    /// back to it. It is null if each run has a whole route of its own.
     void run_epoch(std::vector<annealing_run>& runs, node_route* shared, annealing_plan plan) {
         const word seed = random_.next();
         const auto sharers = static_cast<double>(shared != nullptr ? runs.size() : main_runs);
@@ -247,7 +267,7 @@ private:
         parallel_for((runs.size() + ranks_.size() - 1) / ranks_.size(), [&](std::size_t turn, std::size_t) {
             const std::size_t c = turn * ranks_.size() + ranks_.rank();
             if (c >= runs.size()) return;
-            // Even taking up a subroute takes long in a huge job, and an empty result leaves it as it is.
+            // In a huge job even building a subroute takes long. An empty result leaves that part of the route alone.
             if (shared != nullptr && (control_.stopping() || control_.time_left() <= plan.reserve)) return;
             annealing_plan own = plan;
             own.seed = seed + c;
@@ -277,6 +297,7 @@ private:
             walk_pricing<Cost>(route, d, job_, setup_.linear_costs ? &*setup_.linear_costs : nullptr, setup_.energy));
     }
 
+    /// Sends the result of an epoch from the rank that computed it to all ranks, and updates the run with it.
     void take(annealing_run& own, annealing_result& found, std::size_t rank) {
         ranks_.broadcast(found.current, rank);
         ranks_.broadcast(found.best, rank);
@@ -298,12 +319,14 @@ private:
         return realise(job_, route, quickly);
     }
 
+    /// Chooses the entries and exits of a route, and offers it to the best route.
     void hand_in(const node_route& route, bool quickly) {
         const double began = control_.elapsed();
         best_.offer(realised(route, quickly));
         if (quickly) handing_seconds_ = control_.elapsed() - began;
     }
 
+    /// Offers the best route of the main runs, unless it has already been offered with entries and exits as good.
     void hand_in_best(std::vector<annealing_run>& runs, bool quickly) {
         annealing_run& best =
             *std::ranges::min_element(std::span(runs).first(main_runs), {},
@@ -313,6 +336,7 @@ private:
         if (refines) exactly_priced_ = best.best;
     }
 
+    /// Keeps the best solution of the other runs as the spare, if it beats those of the main runs.
     void keep_spares(const std::vector<annealing_run>& runs, bool whole) {
         for (std::size_t c = main_runs; c < runs.size() && whole; ++c) {
             if (!runs[c].unreported || runs[c].best_rise >= std::min(runs[0].best_rise, runs[1].best_rise)) continue;
@@ -329,10 +353,10 @@ private:
     search_setup<Cost> setup_;
     random_source random_;
     std::vector<std::optional<arc_lengths>> lengths_;  ///< by thread
-    node_route fallback_;                              ///< the least infeasible route so far
-    node_route exactly_priced_;
-    double pace_ = effort::second;  ///< work per second, as last measured
-    double handing_seconds_ = 0;
+    node_route fallback_;                              ///< where a turn begins while no feasible route is known
+    node_route exactly_priced_;     ///< the last route that hand_in_best() offered with its best entries and exits
+    double pace_ = effort::second;  ///< effort per second, as last measured
+    double handing_seconds_ = 0;    ///< what the last quick hand_in() took
     std::optional<solution> spare_;
     Cost spare_value_ = infinite<Cost>;
 };

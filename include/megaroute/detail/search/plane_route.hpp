@@ -1,7 +1,7 @@
 #pragma once
 
-// A first route for a model whose steps are too dear to compare, such as a large building. It is short in the plane of
-// the model's coordinates, and the model is only asked to price the finished route.
+// A first route for a model whose steps take too long to price, such as that of a large building. The route is short by
+// the model's coordinates in the plane, and the model is only asked to price the finished route.
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,7 @@
 
 namespace megaroute::detail {
 
-/// Straight-linear cost distances in place of a model's costs, scaled so that they suit integers too.
+/// Straight-line distances in place of a model's costs. They are scaled up so that they also suit integer costs.
 template <class Cost>
 class distance_source final : public forwarding_source<Cost> {
 public:
@@ -23,7 +23,7 @@ public:
         this->relaxation = nullptr;
         double reach = 0;
         for (point_id p = 0; p < net.points(); ++p) {
-            places_.push_back(base.coordinates(p).value_or(point2d{}));
+            coordinates_.push_back(base.coordinates(p).value_or(point2d{}));
             reach = std::max(reach, apart(0, p));
         }
         scale_ = reach > 0 && is_finite(reach) ? 1e6 / reach : 0;
@@ -42,16 +42,16 @@ public:
 
 private:
     [[nodiscard]] double apart(point_id a, point_id b) const noexcept {
-        return std::hypot(places_[a].x - places_[b].x, places_[a].y - places_[b].y);
+        return std::hypot(coordinates_[a].x - coordinates_[b].x, coordinates_[a].y - coordinates_[b].y);
     }
 
-    std::vector<point2d> places_;
+    std::vector<point2d> coordinates_;
     double scale_ = 0;
     bool closed_;
 };
 
-/// Offers such a route, if the model has coordinates. Distances cannot be weighed against a skip cost or a route limit,
-/// so the job must have neither.
+/// Offers a route that is short in the plane. It does nothing if the model has no coordinates, or if the job has skip
+/// costs or a route limit, since distances cannot be weighed against those.
 template <class Cost>
 void offer_plane_route(const priced_job<Cost>& job, team& ranks, std::span<const node_id> starts, word seed,
                        best_route<Cost>& best) {

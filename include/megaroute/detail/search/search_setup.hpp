@@ -25,8 +25,9 @@ enum class pricing_kind {
     plain,         ///< the model's own functions
 };
 
-/// Looks at a model's values as well as its type, picks the fastest pricing that fits, and prepares what that needs.
-/// It goes from coarse to fine: each call of refine() does what its allowance of work pays for.
+/// Chooses the fastest pricing that fits a model, by its values as well as its type, and prepares the neighbour graph
+/// and whatever else that pricing needs. It goes from coarse to fine: each call of refine() does as much as its
+/// allowance of effort pays for.
 template <class Cost>
 class search_setup {
 public:
@@ -36,32 +37,31 @@ public:
         const bool sum = job.goal == objective::sum;
         if (!has.is_static() && has.additive && has.static_travel && sum && net_.single_doors())
             density_ = sparse_terms::density(job);
-        if (job.resources.has_route_limit()) {  // only these two know what a route costs
+        if (job.resources.has_route_limit()) {  // Only walk_pricing, behind these two kinds, can check a limit.
             density_ = infinite<double>;
             kind = has.additive ? pricing_kind::linear_costs : pricing_kind::plain;
         } else if (has.is_static() || density_ <= sparse_terms::most_per_node) {
             kind = pricing_kind::flat;
         } else if (has.additive) {
-            if (sum && !has.static_travel && net_.skips().empty() &&
-                (!has.has_work || (has.static_work && net_.single_doors())))
-                weights = find_load_weights(job);
+            const bool work_fits = !has.has_work || (has.static_work && net_.single_doors());
+            if (sum && !has.static_travel && net_.skips().empty() && work_fits) weights = find_load_weights(job);
             kind = weights ? pricing_kind::weighted : pricing_kind::linear_costs;
         }
         if (kind == pricing_kind::linear_costs)
             linear_costs.emplace(job, tables.doors(), std::min(most_cost_bytes, job.control.memory.limit() / 4));
     }
 
-    /// Whether the survey reads the transitive closure of precedence.
+    /// Returns whether the search needs the transitive closure of precedence.
     [[nodiscard]] bool needs_closure() const noexcept { return kind != pricing_kind::flat; }
 
-    /// The work of the coarsest neighbour_graph.
+    /// Estimates the effort of building the coarsest neighbour graph.
     [[nodiscard]] double least_effort() const noexcept {
         return near_tasks::calls(anchor_count()) * apart_effort() +
                16 * static_cast<double>(net_.tasks()) * measure_effort();
     }
 
-    /// Builds the neighbour_graph, or a finer one if `allowance` pays for that, or a new one for another energy.
-    /// Returns whether it did.
+    /// Builds the neighbour graph if there is none, if `allowance` pays for a table or for all sparse terms, or if its
+    /// lengths were made for another energy than `wanted`. Returns whether it built one.
     bool refine(double allowance, const step_energy& wanted, team& ranks) {
         const bool same = graph && (kind != pricing_kind::flat || wanted.mark == energy.mark);
         energy = wanted;
@@ -97,7 +97,8 @@ public:
         return true;
     }
 
-    /// What the work of a node costs, in the units of the lengths, where the lengths leave that out.
+    /// Returns what the work at node y costs beyond that at its task's cheapest node, in the units of the lengths. The
+    /// weighted pricing needs it, because its lengths leave work out. A forbidden node gets a penalty.
     [[nodiscard]] double node_cost(node_id y) const noexcept {
         return y < net_.nodes() && is_finite(node_costs_[y]) ? extra(y) / unit_
                : y < net_.nodes()                            ? penalty_ * static_cast<double>(net_.tasks())
@@ -114,7 +115,7 @@ public:
 private:
     static constexpr std::size_t most_cost_bytes = std::size_t{256} << 20;
     static constexpr double most_table_bytes = 72 << 20;
-    /// A job of few tasks has several anchors for each.
+    /// Under the flat pricing, a job of few tasks has several anchors for each, up to about this many in all.
     static constexpr std::size_t wanted_anchors = 12'000;
     static constexpr std::size_t most_anchors_each = 6;
 
@@ -123,7 +124,7 @@ private:
         const std::size_t most = kind == pricing_kind::flat
                                      ? std::clamp<std::size_t>(wanted_anchors / net_.tasks(), 1, most_anchors_each)
                                      : 1;
-        // The two ends of a stroke lie far apart, and have different neighbours.
+        // A task of two points is often a stroke, whose ends lie far apart and have different neighbours.
         const std::size_t points = net_.first_point(j + 1) - net_.first_point(j);
         return kind == pricing_kind::flat && points == 2 ? 2 : std::min(most, points);
     }
@@ -132,6 +133,7 @@ private:
         for (task j = 0; j < net_.tasks(); ++j) count += anchors_of(j);
         return count;
     }
+    // The efforts of one leg, of one distance between anchors, and of one length of the neighbour graph.
     [[nodiscard]] double leg_effort() const noexcept {
         return job_.offers.static_travel ? effort::matrix_cell * job_.slowness : job_.call_effort();
     }
@@ -144,7 +146,8 @@ private:
         return leg_effort() * (kind == pricing_kind::plain ? std::min(pairs, 2.0) : pairs);
     }
 
-    /// Where a node has one entry and one exit, its work is the same for every arc, and is kept apart.
+    /// Returns whether the work at each node is priced once and kept apart from travel. With one entry and one exit per
+    /// node, and under these pricings, it is the same for every arc into the node.
     [[nodiscard]] bool work_apart() const noexcept {
         return single_doors_ && (kind == pricing_kind::flat || kind == pricing_kind::weighted);
     }
@@ -160,11 +163,13 @@ private:
             }
         });
     }
+    /// Returns what the work at node x costs beyond that at the cheapest node of its task.
     [[nodiscard]] double extra(node_id x) const noexcept {
         return is_finite(node_costs_[x]) ? node_costs_[x] - least_costs_[net_.task_of(x)] : infinite<double>;
     }
 
-    /// Travel under the largest set that the step can have, or under the least if that is forbidden.
+    /// Returns the cost of a leg from task i to task j under the largest pending set that the step can have. If that is
+    /// forbidden, and the model is not additive, it tries the least set.
     [[nodiscard]] double sample_travel(point_id from, point_id to, task i, task j) const {
         if (job_.offers.static_travel) return to_real(job_.costs.leg(from, to, {}));
         const double cost = to_real(job_.costs.leg(from, to, possibly_pending(job_.order, i, j)));
@@ -172,7 +177,7 @@ private:
         return to_real(job_.costs.leg(from, to, step_sets(job_.order, i, j).least()));
     }
 
-    /// Of an arc that precedence allows, in the model's units.
+    /// Returns the length of an arc that precedence allows, before set_measure() shifts and scales it.
     [[nodiscard]] double raw_length(const neighbour_graph& at, node_id x, node_id y) const {
         if (at.is_end(y)) {
             if (kind == pricing_kind::linear_costs || kind == pricing_kind::plain) {
@@ -206,7 +211,7 @@ private:
         }
     }
 
-    /// Samples arcs for a scale that suits single precision, and to see whether they are symmetric.
+    /// Sets `at.measure` and `at.symmetric` from a sample of arcs. The lengths are scaled to suit single precision.
     void set_measure(neighbour_graph& at) {
         constexpr std::size_t wanted = 64;
         random_source random(0);
@@ -232,7 +237,8 @@ private:
         sort_numbers(lengths);
         const auto shortest = from_ordered<double>(lengths.front());
         const double spread = from_ordered<double>(lengths[lengths.size() / 2]) - shortest;
-        // A shift changes all routes of a static sum alike. It pays where a common offset would use up the digits.
+        // A shift changes all routes of a static sum by the same amount. It is used where an offset that all
+        // lengths share would use up the digits of a float.
         const double shift = kind == pricing_kind::flat && std::abs(shortest) > 100 * spread ? shortest : 0;
         const double dearest =
             std::max(std::abs(shortest - shift), std::abs(from_ordered<double>(lengths.back()) - shift));
@@ -243,32 +249,34 @@ private:
             const double length = raw_length(at, x, y);
             if (kind == pricing_kind::flat && energy.bottleneck) return static_cast<float>(energy(length));
             if (!is_finite(length)) return static_cast<float>(penalty_);
-            // Beyond the sample, lengths are squeezed so that none comes to the penalty.
+            // Lengths above half of the penalty are compressed, so that an allowed arc stays below a forbidden one.
             const double scaled = (length - shift) * scale;
             return static_cast<float>(scaled <= penalty_ / 2 ? std::max(scaled, -1e20)
                                                              : penalty_ * (1 - penalty_ / 4 / scaled));
         };
     }
 
+    /// Fills `near_`, by the model's coordinates if every anchor has them, and otherwise by travel costs.
     void find_near(const neighbour_graph& at) {
         std::vector<std::uint32_t> owners;
         std::vector<point_id> points;
-        std::vector<point2d> places;
+        std::vector<point2d> locations;
         for (task j = 0; j < net_.tasks(); ++j) {
             const std::size_t count = net_.first_point(j + 1) - net_.first_point(j);
             for (std::size_t k = 0; k < anchors_of(j); ++k) {
                 owners.push_back(static_cast<std::uint32_t>(j));
                 points.push_back(net_.first_point(j) + static_cast<point_id>(k * count / anchors_of(j)));
-                const auto place = job_.costs.coordinates(points.back());
-                if (place && kind_of(place->x + place->y) == number_kind::ordinary) places.push_back(*place);
+                const auto location = job_.costs.coordinates(points.back());
+                if (location && kind_of(location->x + location->y) == number_kind::ordinary)
+                    locations.push_back(*location);
             }
         }
-        const auto by_place = [&](std::size_t a, std::size_t b) {
-            const double dx = places[a].x - places[b].x;
-            const double dy = places[a].y - places[b].y;
+        const auto by_location = [&](std::size_t a, std::size_t b) {
+            const double dx = locations[a].x - locations[b].x;
+            const double dy = locations[a].y - locations[b].y;
             return std::sqrt(dx * dx + dy * dy);
         };
-        // An anchor stands for the exit and the entry of its node, since travel may be undefined for other points.
+        // Travel is asked from an exit to an entry of the anchors' nodes, since it may be undefined for other points.
         const auto by_cost = [&](std::size_t a, std::size_t b) {
             if (!at.is_arc(owners[a], owners[b])) std::swap(a, b);
             if (!at.is_arc(owners[a], owners[b])) return infinite<double>;
@@ -282,7 +290,7 @@ private:
             return sample_travel(door(a, true), door(b, false), owners[a], owners[b]);
         };
         const auto apart =
-            places.size() == points.size() ? near_tasks::distance(by_place) : near_tasks::distance(by_cost);
+            locations.size() == points.size() ? near_tasks::distance(by_location) : near_tasks::distance(by_cost);
         near_ = near_tasks(owners, apart, job_.control).by_task(net_.tasks());
     }
 
@@ -290,14 +298,14 @@ private:
     const network& net_;
     std::span<const node_id> starts_;
     bool single_doors_ = net_.single_doors();
-    double density_ = infinite<double>;  ///< of the terms, where they could be sparse
-    std::vector<double> node_costs_;
-    std::vector<double> least_costs_;  ///< by task
-    std::vector<std::vector<std::uint32_t>> near_;
-    double unit_ = 1;
-    double penalty_ = 0;
-    bool tabulated_ = false;
-    bool all_terms_ = false;
+    double density_ = infinite<double>;             ///< see sparse_terms::density(); infinite if they cannot be used
+    std::vector<double> node_costs_;                ///< by node: its work, if work_apart()
+    std::vector<double> least_costs_;               ///< by task: the least of those
+    std::vector<std::vector<std::uint32_t>> near_;  ///< by task: the candidates for its neighbours
+    double unit_ = 1;                               ///< the cost that a length of 1 stands for
+    double penalty_ = 0;                            ///< the length of a forbidden arc
+    bool tabulated_ = false;                        ///< whether the graph has a table of lengths
+    bool all_terms_ = false;  ///< whether `terms` covers all pairs of tasks, and not only near ones
 };
 
 }  // namespace megaroute::detail

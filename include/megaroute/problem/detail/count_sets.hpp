@@ -18,12 +18,13 @@ inline double total(const std::vector<double>& counts) noexcept {
     return sum;
 }
 
+/// Estimates the size of each layer by sampling. The counts are exact if no set had to be left out.
 inline feasible_set_count sample_feasible_sets(const precedence_graph& order, std::span<const double> weights,
                                                std::size_t budget) {
     const std::size_t n = order.task_count();
     feasible_set_count count{0, true, std::vector<double>(n + 1, 1.0), std::vector<double>(n + 1, 0.0)};
     layer_sampler sampler(order, weights, budget);
-    double log_sets = 0;  // Unlike the count itself, its logarithm comes back from past 1e308.
+    double log_sets = 0;  // A count that passed 1e308 would stay infinite, but its logarithm can fall again.
     for (std::size_t size = n; size-- > 0;) {
         const layer_sample layer = sampler.advance();
         log_sets = std::max(log_sets + std::log2(layer.growth), std::log2(static_cast<double>(layer.seen)));
@@ -35,6 +36,7 @@ inline feasible_set_count sample_feasible_sets(const precedence_graph& order, st
     return count;
 }
 
+/// Counts exactly if that fits a budget of operations, and otherwise estimates by sampling.
 template <class>
 feasible_set_count count_sets(const precedence_graph& order, std::span<const double> weights) {
     const std::size_t n = order.task_count();

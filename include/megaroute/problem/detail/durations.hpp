@@ -18,7 +18,7 @@ inline constexpr bool is_duration = false;
 template <class Rep, class Period>
 inline constexpr bool is_duration<std::chrono::duration<Rep, Period>> = std::is_arithmetic_v<Rep>;
 
-/// The longest period in which all durations among `Types` are whole, or void if there is no duration.
+/// Finds the longest period that divides the periods of all durations among the types. It is void if there are none.
 template <class Unit, class... Types>
 struct common_unit {
     using type = Unit;

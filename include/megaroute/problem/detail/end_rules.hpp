@@ -1,6 +1,6 @@
 #pragma once
 
-// How a route may end other than after its last task.
+// The rules on how a route ends: at which points, with which tasks skipped, and within what cost.
 
 #include <algorithm>
 #include <cmath>
@@ -15,10 +15,11 @@
 namespace megaroute::detail {
 
 struct end_rules {
-    std::size_t ends = 0;
-    std::vector<std::optional<double>> prices{};  ///< by task, or empty
-    std::optional<double> limit{};
-    /// By how much a real route cost may pass the limit. The rest of a job keeps the tolerance of the whole.
+    std::size_t ends = 0;                         ///< the number of end points that the caller listed
+    std::vector<std::optional<double>> prices{};  ///< by task: the cost of skipping it, if it is optional; may be empty
+    std::optional<double> limit{};                ///< on the cost of the route
+    /// By how much a floating-point route cost may pass the limit. replan() gives the rest of a job the tolerance of
+    /// the whole.
     double tolerance = 0;
 
     [[nodiscard]] bool any() const noexcept { return ends > 0 || !prices.empty() || limit; }
@@ -35,7 +36,8 @@ struct end_rules {
         return static_cast<Cost>(price);
     }
 
-    /// The optional tasks that nothing else needs, in an order that a route could take.
+    /// Returns the tasks that may really be skipped, in topological order. An optional task may not if a needed task
+    /// must come after it or shares a group with it.
     [[nodiscard]] std::vector<task> skippable(const precedence_graph& order) const {
         const group_tree& groups = order.group_tree();
         std::vector<bool> needed(order.task_count());

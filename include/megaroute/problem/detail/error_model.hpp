@@ -7,7 +7,7 @@
 //  1. Integer costs are added and compared as integers. They meet floating point only in the estimates of a bound.
 //  2. A result of n floating-point additions, in any order, is within rounding_error(n, m) of the exact one, where m
 //     is the sum of the magnitudes that were added.
-//  3. That sum is at most |result| + 2 * (the sum of the negative ones). So a huge positive cost that a route avoids
+//     does no harm, and only negative numbers have to be watched. cost_source notes the lowest that it hands out.
 //     does no harm, and only negative numbers have to be watched. cost_source notes the deepest that it hands out.
 //  4. A model keeps a declared law up to the rounding of adding one term per task, in the narrowest type that it
 //     returns. Whatever comes from terms, and not from the function itself, carries that error too.
@@ -57,11 +57,11 @@ struct error_model {
         return with_depth(value, deepest_cost + deepest_terms);
     }
 
-    /// Of a total near `value` that was added up from the model's functions.
+    /// Bounds the error of a total near `value` that was added up from the model's functions.
     [[nodiscard]] double of_functions(double value) const noexcept {
         return epsilon == 0 || !sum ? 0 : rounding_error(calls(), with_depth(value, deepest_cost));
     }
-    /// Of such a total that was added up from terms: once by the model and once by the engine.
+    /// Bounds the error of a total near `value` that was added up from terms, once by the model and once by the engine.
     [[nodiscard]] double of_terms(double value) const noexcept {
         if (epsilon == 0) return 0;
         return of_functions(value) +
@@ -72,11 +72,13 @@ struct error_model {
         return from_terms ? of_terms(value) : of_functions(value);
     }
 
-    /// Each error is that of zero, plus that of the value under this model.
+    /// Returns this model without its negative costs and terms. The error at a value is the error at zero under this
+    /// model, plus the error at that value under the returned one.
     [[nodiscard]] error_model without_depth() const noexcept { return {tasks, sum, epsilon, 0, 0, derived_terms}; }
 
 private:
-    /// A step is travel and the two parts of work, and the last is `finish` and the way home.
+    /// Returns the most numbers that are added up to a value. A step is travel and the two parts of work, and the last
+    /// step is `finish` and the way home.
     [[nodiscard]] double calls() const noexcept { return sum ? 3 * tasks + 2 : 3; }
     [[nodiscard]] double with_depth(double value, double depth) const noexcept {
         return std::abs(value) + 2 * calls() * depth;
@@ -98,7 +100,7 @@ template <class Cost>
 template <class Cost>
 class safe_bound {
 public:
-    /// Says nothing.
+    /// Makes the bound of minus infinity, which says nothing.
     safe_bound() = default;
 
     /// For a value that no rounding has touched.
@@ -133,7 +135,7 @@ private:
     Cost value_ = -infinite<Cost>;
 };
 
-/// A route that costs this much or more need not be found, when one of `value` is known.
+/// Returns the cost from which on a route need not be found, once a route of cost `value` is known.
 template <class Cost>
 [[nodiscard]] Cost cutoff_for(Cost value) noexcept {
     if constexpr (std::floating_point<Cost>) {
@@ -142,7 +144,8 @@ template <class Cost>
     return value;
 }
 
-/// The same for estimates in floating point. Past an integer's predecessor there is nothing better.
+/// Like cutoff_for(), for comparing with floating-point estimates. With integer costs, a better route costs at most
+/// value - 1, so the cutoff lies just above that.
 template <class Cost>
 [[nodiscard]] double real_cutoff_for(Cost value) noexcept {
     if constexpr (std::integral<Cost>) {
@@ -159,8 +162,8 @@ template <class Cost>
     return static_cast<Cost>(limit + tolerance);
 }
 
-/// The error that a proof of `value` can bear. Steps of both signs may add up to nearly zero, which leaves no share of
-/// the value; so the largest step stands in, but never for more than 1.
+/// Returns the rounding error that a proof of `value` can tolerate, which is a share of that value. Steps of both signs
+/// may add up to nearly zero, so the largest step is used if it is larger, but it counts as at most 1.
 template <class Cost>
 [[nodiscard]] double bearable_error(Cost value, Cost largest_step) noexcept {
     if constexpr (std::integral<Cost>) return 0;

@@ -37,39 +37,42 @@ public:
     }
 
     [[nodiscard]] bool empty() const noexcept { return members_.empty(); }
-    /// The root included. A group has a higher number than those around it.
+    /// Returns the number of groups, the root included. A group has a higher number than the groups around it.
     [[nodiscard]] std::size_t size() const noexcept { return members_.size() + 1; }
     [[nodiscard]] const std::vector<std::vector<task>>& lists() const noexcept { return members_; }
 
-    /// Not for the root.
+    /// These two must not be given the root.
     [[nodiscard]] const std::vector<task>& members(group g) const noexcept { return members_[g - 1]; }
-    [[nodiscard]] group parent(group g) const noexcept { return places_[g - 1].parent; }
+    [[nodiscard]] group parent(group g) const noexcept { return nodes_[g - 1].parent; }
 
-    [[nodiscard]] std::uint32_t depth(group g) const noexcept { return g == root ? 0 : places_[g - 1].depth; }
+    [[nodiscard]] std::uint32_t depth(group g) const noexcept { return g == root ? 0 : nodes_[g - 1].depth; }
     /// The smallest group that holds j.
     [[nodiscard]] group of(task j) const noexcept { return j < innermost_.size() ? innermost_[j] : root; }
-    /// The smallest that holds both.
+    /// The smallest group that holds both a and b.
     [[nodiscard]] group common(group a, group b) const noexcept {
         while (a != b) a > b ? a = parent(a) : b = parent(b);
         return a;
     }
     [[nodiscard]] bool holds(group g, task j) const noexcept { return common(g, of(j)) == g; }
 
-    /// The largest group of j that lies inside `around`, or the root if j is a direct member of that.
+    /// Returns the largest group of j that lies strictly inside `around`, or the root if there is none. `around` must
+    /// hold j.
     [[nodiscard]] group branch(task j, group around) const noexcept {
         group last = root;
         for (group g = of(j); g != around; g = parent(g)) last = g;
         return last;
     }
 
-    /// The groups that a step from i to j leaves or enters. A route breaks none if these add up to two for each.
+    /// Returns the number of groups that a step from i to j leaves or enters. A route keeps every group together
+    /// exactly if its steps add up to two per group.
     [[nodiscard]] int borders(task i, task j) const noexcept {
         return static_cast<int>(depth(of(i)) + depth(of(j)) - 2 * depth(common(of(i), of(j))));
     }
 
-    /// The same tasks with each group pulled together at its first member.
+    /// Returns the route with the tasks of each group pulled together at the first of them.
     [[nodiscard]] std::vector<task> gathered(const std::vector<task>& route) const {
-        std::vector<std::vector<std::size_t>> items(size());  // tasks, and groups counted on from the last task
+        // By group: what it directly holds, in order. An item is a task, or the number of tasks plus an inner group.
+        std::vector<std::vector<std::size_t>> items(size());
         for (const task j : route) {
             items[of(j)].push_back(j);
             for (group g = of(j); g != root && items[g].size() == 1; g = parent(g))
@@ -95,7 +98,7 @@ private:
         std::uint32_t depth;
     };
 
-    /// No larger group comes later.
+    /// Adds a group. Groups must be added from the largest to the smallest.
     void add(std::vector<task> tasks) {
         const group around = of(tasks.front());
         for (const task j : tasks) {
@@ -105,16 +108,16 @@ private:
         }
         if (around != root && tasks.size() == members(around).size()) return;
         for (const task j : tasks) innermost_[j] = static_cast<group>(size());
-        places_.push_back({around, depth(around) + 1});
+        nodes_.push_back({around, depth(around) + 1});
         members_.push_back(std::move(tasks));
     }
 
     std::vector<group> innermost_;  ///< by task
     std::vector<std::vector<task>> members_;
-    std::vector<tree_node> places_;
+    std::vector<tree_node> nodes_;
 };
 
-/// Follows a route, and knows which group it has to finish first.
+/// Follows a route task by task, and tracks the innermost group that has been begun and not finished.
 class group_cursor {
 public:
     explicit group_cursor(const group_tree& groups) : groups_(&groups), done_(groups.size()) {}

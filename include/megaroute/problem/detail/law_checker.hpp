@@ -29,7 +29,8 @@ public:
     law_checker(const problem<Point>& job, const Model& model, std::uint64_t seed)
         : job_(&job), model_(&model), random_(random_source::from_state(seed)) {}
 
-    /// Walks one random route, on which each step is the cheapest of `choices`. Cheap routes test a bound harder.
+    /// Checks the model along one random route. Each step is the cheapest of `choices` random ones, since a cheap route
+    /// is a harder test of a lower bound.
     void check_route(std::size_t choices) {
         route_ = {static_cast<std::size_t>(random_.modulo(job_->starts().size())), {}};
         pending_ = task_set::all(job_->task_count());
@@ -132,7 +133,7 @@ private:
         }
     }
 
-    /// Exchanging the exits of two visits leaves the sum of their work as it is.
+    /// Checks that exchanging the exits of two visits leaves the sum of their work unchanged, as separable work must.
     void check_separable_promise() {
         const task j = route_.visits.back().task;
         const auto& points = job_->megalopolises()[j];
@@ -274,7 +275,7 @@ private:
         }
     }
 
-    /// `size` is the magnitude of the numbers that were added to get b.
+    /// Returns whether a and b differ by more than rounding. `size` is the magnitude of what was added to get b.
     [[nodiscard]] bool differ(real a, real b, real size) const noexcept {
         if (kind(a) != number_kind::ordinary || kind(b) != number_kind::ordinary) return kind(a) != kind(b);
         return std::abs(a - b) > tolerance_ * (std::abs(a) + size);
@@ -307,7 +308,7 @@ private:
 
     const problem<Point>* job_;
     const Model* model_;
-    std::shared_ptr<const void> relaxed_;  ///< its type exists only for some models
+    std::shared_ptr<const void> relaxed_;  ///< the model's relaxation; untyped, since most models have none
     random_source random_;
     solution route_;
     task_set pending_;

@@ -24,7 +24,7 @@ namespace megaroute::detail {
 struct layer_sample {
     double growth = 1;       ///< sets in this layer for each set of the one before
     double last_weight = 0;  ///< the mean, over its sets, of the weights of the tasks that can have been done last
-    std::size_t seen = 0;    ///< distinct sets met, which the layer holds at least
+    std::size_t seen = 0;    ///< the number of distinct sets met, a lower bound on the size of the layer
     bool thinned = false;    ///< whether this step left sets out
 };
 
@@ -84,7 +84,7 @@ private:
 
     struct member : summary {
         task_set pending;
-        task_set last;
+        task_set last;  ///< the tasks that can have been done last
         std::vector<index> ready;
     };
 
@@ -95,7 +95,7 @@ private:
 
     static constexpr std::size_t children_per_member = 8;
 
-    /// Finds the transitive reduction, skipping the part of each row that cannot matter, and returns its size.
+    /// Links each task to its neighbours in the transitive reduction of precedence, and returns the number of links.
     std::size_t link_neighbours(const precedence_graph& order) {
         const auto& route = order.topological_order();
         std::size_t pairs = 0;
@@ -114,7 +114,8 @@ private:
         return pairs;
     }
 
-    /// Lists the distinct children of the population, or of an even sample of its moves. Tells whether it sampled.
+    /// Lists the distinct children of the population, or those of an even sample of its moves if there are too many.
+    /// Returns whether it sampled.
     bool list_children() {
         std::size_t moves = 0;
         for (std::size_t k = 0; k < population_; ++k) moves += members_[k].ready.size();

@@ -17,8 +17,9 @@ concept plain_number = std::is_arithmetic_v<std::remove_cvref_t<T>> && !std::sam
 template <class T>
 concept number_or_duration = plain_number<T> || is_duration<std::remove_cvref_t<T>>;
 
-// For each name, hook::name calls that member of a model, and hook::name::declared tells whether the model has any
-// member of that name, whatever its signature: the lookup in a class with two such members is ambiguous.
+// For each name, hook::name::call calls that member of a model. hook::name::declared tells whether the model has any
+// member of that name, whatever its signature. It derives a class from both the model and a decoy that has such a
+// member: looking up the name in that class is ambiguous exactly if the model has one too.
 namespace hook {
 
 template <class A, class B>
@@ -83,7 +84,7 @@ concept answers = requires(const Model& model, const Args&... args) {
     { Hook::call(model, args...) } -> number_or_duration;
 };
 
-/// One function of a model, which may take the pending set after Args when SeesPending is true.
+/// Describes one function of a model. If SeesPending is true, the function may take the pending set after Args.
 template <class Hook, class Model, bool SeesPending, class... Args>
 struct member {
     static constexpr const char* hook_name = Hook::hook_name;
@@ -103,7 +104,7 @@ struct member {
     using result = decltype(call(std::declval<const Model&>(), std::declval<const Args&>()...));
 };
 
-/// A member whose results are plain numbers: a duration becomes its count of `Unit`.
+/// Wraps a `member` so that it returns plain numbers: a duration becomes its count of `Unit`.
 template <class Member, class Unit>
 struct counted : Member {
     template <class... Args>
@@ -114,7 +115,7 @@ struct counted : Member {
     using number = decltype(count_in<Unit>(std::declval<typename Member::result>()));
     static constexpr bool floating = std::floating_point<number>;
     static constexpr bool single = floating && sizeof(number) < sizeof(double);
-    /// A plain number beside durations would have no unit.
+    /// False for a plain number in a model whose other functions return durations, since it would have no unit.
     static constexpr bool fits_unit = !Member::present || is_duration<typename Member::result> != std::is_void_v<Unit>;
 };
 
@@ -138,9 +139,12 @@ template <class Type>
 concept coordinate_result =
     std::same_as<std::remove_cvref_t<Type>, point2d> || std::same_as<std::remove_cvref_t<Type>, std::optional<point2d>>;
 
-/// For built-in models: `all_travel_terms(exactly<Model>, from, to, limit, double* out)` writes the terms of all tasks
-/// at once, and tells whether all are right and within [0, limit]. A class that derives from the model may have terms
-/// of its own, and does not match the tag.
+/// A tag by which a built-in model offers extra members. A class that derives from the model does not match the tag,
+/// which matters because it may have costs of its own.
+///
+/// With `row_tag`, `all_travel_terms(tag, from, to, limit, double* out)` writes the terms of all tasks at once, and
+/// returns whether all are accurate and within [0, limit]. With `first_use_tag`, `first_use_seconds(tag)` estimates the
+/// time that the model needs to fill its caches.
 template <class Model>
 struct exactly {};
 
@@ -182,6 +186,8 @@ struct model_traits {
     using lower_bound = counted<typename members::lower_bound, unit>;
     using least_travel = counted<member<hook::least_travel, Model, false, double>, unit>;
 
+    // Work is "split" if the model gives it as entry_work and exit_work. A function is "written" if it ignores the
+    // pending set, or if the model spells out its terms.
     static constexpr bool split = entry_work::present || exit_work::present;
     static constexpr bool separable = split || !work::present || promises_separable<Model>;
     static constexpr bool work_pending = split ? entry_work::pending || exit_work::pending : work::pending;

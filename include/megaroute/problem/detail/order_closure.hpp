@@ -32,18 +32,19 @@ public:
     }
 
 private:
-    std::vector<std::size_t> ends_;
+    std::vector<std::size_t> ends_;  ///< by task: where its list ends in `items_`
     std::vector<task> items_;
 };
 
-/// The transitive closure of an order, built on first use by whichever thread comes first. The rows of all tasks lie
-/// one after another.
+/// The transitive closure of precedence, as one row of bits per task for its successors and one for its predecessors.
+/// It is built on first use, by whichever thread comes first.
 class order_closure {
 public:
     [[nodiscard]] static double bytes_for(std::size_t tasks) noexcept {
         return static_cast<double>(tasks) * static_cast<double>(tasks) / 4;
     }
 
+    /// Builds the closure if need be, from a topological order and the direct successors and predecessors.
     [[nodiscard]] const order_closure& of(const std::vector<task>& order, const task_lists& later,
                                           const task_lists& earlier) {
         if (!built_.load(std::memory_order_acquire)) [[unlikely]] {

@@ -13,13 +13,15 @@ namespace megaroute::detail {
     return x ^ (x >> 31);
 }
 
-/// The SplitMix64 generator. The standard distributions differ between libraries, and what a seed gives must not.
+/// The SplitMix64 generator, with its own distributions. Those of the standard library differ between implementations,
+/// and a seed must give the same numbers everywhere.
 class random_source {
 public:
     /// Mixes the seed first, so that seeds with a pattern, such as task numbers, give unrelated streams.
     explicit random_source(std::uint64_t seed) noexcept : state_(mix(seed)) {}
 
-    /// Starts from `state` as it is. The public generators of jobs do, and the job of a seed must never change.
+    /// Starts from `state` without mixing it. The public job generators use this, because the job that a seed gives
+    /// must never change.
     [[nodiscard]] static random_source from_state(std::uint64_t state) noexcept {
         random_source random(0);
         random.state_ = state;

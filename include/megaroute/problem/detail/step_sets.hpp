@@ -1,7 +1,8 @@
 #pragma once
 
 // Which steps a route can take under precedence and groups, and which pending sets each of those steps can have.
-// A model that is not additive is promised that it is asked about no others, so whoever makes up a step asks here.
+// A model that is not additive is promised that it is never asked about any other step or set. So all code that makes
+// up a step or a set must check it here.
 
 #include <algorithm>
 #include <megaroute/detail/assert.hpp>
@@ -18,7 +19,8 @@ namespace megaroute::detail {
            !(order.precedes(i, j) && order.successors(i).intersects(order.predecessors(j)));
 }
 
-/// Whether the groups allow it too. A group that the step leaves must be finished, and one that it enters untouched.
+/// Returns whether both the pairs and the groups let j come right after i. A group that the step leaves must be
+/// finished, and a group that it enters must not have been begun.
 [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE inline bool can_follow(const precedence_graph& order, task i, task j) noexcept {
     const group_tree& groups = order.group_tree();
     if (groups.of(i) == groups.of(j)) return pairs_allow(order, i, j);
@@ -31,7 +33,7 @@ namespace megaroute::detail {
            (i == order.task_count() || !any_inside(i, order.direct_successors(i)));
 }
 
-/// Adds j and all that must come after it, without the closure that a large job may not have.
+/// Adds j and all that must come after it to `tasks`. It needs no transitive closure, which a large job may lack.
 MEGAROUTE_DETAIL_NOINLINE inline void add_with_successors(const precedence_graph& order, task j, task_set& tasks) {
     for (std::vector<task> open{j}; !open.empty();) {
         const task u = open.back();
@@ -46,10 +48,10 @@ MEGAROUTE_DETAIL_NOINLINE inline void add_with_successors(const precedence_graph
 ///
 /// Such a set lies between least() and most(), and holds the successors of each of its members. It also holds each
 /// group that contains neither i nor j either whole or not at all; the largest such group of a task is its block.
-/// These conditions are all that there are, so the union and the intersection of two possible sets are possible too.
+/// There are no other conditions, so the union and the intersection of two possible sets are possible too.
 class step_sets {
 public:
-    /// In place of i, for the work of j after whichever task.
+    /// Pass this as i to get the sets for the work of j, whichever task came before.
     static constexpr task anywhere = ~task{0};
 
     /// `i` is order.task_count() for a start.
@@ -87,7 +89,7 @@ public:
         if (!order_.direct_successors(u).empty()) tasks.insert(order_.successors(u));
     }
 
-    /// The least possible set that holds as much of `wanted` as any does.
+    /// Returns the least possible set that holds every task of `wanted` that can be pending at all.
     [[nodiscard]] task_set nearest(task_set_view wanted) const {
         task_set tasks = least();
         const task_set possible = most();
@@ -114,7 +116,8 @@ private:
     task j_;
 };
 
-/// The most that can be pending in a step from i to j. With order.task_count() for i, it is the most for any i.
+/// Returns the largest pending set of a step from i to j. With order.task_count() for i, it holds every task that can
+/// be pending in any step into j.
 [[nodiscard]] inline task_set possibly_pending(const precedence_graph& order, task i, task j) {
     return step_sets(order, i, j).most();
 }

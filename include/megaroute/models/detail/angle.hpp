@@ -1,8 +1,9 @@
 #pragma once
 
-// The angle that a leg subtends is most of the cost of a dose. Sources lie on all sides of a leg, so a branch on the
-// size of the angle is often mispredicted; this code has none. The share t = y / (|x| + y) runs from 0 to 1 over a
-// quarter turn, and the angle atan(t / (1 - t)) is a short Taylor series around the nearest node of a table.
+// A fast atan2. Most of the time for computing a dose goes into the angle that a leg subtends at a source. Sources lie
+// on all sides of a leg, so a branch on the size of the angle is often mispredicted; this code has none. The ratio
+// t = y / (|x| + y) runs from 0 to 1 over a quarter turn, and the angle atan(t / (1 - t)) is a short Taylor series
+// around the nearest node of a table.
 
 #include <algorithm>
 #include <array>
@@ -59,7 +60,8 @@ inline constexpr std::array<double, 2> quadrant_sign{1, -1};
 /// std::atan2(y, x) for y > 0, or for y = 0 < x, within a few units in the last place.
 [[nodiscard]] MEGAROUTE_DETAIL_INLINE double upper_angle(double y, double x) noexcept {
     const double t = y / (std::abs(x) + y);
-    // Adding 2^52 steps leaves the nearest whole step in the low bits. The minimum keeps a NaN inside the table.
+    // Adding 2^52 / angle_steps rounds t to a whole number of steps, which is left in the low bits. The minimum keeps
+    // the index inside the table even for a NaN.
     const auto rounded = static_cast<std::uint32_t>(std::bit_cast<std::uint64_t>(t + 0x1p52 / angle_steps));
     const std::uint32_t node = std::min(rounded, angle_steps);
     const angle_series& c = angle_table[node];

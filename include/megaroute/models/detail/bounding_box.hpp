@@ -27,7 +27,7 @@ struct bounding_box {
     [[nodiscard]] bool holds(const bounding_box& other) const noexcept {
         return low.x <= other.low.x && low.y <= other.low.y && other.high.x <= high.x && other.high.y <= high.y;
     }
-    /// Width and height together.
+    /// The width plus the height.
     [[nodiscard]] double size() const noexcept { return width() + height(); }
     [[nodiscard]] double width() const noexcept { return high.x - low.x; }
     [[nodiscard]] double height() const noexcept { return high.y - low.y; }

@@ -30,7 +30,7 @@ public:
         tree_ = tree(entries);
     }
 
-    /// In rising order.
+    /// Returns the numbers of the boxes that meet `where`, in rising order.
     [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE hits meeting(const bounding_box& where) const {
         boost::container::small_vector<entry, 32> found;
         tree_.query(boost::geometry::index::intersects(convert(where)), std::back_inserter(found));

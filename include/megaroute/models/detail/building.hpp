@@ -1,7 +1,8 @@
 #pragma once
 
-// The walks and doses of a job with walls, each worked out when it is first asked for. Any thread may ask.
-// What the terms call is never inlined: the engine flattens those, and all this would take minutes to compile.
+// The walks and doses of a job with walls. Each is worked out when it is first asked for, and any thread may ask.
+// travel() and work() are never inlined: the engine inlines all that a model's terms call, and with this code in them
+// it would take minutes to compile.
 
 #pragma push_macro("emit")  // see detail/runtime/tbb.hpp
 #undef emit
@@ -25,10 +26,10 @@ namespace megaroute::detail {
 
 class building {
 public:
-    /// One number for the source of each zone, and a last for the background and the fixed sources together.
+    /// One number for the source of each zone, and a last one for the background and the fixed sources together.
     using doses = std::vector<double>;
 
-    /// Legs and trees of walks beyond `cache_bytes` are worked out anew each time.
+    /// The rates of legs and the trees of shortest walks are cached up to `cache_bytes`, and recomputed beyond that.
     building(const radiation_job& job, std::size_t cache_bytes)
         : walls_(job),
           graph_(walls_),
@@ -45,7 +46,7 @@ public:
 
     [[nodiscard]] const wall_map& walls() const noexcept { return walls_; }
 
-    /// With both ends; empty if there is none.
+    /// Returns the points of the shortest walk, both ends included, or an empty list if there is no walk.
     [[nodiscard]] std::vector<point2d> walk(point2d from, point2d to) const {
         station& origin = station_at(from);
         const walk_graph::terminal& target = station_at(to).terminal;
@@ -66,7 +67,8 @@ public:
         return first && last && walls_.face_between(*first, *last) == wall_map::none;
     }
 
-    /// Of the walk between zones; empty if there is none. Valid until this thread's next call.
+    /// Returns the doses along the shortest walk, or an empty list if there is no walk. The result is valid until this
+    /// thread's next call.
     [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE const doses& travel(point2d from, point2d to) const {
         scratch& own = scratch_.local();
         if (std::exchange(own.walked, key_of(from, to)) == own.walked) return own.travel;
@@ -77,8 +79,8 @@ public:
         return own.travel;
     }
 
-    /// Of the straight leg between a door and the source of zone j, which has no part in it; empty if a wall is in the
-    /// way. Valid until this thread's next call.
+    /// Returns the doses along the straight leg between a door and the source of zone j, or an empty list if a wall is
+    /// in the way. That source itself counts as zero. The result is valid until this thread's next call.
     [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE const doses& work(task j, point2d door) const {
         scratch& own = scratch_.local();
         if (std::exchange(own.worked, key_of(door, sources_[j].at)) == own.worked) return own.work;
@@ -99,25 +101,29 @@ public:
 private:
     using key = std::array<double, 4>;
 
-    /// Of the rate that stays in any case, the share that the errors of all other sources may add up to.
+    /// The errors in the rates of all zones' sources may add up to this share of the rate from the background and the
+    /// fixed sources.
     static constexpr double unnoticed = 1e-5;
 
+    /// What is known about a point at which walks begin or end. Each part is computed once, on first use.
     struct station {
         std::once_flag placed;
         walk_graph::terminal terminal;
         std::once_flag grown;
         std::optional<walk_graph::tree> tree;
     };
+    /// The working memory of one thread, with its last results.
     struct scratch {
         shielding shadows;
-        std::optional<key> walked{};
-        std::optional<key> worked{};
+        std::optional<key> walked{};  ///< the ends of the walk that `travel` is for
+        std::optional<key> worked{};  ///< the ends of the leg that `work` is for
         doses travel{};
         doses work{};
-        const station* root = nullptr;  ///< of `tree`, which the cache had no room for
+        const station* root = nullptr;  ///< the origin of `tree`, a tree for which the cache had no room
         walk_graph::tree tree{};
     };
 
+    /// Adding 0.0 turns -0.0 into 0.0, so that equal points have the same bits.
     static key key_of(point2d a, point2d b) noexcept { return {a.x + 0.0, a.y + 0.0, b.x + 0.0, b.y + 0.0}; }
 
     [[nodiscard]] station& station_at(point2d p) const {
@@ -132,7 +138,7 @@ private:
         return kept_bytes_ + bytes <= cache_bytes_ && (kept_bytes_ += bytes) <= cache_bytes_;
     }
 
-    /// Valid until this thread's next call.
+    /// Returns the shortest walks from a station. The result is valid until this thread's next call.
     [[nodiscard]] const walk_graph::tree& tree_from(station& origin) const {
         std::call_once(origin.grown, [&] {
             if (take_room(graph_.tree_bytes())) origin.tree = graph_.tree_from(origin.terminal);
@@ -156,7 +162,7 @@ private:
         if (take_room((sum.size() + 16) * sizeof(double))) legs_.emplace(key_of(a, b), std::move(rates));
     }
 
-    /// Negative for a source that the leg passes through.
+    /// Returns the mean dose rates along a leg. The rate is negative for a source that the leg passes through.
     [[nodiscard]] doses mean_rates(scratch& own, point2d a, point2d b) const {
         const auto mean = [&](const fixed_source& source, double negligible) {
             const point2d first = offset(source.at, a);

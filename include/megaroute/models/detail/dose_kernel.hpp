@@ -11,7 +11,7 @@
 
 namespace megaroute::detail {
 
-/// Sources side by side, in rows that repeat the last one to fill the widest vector.
+/// The sources as one array per field. Each array is padded with its last value to a multiple of the widest vector.
 struct source_rows {
     const double* x;
     const double* y;
@@ -19,9 +19,9 @@ struct source_rows {
     std::size_t count;
 };
 
-/// out[u] = the dose of a straight walk from source u. False if a cross product is under `least_cross` or a dose may be
-/// over `limit`. A table lookup as in angle.hpp has no vector form, so the angle is brought within pi / 8 of a multiple
-/// of pi / 4 instead.
+/// A vector kernel that sets out[u] to the dose from source u along a straight leg. run() returns false if a cross
+/// product is under `least_cross`, or if a dose may be over `limit`. The table look-up of angle.hpp has no vector form,
+/// so this reduces the angle to within pi / 8 of a multiple of pi / 4, and uses one polynomial.
 struct leg_doses {
     /// (atan(t) / t - 1) / s in powers of s = t^2, interpolated at the Chebyshev nodes of [0, tan(pi / 8)^2]. That
     /// leaves a relative error under 1e-17 in the angle.
@@ -41,7 +41,7 @@ struct leg_doses {
         const reals zero{};
         reals total{};
         reals least = zero + least_cross;
-        // Two passes over a batch, because one long chain of operations leaves the processor idle.
+        // A batch takes two passes, because one long run of dependent operations would leave the processor idle.
         for (std::size_t first = 0; first < sources.count; first += batch) {
             const std::size_t count = std::min(batch, sources.count - first);
             double tangents[batch];
@@ -83,7 +83,8 @@ struct leg_doses {
                 total += MEGAROUTE_DETAIL_LANES(reals, out + first + k) *= angle;
             }
         }
-        // As whole numbers, a NaN and all that is negative are above any limit, whatever the compiler assumes.
+        // The sums are compared by their bits. That puts a NaN and every negative number above any limit, whatever the
+        // compiler assumes about floating point.
         bool sound = true;
         MEGAROUTE_DETAIL_UNROLL(8)
         for (std::size_t lane = 0; lane < lanes; ++lane) {

@@ -79,7 +79,7 @@ public:
 
     /// Whether a ray from p to the right crosses it an odd number of times.
     [[nodiscard]] bool crosses_ray(point2d p) const noexcept {
-        // A point on the line of the chord counts as a little to the right of itself, and far less above.
+        // A point on the line of the chord is treated as if moved a little to the right, and by far less upwards.
         double side = cross(chord(), offset(from_, p));
         if (side == 0) side = chord().y != 0 ? -chord().y : chord().x;
         const bool by_chord = (from_.y > p.y) != (to_.y > p.y) && (side > 0) == (chord().y > 0);
@@ -87,7 +87,7 @@ public:
         return by_chord != under_arc;
     }
 
-    /// Its part in the signed area of a closed path, seen from `origin`.
+    /// Returns what this edge adds to the signed area of a closed path, measured from `origin`.
     [[nodiscard]] double area(point2d origin) const noexcept {
         const double cap = is_arc() ? squared_distance(center_, from_) * (angle() - std::sin(angle())) : 0;
         return (cross(offset(origin, from_), offset(origin, to_)) + cap) / 2;
@@ -116,7 +116,7 @@ public:
     }
 
 private:
-    /// The centre of a flatter arc is too far away to compute with.
+    /// An arc with a smaller bulge is treated as straight, since its centre is too far away to compute with.
     static constexpr double flat = 1e-7;
 
     [[nodiscard]] point2d chord() const noexcept { return offset(from_, to_); }

@@ -18,7 +18,7 @@ inline constexpr double largest_field = 1e30;
 
 inline std::string element(const std::string& field, std::size_t k) { return field + "[" + std::to_string(k) + "]"; }
 
-/// For a message, whatever the locale.
+/// Formats a number for a message, whatever the locale.
 inline std::string number_text(double value) {
     std::array<char, 32> digits{};
     char* const first = digits.data();

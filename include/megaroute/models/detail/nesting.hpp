@@ -1,6 +1,6 @@
 #pragma once
 
-// How paths lie to each other and to themselves.
+// Tests of whether one path lies inside another or crosses it, and of whether a path crosses itself.
 
 #include <algorithm>
 #include <cmath>
@@ -12,14 +12,15 @@
 
 namespace megaroute::detail {
 
-/// Where a path runs, as seen from a closed one. Stretches within a tolerance of that count for neither side.
+/// On which sides of a closed path another path runs. Parts within a tolerance of the closed path count for neither.
 struct path_sides {
     bool inside = false;
     bool outside = false;
-    std::optional<point2d> entry{};  ///< where a stretch inside begins
+    std::optional<point2d> entry{};  ///< a point at which the path crosses the closed one, if one was found
 };
 
-/// Between two meetings an edge stays on one side, so a few probes of each such stretch decide.
+/// Finds on which sides of `region` a path runs. An edge stays on one side between two meetings with the region's
+/// outline, so a few probes of each such part decide.
 [[nodiscard]] inline path_sides sides_of(const outline& path, const outline& region, double tolerance) {
     const bounding_box around = region.box().grown(tolerance);
     path_sides sides{.outside = !around.holds(path.box())};
@@ -41,7 +42,7 @@ struct path_sides {
     return sides;
 }
 
-/// A vertex of either that lies on the other.
+/// Returns a vertex of either path that lies on the other path, if there is one.
 [[nodiscard]] inline std::optional<point2d> contact_of(const outline& a, const outline& b, double tolerance) {
     for (const auto& [path, other] : {std::pair(&a, &b), std::pair(&b, &a)}) {
         for (const edge& e : path->edges()) {
@@ -53,13 +54,14 @@ struct path_sides {
 
 enum class placement { apart, first_inside, second_inside, crossing, coincident };
 
-struct relative_place {
+struct relative_placement {
     placement kind = placement::apart;
     point2d at{};  ///< of a crossing or a coincidence
 };
 
-[[nodiscard]] inline relative_place place_within(const outline& a, const outline& b, double a_tolerance,
-                                                 double b_tolerance) {
+/// Finds how two closed paths lie to each other. Each has a tolerance, within which a point counts as on it.
+[[nodiscard]] inline relative_placement placement_within(const outline& a, const outline& b, double a_tolerance,
+                                                         double b_tolerance) {
     const path_sides first = sides_of(a, b, b_tolerance);
     const path_sides second = sides_of(b, a, a_tolerance);
     if (first.inside != first.outside && second.inside != second.outside && !(first.inside && second.inside))
@@ -69,9 +71,10 @@ struct relative_place {
             first.entry.value_or(second.entry.value_or(a.front()))};
 }
 
-/// Where no edge of `other` comes near the box of `path`, one point of that path tells on which side all of it lies.
-[[nodiscard]] inline std::optional<placement> place_by_box(const outline& path, const outline& other, double margin,
-                                                           placement inside) {
+/// A quick test that works if no edge of `other` comes near the box of `path`, since one point of `path` then tells on
+/// which side all of it lies. Returns `inside` or `apart`, or nothing if the test does not apply.
+[[nodiscard]] inline std::optional<placement> placement_by_box(const outline& path, const outline& other, double margin,
+                                                               placement inside) {
     const bounding_box where = path.box().grown(margin + 1e-8 * other.box().size());
     bool is_touched = false;
     other.for_edges_near(where,
@@ -80,20 +83,22 @@ struct relative_place {
     return other.encloses(path.front()) ? inside : placement::apart;
 }
 
-/// Of two closed paths. The tolerance only excuses: what is clear without it stays as it is, in any unit of length.
-[[nodiscard]] inline relative_place place_of(const outline& a, const outline& b, double tolerance) {
+/// Finds how two closed paths lie to each other. The tolerance is used only if they cross or coincide without it, so a
+/// clear case has the same answer in any unit of length.
+[[nodiscard]] inline relative_placement placement_of(const outline& a, const outline& b, double tolerance) {
     constexpr double rounding = 1e-9;
-    constexpr double most = 0.01;  // of the size of the smaller
-    if (const auto plain = place_by_box(a, b, tolerance, placement::first_inside)) return {*plain};
-    if (const auto plain = place_by_box(b, a, tolerance, placement::second_inside)) return {*plain};
-    const relative_place exact = place_within(a, b, rounding * a.box().size(), rounding * b.box().size());
+    constexpr double most = 0.01;  // The tolerance is at most this share of the size of the smaller path.
+    if (const auto plain = placement_by_box(a, b, tolerance, placement::first_inside)) return {*plain};
+    if (const auto plain = placement_by_box(b, a, tolerance, placement::second_inside)) return {*plain};
+    const relative_placement exact = placement_within(a, b, rounding * a.box().size(), rounding * b.box().size());
     if (exact.kind < placement::crossing) return exact;
     tolerance = std::min(tolerance, most * std::min(a.box().size(), b.box().size()));
-    return place_within(a, b, std::max(tolerance, rounding * a.box().size()),
-                        std::max(tolerance, rounding * b.box().size()));
+    return placement_within(a, b, std::max(tolerance, rounding * a.box().size()),
+                            std::max(tolerance, rounding * b.box().size()));
 }
 
-/// The two places on a path, with the most length between them, at which it crosses or touches itself.
+/// Returns the two spots of a path that meet in one point and have the most length between them. Returns nothing if the
+/// path does not cross or touch itself, or does so only in tiny loops.
 [[nodiscard]] inline std::optional<std::pair<outline::spot, outline::spot>> widest_loop(const outline& path,
                                                                                         bool closed, double tolerance) {
     const double touching = 1e-9 * path.box().size();

@@ -12,10 +12,10 @@
 
 namespace megaroute::detail {
 
-/// A path of edges, each beginning where the one before ends. Requires an edge, which may have no length.
+/// A path of edges, each beginning where the one before ends. It needs at least one edge, which may have no length.
 class outline {
 public:
-    /// A place on it.
+    /// A point of the path, given by an edge and a share of that edge.
     struct spot {
         std::size_t edge = 0;
         double share = 0;
@@ -33,7 +33,7 @@ public:
                                                   [&](std::size_t k) { return sleeve::around(edges_[k]); });
     }
 
-    /// `bulges` has one for the edge out of each vertex, or none at all.
+    /// Makes a path through vertices. `bulges` has one value for the edge out of each vertex, or is empty.
     [[nodiscard]] static outline through(const std::vector<point2d>& vertices, const std::vector<double>& bulges,
                                          bool closed) {
         std::vector<edge> edges;
@@ -48,10 +48,11 @@ public:
     [[nodiscard]] point2d front() const noexcept { return edges_.front().from(); }
     [[nodiscard]] point2d back() const noexcept { return edges_.back().to(); }
     [[nodiscard]] double length() const noexcept { return marks_.back(); }
-    [[nodiscard]] point2d at(spot place) const noexcept { return edges_[place.edge].at(place.share); }
-    [[nodiscard]] double length_to(spot place) const noexcept {
-        return marks_[place.edge] + place.share * (marks_[place.edge + 1] - marks_[place.edge]);
+    [[nodiscard]] point2d at(spot where) const noexcept { return edges_[where.edge].at(where.share); }
+    [[nodiscard]] double length_to(spot where) const noexcept {
+        return marks_[where.edge] + where.share * (marks_[where.edge + 1] - marks_[where.edge]);
     }
+    /// Returns the spot at a given length along the path.
     [[nodiscard]] spot after(double walked) const noexcept {
         const auto k = static_cast<std::size_t>(std::upper_bound(marks_.begin() + 1, marks_.end() - 1, walked) -
                                                 marks_.begin() - 1);
@@ -77,7 +78,7 @@ public:
         for_edges_near(other.box().grown(reach), visit);
     }
 
-    /// Nothing if it is further than `reach`.
+    /// Returns the spot nearest to p, or nothing if that is further than `reach`.
     [[nodiscard]] std::optional<spot> nearest_within(point2d p, double reach) const {
         std::optional<spot> best;
         if (!box_.close_to({p, p}, reach)) return best;
@@ -99,7 +100,7 @@ public:
     }
     [[nodiscard]] double distance_to(point2d p) const { return nearest(p).distance; }
 
-    /// By the even-odd rule; a point on it may go either way. Requires a closed path.
+    /// Tests by the even-odd rule. A point on the path may count as inside or outside. Requires a closed path.
     [[nodiscard]] bool encloses(point2d p) const {
         MEGAROUTE_DETAIL_ASSERT(distance(front(), back()) <= 1e-6 * box_.size());
         if (!box_.close_to({p, p}, 0)) return false;
@@ -108,7 +109,7 @@ public:
         return inside;
     }
 
-    /// The shares of `other` between which it stays on one side of this, in order and with 0 and 1.
+    /// Returns the shares of `other` at which it meets this path, together with 0 and 1, in rising order.
     [[nodiscard]] std::vector<double> cuts_of(const edge& other, double slack) const {
         std::vector<double> shares{0, 1};
         for_edges_near(other, slack, [&](std::size_t k) {
@@ -121,8 +122,8 @@ public:
         return shares;
     }
 
-    /// The edges from one place on to another, which on a closed path may lie past its end. From a place to itself
-    /// they go all the way round.
+    /// Returns the edges from one spot to another. On a closed path they may run on past its end, and from a spot to
+    /// itself they go all the way round.
     [[nodiscard]] std::vector<edge> between(spot first, spot last) const {
         if (first.edge == last.edge && first.share < last.share)
             return {edges_[first.edge].part(first.share, last.share)};
@@ -137,7 +138,7 @@ private:
     static constexpr std::size_t few_edges = 24;
 
     std::vector<edge> edges_;
-    std::vector<double> marks_;  ///< the length up to each edge, and of all
+    std::vector<double> marks_;  ///< the length up to each edge, and then the total
     bounding_box box_;
     std::shared_ptr<const strip_tree> index_;
 };

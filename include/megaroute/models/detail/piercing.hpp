@@ -25,15 +25,16 @@ public:
         spacing_ = all.size() / 2 / std::sqrt(closed) / points_per_hop;
     }
 
-    /// In order along closed contour j, all with the longest lead up to `lead` that has room anywhere. A lead has room
-    /// when it begins in the scrap, and no contour is nearer to that point than its own. Empty if none has.
+    /// Returns pierce points in order along closed contour j, or none if there is no room. All have the same lead-in:
+    /// the longest of a few lengths up to `lead` that has room anywhere. A lead-in has room if it begins in the scrap,
+    /// at a point to which no other closed contour is nearer than its own.
     [[nodiscard]] std::vector<point2d> in_scrap(task j, double lead) const {
         const outline& path = sheet_[j];
         const double side = (path.area() > 0) == sheet_.is_hole(j) ? 1 : -1;
         const auto with = [&](double length, double count) {
             std::vector<point2d> points;
-            for (const outline::spot place : spots(path, count)) {
-                const point2d p = moved(path.at(place), left_of(direction(path, place)), side * length);
+            for (const outline::spot spot : spots(path, count)) {
+                const point2d p = moved(path.at(spot), left_of(direction(path, spot)), side * length);
                 if (probe_.at(p, 0.99 * length, j) == sheet_probe::ground::scrap) points.push_back(p);
             }
             return points;
@@ -49,45 +50,45 @@ public:
 
     [[nodiscard]] std::vector<point2d> on_outline(task j) const {
         std::vector<point2d> points;
-        for (const outline::spot place : spots(sheet_[j], count_for(sheet_[j]))) points.push_back(sheet_[j].at(place));
+        for (const outline::spot spot : spots(sheet_[j], count_for(sheet_[j]))) points.push_back(sheet_[j].at(spot));
         return points;
     }
 
 private:
-    // More points shorten a route a little, and slow the search.
+    // Limits on the points per contour, and on all together. More points shorten a route a little, and slow the search.
     static constexpr double fewest = 8;
     static constexpr double most = 96;
     static constexpr double points_in_all = 80'000;
-    static constexpr double points_per_hop = 16;  ///< along a length like that between neighbouring contours
+    static constexpr double points_per_hop = 16;  ///< per typical distance between neighbouring contours
 
     [[nodiscard]] double count_for(const outline& path) const noexcept {
         return spacing_ > 0 ? std::clamp(std::ceil(path.length() / spacing_), fewest, most_) : fewest;
     }
 
-    /// Evenly spaced, but each moved to the sharpest corner of its stretch if that has one.
+    /// Returns evenly spaced spots, each moved to the sharpest corner within half a spacing of it, if there is one.
     [[nodiscard]] static std::vector<outline::spot> spots(const outline& path, double count) {
-        constexpr double blunt = 0.95;  // the cosine of the turn
+        constexpr double blunt = 0.95;  // A corner counts if the cosine of its turn is below this.
         const auto slot_count = static_cast<std::size_t>(path.length() > 0 ? count : 1);
         const double step = path.length() / count;
-        std::vector<outline::spot> places;
-        places.reserve(slot_count);
-        for (std::size_t k = 0; k < slot_count; ++k) places.push_back(path.after(static_cast<double>(k) * step));
+        std::vector<outline::spot> chosen;
+        chosen.reserve(slot_count);
+        for (std::size_t k = 0; k < slot_count; ++k) chosen.push_back(path.after(static_cast<double>(k) * step));
         std::vector<double> sharpest(slot_count, blunt);
         for (std::size_t k = 0; k < path.edges().size() && step > 0; ++k) {
             const auto slot = static_cast<std::size_t>(std::lround(path.length_to({k}) / step)) % slot_count;
             const double turn = dot(before(path, k).direction(1), path.edges()[k].direction(0));
-            if (turn < sharpest[slot]) std::tie(sharpest[slot], places[slot]) = std::pair(turn, outline::spot{k});
+            if (turn < sharpest[slot]) std::tie(sharpest[slot], chosen[slot]) = std::pair(turn, outline::spot{k});
         }
-        return places;
+        return chosen;
     }
 
     [[nodiscard]] static const edge& before(const outline& path, std::size_t k) noexcept {
         return path.edges()[(k == 0 ? path.edges().size() : k) - 1];
     }
-    /// At a corner, halfway between those of its edges.
-    [[nodiscard]] static point2d direction(const outline& path, outline::spot place) noexcept {
-        const point2d own = path.edges()[place.edge].direction(place.share);
-        return place.share > 0 ? own : unit(moved(own, before(path, place.edge).direction(1)));
+    /// Returns the direction of the path at a spot. At a corner it is halfway between the directions of the two edges.
+    [[nodiscard]] static point2d direction(const outline& path, outline::spot spot) noexcept {
+        const point2d own = path.edges()[spot.edge].direction(spot.share);
+        return spot.share > 0 ? own : unit(moved(own, before(path, spot.edge).direction(1)));
     }
 
     const sheet_map& sheet_;
@@ -96,6 +97,7 @@ private:
     double spacing_ = 0;
 };
 
+/// Adds a fault if pierce point p of contour j lies in a part, or if its lead-in cuts through one.
 inline void check_pierce_point(const cutting_job& job, const sheet_map& sheet, sheet_probe& probe, task j, point2d p,
                                std::vector<cutting_fault>& faults) {
     const auto harms = [&](point2d at) { return probe.at(at, job.tolerance, j) == sheet_probe::ground::part; };

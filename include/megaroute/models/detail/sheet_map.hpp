@@ -15,7 +15,7 @@
 
 namespace megaroute::detail {
 
-/// Checks the job.
+/// Validates the job, and returns the outline of each contour.
 [[nodiscard]] inline std::vector<outline> checked_outlines(const cutting_job& job) {
     validate(job);
     std::vector<outline> outlines;
@@ -25,19 +25,20 @@ namespace megaroute::detail {
     return outlines;
 }
 
-/// What lies inside what. A closed contour inside an even number of others is a part, and the rest are holes. An open
-/// path that crosses itself or nearly closes may free a piece too, so its loop counts for the order.
+/// Works out which contours of a sheet lie inside which. A closed contour inside an even number of closed contours is a
+/// part, and the other closed ones are holes. An open path that crosses itself or nearly closes may free a piece too,
+/// so its loop counts for the order of cutting. A contour's "region" is the contour if it is closed, or else that loop.
 class sheet_map {
 public:
     static constexpr task none = ~task{0};
 
     /// Adds what it finds wrong to `faults`.
     sheet_map(const cutting_job& job, std::vector<cutting_fault>& faults)
-        : outlines_(checked_outlines(job)), places_(outlines_.size()) {
+        : outlines_(checked_outlines(job)), contours_(outlines_.size()) {
         for (task j = 0; j < size(); ++j) find_region(job, j, faults);
         std::vector<task> rising(size());
         std::iota(rising.begin(), rising.end(), task{0});
-        std::ranges::sort(rising, {}, [&](task j) { return std::tuple(region(j) != nullptr, places_[j].area, j); });
+        std::ranges::sort(rising, {}, [&](task j) { return std::tuple(region(j) != nullptr, contours_[j].area, j); });
         relate_all(job, rising, faults);
         report_open_loops(job, rising, faults);
         settle_all(rising);
@@ -45,19 +46,20 @@ public:
 
     [[nodiscard]] std::size_t size() const noexcept { return outlines_.size(); }
     [[nodiscard]] const outline& operator[](task j) const noexcept { return outlines_[j]; }
-    [[nodiscard]] bool is_closed(task j) const noexcept { return places_[j].closed; }
-    /// The closed contours around it.
-    [[nodiscard]] std::size_t depth(task j) const noexcept { return places_[j].depth; }
+    [[nodiscard]] bool is_closed(task j) const noexcept { return contours_[j].closed; }
+    /// Returns the number of closed contours around j.
+    [[nodiscard]] std::size_t depth(task j) const noexcept { return contours_[j].depth; }
     [[nodiscard]] bool is_hole(task j) const noexcept { return depth(j) % 2 == 1; }
-    /// The smallest contour around it, or `none`.
-    [[nodiscard]] task parent(task j) const noexcept { return places_[j].parent; }
-    /// Whether it lies in the loop of an open path, so that nobody can tell which side of it is scrap.
-    [[nodiscard]] bool in_doubt(task j) const noexcept { return places_[j].in_doubt; }
-    /// Inner before outer.
+    /// Returns the contour with the smallest region around j, or `none`.
+    [[nodiscard]] task parent(task j) const noexcept { return contours_[j].parent; }
+    /// Returns whether j lies in the loop of an open path, so that it is unknown which side of j is scrap.
+    [[nodiscard]] bool in_doubt(task j) const noexcept { return contours_[j].in_doubt; }
+    /// Returns the precedence pairs, which put inner contours before outer ones.
     [[nodiscard]] const std::vector<precedence_pair>& pairs() const noexcept { return pairs_; }
 
-    /// Where contours overlap, pairs lead from one tree of parents into another. For each contour, this is one that
-    /// stands for all trees so joined with its own, or `none` if that tree has no such pair.
+    /// Finds the heaps of overlapping contours. parent() arranges the contours in trees, and where contours overlap, a
+    /// pair leads from one tree into another. A heap is a set of trees that are joined in this way. Returns for each
+    /// contour the contour that stands for its heap, or `none` if it is in no heap.
     [[nodiscard]] std::vector<task> heaps() const {
         std::vector<task> leader(size());
         for (task j = 0; j < size(); ++j) leader[j] = parent(j) == none ? j : parent(j);
@@ -79,28 +81,29 @@ public:
         return heaps;
     }
 
-    /// Whether it is closed and crosses nothing, so that each other contour lies inside it, around it or apart.
-    [[nodiscard]] bool is_sealed(task j) const noexcept { return is_closed(j) && !places_[j].crossed; }
+    /// Returns whether j is closed and crosses no region, so that each lies inside it, around it or apart from it.
+    [[nodiscard]] bool is_sealed(task j) const noexcept { return is_closed(j) && !contours_[j].crossed; }
 
 private:
     using kind = cutting_fault::kind;
 
     /// Ends that are closer than this share of the length were probably meant to meet.
     static constexpr double small_gap = 0.03;
+    /// A contour that touches the one around it is reported as a near duplicate if it fills this share of its area.
     static constexpr double nearly_full = 0.9;
     /// A contour that crosses another is still cut first if it stands out by no more than this many tolerances.
     static constexpr double overhang = 20;
-    /// A heap of copies has a fault for every pair.
+    /// The most crossings to report per contour. A stack of copies would otherwise give a fault for every pair.
     static constexpr std::size_t most_crossings_each = 8;
 
-    struct place {
+    struct contour_info {
         bool closed = false;
-        std::optional<outline> loop;
-        bool reported = false;  ///< as not closed
-        double area = 0;
-        std::vector<task> around;   ///< wholly; those that follow through `hidden_by` may be missing
-        std::vector<task> entered;  ///< in part
-        task hidden_by = none;      ///< the region around it that later ones are compared with in its place
+        std::optional<outline> loop;  ///< the region of an open path, if it has one
+        bool reported = false;        ///< whether a gap in it has been reported
+        double area = 0;              ///< of its region
+        std::vector<task> around;     ///< the regions wholly around it; those around `hidden_by` may be missing
+        std::vector<task> entered;    ///< the regions that it lies partly in, and is cut before
+        task hidden_by = none;        ///< a region around it that stands in for it in relate_all()
         bool crossed = false;
         std::size_t crossings = 0;
         std::size_t depth = 0;
@@ -109,12 +112,12 @@ private:
     };
 
     [[nodiscard]] const outline* region(task j) const noexcept {
-        return is_closed(j) ? &outlines_[j] : places_[j].loop ? &*places_[j].loop : nullptr;
+        return is_closed(j) ? &outlines_[j] : contours_[j].loop ? &*contours_[j].loop : nullptr;
     }
 
     void find_region(const cutting_job& job, task j, std::vector<cutting_fault>& faults) {
         const outline& path = outlines_[j];
-        place& own = places_[j];
+        contour_info& own = contours_[j];
         own.closed = !job.contours[j].open;
         const auto loop = widest_loop(path, own.closed, job.tolerance);
         const double gap = distance(path.front(), path.back());
@@ -136,9 +139,10 @@ private:
         if (region(j) != nullptr) own.area = std::abs(region(j)->area());
     }
 
-    /// Goes from the smallest region to the largest, and compares each with the outermost contours before it. Whatever
-    /// those hide lies to it as they do, so deep nests take near-linear time. Only a region that crosses one of them,
-    /// or lies inside one, is compared with the hidden contours too.
+    /// Fills `around` and `entered`. It takes the regions from the smallest to the largest, and compares each only with
+    /// the outermost contours so far. A contour hidden inside one of those lies to the new region as that one does, so
+    /// deep nests take near-linear time. Only a region that crosses an outermost contour, or lies inside one, is
+    /// compared with the hidden contours too.
     void relate_all(const cutting_job& job, const std::vector<task>& rising, std::vector<cutting_fault>& faults) {
         const strip_tree all(size(), strip_tree::order::by_place,
                              [&](std::size_t k) { return outlines_[rising[k]].cover(); });
@@ -158,13 +162,13 @@ private:
             const auto compare = [&](task i) { relate(job, std::min(i, j), std::max(i, j), faults); };
             const std::vector<std::size_t> outer = earlier_in(outermost);
             for (const std::size_t m : outer) compare(rising[m]);
-            if (places_[j].crossed || !places_[j].around.empty()) {
+            if (contours_[j].crossed || !contours_[j].around.empty()) {
                 for (const std::size_t m : earlier_in(all)) {
-                    if (places_[rising[m]].hidden_by != none) compare(rising[m]);
+                    if (contours_[rising[m]].hidden_by != none) compare(rising[m]);
                 }
             }
             for (const std::size_t m : outer) {
-                place& other = places_[rising[m]];
+                contour_info& other = contours_[rising[m]];
                 if (other.around.empty() || other.around.back() != j) continue;
                 other.hidden_by = j;
                 outermost.set_present(m, false);
@@ -173,37 +177,37 @@ private:
         }
     }
 
-    /// Requires that one of the two has a region.
+    /// Records how two contours lie to each other, and reports faults. Requires that one of the two has a region.
     void relate(const cutting_job& job, task i, task j, std::vector<cutting_fault>& faults) {
         if (region(i) == nullptr) std::swap(i, j);
         MEGAROUTE_DETAIL_ASSERT(region(i) != nullptr);
         if (region(j) == nullptr) {
             const path_sides sides = sides_of(outlines_[j], *region(i), job.tolerance);
-            if (sides.inside) (sides.outside ? places_[j].entered : places_[j].around).push_back(i);
+            if (sides.inside) (sides.outside ? contours_[j].entered : contours_[j].around).push_back(i);
             return;
         }
-        const relative_place found = place_of(*region(i), *region(j), job.tolerance);
+        const relative_placement found = placement_of(*region(i), *region(j), job.tolerance);
         if (found.kind == placement::apart) return;
         const bool clear = found.kind < placement::crossing;
-        if (!clear) places_[i].crossed = places_[j].crossed = true;
+        if (!clear) contours_[i].crossed = contours_[j].crossed = true;
         const auto rank = [&](task u) { return std::pair(region(u)->box().size(), u); };
         const bool first_inner = clear ? found.kind == placement::first_inside : rank(i) < rank(j);
         const task inner = first_inner ? i : j;
         const task outer = first_inner ? j : i;
         if (clear) {
-            places_[inner].around.push_back(outer);
+            contours_[inner].around.push_back(outer);
         } else if (!sides_of(*region(inner), *region(outer), overhang * job.tolerance).outside) {
-            places_[inner].entered.push_back(outer);
+            contours_[inner].entered.push_back(outer);
         }
         if (!is_closed(i) || !is_closed(j)) return;
         const auto report = [&](kind what, point2d at, const char* verb) {
             faults.push_back({what, !clear && !job.allow_crossing, j, at,
                               contour_text(job, i) + " and " + contour_text(job, j) + verb + place_text(at)});
         };
-        if (!clear && places_[j].crossings++ < most_crossings_each) {
+        if (!clear && contours_[j].crossings++ < most_crossings_each) {
             found.kind == placement::crossing ? report(kind::crossing, found.at, " cross each other at ")
                                               : report(kind::coincident, found.at, " coincide at ");
-        } else if (clear && places_[inner].area > nearly_full * places_[outer].area) {
+        } else if (clear && contours_[inner].area > nearly_full * contours_[outer].area) {
             if (const auto contact = contact_of(outlines_[inner], outlines_[outer], job.tolerance))
                 report(kind::near_duplicate, *contact, " are nearly the same, and both are cut; they touch at ");
         }
@@ -213,11 +217,11 @@ private:
                            std::vector<cutting_fault>& faults) {
         std::vector<bool> holds_closed(size());
         for (const task j : rising) {
-            for (const task outer : places_[j].around)
+            for (const task outer : contours_[j].around)
                 holds_closed[outer] = holds_closed[outer] || is_closed(j) || holds_closed[j];
         }
         for (task j = 0; j < size(); ++j) {
-            if (!holds_closed[j] || is_closed(j) || places_[j].reported) continue;
+            if (!holds_closed[j] || is_closed(j) || contours_[j].reported) continue;
             const point2d at = region(j)->front();
             faults.push_back(
                 {kind::not_closed, false, j, at,
@@ -228,8 +232,8 @@ private:
     /// Every region around j, in rising order of number.
     [[nodiscard]] std::vector<task> all_around(task j) const {
         boost::unordered_flat_set<task> found;
-        for (task outer : places_[j].around) {
-            while (outer != none && found.insert(outer).second) outer = places_[outer].hidden_by;
+        for (task outer : contours_[j].around) {
+            while (outer != none && found.insert(outer).second) outer = contours_[outer].hidden_by;
         }
         std::vector<task> listed(found.begin(), found.end());
         std::ranges::sort(listed);
@@ -239,10 +243,10 @@ private:
     /// Finds each contour's parent and depth, and keeps the pairs that do not follow from its parent's.
     void settle_all(const std::vector<task>& rising) {
         for (auto j = rising.rbegin(); j != rising.rend(); ++j) {
-            place& own = places_[*j];
+            contour_info& own = contours_[*j];
             if (own.around.empty()) continue;
             std::ranges::sort(own.around);
-            own.parent = *std::ranges::min_element(own.around, {}, [&](task outer) { return places_[outer].area; });
+            own.parent = *std::ranges::min_element(own.around, {}, [&](task outer) { return contours_[outer].area; });
             const bool inherits = own.around.size() == 1 && own.parent == own.hidden_by;
             if (inherits) std::tie(own.depth, own.in_doubt) = std::pair(depth(own.parent), in_doubt(own.parent));
             for (const task outer : inherits ? own.around : all_around(*j)) {
@@ -251,7 +255,7 @@ private:
             }
         }
         for (task j = 0; j < size(); ++j) {
-            place& own = places_[j];
+            contour_info& own = contours_[j];
             const auto implied = own.around.size() > 1 ? all_around(own.parent) : std::vector<task>();
             for (const task outer : own.around) {
                 if (!std::ranges::binary_search(implied, outer)) pairs_.push_back({j, outer});
@@ -262,7 +266,7 @@ private:
     }
 
     std::vector<outline> outlines_;
-    std::vector<place> places_;
+    std::vector<contour_info> contours_;
     std::vector<precedence_pair> pairs_;
 };
 

@@ -12,8 +12,8 @@ namespace megaroute::detail {
 
 /// Tells whether a point lies in a part or in the scrap, and whether a closed contour is near it.
 ///
-/// A sealed contour hides its inside from its outside. So the closed contours fall into scopes: that of a sealed
-/// contour holds those that it is the nearest sealed one around, and the sheet's own holds the rest. A probe begins in
+/// Nothing crosses a sealed contour (see sheet_map::is_sealed), so the closed contours fall into scopes. Each belongs
+/// to the scope of the nearest sealed contour around it, or to that of the sheet if there is none. A probe begins in
 /// the scope of a contour that is close to the point, and so looks at few contours however deep the nest is.
 class sheet_probe {
 public:
@@ -34,7 +34,8 @@ public:
 
     enum class ground { scrap, part, near_contour };
 
-    /// What lies at p, unless a closed contour comes within `reach` of it. It is quickest if p is close to contour j.
+    /// Returns what lies at p, or `near_contour` if a closed contour comes within `reach` of it. It is quickest if p is
+    /// close to contour j.
     [[nodiscard]] ground at(point2d p, double reach, task j) {
         const auto is_near = [&](task u) { return u != none && sheet_[u].nearest_within(p, reach).has_value(); };
         if (std::ranges::any_of(recent_, is_near)) return ground::near_contour;
@@ -78,7 +79,7 @@ private:
         strip_tree index;
     };
 
-    /// Valid until the next call.
+    /// Returns the members of a scope that may be within `reach` of p. The result is valid until the next call.
     [[nodiscard]] const std::vector<task>& members_near(task owner, point2d p, double reach) {
         const scope& inside = scopes_.at(owner);
         found_.clear();
@@ -95,11 +96,12 @@ private:
     }
 
     const sheet_map& sheet_;
-    std::vector<task> owner_;  ///< by closed contour: that of the scope which holds it
+    std::vector<task> owner_;  ///< by closed contour: the sealed contour whose scope holds it, or `none`
     boost::unordered_flat_map<task, scope> scopes_;
     std::optional<strip_tree> all_;
     std::vector<task> found_;
-    task last_entered_ = none;  ///< where parts touch, most points beside one lie in the same neighbour as the last
+    /// The sealed contour that last held a point. Where parts touch, the next point mostly lies in the same one.
+    task last_entered_ = none;
     /// The contours that were last found near a point. In a heap of parts that all overlap, one scope holds everything,
     /// and the next point is mostly near one of these too.
     std::array<task, 4> recent_{none, none, none, none};

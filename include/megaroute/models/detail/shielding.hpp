@@ -18,7 +18,7 @@
 
 namespace megaroute::detail {
 
-/// One per thread. Refers to the walls, which must outlive it.
+/// Each thread needs its own. It refers to the walls, which must outlive it.
 class shielding {
 public:
     explicit shielding(const wall_map& walls) {
@@ -30,8 +30,8 @@ public:
         }
     }
 
-    /// For an intensity of 1, with an error of about `tolerance` of itself or `negligible`, whichever is larger. The
-    /// leg may be a point. It must not pass through the source.
+    /// Returns the mean rate along a leg from a source of intensity 1. The error is about `tolerance` times the result,
+    /// or `negligible` if that is larger. The leg may be a single point. It must not pass through the source.
     [[nodiscard]] double mean_rate(point2d source, point2d from, point2d to, double negligible = 0) {
         first_ = offset(source, from);
         step_ = offset(from, to);
@@ -70,12 +70,13 @@ private:
     static constexpr double tolerance = 1e-6;
     static constexpr int deepest = 24;
 
+    /// A wall that attenuates, with its bounding box.
     struct screen {
         point2d center;
-        point2d half;  ///< of the sides of its box
+        point2d half;  ///< half the width and half the height of the box
         const wall_map::wall* wall;
     };
-    /// The ray meets it at the share 1 / (base + slope t) of its length.
+    /// A face of a wall. For t from `begin` to `end`, the ray meets it at the share 1 / (base + slope t) of its length.
     struct face {
         double begin;
         double end;
@@ -84,7 +85,7 @@ private:
         double attenuation;  ///< negative where the ray enters
     };
 
-    /// Of the walls whose box reaches the triangle of the source and the leg.
+    /// Lists the faces of the walls whose boxes may reach into the triangle of the source and the leg.
     void find_faces(point2d source) {
         faces_.clear();
         const point2d last = moved(first_, step_);
@@ -107,7 +108,8 @@ private:
         }
     }
 
-    /// A ray through a corner counts as passing on its right, for both faces alike.
+    /// Adds a face, given relative to the source, if any ray to the leg points at it. A ray through a corner counts as
+    /// passing to the right of it, for both faces of that corner alike.
     void add_face(point2d tail, point2d head, double attenuation) {
         const double turn = cross(tail, head);
         if (turn == 0) return;
@@ -127,13 +129,14 @@ private:
     }
 
     [[nodiscard]] double rate(double t) const noexcept {
-        // A face beyond the leg counts as on it, where entering and leaving cancel.
+        // A face beyond the leg counts as lying on the leg, so that entering and leaving a wall there cancel.
         double depth = 0;
         for (const face& f : active_) depth += f.attenuation / std::max(1.0, f.base + f.slope * t);
         const point2d ray = moved(first_, step_, t);
         return std::exp(-std::max(0.0, depth) * std::sqrt(dot(ray, ray))) / dot(ray, ray);
     }
 
+    /// Returns the integral of the rate from `begin` to `end` where no wall is in the way, in closed form.
     [[nodiscard]] double unshielded(double begin, double end) const noexcept {
         const point2d a = moved(first_, step_, begin);
         const point2d b = moved(first_, step_, end);
@@ -141,7 +144,8 @@ private:
         return (end - begin) * (area <= 1e-9 * dot(a, b) ? 1 / dot(a, b) : upper_angle(area, dot(a, b)) / area);
     }
 
-    /// `rates` are at the beginning, the middle and the end. `allowed` is an error for each unit of t.
+    /// Integrates the rate by adaptive Simpson's rule, halving at most `left` times. `rates` are those at the
+    /// beginning, the middle and the end. `allowed` is the error allowed per unit of t.
     [[nodiscard]] double refined(double begin, double end, std::array<double, 3> rates, double allowed,
                                  int left) const {
         const double width = end - begin;

@@ -11,7 +11,7 @@
 
 namespace megaroute::detail {
 
-/// A cover of a shape: it lies in the box, and within `radius` of the line from `from` to `to`.
+/// A simple bound on a shape: the shape lies in the box, and within `radius` of the segment from `from` to `to`.
 struct sleeve {
     bounding_box box;
     point2d from;
@@ -19,9 +19,9 @@ struct sleeve {
     double radius = 0;
 
     [[nodiscard]] static sleeve around(point2d p) noexcept { return {{p, p}, p, p}; }
-    /// An arc stays within its height of its chord, also one of more than half a circle.
+    /// An arc stays within its height of its chord, even if it is more than half a circle.
     [[nodiscard]] static sleeve around(const edge& e) noexcept { return {e.box(), e.from(), e.to(), e.height()}; }
-    /// Of a path, along two of its vertices that are far apart.
+    /// The sleeve of a path runs between two of its vertices that are far apart.
     [[nodiscard]] static sleeve around(std::span<const edge> path, const bounding_box& box) noexcept {
         const auto furthest_from = [&](point2d p) {
             point2d best = path.front().from();
@@ -37,13 +37,14 @@ struct sleeve {
     }
 };
 
-/// Finds the shapes that come near a place. Each node holds its shapes in a box, and also in a strip along the longest
-/// of them. The strip tells long diagonal shapes apart, whose boxes all overlap, which an R-tree cannot do.
+/// A spatial index that finds the shapes near a point or another shape. Each node bounds its shapes by a box, and also
+/// by a strip along the longest of them. The strip separates long diagonal shapes whose boxes all overlap, which an
+/// R-tree cannot do.
 class strip_tree {
 public:
     enum class order {
         as_given,  ///< for the edges of a path, which are then visited in rising order
-        by_place
+        by_place   ///< groups the items that lie close together
     };
 
     strip_tree() = default;
@@ -58,7 +59,7 @@ public:
         for (std::size_t k = 0; k < count; ++k) position_[items_[k]] = k;
     }
 
-    /// Searches pass over an item that is not present. All are at first.
+    /// Searches skip an item that is not present. At first all items are present.
     void set_present(std::size_t item, bool present) {
         if (is_present_[item] == present) return;
         is_present_[item] = present;
@@ -84,7 +85,7 @@ public:
     void for_each_near(const sleeve& shape, double reach, auto visit) const {
         descend(whole(), near_test(shape, reach), visit);
     }
-    /// The same for an edge. An arc passes over what lies well inside its circle.
+    /// The same for an edge. For an arc, it also skips what lies well inside or outside the arc's circle.
     void for_each_near(const edge& e, double reach, auto visit) const {
         const near_test is_near(sleeve::around(e), reach);
         const double inner = e.is_arc() ? e.radius() * (1 - rounding) - reach : 0;
@@ -118,7 +119,7 @@ private:
         interval strip{};
         std::size_t present = 0;
     };
-    /// A node with its positions in `items_`. Each child has half of them.
+    /// A node with its range of positions in `items_`. Each child has half of the range.
     struct branch {
         std::size_t node;
         std::size_t first;
@@ -130,7 +131,7 @@ private:
         [[nodiscard]] branch right() const noexcept { return {2 * node + 2, middle(), last}; }
     };
 
-    /// Whether a shape may come near a node: by their boxes, across the node's strip, and across the shape's own.
+    /// Tests whether a shape may come near a node. It compares their boxes, and then their extents across each strip.
     class near_test {
     public:
         near_test(const sleeve& shape, double reach) noexcept
@@ -151,7 +152,7 @@ private:
         interval strip_;
     };
 
-    /// Zero for a point, which makes every test across it pass.
+    /// Returns the unit normal of a sleeve's axis. For a point it is zero, which makes every test along it pass.
     [[nodiscard]] static point2d normal_of(const sleeve& shape) noexcept {
         return left_of(unit(offset(shape.from, shape.to)));
     }
@@ -187,7 +188,8 @@ private:
             std::ranges::nth_element(own, own.begin() + static_cast<std::ptrdiff_t>(at.middle() - at.first), {},
                                      [&](std::size_t k) { return std::pair(center(k).*axis, k); });
         }
-        build(sleeves, grouping, at.right());  // first, so that `nodes_` grows seldom
+        // The right side has the higher numbers, so building it first resizes `nodes_` less often.
+        build(sleeves, grouping, at.right());
         build(sleeves, grouping, at.left());
     }
 

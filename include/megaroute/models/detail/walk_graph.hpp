@@ -1,6 +1,7 @@
 #pragma once
 
-// Shortest walks round the walls. Such a walk bends only at corners that jut out, and touches them on a tangent.
+// Shortest walks round the walls, by Dijkstra's method on a visibility graph. Such a walk bends only at corners that
+// jut out, and touches them on a tangent. The graph's nodes, called bends, lie at those corners.
 
 #include <algorithm>
 #include <array>
@@ -28,13 +29,13 @@ public:
     /// A point at which walks begin and end.
     struct terminal {
         point2d at;
-        std::optional<point2d> foothold;
+        std::optional<point2d> foothold;  ///< see wall_map::foothold()
         std::vector<link> in_sight{};
     };
     /// The shortest walks from a terminal to every bend.
     struct tree {
         std::vector<double> lengths;
-        std::vector<bend_id> before;  ///< the bend itself if it is the first
+        std::vector<bend_id> before;  ///< by bend: the bend before it, or itself if it is the first of its walk
     };
 
     /// Refers to the walls, which must outlive it.
@@ -61,7 +62,8 @@ public:
     [[nodiscard]] terminal terminal_at(point2d p) const {
         terminal made{p, walls_.foothold(p)};
         if (!made.foothold) return made;
-        // A point between a round margin and the polygon around it has no tangent to that.
+        // A point between the round margin of a corner and the polygon around that margin has no tangent to the
+        // polygon. So bends that are very near count even without one.
         made.in_sight = seen_from(*made.foothold, p, 0, [&](const bend& other) {
             return other.is_tangent(offset(*made.foothold, other.foothold)) ||
                    distance(*made.foothold, other.foothold) < 20 * walls_.margin();
@@ -95,7 +97,8 @@ public:
         return found;
     }
 
-    /// The bends of the shortest walk to a terminal that is out of sight, from the last back. Empty if there is none.
+    /// Returns the bends of the shortest walk to a terminal that is out of sight, from the last to the first. The list
+    /// is empty if there is no walk.
     [[nodiscard]] static std::vector<bend_id> bends_to(const tree& from, const terminal& target) {
         std::vector<bend_id> path;
         double least = topmost<double>;
@@ -115,9 +118,9 @@ private:
 
     struct bend {
         point2d at;        ///< as a walk reports it: without a clearance, the corner itself
-        point2d foothold;  ///< on the margin
-        point2d into;
-        point2d out_of;
+        point2d foothold;  ///< the point on the margin from which lines of sight are tested
+        point2d into;      ///< the direction in which the margin arrives at the bend
+        point2d out_of;    ///< the direction in which it leaves
 
         [[nodiscard]] bool is_tangent(point2d way) const noexcept {
             return cross(way, into) * cross(way, out_of) <= 1e-6 * dot(way, way);
@@ -139,6 +142,7 @@ private:
         }
     }
 
+    /// Returns links to the bends, from number `first` on, that pass is_useful() and are in sight of `foothold`.
     [[nodiscard]] std::vector<link> seen_from(point2d foothold, point2d at, std::size_t first, auto is_useful) const {
         constexpr int sectors = 64;
         std::array<std::size_t, 2 * sectors + 2> suspects{};  // by direction: the face that was last in the way

@@ -18,8 +18,8 @@
 
 namespace megaroute::detail {
 
-/// Every walk keeps a margin from the walls. Without a clearance the margin is still a hair wide, which closes the gap
-/// between walls that touch, however thin they are.
+/// Holds the walls, and tests points and straight walks against them. Every walk keeps a margin from the walls. Without
+/// a clearance the margin is tiny but not zero, so that no walk slips between walls that touch, however thin they are.
 class wall_map {
 public:
     struct wall {
@@ -50,20 +50,21 @@ public:
     [[nodiscard]] double margin() const noexcept { return margin_; }
     [[nodiscard]] bool has_clearance() const noexcept { return has_clearance_; }
 
-    /// The wall that holds p.
+    /// Returns the wall that holds p, or `none`.
     [[nodiscard]] std::size_t wall_at(point2d p) const {
         for (const std::size_t k : solids_.meeting({p, p})) {
             if (boost::geometry::within(convert(p), rings_[k])) return k;
         }
         return none;
     }
-    /// The wall that holds p, or whose margin does.
+    /// Returns a wall that holds p or has it within its margin, or `none`.
     [[nodiscard]] std::size_t wall_near(point2d p) const {
         const std::size_t closest = face_between(p, p);
         return closest != none ? faces_[closest].wall : wall_at(p);
     }
 
-    /// Where walks to and from p are tested: p itself, or for a point on the face of a wall one beside it.
+    /// Returns the point from which walks to and from p are tested. That is p itself, or a point just beside it if p is
+    /// on the face of a wall and there is no clearance. Returns nothing if a worker cannot stand at p.
     [[nodiscard]] std::optional<point2d> foothold(point2d p) const {
         constexpr int directions = 32;
         if (wall_near(p) == none) return p;
@@ -77,7 +78,7 @@ public:
     /// A face in the way of a straight walk between two footholds, or `none`. `suspect` is tried first.
     [[nodiscard]] std::size_t face_between(point2d a, point2d b, std::size_t suspect = none) const {
         if (suspect != none && blocks(faces_[suspect].line, a, b)) return suspect;
-        // From a on, a stretch at a time: most walks end at a near wall, which then hides much else.
+        // The walk is searched one part at a time, from a on. Most walks hit a near wall, which saves the rest.
         const double length = distance(a, b);
         const double stride = length > 8 * usual_face_ ? 4 * usual_face_ / length : 1;
         for (double from = 0, to = 0; from < 1;) {
@@ -146,10 +147,10 @@ private:
     std::vector<wall> walls_;
     std::vector<ring> rings_;
     std::vector<face> faces_;
-    box_index index_;   ///< of the faces
-    box_index solids_;  ///< of the walls
-    double usual_face_ = 0;
-    double hair_ = 0;
+    box_index index_;        ///< of the faces
+    box_index solids_;       ///< of the walls
+    double usual_face_ = 0;  ///< the mean length of a face
+    double hair_ = 0;        ///< a length that is just safely above rounding
     double margin_ = 0;
     bool has_clearance_ = false;
 };

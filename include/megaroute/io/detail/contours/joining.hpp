@@ -11,13 +11,15 @@
 
 namespace megaroute::detail {
 
+/// Joins loose pieces end to end, chooses the loops where several meet, and drops duplicates. The constructor does it
+/// all, and leaves the result in `contours`.
 class joiner {
 public:
     struct contour {
         outline path;
         bool closed = false;
-        std::size_t source = 0;        ///< the first of its pieces
-        std::vector<outline> cells{};  ///< that an open one helps to cut free
+        std::size_t source = 0;        ///< the least `source` of its pieces
+        std::vector<outline> cells{};  ///< for an open path: the enclosed areas that it helps to cut free
     };
 
     /// `points` are pieces without length.
@@ -38,9 +40,9 @@ public:
 
     /// In the order of the drawing.
     std::vector<contour> contours;
-    std::size_t duplicates = 0;  ///< pieces and contours that were dropped as such
+    std::size_t duplicates = 0;  ///< the number of pieces and contours that were dropped as duplicates
 
-    /// What lies in a cell comes before the path that frees it.
+    /// Returns precedence pairs: a contour that lies in a cell must be cut before the path that frees that cell.
     [[nodiscard]] std::vector<precedence_pair> pairs() const {
         std::vector<precedence_pair> found;
         const box_index index(contours.size(), [&](std::size_t k) { return contours[k].path.box(); });
@@ -59,7 +61,8 @@ public:
     }
 
 private:
-    /// Unless `all`, it leaves the components that branch and were not written loop by loop, and returns their pieces.
+    /// Adds the contours that the pieces form. Unless `all` is set, it leaves out each component that branches and was
+    /// not written loop by loop, and returns the pieces of those.
     std::vector<piece> join(const std::vector<piece>& pieces, bool all) {
         const piece_graph graph(pieces, tolerance_);
         std::vector<piece> tangled;
@@ -90,7 +93,7 @@ private:
             for (const half_walk& loop : loops.value_or(std::vector<half_walk>())) take(loop, true);
             for (const std::size_t l : part.links) {
                 if (uses[l] > 0) continue;
-                const half_walk walk = chain_through(graph, 2 * l);
+                const half_walk walk = walk_through(graph, 2 * l);
                 take(walk, graph.tail(walk.front()) == graph.head(walk.back()));
             }
             for (const half_walk& cell : cells) {
@@ -103,8 +106,8 @@ private:
         return tangled;
     }
 
-    /// As far both ways as nothing branches off.
-    [[nodiscard]] static half_walk chain_through(const piece_graph& graph, std::size_t first) {
+    /// Returns the walk through half `first`, extended both ways until it branches, ends or closes.
+    [[nodiscard]] static half_walk walk_through(const piece_graph& graph, std::size_t first) {
         const auto follow = [&](std::size_t half) {
             half_walk walk{half};
             while (graph.out_of(graph.head(walk.back())).size() == 2) {
@@ -121,7 +124,7 @@ private:
         return round ? onward : follow(follow(first ^ 1).back() ^ 1);
     }
 
-    /// Of an index of points, those that may lie on the path.
+    /// Returns the items of an index of points that may lie on the path.
     [[nodiscard]] std::vector<std::size_t> points_along(const strip_tree& points, const outline& path) const {
         std::vector<std::size_t> found;
         for (const edge& e : path.edges())
@@ -131,7 +134,8 @@ private:
         return found;
     }
 
-    /// Where the corner of one part lies on the side of another, both then have the same piece.
+    /// Splits each piece where a junction of others lies on it. Where the corner of one part lies on the side of
+    /// another, the two parts then have an identical piece in common.
     [[nodiscard]] std::vector<piece> split_at_junctions(const std::vector<piece>& pieces) const {
         const piece_graph graph(pieces, tolerance_);
         std::vector<point2d> corners;
@@ -168,7 +172,8 @@ private:
         return edges;
     }
 
-    /// An edge is stretched over a gap within the tolerance, and a wider one gets a line.
+    /// Adds a contour. A gap within the tolerance is closed by moving the end of the edge before it, and a wider gap by
+    /// a straight line.
     void add(const std::vector<edge>& edges, bool closed, std::size_t source) {
         std::vector<edge> path;
         for (std::size_t k = 0; k < edges.size(); ++k) {
@@ -179,16 +184,16 @@ private:
             if (gap) path.emplace_back(own.to(), next);
         }
         if (path.empty()) path.push_back(edges.front());
-        // There and back again is a line.
+        // A closed path that only goes there and back encloses nothing, so it becomes an open path of one edge.
         const bool has_room = path.size() > 2 || (path.size() == 2 && path[0].bulge() != -path[1].bulge());
         if (closed && !has_room) path.erase(path.begin() + 1, path.end());
         contours.push_back({outline(std::move(path)), closed && has_room, source});
     }
 
-    /// A contour that repeats an earlier one goes, and so does an open path that lies on another.
+    /// Drops each contour that repeats an earlier one, and each open path that lies on another contour.
     void drop_duplicates() {
-        // A contour that lies on another is found by one of its points. That is taken away from the ends and the
-        // middle, where many paths may meet.
+        // The index holds one point of each contour. That point is chosen away from the ends and the middle, where
+        // many paths may meet.
         const strip_tree index(contours.size(), strip_tree::order::by_place, [&](std::size_t k) {
             const outline& path = contours[k].path;
             return sleeve::around(path.at(path.after(path.length() * 5 / 16)));

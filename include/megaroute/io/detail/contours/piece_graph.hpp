@@ -1,4 +1,4 @@
-// The loose pieces of a drawing as a graph: ends that meet are one junction, and pieces that are the same one link.
+// The loose pieces of a drawing as a graph. Ends that meet become one junction, and identical pieces become one link.
 #pragma once
 
 #include <algorithm>
@@ -15,11 +15,11 @@ namespace megaroute::detail {
 
 struct piece {
     outline path;
-    std::size_t source = 0;  ///< its place in the drawing
+    std::size_t source = 0;  ///< its position in the order of the drawing
 };
 
-/// Refers to the pieces, which must outlive it. A half is a link with a direction: twice its number, and 1 more if it
-/// runs against its piece.
+/// Refers to the pieces, which must outlive it. A "half" is a link with a direction. Its number is twice that of the
+/// link, plus 1 if it runs against the direction of its piece.
 class piece_graph {
 public:
     static constexpr std::size_t none = ~std::size_t{0};
@@ -27,14 +27,14 @@ public:
     static constexpr double widest_gap = 5;
 
     struct link {
-        const piece* first;
+        const piece* first;  ///< the first of its identical pieces
         std::size_t copies = 1;
     };
-    /// Links that hang together.
+    /// A connected set of links.
     struct component {
         std::vector<std::size_t> links;
         std::vector<std::size_t> pieces;  ///< in the drawing's order, copies included
-        bool branches = false;
+        bool branches = false;            ///< whether more than two halves leave some junction
     };
 
     piece_graph(const std::vector<piece>& pieces, double tolerance) : link_of_(pieces.size(), none) {
@@ -61,12 +61,12 @@ public:
     }
 
     [[nodiscard]] const std::vector<link>& links() const noexcept { return links_; }
-    /// `none` for a piece that is too short to matter.
+    /// Returns the link of a piece, or `none` if the piece is too short to matter.
     [[nodiscard]] std::size_t link_of(std::size_t piece) const noexcept { return link_of_[piece]; }
     [[nodiscard]] std::size_t junctions() const noexcept { return out_.size(); }
     [[nodiscard]] std::size_t tail(std::size_t half) const noexcept { return tails_[half]; }
     [[nodiscard]] std::size_t head(std::size_t half) const noexcept { return tails_[half ^ 1]; }
-    /// Anticlockwise.
+    /// Returns the halves that leave a junction, in anticlockwise order.
     [[nodiscard]] std::span<const std::size_t> out_of(std::size_t junction) const noexcept { return out_[junction]; }
     [[nodiscard]] point2d start(std::size_t half) const noexcept {
         return half % 2 == 0 ? path(half).front() : path(half).back();
@@ -98,7 +98,7 @@ public:
         return all;
     }
 
-    /// Whether each runs along the other, as far as a few probes tell.
+    /// Returns whether each path runs along the other, as far as a few probes can tell.
     [[nodiscard]] static bool coincide(const outline& a, const outline& b, double tolerance) {
         return lies_on(a, b, tolerance) && lies_on(b, a, tolerance);
     }
@@ -112,7 +112,8 @@ public:
     }
 
 private:
-    /// Each end goes to the first end within the tolerance that went to no other.
+    /// Returns the junction of each end, where piece k has the ends 2k and 2k + 1. An end that has no junction yet
+    /// founds one, with its own number, and takes all free ends within the tolerance.
     static std::vector<std::size_t> gather_ends(const std::vector<piece>& pieces, double tolerance) {
         const auto end = [&](std::size_t k) {
             return k % 2 == 0 ? pieces[k / 2].path.front() : pieces[k / 2].path.back();
@@ -132,7 +133,7 @@ private:
         for (std::size_t half = 0; half < tails_.size(); ++half) out_[tail(half)].push_back(half);
         for (auto& halves : out_) {
             if (halves.size() < 3) continue;
-            // A little way out, so that an arc is told from its tangent.
+            // Directions are taken a little way along each half, so that an arc differs from its tangent.
             double reach = topmost<double>;
             for (const std::size_t half : halves) reach = std::min(reach, path(half).length() / 4);
             std::ranges::sort(halves, {}, [&](std::size_t half) {
@@ -144,6 +145,7 @@ private:
         }
     }
 
+    /// Joins each loose end to the nearest other loose end within `gap`.
     void close_gaps(double gap) {
         std::vector<std::size_t> loose;
         for (const auto& halves : out_) {

@@ -1,4 +1,4 @@
-// Which loops of a graph of pieces are the outlines of parts. Where parts touch, there is a choice.
+// Chooses which loops in a graph of pieces are the outlines of parts. Where parts touch, several choices are possible.
 #pragma once
 
 #include <algorithm>
@@ -15,7 +15,8 @@ namespace megaroute::detail {
 /// Halves, each beginning where the one before ends.
 using half_walk = std::vector<std::size_t>;
 
-/// Programs write a part's pieces one after another. These are the loops so written, if they use every link.
+/// CAD programs usually write the pieces of a part one after another. Returns the loops that the pieces form in that
+/// order, or nothing if a loop touches itself or the loops leave out a link that has no loose end.
 [[nodiscard]] inline std::optional<std::vector<half_walk>> loops_as_written(const piece_graph& graph,
                                                                             const piece_graph::component& part) {
     std::vector<half_walk> loops;
@@ -41,7 +42,7 @@ using half_walk = std::vector<std::size_t>;
         loops.emplace_back(run.begin(), run.end());
         run.clear();
     }
-    // What is left may only lead to loose ends.
+    // A link that is in no loop must have a loose end.
     for (const std::size_t l : part.links) {
         if (!used.contains(l) && graph.out_of(graph.tail(2 * l)).size() > 1 &&
             graph.out_of(graph.head(2 * l)).size() > 1)
@@ -79,10 +80,11 @@ public:
         }
     }
 
-    /// From the outside in, each region whose links are not used up by its neighbours. Nothing if that leaves a link
-    /// over: it is drawn once, and lies between two regions.
+    /// Returns the outlines of the parts. It goes from the outside in, and takes each face whose links have not been
+    /// used up by its neighbours: a link that is drawn twice can serve two parts. Returns nothing if that leaves a link
+    /// unused, as happens when a line that is drawn once divides two faces.
     [[nodiscard]] std::optional<std::vector<half_walk>> parts() const {
-        std::size_t drawn = piece_graph::none;  // how often the whole is
+        std::size_t drawn = piece_graph::none;  // how many times the whole component was drawn
         for_halves(outside_, [&](std::size_t half) { drawn = std::min(drawn, graph_.links()[half / 2].copies); });
         std::vector<half_walk> loops;
         boost::unordered_flat_map<std::size_t, std::size_t> uses;
@@ -107,6 +109,7 @@ public:
         return complete ? std::optional(loops) : std::nullopt;
     }
 
+    /// Returns the loops that bound the outside face.
     [[nodiscard]] const std::vector<half_walk>& rim() const noexcept { return faces_[outside_]; }
     /// The loops that have no link on the rim.
     [[nodiscard]] std::vector<half_walk> inner_cells() const {
@@ -125,19 +128,19 @@ private:
         for (const half_walk& loop : faces_[face]) std::ranges::for_each(loop, visit);
     }
 
-    /// Splits a closed walk wherever it returns to a junction, and drops the ways there and back.
+    /// Splits a closed walk into loops wherever it returns to a junction. It drops those that only go there and back.
     [[nodiscard]] std::vector<half_walk> simple_loops(const half_walk& walk) const {
         std::vector<half_walk> loops;
-        boost::unordered_flat_map<std::size_t, std::size_t> place;
+        boost::unordered_flat_map<std::size_t, std::size_t> position_of;
         half_walk open;
         for (const std::size_t half : walk) {
-            place[graph_.tail(half)] = open.size();
+            position_of[graph_.tail(half)] = open.size();
             open.push_back(half);
-            const auto met = place.find(graph_.head(half));
-            if (met == place.end()) continue;
+            const auto met = position_of.find(graph_.head(half));
+            if (met == position_of.end()) continue;
             half_walk loop(open.begin() + static_cast<std::ptrdiff_t>(met->second), open.end());
             open.resize(met->second);
-            for (const std::size_t step : loop) place.erase(graph_.tail(step));
+            for (const std::size_t step : loop) position_of.erase(graph_.tail(step));
             if (loop.front() != (loop.back() ^ 1)) loops.push_back(std::move(loop));
         }
         return loops;

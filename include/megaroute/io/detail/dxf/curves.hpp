@@ -1,4 +1,4 @@
-// Curves that a machine does not know, as the lines and arcs that it does.
+// Splines, and the approximation of any curve by the lines and arcs that a cutting machine knows.
 #pragma once
 
 #include <algorithm>
@@ -13,14 +13,14 @@
 
 namespace megaroute::detail {
 
-/// Appends edges that stay within `tolerance` of curve(t) from `first` to `last`: the arc through the ends and the
-/// middle if it does, and else those of both halves.
+/// Appends edges that stay within `tolerance` of curve(t), for t from `first` to `last`. It tries the straight line,
+/// then the arc through the ends and the middle, and otherwise fits each half, at most `halvings_left` levels deep.
 inline void fit_arcs(const std::function<point2d(double)>& curve, double first, double last, double tolerance,
                      std::vector<edge>& out, int halvings_left = 12) {
     const point2d from = curve(first);
     const point2d to = curve(last);
     const point2d middle = curve((first + last) / 2);
-    // The path turns at any point of an arc by half of the arc's angle.
+    // The chords from the ends of an arc to any point of it differ in direction by half of the arc's angle.
     const point2d early = offset(from, middle);
     const point2d late = offset(middle, to);
     const double bulge = std::tan(std::atan2(cross(early, late), dot(early, late)) / 2);
@@ -35,7 +35,8 @@ inline void fit_arcs(const std::function<point2d(double)>& curve, double first, 
     fit_arcs(curve, (first + last) / 2, last, tolerance, out, halvings_left - 1);
 }
 
-/// A rational B-spline. Requires knots that never fall, one for each point and degree + 1 more, and positive weights.
+/// A rational B-spline. Its knots must never fall, and there must be degree + 1 more of them than points. Each point
+/// needs a positive weight.
 struct spline {
     static constexpr std::size_t highest_degree = 25;
 
@@ -44,7 +45,7 @@ struct spline {
     std::vector<double> weights{};
     std::vector<double> knots{};
 
-    /// By de Boor's rule, for t from knots[span] to the next, which must be higher.
+    /// Evaluates the curve by de Boor's rule, for t from knots[span] to the next knot, which must be higher.
     [[nodiscard]] point2d at(std::size_t span, double t) const noexcept {
         MEGAROUTE_DETAIL_ASSERT(knots.size() == points.size() + degree + 1 && weights.size() == points.size());
         MEGAROUTE_DETAIL_ASSERT(span >= degree && span < points.size() && knots[span] < knots[span + 1]);
@@ -64,8 +65,9 @@ struct spline {
     }
 };
 
-/// The cubic that CAD programs lay through fit points: twice differentiable over the lengths of the chords, and at an
-/// end straight unless a direction is given. Requires two points, and no two in a row that are the same.
+/// Returns the cubic spline that CAD programs lay through fit points. It is twice differentiable, with the lengths of
+/// the chords as its parameter, and has no curvature at an end for which no direction is given. Requires at least two
+/// points, and no two in a row that are the same.
 [[nodiscard]] inline spline spline_through(const std::vector<point2d>& points, std::optional<point2d> first_direction,
                                            std::optional<point2d> last_direction) {
     MEGAROUTE_DETAIL_ASSERT(points.size() >= 2 && std::ranges::adjacent_find(points) == points.end());

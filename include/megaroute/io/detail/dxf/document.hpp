@@ -18,7 +18,7 @@ namespace megaroute::detail::dxf {
 /// The tags from one of code 0 up to the next.
 struct record {
     std::string_view type;
-    std::size_t place = 0;
+    std::size_t place = 0;  ///< see tag::place
     std::vector<tag> tags{};
     std::vector<record> vertices{};  ///< of a POLYLINE
 
@@ -29,13 +29,13 @@ struct record {
     [[nodiscard]] std::string_view text(int code) const noexcept { return find(code) ? find(code)->value : ""; }
 };
 
-/// Names of layers and blocks are the same in any case.
+/// Returns a name in capitals, since the names of layers and blocks are not case-sensitive.
 [[nodiscard]] inline std::string folded(std::string name) {
     for (char& c : name) c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
     return name;
 }
 
-/// Refers to the bytes and the name, which must outlive it.
+/// A parsed DXF file. It refers to the bytes and the file name, which must outlive it.
 class document {
 public:
     struct block {
@@ -62,7 +62,7 @@ public:
 
     tag_reader reader;
     std::string_view version = "AC1009";
-    tag units{};  ///< of code 0 if the header names none
+    tag units{};  ///< the value of $INSUNITS; its code is 0 if the header has none
     std::vector<record> layers;
     std::vector<block> blocks;
     std::vector<record> entities;
@@ -75,7 +75,7 @@ public:
         return static_cast<int>(std::clamp(number(item, code, otherwise), -2e9, 2e9));
     }
 
-    /// As UTF-8, with the escapes \U+XXXX and \M+NXXXX resolved.
+    /// Returns a name as UTF-8, with the escapes \U+XXXX and \M+NXXXX resolved.
     [[nodiscard]] std::string name(std::string_view bytes) const {
         const std::string raw =
             page_ == 0 && io::is_utf8(bytes) ? std::string(bytes) : io::from_code_page(bytes, page_);
@@ -96,7 +96,7 @@ public:
     }
 
 private:
-    /// Returns the length of the escape that begins `rest`, or 0.
+    /// If `rest` begins with an escape, appends its character to `text` and returns its length. Otherwise returns 0.
     static std::size_t resolve_escape(std::string_view rest, std::string& text) {
         constexpr std::array two_byte_pages{932, 950, 949, 1361, 936};
         const bool in_page = rest.starts_with("\\M+") && rest.size() > 3 && rest[3] >= '1' && rest[3] <= '5';

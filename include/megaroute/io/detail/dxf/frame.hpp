@@ -49,7 +49,8 @@ struct frame {
         return {direction(inner.x), direction(inner.y), direction(inner.z), point(inner.origin)};
     }
 
-    /// 1 if a circle of its plane is one from above too, -1 if that runs the other way round, and else 0.
+    /// Returns 1 if a circle in the frame's xy plane is still a circle when seen from above, -1 if it is one that runs
+    /// the other way round, and 0 if it becomes an ellipse.
     [[nodiscard]] double keeps_circles() const noexcept {
         const double way = detail::cross(x.flat(), y.flat()) < 0 ? -1 : 1;
         return distance(moved({}, left_of(x.flat()), way), y.flat()) <= 1e-9 * x.length() ? way : 0;

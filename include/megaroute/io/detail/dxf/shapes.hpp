@@ -16,10 +16,10 @@ namespace megaroute::detail::dxf {
 
 inline constexpr double degree = std::numbers::pi / 180;
 inline constexpr double full_turn = 2 * std::numbers::pi;
-/// Of all lines and arcs, with blocks expanded and curves fitted.
+/// The limit on the lines and arcs of a drawing, with blocks expanded and curves fitted.
 inline constexpr std::size_t most_edges = 4'000'000;
 
-/// The point whose x has this code.
+/// Reads the point whose x has this group code. Its y and z have the codes 10 and 20 higher.
 [[nodiscard]] inline vector3 point_of(const document& file, const record& item, int code, vector3 otherwise = {}) {
     return {file.number(item, code, otherwise.x), file.number(item, code + 10, otherwise.y),
             file.number(item, code + 20, otherwise.z)};
@@ -39,13 +39,13 @@ public:
         return std::ranges::count(curve_types, item.type) > 0;
     }
 
-    /// In order along the entity. A POINT is one edge without length.
+    /// Returns the edges of an entity in order. A POINT is one edge without length.
     [[nodiscard]] std::vector<edge> read(const record& item, const frame& world) {
         constexpr double farthest = 1e9;
         item_ = &item;
-        const auto place = [&](int code) { return world.point(required(code)).flat(); };
+        const auto point_at = [&](int code) { return world.point(required(code)).flat(); };
         if (item.type == "POINT" || item.type == "LINE")
-            edges_.emplace_back(place(10), place(item.type == "LINE" ? 11 : 10));
+            edges_.emplace_back(point_at(10), point_at(item.type == "LINE" ? 11 : 10));
         if (item.type == "ARC" || item.type == "CIRCLE") read_arc(world * plane_of(file_, item));
         if (item.type == "ELLIPSE") read_ellipse(world);
         if (item.type == "LWPOLYLINE") read_light_polyline(world * plane_of(file_, item));
@@ -86,7 +86,7 @@ private:
     }
     [[nodiscard]] bool is_closed() const { return (file_.whole(*item_, 70) & 1) != 0; }
 
-    /// The points whose x has this code, each with the bulge that follows it.
+    /// Reads all points whose x has this group code, each with the bulge that follows it.
     [[nodiscard]] std::vector<vertex> listed(int code) const {
         std::vector<vertex> all;
         std::size_t heights = 0;
@@ -101,7 +101,7 @@ private:
         return all;
     }
 
-    /// A part of the unit circle of `plane`, in pieces of at most half a turn.
+    /// Adds an arc of the unit circle of `plane`, in pieces of at most half a turn. An ellipse is fitted with arcs.
     void add_round(const frame& plane, double first, double sweep) {
         const auto at = [&](double angle) { return plane.point({std::cos(angle), std::sin(angle)}).flat(); };
         const double way = plane.keeps_circles();
@@ -115,7 +115,7 @@ private:
         check_size();
     }
 
-    /// From the first angle anticlockwise to the last. Angles that differ by whole turns make a whole one.
+    /// Returns the angle from `first` anticlockwise to `last`. Different angles whole turns apart give a full turn.
     [[nodiscard]] static double sweep_of(double first, double last) noexcept {
         constexpr double rounding = 1e-9;
         const double sweep = std::fmod(std::fmod(last - first, full_turn) + full_turn, full_turn);
@@ -132,7 +132,7 @@ private:
     }
 
     void read_ellipse(const frame& world) {
-        constexpr double rounded_turn = 1e-4;  // 2 pi, as some files write it, is a little too much
+        constexpr double rounded_turn = 1e-4;  // Some files round 2 pi up, which must still give a full turn.
         const vector3 major = required(11);
         const vector3 up = plane_of(file_, *item_).z;
         const vector3 minor = up.cross(major).unit() * (major.length() * required_number(40));
@@ -227,7 +227,8 @@ private:
             return given == point2d{} ? std::nullopt : std::optional(given);
         };
         if (!is_closed() || direction(12)) return spline_through(points, direction(12), direction(13));
-        // The ends of a long run round the loop have no say in its middle.
+        // A closed spline needs one direction at its seam. That is read from the middle of an open spline that runs a
+        // long way round the loop, where the conditions at its ends no longer matter.
         constexpr std::size_t run_up = 16;
         const std::size_t count = points.size() - 1;
         std::vector<point2d> round;

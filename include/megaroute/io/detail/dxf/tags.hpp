@@ -28,19 +28,20 @@ struct tag {
            bytes[6] == '\0';
 }
 
-/// Refers to the bytes and the name, which must outlive it.
+/// Reads the tags of a file in order. It refers to the bytes and the file name, which must outlive it.
 class tag_reader {
 public:
     tag_reader(std::string_view bytes, const std::string& file)
         : file_(&file), bytes_(bytes), binary_(bytes.starts_with(binary_mark)), at_(binary_ ? binary_mark.size() : 0) {
-        // R12 has codes of one byte. The first is 0, and its value is not empty.
+        // A binary R12 file has codes of one byte, and later ones of two. The first code is 0 and its value is not
+        // empty, so a second zero byte means two.
         wide_codes_ = binary_ && bytes.size() > at_ + 1 && bytes[at_ + 1] == '\0';
     }
 
     [[nodiscard]] bool is_binary() const noexcept { return binary_; }
     [[nodiscard]] std::size_t place() const noexcept { return binary_ ? at_ : line_; }
 
-    /// Passes over comments. Nothing at the end of the file.
+    /// Returns the next tag that is not a comment, or nothing at the end of the file.
     [[nodiscard]] std::optional<tag> next() {
         constexpr int comment = 999;
         std::optional<tag> found;
@@ -49,7 +50,7 @@ public:
         return found;
     }
 
-    /// Always finite.
+    /// Returns the value of a tag as a finite number, or throws parse_error.
     [[nodiscard]] double number(const tag& item) const {
         double value = 0;
         if (binary_) {
@@ -140,7 +141,7 @@ private:
     }
 
     static bool is_whole(int code) noexcept { return code / 10 == 16; }
-    /// The bytes of a group's value in a binary file; 0 for text.
+    /// Returns the number of bytes of a group's value in a binary file, or 0 if the value is a string.
     static std::size_t width_of(int code) noexcept {
         const auto in = [code](int first, int last) { return code >= first && code <= last; };
         if (in(10, 59) || in(110, 149) || in(160, 169) || in(210, 239) || in(460, 469) || in(1010, 1059)) return 8;

@@ -20,10 +20,11 @@ public:
         const frame& world;
         const std::string& layer;  ///< in a block, layer 0 stands for that of the INSERT
         const std::string& block;
-        /// In the first cell of every array around it, how often those repeat it. Zero in any other cell.
+        /// How many times the arrays of the INSERTs around the entity repeat it. The count is given in the first cell
+        /// of those arrays, and is zero in every other cell.
         double copies;
     };
-    /// For an INSERT, it returns whether to go inside.
+    /// A visitor is called for each entity. For an INSERT, it returns whether to go inside the block.
     using visitor = std::function<bool(const placed&)>;
 
     /// Refuses blocks that recurse, or expand past the limits, before it visits anything.
@@ -34,6 +35,7 @@ public:
     }
 
 private:
+    /// How many entities and vertices a block expands to, and how deeply blocks nest in it.
     struct extent {
         double items = 0;
         std::size_t depth = 0;

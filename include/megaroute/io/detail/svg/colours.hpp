@@ -35,7 +35,7 @@ public:
 
     [[nodiscard]] std::string operator()(double value) const { return at((value - least_) / (most_ - least_)); }
 
-    /// The colour at `share` of the ramp. A NaN, which a range of one value gives, is its beginning.
+    /// Returns the colour at `share` of the ramp. A NaN, which comes from a range of one value, gives the first colour.
     [[nodiscard]] std::string at(double share) const {
         const double position = (share > 0 ? std::min(share, 1.0) : 0) * static_cast<double>(colours_.size() - 1);
         const std::size_t k = std::min(static_cast<std::size_t>(position), colours_.size() - 2);

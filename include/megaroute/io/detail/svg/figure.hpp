@@ -95,7 +95,7 @@ private:
     static constexpr double heading = 54;
     static constexpr double row = 28;
 
-    /// Generous, because the viewer picks the font.
+    /// Estimates the width of a text, generously, because the viewer picks the font.
     static double text_width(std::string_view words) noexcept { return 7.2 * static_cast<double>(words.size()); }
 
     point2d reserve(double width) {
@@ -112,7 +112,7 @@ private:
     point2d cursor_;  ///< where the next entry of the legend goes
 };
 
-/// The place at `radius` from `centre` that is farthest from a path.
+/// Returns the point at `radius` from `centre` that is farthest from a path, among a few directions.
 inline point2d clear_spot(point2d centre, double radius, const std::vector<point2d>& path) {
     constexpr int directions = 24;
     point2d best = centre;

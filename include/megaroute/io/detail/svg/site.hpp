@@ -42,7 +42,7 @@ inline void draw_zone(figure& page, const radiation_zone& zone, const std::strin
     for (const point2d p : points) page.circle(p, points.size() > 16 ? 1.3 : 1.8, {muted});
 }
 
-/// `strength` is the share of the greatest intensity.
+/// `strength` is the source's intensity as a share of the greatest.
 inline void draw_source(figure& page, point2d at, double strength) {
     page.circle(at, 2.5 + 3.5 * std::sqrt(strength), {"#facc15", ink, 1.3});
     page.circle(at, 1.2, {ink});

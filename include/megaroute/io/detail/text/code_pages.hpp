@@ -147,7 +147,8 @@ inline constexpr std::array<code_page, 13> code_pages{{
 }};
 static_assert(std::ranges::all_of(code_pages, [](const code_page& page) { return page.upper_half.size() == 128; }));
 
-/// The tables for Japanese, Chinese and Korean are too large to carry, and only glibc has them without linking more.
+/// Decodes a Japanese, Chinese or Korean code page to UTF-8, or returns nothing if it cannot. Their tables are too
+/// large to include here, and only glibc provides them without another library to link.
 [[nodiscard]] inline std::optional<std::string> from_two_bytes([[maybe_unused]] std::string bytes,
                                                                [[maybe_unused]] int page) {
 #ifdef __GLIBC__
@@ -165,7 +166,7 @@ static_assert(std::ranges::all_of(code_pages, [](const code_page& page) { return
     return std::nullopt;
 }
 
-/// Whatever cannot be decoded is read as Windows-1252, which keeps different names different.
+/// Decodes to UTF-8. A page that cannot be decoded is read as Windows-1252, which keeps different names different.
 [[nodiscard]] inline std::string from_code_page(std::string_view bytes, int page) {
     if (std::ranges::all_of(bytes, [](char c) { return static_cast<unsigned char>(c) < 0x80; }))
         return std::string(bytes);

@@ -130,6 +130,7 @@ inline void replace_all(std::string& text, std::string_view old, char replacemen
     text.resize(kept);
 }
 
+/// Returns the text of a file as UTF-8 with "\n" line ends. Throws parse_error if the file is not text.
 [[nodiscard]] inline std::string decode(std::string bytes, const std::string& file) {
     if (bytes.starts_with("\x1F\x8B") || bytes.starts_with("PK\x03\x04")) {
         throw parse_error(file, 0, "the file is compressed; unpack it first");

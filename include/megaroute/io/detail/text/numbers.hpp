@@ -29,10 +29,10 @@ namespace megaroute::detail::io {
     return text.substr(0, static_cast<std::size_t>(std::find_if(text.begin(), text.end(), is_space) - text.begin()));
 }
 
-/// Throws parse_error for the line on which `place`, a part of the file's text, begins.
-[[noreturn]] inline void fail_at(const text_file& file, std::string_view place, const std::string& cause) {
+/// Throws parse_error for the line on which `part`, a part of the file's text, begins.
+[[noreturn]] inline void fail_at(const text_file& file, std::string_view part, const std::string& cause) {
     const char* const first = file.text().data();
-    const auto line_ends = std::count(first, first + (place.data() - first), '\n');
+    const auto line_ends = std::count(first, first + (part.data() - first), '\n');
     throw parse_error(file.name(), static_cast<std::size_t>(line_ends) + 1, cause);
 }
 
@@ -41,7 +41,7 @@ struct number {
     std::optional<std::int64_t> whole{};  ///< set for 100, 100.0 and 1e2 alike
 };
 
-/// All whole and exact, or all real.
+/// A list of numbers: integers, which are exact, if all of them are whole, and otherwise doubles.
 using number_list = std::variant<std::vector<std::int64_t>, std::vector<double>>;
 
 inline std::vector<double>& make_real(number_list& list) {
@@ -58,7 +58,7 @@ public:
 
     [[nodiscard]] bool done() const noexcept { return rest_.empty(); }
 
-    /// Blames the word read last.
+    /// Throws parse_error for the line of the word that was read last.
     [[noreturn]] void fail(const std::string& cause) const {
         fail_at(*file_, word_, std::string(subject_) + ": " + cause);
     }
@@ -101,13 +101,13 @@ public:
         return {real, static_cast<std::int64_t>(real)};
     }
 
-    /// A whole number from 1 to `most`.
+    /// Reads a whole number from 1 to `most`. `noun` is what a message calls it.
     std::size_t positive(std::size_t most, std::string_view noun) { return in_range(next(), most, noun); }
 
-    /// One of the numbers 1 to `count`, made zero-based.
+    /// Reads a number from 1 to `count`, and returns it less one.
     std::size_t index(std::size_t count, std::string_view noun) { return positive(count, noun) - 1; }
 
-    /// The same, or nothing at the -1 that ends a list.
+    /// Like index(), but returns nothing at the -1 that ends a list.
     std::optional<std::size_t> list_item(std::size_t count, std::string_view noun) {
         if (done()) fail("the last list does not end with -1");
         const number value = next();
@@ -115,7 +115,8 @@ public:
         return in_range(value, count, noun) - 1;
     }
 
-    /// Everything that is left, which must be `expected` numbers. No more is allocated than the text could fill.
+    /// Reads all that is left, which must be `expected` numbers. However large `expected` is, it allocates no more than
+    /// the text could fill.
     number_list exactly(std::size_t expected) {
         number_list list;
         std::get<0>(list).reserve(std::min(expected, rest_.size() / 2 + 1));

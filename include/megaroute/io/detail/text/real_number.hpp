@@ -16,7 +16,7 @@ namespace megaroute::detail::io {
 
 struct parsed_real {
     double value = 0;
-    std::errc error{};  ///< invalid_argument unless all of the text is one number; result_out_of_range
+    std::errc error{};  ///< invalid_argument unless all of the text is one number, or result_out_of_range
 };
 
 /// parse_real() for a library without a floating std::from_chars. std::strtod does the rounding, and is given only

@@ -24,7 +24,8 @@ inline constexpr std::size_t most_groups = 20'000;
     return upper;
 }
 
-/// A file cut at its keywords. It refers to the file's text and to the known keywords, and reads no number until asked.
+/// A file split at its keywords. It refers to the file's text and to the known keywords, which must outlive it. It
+/// parses no number until it is asked to.
 class tsplib_document {
 public:
     /// Refuses a keyword that is repeated or is not in `known`. COMMENT and EOF are always allowed.
@@ -77,7 +78,7 @@ public:
         return value;
     }
 
-    /// Whichever of two names for one thing the file uses, or `usual` if it uses neither.
+    /// For a keyword with two spellings: returns the one that the file uses, or `usual` if it uses neither.
     [[nodiscard]] std::string_view either(std::string_view usual, std::string_view other) const {
         if (has(usual) && has(other)) fail(other, "it repeats " + std::string(usual));
         return has(other) ? other : usual;

@@ -1,4 +1,4 @@
-// FIXED_EDGES_SECTION: the chains that its edges form, and the problem and the costs that keep them whole.
+// FIXED_EDGES_SECTION: the fixed paths that its edges form, and the problem and the costs that keep those paths whole.
 #pragma once
 
 #include <algorithm>
@@ -17,10 +17,10 @@
 
 namespace megaroute::detail::io {
 
-/// Zero-based nodes, each joined to the next by a fixed edge.
+/// A fixed path: zero-based nodes, each joined to the next by a fixed edge.
 using chain = std::vector<std::size_t>;
 
-/// The fixed edges of a file. Every node is in one chain, if only by itself.
+/// The fixed edges of a file. Every node is in exactly one fixed path, which may be that node alone.
 class fixed_edges {
 public:
     /// Refuses edges that no tour can hold together. A cycle through all nodes is cut open before node 1.
@@ -39,17 +39,17 @@ public:
         find_paths(document);
     }
 
-    /// Ordered by their least nodes.
-    [[nodiscard]] const std::vector<chain>& chains() const noexcept { return chains_; }
+    /// Returns the fixed paths, ordered by their least nodes.
+    [[nodiscard]] const std::vector<chain>& chains() const noexcept { return paths_; }
 
-    /// A closed tour whose tasks are the chains, each entered at one end and left at the other. One chain holds the
-    /// starts instead: the ends by which it can be left.
+    /// Returns a closed tour whose tasks are the fixed paths, each entered at one end and left at the other. One path,
+    /// the home path, is not a task: the ends by which it can be left are the starts.
     [[nodiscard]] problem<std::size_t> make_tour() const {
         const chain& home = home_path();
         std::vector<std::size_t> starts{home.back()};
         if (reversible(home)) starts.push_back(home.front());
         std::vector<megalopolis<std::size_t>> tasks;
-        for (const chain& nodes : chains_) {
+        for (const chain& nodes : paths_) {
             if (&nodes == &home) continue;
             if (nodes.size() == 1) {
                 tasks.emplace_back(nodes, relation::same_point);
@@ -62,7 +62,7 @@ public:
         return {std::move(starts), std::move(tasks), {}, tour::closed};
     }
 
-    /// The costs for make_tour(): a move to a chain pays for the walk along it too.
+    /// Returns the costs for make_tour(). A move to a fixed path also pays for the walk along that path.
     template <class Cost>
     [[nodiscard]] matrix_costs<Cost> tour_costs(std::shared_ptr<const matrix_costs<Cost>> edges, objective goal) const {
         struct arrival {
@@ -72,10 +72,10 @@ public:
         std::vector<arrival> arrivals(onward_.size());
         for (std::size_t node = 0; node < arrivals.size(); ++node) arrivals[node].entry = node;
         const chain& home = home_path();
-        for (const chain& nodes : chains_) {
+        for (const chain& nodes : paths_) {
             if (nodes.size() == 1) continue;
             const auto allow = [&](const chain& way) {
-                // The way home leads to the start, which is the far end of its chain.
+                // The last move goes to the start, so it must enter the home path at the other end and walk along it.
                 arrivals[&nodes == &home ? way.back() : way.front()] = {way.front(), walk(*edges, way, goal)};
             };
             allow(nodes);
@@ -88,7 +88,8 @@ public:
         return {onward_.size(), std::move(arc)};
     }
 
-    /// The costs for a path whose nodes stay tasks of their own: an arc that displaces a fixed one is forbidden.
+    /// Returns the costs for an open route, in which every node stays a task of its own. An arc is forbidden if it
+    /// would take the place of a fixed edge.
     template <class Cost>
     [[nodiscard]] matrix_costs<Cost> path_costs(std::shared_ptr<const matrix_costs<Cost>> edges) const {
         auto arc = [edges, onward = onward_, arrivals = arrivals_](std::size_t from, std::size_t to) {
@@ -114,7 +115,7 @@ private:
         const std::size_t n = onward_.size();
         std::vector<bool> seen(n);
         const auto follow = [&](std::size_t node) {
-            chain& nodes = chains_.emplace_back();
+            chain& nodes = paths_.emplace_back();
             while (!seen[node]) {
                 seen[node] = true;
                 nodes.push_back(node);
@@ -127,24 +128,25 @@ private:
         }
         if (const auto left = std::find(seen.begin(), seen.end(), false); left != seen.end()) {
             follow(static_cast<std::size_t>(left - seen.begin()));
-            if (const chain& cycle = chains_.back(); cycle.size() < n) {
+            if (const chain& cycle = paths_.back(); cycle.size() < n) {
                 document.fail("FIXED_EDGES_SECTION", "the edges through " + name(cycle.front()) + " close a cycle of " +
                                                          std::to_string(cycle.size()) + " of the " + std::to_string(n) +
                                                          " nodes");
             }
         }
-        std::ranges::sort(chains_, {}, [](const chain& nodes) { return std::ranges::min(nodes); });
+        std::ranges::sort(paths_, {}, [](const chain& nodes) { return std::ranges::min(nodes); });
     }
 
     [[nodiscard]] bool reversible(const chain& nodes) const noexcept { return !directed_ && nodes.size() > 1; }
 
-    /// The first chain that gives just one start to try, if there is one.
+    /// Returns the first fixed path that gives only one start to try, or else the first of all.
     [[nodiscard]] const chain& home_path() const {
-        const auto found = std::ranges::find_if(chains_, [&](const chain& nodes) { return !reversible(nodes); });
-        return found == chains_.end() ? chains_.front() : *found;
+        const auto found = std::ranges::find_if(paths_, [&](const chain& nodes) { return !reversible(nodes); });
+        return found == paths_.end() ? paths_.front() : *found;
     }
 
-    /// An edge with its node is at most 2^60 in magnitude, so holding sums to 2^61 keeps the next from overflowing.
+    /// Combines two costs by the objective. An edge with its node's weight is at most 2^60 in magnitude, so refusing
+    /// sums beyond 2^61 keeps the next addition from overflowing.
     template <class Cost>
     static Cost join(Cost a, Cost b, objective goal) {
         if (goal == objective::bottleneck) return std::max(a, b);
@@ -164,7 +166,7 @@ private:
     bool directed_;
     std::vector<std::vector<std::size_t>> onward_;  ///< an edge without a direction is listed from both its ends
     std::vector<std::size_t> arrivals_;             ///< how many of those lists hold each node
-    std::vector<chain> chains_;
+    std::vector<chain> paths_;
 };
 
 }  // namespace megaroute::detail::io

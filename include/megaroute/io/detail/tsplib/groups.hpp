@@ -30,7 +30,7 @@ struct node_groups {
     return groups;
 }
 
-/// Where no start group is named, any will do; the smallest gives the fewest starts to try.
+/// Returns the start group. If the file names none, any will do, and the smallest gives the fewest starts to try.
 [[nodiscard]] inline std::size_t read_start_group(const tsplib_document& document, const node_groups& groups) {
     if (!document.has("START_GROUP_SECTION")) {
         const auto fewer = [](const auto& a, const auto& b) { return a.size() < b.size(); };
@@ -115,7 +115,7 @@ private:
 
     const tsplib_document* document_;
     const node_groups* groups_;
-    std::vector<bool> seen_;  ///< a matrix repeats each pair of groups for all their nodes
+    std::vector<bool> seen_;  ///< by pair of groups, since a matrix repeats each pair for all their nodes
     std::vector<precedence_pair> pairs_;
 };
 

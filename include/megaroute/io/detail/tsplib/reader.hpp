@@ -68,7 +68,8 @@ public:
     tsplib_reader(const tsplib_reader&) = delete;
     tsplib_reader& operator=(const tsplib_reader&) = delete;
 
-    /// Gives the weights away and finds the precedence marked in them, so call it once, before make_problem().
+    /// Moves the weights into the costs, and collects the precedence that is marked in them. So it must be called
+    /// exactly once, before make_problem().
     [[nodiscard]] any_costs read_costs() {
         if (arcs_.index() == 0 && node_weights_.index() == 0) {
             return make_costs(std::move(std::get<0>(arcs_)), std::move(std::get<0>(node_weights_)));
@@ -187,10 +188,10 @@ private:
                 return static_cast<Cost>(measure(at[from], at[to]));
             };
             matrix_costs<Cost> costs(node_count_, std::move(arc), std::move(node_weights));
-            std::vector<point2d> places;
-            places.reserve(positions_.size());
-            for (const auto& [x, y, z] : positions_) places.push_back({x, y});
-            if (metric_.per_unit > 0) costs.locate(std::move(places), metric_.per_unit, 0.5);
+            std::vector<point2d> locations;
+            locations.reserve(positions_.size());
+            for (const auto& [x, y, z] : positions_) locations.push_back({x, y});
+            if (metric_.per_unit > 0) costs.locate(std::move(locations), metric_.per_unit, 0.5);
             return costs;
         }
         for (std::size_t from = 0; from < node_count_; ++from) {
@@ -201,7 +202,8 @@ private:
         return {node_count_, std::move(arcs), std::move(node_weights)};
     }
 
-    // A weight of -1 says that `to` precedes `from`. Returns the cost of that arc: only the way home may use one.
+    // A weight of -1 says that `to` precedes `from`. Records that, and returns the cost of the arc: it is forbidden,
+    // unless it leads back to the start or stays within one group.
     template <class Cost>
     Cost read_mark(std::size_t from, std::size_t to) {
         const std::size_t before = groups_.group_of[to];

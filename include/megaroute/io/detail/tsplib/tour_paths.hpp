@@ -1,4 +1,5 @@
-// Between a tour that lists every node and one that names each fixed chain by an end. Tours are one-based.
+// Converts between a tour that lists every node and one that names each fixed path by one of its ends. The nodes of a
+// tour are one-based.
 #pragma once
 
 #include <algorithm>
@@ -11,11 +12,12 @@
 
 namespace megaroute::detail::io {
 
-/// `ends` has the start, where its chain is left, and then the entry of each visit. The tour begins at node 1.
+/// Returns the tour of all nodes, beginning at node 1. `ends` holds the start, which is the end by which its fixed path
+/// is left, and then the entry of each visit.
 [[nodiscard]] inline std::vector<std::size_t> unfold_paths(const std::vector<std::size_t>& ends,
-                                                           const std::vector<chain>& chains) {
+                                                           const std::vector<chain>& paths) {
     boost::unordered_flat_map<std::size_t, const chain*> path_at;
-    for (const chain& nodes : chains) path_at[nodes.front() + 1] = path_at[nodes.back() + 1] = &nodes;
+    for (const chain& nodes : paths) path_at[nodes.front() + 1] = path_at[nodes.back() + 1] = &nodes;
     std::vector<std::size_t> tour;
     for (const std::size_t end : ends) {
         const auto found = path_at.find(end);
@@ -27,10 +29,9 @@ namespace megaroute::detail::io {
     return tour;
 }
 
-/// Keeps of each chain the end that unfold_paths() takes. Throws invalid_solution unless every chain is whole. The
-/// nodes must be from 1 to `count`.
-[[nodiscard]] inline std::vector<std::size_t> fold_paths(std::vector<std::size_t> tour,
-                                                         const std::vector<chain>& chains,
+/// Returns the tour with only that end of each fixed path which unfold_paths() expects. Throws invalid_solution unless
+/// the tour keeps every fixed path whole. The nodes must be from 1 to `count`.
+[[nodiscard]] inline std::vector<std::size_t> fold_paths(std::vector<std::size_t> tour, const std::vector<chain>& paths,
                                                          const std::vector<std::size_t>& starts, std::size_t count,
                                                          bool directed) {
     const auto name = [](std::size_t node) { return "node " + std::to_string(node + 1); };
@@ -41,7 +42,7 @@ namespace megaroute::detail::io {
         next[tour[k] - 1] = tour[(k + 1) % tour.size()] - 1;
     }
     std::vector<bool> dropped(count);
-    for (const chain& nodes : chains) {
+    for (const chain& nodes : paths) {
         for (const std::size_t node : nodes) {
             if (next[node] == unvisited) throw invalid_solution(name(node) + " is not visited");
             dropped[node] = true;

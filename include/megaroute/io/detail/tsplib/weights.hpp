@@ -75,8 +75,9 @@ template <class Cost>
     return true;
 }
 
-/// Passes over the size that may stand in front of a full matrix. In a SOP, whose diagonal is zero, it cannot be
-/// taken for a weight, so a matrix that is one number short is still noticed.
+/// Skips the size n that may stand in front of a full matrix. In a SOP the first weight is zero, so a leading n is
+/// always the size, and a matrix that is one number short is still noticed. In other files the count of numbers
+/// decides.
 inline void skip_size(number_reader& weights, std::size_t n, bool is_sop) {
     if (weights.done() || number_reader(weights).next().whole != static_cast<std::int64_t>(n)) return;
     if (is_sop || weights.words_left() == n * n + 1) weights.skip();

@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
-#include <megaroute/io/detail/text/real_number.hpp>
+#include <megaroute/io/detail/real_number.hpp>
 #include <megaroute/version.hpp>
 #include <optional>
 #include <sstream>

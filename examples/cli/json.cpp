@@ -5,7 +5,7 @@
 #include <boost/unordered/unordered_flat_set.hpp>
 #include <charconv>
 #include <cmath>
-#include <megaroute/io/detail/text/numbers.hpp>
+#include <megaroute/io/detail/numbers.hpp>
 #include <nlohmann/json.hpp>
 #include <utility>
 

@@ -10,7 +10,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
-#include <megaroute/io/detail/text/encoding.hpp>
+#include <megaroute/io/detail/encoding.hpp>
 #include <system_error>
 #include <tuple>
 

@@ -1,7 +1,7 @@
 // Both ways of reading a double, against the compiler's reading of the same literals.
 #include <cmath>
 #include <limits>
-#include <megaroute/io/detail/text/real_number.hpp>
+#include <megaroute/io/detail/real_number.hpp>
 #include <string>
 #include <system_error>
 #include <utility>

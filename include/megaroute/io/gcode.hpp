@@ -7,7 +7,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstddef>
-#include <megaroute/io/detail/text/encoding.hpp>
+#include <megaroute/io/detail/encoding.hpp>
 #include <megaroute/models/tool_path.hpp>
 #include <optional>
 #include <span>

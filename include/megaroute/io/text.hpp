@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <fstream>
 #include <istream>
-#include <megaroute/io/detail/text/encoding.hpp>
+#include <megaroute/io/detail/encoding.hpp>
 #include <megaroute/io/parse_error.hpp>
 #include <string>
 #include <system_error>

@@ -6,8 +6,8 @@
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <charconv>
 #include <cstddef>
+#include <megaroute/io/detail/code_pages.hpp>
 #include <megaroute/io/detail/dxf/tags.hpp>
-#include <megaroute/io/detail/text/code_pages.hpp>
 #include <string>
 #include <string_view>
 #include <utility>

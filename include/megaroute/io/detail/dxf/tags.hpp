@@ -7,7 +7,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/io/detail/text/numbers.hpp>
+#include <megaroute/io/detail/numbers.hpp>
 #include <megaroute/problem/cost_arithmetic.hpp>
 #include <optional>
 #include <string>

@@ -3,7 +3,7 @@
 #include <array>
 #include <charconv>
 #include <cstddef>
-#include <megaroute/io/detail/text/encoding.hpp>
+#include <megaroute/io/detail/encoding.hpp>
 #include <string>
 #include <string_view>
 

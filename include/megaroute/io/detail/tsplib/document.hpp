@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <cstddef>
-#include <megaroute/io/detail/text/numbers.hpp>
+#include <megaroute/io/detail/numbers.hpp>
 #include <megaroute/io/text.hpp>
 #include <span>
 #include <string>

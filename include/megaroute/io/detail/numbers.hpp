@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <megaroute/io/detail/text/real_number.hpp>
+#include <megaroute/io/detail/real_number.hpp>
 #include <megaroute/io/text.hpp>
 #include <optional>
 #include <string>

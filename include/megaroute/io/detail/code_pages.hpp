@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <megaroute/io/detail/text/encoding.hpp>
+#include <megaroute/io/detail/encoding.hpp>
 #include <optional>
 #include <string>
 #include <string_view>

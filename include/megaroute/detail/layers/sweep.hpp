@@ -87,8 +87,8 @@ private:
         return *workers_[number];
     }
 
-    /// Returns the first layer. Going forward, it holds the starts. Going backward, it holds each node that precedence
-    /// lets end a route, with the cost of the last step as its value.
+    /// Returns the first layer. Going forward, it holds the starts. Going backward, it holds each node that the rules
+    /// let end a route, with the cost of the last step as its value.
     layer seed() {
         layer first(pool_, formats_.of(size_), 1, 0);
         std::vector<word> key(format_.key_words);
@@ -101,11 +101,17 @@ private:
                 first.append(0, record);
             }
         };
+        std::vector<word> may_be_last(format_.set_words);
+        for (task j = 0; j < net_.tasks(); ++j) flip_bit(may_be_last.data(), j);
+        if (!forward_) {
+            order_rules(net_, job_.order)
+                .keep_ready({key.data(), format_.set_words, net_.tasks(), false}, may_be_last.data());
+        }
         const lagrangian_bound* const bound = plan_.bound;
         for (const node_id start : plan_.starts.first(forward_ || format_.tagged ? plan_.starts.size() : 1)) {
             if (forward_) put(start, start, neutral<Cost>(job_.goal), bound ? bound->through(net_.tasks(), start) : 0);
             for (task j = 0; j < net_.tasks() && !forward_; ++j) {
-                if (!job_.order.successors(j).empty()) continue;
+                if (!test_bit(may_be_last.data(), j)) continue;
                 flip_bit(key.data(), j);
                 for (node_id x = net_.first_node(j); x < net_.first_node(j + 1); ++x) {
                     job_.control.check();

@@ -25,10 +25,9 @@ struct insertion_range {
 /// A rule on the order of tasks, beyond precedence. This base allows everything. A rule derives from it, hides the
 /// members that it needs, is constructed from the network and the precedence graph, and is listed in order_rules.hpp.
 ///
-/// A proof needs only keep_ready(), for both directions, and the same check in evaluate(). One exception is that a
-/// backward sweep chooses the last task of a route by precedence alone, in sweep::seed(). Bounds stay valid, because a
-/// rule only takes routes away. The other members keep the heuristics from spending their time on routes that
-/// evaluate() would reject.
+/// A proof needs only keep_ready(), for both directions, and the same check in evaluate(). Bounds stay valid, because
+/// a rule only takes routes away. The other members keep the heuristics from spending their time on routes that
+/// evaluate() would reject. keep_ready() sees a set and not a state, so a rule cannot depend on the task just before.
 struct order_rule {
     /// For sweeps: clears from the bit set `ready` the tasks that may not join `set` next.
     void keep_ready(const growing_set& /*set*/, word* /*ready*/) const noexcept {}

@@ -326,11 +326,14 @@ private:
         if (quickly) handing_seconds_ = control_.elapsed() - began;
     }
 
+    /// Returns what runs are ranked by, where less is better.
+    static std::pair<double, double> merit(const annealing_run& run) noexcept {
+        return {run.best_worst, run.best_rise};
+    }
+
     /// Offers the best route of the main runs, unless it has already been offered with entries and exits as good.
     void hand_in_best(std::vector<annealing_run>& runs, bool quickly) {
-        annealing_run& best =
-            *std::ranges::min_element(std::span(runs).first(main_runs), {},
-                                      [](const annealing_run& c) { return std::pair(c.best_worst, c.best_rise); });
+        annealing_run& best = *std::ranges::min_element(std::span(runs).first(main_runs), {}, merit);
         const bool refines = !quickly && !job_.net.single_doors() && best.best != exactly_priced_;
         if (std::exchange(best.unreported, false) || refines || !best_.exists()) hand_in(best.best, quickly);
         if (refines) exactly_priced_ = best.best;
@@ -339,7 +342,7 @@ private:
     /// Keeps the best solution of the other runs as the spare, if it beats those of the main runs.
     void keep_spares(const std::vector<annealing_run>& runs, bool whole) {
         for (std::size_t c = main_runs; c < runs.size() && whole; ++c) {
-            if (!runs[c].unreported || runs[c].best_rise >= std::min(runs[0].best_rise, runs[1].best_rise)) continue;
+            if (!runs[c].unreported || merit(runs[c]) >= std::min(merit(runs[0]), merit(runs[1]))) continue;
             const auto priced = job_.costs.evaluate(realised(runs[c].best, true), job_.goal, &job_.control);
             if (priced.feasible() && priced.value < spare_value_)
                 std::tie(spare_, spare_value_) = std::pair(priced.solution(), priced.value);

@@ -22,7 +22,6 @@ public:
     [[nodiscard]] static double bytes_needed(const priced_job<Cost>& job) {
         if (!job.offers.additive) return 0;
         if (matrix_steps<Cost>::serves(job)) return matrix_steps<Cost>::bytes_needed(job.net);
-        if (job.offers.is_static()) return 0;
         const door_table<Cost> doors(job);
         return additive_steps<Cost>(job, doors, fidelity::exact, 0).bytes_needed();
     }
@@ -107,7 +106,7 @@ private:
             matrix_ = std::make_unique<matrix_steps<Cost>>(job_);
             job_.control.spend(effort_to_prepare());
         } else if (job_.offers.is_static()) {
-            if (matrix_steps<Cost>::serves(job_)) job_.control.memory.note_shortage();
+            job_.control.memory.note_shortage();
         } else {
             additive_ =
                 std::make_unique<additive_steps<Cost>>(job_, doors(), fidelity::exact, static_cast<std::size_t>(room_));

@@ -2,20 +2,22 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
-#include <cctype>
+#include <cerrno>
 #include <charconv>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <functional>
 #include <limits>
-#include <megaroute/io/detail/real_number.hpp>
 #include <megaroute/version.hpp>
 #include <optional>
 #include <sstream>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include "strings.hpp"
 
 namespace cli {
 namespace {
@@ -28,9 +30,16 @@ std::optional<std::uint64_t> to_whole(std::string_view text) {
     return error == std::errc{} && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
 }
 
+/// Uses std::strtod, because libc++ 19 has no std::from_chars for a double. The program never sets a locale.
 std::optional<double> to_real(std::string_view text) {
-    const auto [value, error] = megaroute::detail::io::parse_real(text);
-    return error == std::errc{} ? std::optional(value) : std::nullopt;
+    const std::string number = upper_case(std::string(text));
+    const bool is_hexadecimal = number.starts_with("0X") || number.starts_with("-0X");
+    if (number.empty() || number.starts_with('+') || trimmed(number) != number || is_hexadecimal) return std::nullopt;
+    char* end = nullptr;
+    errno = 0;
+    const double value = std::strtod(number.c_str(), &end);
+    const bool is_out_of_range = errno == ERANGE && (value == 0 || std::isinf(value));
+    return *end == '\0' && !is_out_of_range ? std::optional(value) : std::nullopt;
 }
 
 std::optional<megaroute::tour> to_matrix_kind(std::string_view text) {
@@ -61,8 +70,8 @@ std::optional<megaroute::point2d> to_place(std::string_view text) {
     return x && y ? std::optional(megaroute::point2d{*x, *y}) : std::nullopt;
 }
 
-std::optional<std::size_t> to_bytes(std::string text) {
-    for (char& c : text) c = static_cast<char>(std::toupper(static_cast<unsigned char>(c)));
+std::optional<std::size_t> to_bytes(const std::string& size) {
+    std::string text = upper_case(size);
     if (text.ends_with('B')) text.resize(text.size() - (text.ends_with("IB") ? 2 : 1));
     const std::size_t unit = text.empty() ? std::string::npos : std::string_view("KMGT").find(text.back());
     if (unit != std::string::npos) text.pop_back();

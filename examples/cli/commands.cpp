@@ -235,10 +235,10 @@ private:
     }
 
     [[nodiscard]] std::string read_bytes(const std::string& path) const {
-        namespace io = megaroute::detail::io;
         const memory_cap cap(args_.options.memory_limit);
-        return solver_->on_leader(
-            [&] { return path == "-" ? io::read_bytes(std::cin, shown_name(path)) : io::read_bytes(path); });
+        return solver_->on_leader([&] {
+            return path == "-" ? megaroute::read_bytes(std::cin, shown_name(path)) : megaroute::read_bytes(path);
+        });
     }
     [[nodiscard]] megaroute::text_file read(const std::string& path) const {
         return {shown_name(path), read_bytes(path)};

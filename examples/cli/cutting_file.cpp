@@ -8,12 +8,10 @@
 #include <utility>
 
 #include "job_fields.hpp"
+#include "strings.hpp"
 
 namespace cli {
 namespace {
-
-using megaroute::detail::io::excerpt;
-using megaroute::detail::io::printable;
 
 megaroute::cutting_contour read_contour(const json_value& item) {
     megaroute::cutting_contour contour;
@@ -55,10 +53,10 @@ cutting_file laid_out(const std::string& file, megaroute::cutting_job sheet, con
 }
 
 std::vector<std::string> layer_warnings(const megaroute::drawing& read, const cutting_choices& choices) {
-    using megaroute::detail::dxf::folded;
     std::vector<std::string> warnings;
     for (const std::string& name : choices.skip_layers) {
-        if (std::ranges::none_of(read.layers, [&](const auto& layer) { return folded(layer.name) == folded(name); }))
+        const auto has_name = [&](const auto& layer) { return upper_case(layer.name) == upper_case(name); };
+        if (std::ranges::none_of(read.layers, has_name))
             warnings.push_back("nothing is on a layer " + excerpt(name) + " to skip; info lists the layers");
     }
     for (const auto& layer : read.layers) {

@@ -4,6 +4,7 @@
 #include <megaroute/models/tool_path.hpp>
 
 #include "report.hpp"
+#include "strings.hpp"
 
 namespace cli {
 namespace {
@@ -27,10 +28,10 @@ std::string drawing_facts(const megaroute::drawing& drawing, bool with_layers) {
     if (drawing.unit != 1 || with_layers) text += fact("Unit", fmt::format("{:g} mm", drawing.unit));
     for (const auto& layer : drawing.layers) {
         if (!with_layers) break;
-        text += fact("Layer", fmt::format("\"{}\": {} to cut{}{}{}", megaroute::detail::io::printable(layer.name),
-                                          layer.entities, layer.skipped ? ", skipped" : "",
-                                          layer.hidden ? ", hidden in the drawing" : "",
-                                          layer.looks_like_sheet ? "; it looks like the sheet's outline" : ""));
+        text +=
+            fact("Layer", fmt::format("\"{}\": {} to cut{}{}{}", printable(layer.name), layer.entities,
+                                      layer.skipped ? ", skipped" : "", layer.hidden ? ", hidden in the drawing" : "",
+                                      layer.looks_like_sheet ? "; it looks like the sheet's outline" : ""));
     }
     for (const auto& [kind, count] : drawing.left_out) text += fact("Left out", fmt::format("{} x {}", count, kind));
     return text;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "json.hpp"
+#include "strings.hpp"
 
 namespace cli {
 namespace {
@@ -29,7 +30,7 @@ job read_json_job(const megaroute::text_file& file, const cutting_choices& choic
     } catch (const megaroute::invalid_problem& error) {
         root.fail(error.what());
     }
-    root["model"].fail(R"(expected "radiation" or "sheet_cutting", found )" + megaroute::detail::io::excerpt(model));
+    root["model"].fail(R"(expected "radiation" or "sheet_cutting", found )" + excerpt(model));
 }
 
 job read_tsplib_job(const megaroute::text_file& file, const megaroute::tsplib_options& settings) {

@@ -5,15 +5,14 @@
 #include <boost/unordered/unordered_flat_set.hpp>
 #include <charconv>
 #include <cmath>
-#include <megaroute/io/detail/numbers.hpp>
 #include <nlohmann/json.hpp>
 #include <utility>
+
+#include "strings.hpp"
 
 namespace cli {
 namespace {
 
-namespace io = megaroute::detail::io;
-using io::excerpt;
 using nlohmann::json;
 
 constexpr std::size_t most_bytes = std::size_t{64} << 20;
@@ -31,8 +30,8 @@ std::string cause_of(const json::exception& error) {
 /// The text on both sides of a position, within its line.
 std::string surroundings(std::string_view text, std::size_t at) {
     std::size_t first = at;
-    while (first > 0 && text[first - 1] != '\n' && (at - first < 20 || io::is_continuation(text[first]))) --first;
-    const std::string_view line = io::trim(text.substr(first, text.find('\n', first) - first));
+    while (first > 0 && text[first - 1] != '\n' && (at - first < 20 || is_inside_character(text[first]))) --first;
+    const std::string_view line = trimmed(text.substr(first, text.find('\n', first) - first));
     return line.empty() ? "" : ", near " + excerpt(line);
 }
 
@@ -209,12 +208,12 @@ void json_value::require(bool holds, std::string_view expected) const {
 }
 
 bool is_json(const megaroute::text_file& file) {
-    std::string_view rest = io::trim(file.text());
+    std::string_view rest = trimmed(file.text());
     while (rest.starts_with("//") || rest.starts_with("/*")) {
         const std::string_view closer = rest[1] == '/' ? "\n" : "*/";
         const std::size_t end = rest.find(closer, 2);
         if (end == std::string_view::npos) return true;  // the parser says what is wrong
-        rest = io::trim(rest.substr(end + closer.size()));
+        rest = trimmed(rest.substr(end + closer.size()));
     }
     return rest.starts_with('{') || rest.starts_with('[');
 }

@@ -3,8 +3,10 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "report.hpp"
+#include "strings.hpp"
 
 namespace cli {
 namespace {
@@ -27,13 +29,17 @@ std::vector<std::vector<point2d>> walks_of(const radiation_file& site, const pri
 
 double length_of(const std::vector<point2d>& walk) {
     double length = 0;
-    for (std::size_t k = 1; k < walk.size(); ++k) length += megaroute::detail::distance(walk[k - 1], walk[k]);
+    for (std::size_t k = 1; k < walk.size(); ++k) {
+        const double dx = walk[k].x - walk[k - 1].x;
+        const double dy = walk[k].y - walk[k - 1].y;
+        length += std::sqrt(dx * dx + dy * dy);
+    }
     return length;
 }
 
 /// A spreadsheet takes a cell that begins like a formula for one, even in quotes.
 std::string text_cell(const std::string& name) {
-    const std::string text = megaroute::detail::io::printable(name);
+    const std::string text = printable(name);
     const std::size_t first = text.find_first_not_of(' ');
     std::string cell =
         first != std::string::npos && std::string_view("=+-@").find(text[first]) != std::string::npos ? "\"'" : "\"";
@@ -45,7 +51,7 @@ std::string text_cell(const std::string& name) {
 
 std::string zone_name(const radiation_file& site, megaroute::task j) {
     const std::string& name = site.description.zones[j].name;
-    return name.empty() ? fmt::format("zone {}", j) : megaroute::detail::io::printable(name);
+    return name.empty() ? fmt::format("zone {}", j) : printable(name);
 }
 
 std::string plan_facts(const radiation_file& site, const priced_plan& route) {

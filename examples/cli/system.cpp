@@ -10,9 +10,10 @@
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
-#include <megaroute/io/detail/encoding.hpp>
 #include <system_error>
 #include <tuple>
+
+#include "strings.hpp"
 
 namespace cli {
 namespace {
@@ -145,9 +146,7 @@ bool is_same_file(const std::string& a, const std::string& b) {
     return !a.empty() && !b.empty() && target_of(a) == target_of(b);
 }
 
-void complain(std::string_view message) {
-    write_all(STDERR_FILENO, "megaroute: " + megaroute::detail::io::printable(message) + '\n');
-}
+void complain(std::string_view message) { write_all(STDERR_FILENO, "megaroute: " + printable(message) + '\n'); }
 
 void survive_file_size_limit() { std::signal(SIGXFSZ, SIG_IGN); }
 

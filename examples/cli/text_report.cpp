@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "report.hpp"
+#include "strings.hpp"
 
 namespace cli {
 namespace {
@@ -58,8 +59,8 @@ std::string count_text(double count) {
 
 std::string heading(const job& input) {
     const job_sizes sizes = sizes_of(input);
-    return fmt::format("{} ({}): {}, {}, {}, {}\n\n", megaroute::detail::io::printable(input.name), input.kind,
-                       counted(sizes.tasks, "task"), counted(sizes.points, "point"), counted(sizes.starts, "start"),
+    return fmt::format("{} ({}): {}, {}, {}, {}\n\n", printable(input.name), input.kind, counted(sizes.tasks, "task"),
+                       counted(sizes.points, "point"), counted(sizes.starts, "start"),
                        counted(sizes.pairs, "precedence pair"));
 }
 

@@ -177,7 +177,7 @@ private:
 }
 
 [[nodiscard]] inline drawing read_dxf(const std::filesystem::path& path, const dxf_options& how = {}) {
-    return read_dxf(path.string(), detail::io::read_bytes(path), how);
+    return read_dxf(path.string(), read_bytes(path), how);
 }
 
 }  // namespace megaroute

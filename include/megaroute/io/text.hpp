@@ -38,38 +38,41 @@ inline void check_file_size(std::uintmax_t bytes, const std::string& name) {
     if (bytes > std::uintmax_t{1} << 30) throw parse_error(name, 0, "the file is larger than the limit of 1 GiB");
 }
 
+}  // namespace detail::io
+
+/// Reads a binary stream to its end without decoding it, for a caller that tells formats apart by their contents.
+/// Throws parse_error, which calls the stream `name`, when it fails or holds more than 1 GiB.
 [[nodiscard]] inline std::string read_bytes(std::istream& input, const std::string& name) {
     std::string bytes;
     std::string block(std::size_t{1} << 16, '\0');
     while (input.read(block.data(), static_cast<std::streamsize>(block.size())).gcount() > 0) {
         const auto count = static_cast<std::size_t>(input.gcount());
-        check_file_size(bytes.size() + count, name);
+        detail::io::check_file_size(bytes.size() + count, name);
         bytes.append(block, 0, count);
     }
     if (input.bad() || !input.eof()) throw parse_error(name, 0, "reading failed");
     return bytes;
 }
 
+/// Reads a whole file without decoding it. Throws parse_error when it cannot be read or holds more than 1 GiB.
 [[nodiscard]] inline std::string read_bytes(const std::filesystem::path& path) {
     const std::string name = path.string();
     std::error_code no_size;  // a pipe has none, and is measured as it is read
     if (std::filesystem::is_directory(path, no_size)) throw parse_error(name, 0, "this is a folder, not a file");
-    if (const auto size = std::filesystem::file_size(path, no_size); !no_size) check_file_size(size, name);
+    if (const auto size = std::filesystem::file_size(path, no_size); !no_size) detail::io::check_file_size(size, name);
     std::ifstream input(path, std::ios::binary);
     if (!input) throw parse_error(name, 0, "cannot open: " + std::generic_category().message(errno));
     return read_bytes(input, name);
 }
 
-}  // namespace detail::io
-
 /// Reads a binary stream to its end. Throws parse_error when it fails, is not text or holds more than 1 GiB.
 [[nodiscard]] inline text_file read_text(std::istream& input, std::string name) {
-    std::string bytes = detail::io::read_bytes(input, name);
+    std::string bytes = read_bytes(input, name);
     return {std::move(name), std::move(bytes)};
 }
 
 [[nodiscard]] inline text_file read_text(const std::filesystem::path& path) {
-    return {path.string(), detail::io::read_bytes(path)};
+    return {path.string(), read_bytes(path)};
 }
 
 }  // namespace megaroute

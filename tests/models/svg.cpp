@@ -101,6 +101,14 @@ TEST_CASE("a group is outlined by its convex hull") {
           std::vector<point2d>{{0, 0}, {2, 0}, {2, 2}, {0, 2}});
 }
 
+TEST_CASE("a group without area is outlined by its ends") {
+    using points = std::vector<point2d>;
+    CHECK(detail::svg::convex_hull({{1, 1}}) == points{{1, 1}});
+    CHECK(detail::svg::convex_hull({{2, 2}, {1, 1}}) == points{{2, 2}, {1, 1}});
+    CHECK(detail::svg::convex_hull({{1, 1}, {2, 2}, {0, 0}}) == points{{0, 0}, {2, 2}});
+    CHECK(detail::svg::convex_hull({{1, 1}, {1, 1}, {1, 1}}) == points{{1, 1}, {1, 1}});
+}
+
 TEST_CASE("what does not fit the job is not drawn") {
     auto route = some_route<cutting_costs>(washer());
     route.visits[0].entry = route.visits[0].exit = 3;

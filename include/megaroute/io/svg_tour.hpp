@@ -2,6 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/geometry/algorithms/convex_hull.hpp>
+#include <boost/geometry/geometries/multi_point.hpp>
+#include <boost/geometry/geometries/point.hpp>
+#include <boost/geometry/geometries/ring.hpp>
 #include <cstddef>
 #include <megaroute/io/detail/svg/figure.hpp>
 #include <megaroute/models/detail/field_checks.hpp>
@@ -22,22 +26,21 @@ struct tour_picture {
 
 namespace detail::svg {
 
-/// Andrew's monotone chain.
+/// Returns the corners of the hull anticlockwise, each once. Points on one line give its two ends, even if those
+/// coincide, so that the group is still drawn.
 inline std::vector<point2d> convex_hull(std::vector<point2d> points) {
     if (points.size() < 3) return points;
-    std::sort(points.begin(), points.end(), [](point2d a, point2d b) { return a.x != b.x ? a.x < b.x : a.y < b.y; });
+    namespace geometry = boost::geometry;
+    using corner = geometry::model::point<double, 2, geometry::cs::cartesian>;
+    geometry::model::multi_point<corner> cloud;
+    for (const point2d p : points) cloud.emplace_back(p.x, p.y);
+    geometry::model::ring<corner, /*ClockWise=*/false> ring;
+    geometry::convex_hull(cloud, ring);
+
     std::vector<point2d> hull;
-    for (int half = 0; half < 2; ++half) {
-        const std::size_t base = hull.size();
-        for (const point2d p : points) {
-            while (hull.size() >= base + 2 && cross(offset(hull[hull.size() - 2], p), offset(hull.back(), p)) <= 0) {
-                hull.pop_back();
-            }
-            hull.push_back(p);
-        }
-        hull.pop_back();
-        std::reverse(points.begin(), points.end());
-    }
+    for (const corner& c : ring) hull.push_back({c.get<0>(), c.get<1>()});
+    // Boost closes the ring with its first point, and repeats that point to pad a flat ring.
+    while (hull.size() > 2 && hull.back() == hull.front()) hull.pop_back();
     return hull;
 }
 

@@ -5,10 +5,16 @@ project(megaroute VERSION ${megaroute_header_version} LANGUAGES CXX
         DESCRIPTION "Precedence-constrained routing through megalopolises, with costs that depend on pending tasks")
 
 option(MEGAROUTE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
-option(MEGAROUTE_BUILD_EXAMPLES "Build the examples and the command line" ${PROJECT_IS_TOP_LEVEL})
+option(MEGAROUTE_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(MEGAROUTE_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(MEGAROUTE_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(MEGAROUTE_WITH_MPI "Provide megaroute::mpi if MPI is found" ${PROJECT_IS_TOP_LEVEL})
+
+# An option() would store its first default for good, and stop following MEGAROUTE_BUILD_EXAMPLES in that build folder.
+set(MEGAROUTE_BUILD_CLI "" CACHE STRING "Build the command line: ON, OFF, or empty to follow MEGAROUTE_BUILD_EXAMPLES")
+if(MEGAROUTE_BUILD_CLI STREQUAL "")
+    set(MEGAROUTE_BUILD_CLI ${MEGAROUTE_BUILD_EXAMPLES})
+endif()
 
 include(GNUInstallDirs)
 
@@ -41,7 +47,7 @@ if(MEGAROUTE_INSTALL)
     include(cmake/install.cmake)
 endif()
 
-if(MEGAROUTE_BUILD_TESTS OR MEGAROUTE_BUILD_EXAMPLES OR MEGAROUTE_BUILD_BENCHMARKS)
+if(MEGAROUTE_BUILD_TESTS OR MEGAROUTE_BUILD_EXAMPLES OR MEGAROUTE_BUILD_CLI OR MEGAROUTE_BUILD_BENCHMARKS)
     include(cmake/programs.cmake)
 endif()
 if(MEGAROUTE_BUILD_TESTS)
@@ -49,6 +55,9 @@ if(MEGAROUTE_BUILD_TESTS)
 endif()
 if(MEGAROUTE_BUILD_EXAMPLES)
     add_subdirectory(examples)
+endif()
+if(MEGAROUTE_BUILD_CLI)
+    add_subdirectory(examples/cli)
 endif()
 if(MEGAROUTE_BUILD_TESTS)
     add_subdirectory(tests)

@@ -27,5 +27,3 @@ foreach(source IN LISTS sources)
         set_property(TEST example/${name} APPEND PROPERTY LABELS example)
     endif()
 endforeach()
-
-add_subdirectory(cli)

@@ -61,7 +61,7 @@ if(TARGET megaroute::mpi)
                            ENVIRONMENT OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,tcp)
 endif()
 
-if(MEGAROUTE_BUILD_EXAMPLES)
+if(MEGAROUTE_BUILD_CLI)
     add_subdirectory(cli)
 endif()
 # The programs that the tests run, without the small examples.

@@ -25,7 +25,7 @@ megaroute_add_fuzzer(tsplib)
 megaroute_add_fuzzer(tour)
 megaroute_add_fuzzer(dxf)
 
-if(MEGAROUTE_BUILD_EXAMPLES)
+if(MEGAROUTE_BUILD_CLI)
     find_package(fmt CONFIG REQUIRED)
     find_package(nlohmann_json CONFIG REQUIRED)
     # The command line's readers are compiled again here, to be instrumented. They stay out of the compilation

@@ -20,7 +20,8 @@ foreach(property INTERFACE_COMPILE_OPTIONS INTERFACE_COMPILE_DEFINITIONS INTERFA
         message(FATAL_ERROR "megaroute passes on ${property}: ${value}")
     endif()
 endforeach()
-foreach(option MEGAROUTE_BUILD_TESTS MEGAROUTE_BUILD_EXAMPLES MEGAROUTE_BUILD_BENCHMARKS MEGAROUTE_INSTALL)
+foreach(option MEGAROUTE_BUILD_TESTS MEGAROUTE_BUILD_EXAMPLES MEGAROUTE_BUILD_CLI MEGAROUTE_BUILD_BENCHMARKS
+               MEGAROUTE_INSTALL)
     if(${option})
         message(FATAL_ERROR "${option} is on for a consumer")
     endif()

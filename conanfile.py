@@ -26,6 +26,7 @@ class Megaroute(ConanFile):
     default_options = {"mpi": False, "hwloc/*:shared": True}
     exports_sources = ("include/*", ENGINE_MODULE, "LICENSE")
     no_copy_source = True
+    test_package_folder = "tests/packaging/test_package"
 
     def set_version(self) -> None:
         header = Path(self.recipe_folder, "include/megaroute/version.hpp").read_text()

@@ -4,11 +4,7 @@ set(MEGAROUTE_SAMPLE_FLAGS "" CACHE STRING "Extra compiler flags for the small e
 set(MEGAROUTE_TEST_FLAGS "-Og" CACHE STRING "How g++ and clang optimise the code of the tests")
 mark_as_advanced(MEGAROUTE_SAMPLE_FLAGS MEGAROUTE_TEST_FLAGS)
 
-get_filename_component(megaroute_default_data "${PROJECT_SOURCE_DIR}/../shared/data" ABSOLUTE)
-if(NOT IS_DIRECTORY "${megaroute_default_data}")
-    set(megaroute_default_data "")
-endif()
-set(MEGAROUTE_DATA "${megaroute_default_data}" CACHE PATH "The folder of public benchmark files, if any")
+set(MEGAROUTE_DATA "" CACHE PATH "The folder of public benchmark files, if any")
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 set(CMAKE_CXX_EXTENSIONS OFF)

@@ -2,7 +2,7 @@
 #pragma once
 
 #define MEGAROUTE_VERSION_MAJOR 0
-#define MEGAROUTE_VERSION_MINOR 1
+#define MEGAROUTE_VERSION_MINOR 2
 #define MEGAROUTE_VERSION_PATCH 0
 
 #define MEGAROUTE_DETAIL_QUOTE(x, y, z) #x "." #y "." #z

@@ -2,6 +2,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(consumer LANGUAGES CXX)
 
+# The requests for 0.1 are deliberate: a project written for the first release must find every later 0.x.
 if(ROUTE STREQUAL "find_package" AND WITH_MPI)
     find_package(megaroute 0.1 CONFIG REQUIRED COMPONENTS mpi)
 elseif(ROUTE STREQUAL "find_package")
@@ -48,7 +49,8 @@ else()
     add_executable(program quickstart.cpp)
 endif()
 if(ROUTE STREQUAL "find_package")
-    find_package(megaroute CONFIG REQUIRED) # A second search must not add the engine again.
+    # A second search must not add the engine again.
+    find_package(megaroute ${megaroute_VERSION_MAJOR}.${megaroute_VERSION_MINOR} CONFIG REQUIRED)
     target_link_libraries(program PRIVATE megaroute::engine)
 else()
     target_link_libraries(program PRIVATE megaroute::megaroute)

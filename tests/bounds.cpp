@@ -2,6 +2,7 @@
 // problems so small that the automatic method would simply enumerate them.
 #include <cstdint>
 
+#include "support/scenario.hpp"
 #include "support/trials.hpp"
 #include "support/workbench.hpp"
 
@@ -68,9 +69,12 @@ TEMPLATE_TEST_CASE("the bound never exceeds the cost to go, at any state", "", s
     std::size_t states = 0;
     std::size_t tight = 0;
     for (std::uint64_t seed = 0; seed < 700; ++seed) {
-        CAPTURE(seed);
-        simd::force(static_cast<simd::path>(seed % 3));
-        on_bench<TestType>(seed, {1 + seed / 7 % 5, 2, 1.0}, [&](auto& bench, auto optimum) {
+        scenario trial(seed);
+        const model_kind kind = trial.pick(additive_models);
+        const std::size_t tasks = trial.count("tasks", 1, 5);
+        const vector_path path(trial);
+        CAPTURE(trial.name());
+        on_bench<TestType>(kind, seed, {tasks, 2, 1.0}, [&](auto& bench, auto optimum) {
             for (const bool tuned : {false, true}) {
                 const auto bound = tuned ? tuned_bound(bench, optimum) : random_bound(bench, seed);
                 if (!optimum) continue;
@@ -79,14 +83,12 @@ TEMPLATE_TEST_CASE("the bound never exceeds the cost to go, at any state", "", s
                 tight += tuned && bound->root() > best - 0.01 * std::abs(best) ? 1 : 0;
                 for (const node_id start : bench.starts) {
                     route_walker<TestType> walker{bench.job, *bound, start};
-                    const std::size_t tasks = bench.job.net.tasks();
                     walker.walk(start, task_set::all(tasks), 0, bound->ahead(false, tasks)[start]);
                     states += walker.states;
                 }
             }
         });
     }
-    simd::force(simd::best_path());
     CHECK(states > 50'000);
     CHECK(tight > 250);
 }
@@ -94,11 +96,15 @@ TEMPLATE_TEST_CASE("the bound never exceeds the cost to go, at any state", "", s
 TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter it is given", "", std::int64_t, double) {
     std::size_t saved = 0;
     for (std::uint64_t seed = 0; seed < trials(420); ++seed) {
-        CAPTURE(seed);
-        on_bench<TestType>(seed, {6 + seed % 3, 2}, [&](auto& bench, auto optimum) {
+        scenario trial(seed);
+        const model_kind kind = trial.pick(additive_models);
+        const std::size_t tasks = trial.count("tasks", 6, 8);
+        const bool untuned = trial.one_in(4, "random multipliers");
+        CAPTURE(trial.name());
+        on_bench<TestType>(kind, seed, {tasks, 2}, [&](auto& bench, auto optimum) {
             if (!optimum) return;
             const auto& job = bench.job;
-            const auto bound = seed % 4 == 0 ? random_bound(bench, seed) : tuned_bound(bench, optimum);
+            const auto bound = untuned ? random_bound(bench, seed) : tuned_bound(bench, optimum);
             // The least margin by which the optimum still counts as better, so that pruning is as hard as it can be.
             const TestType to_beat = *optimum + (std::integral<TestType> ? 1 : tolerance(*optimum));
             sweep_plan<TestType> plan{
@@ -132,8 +138,11 @@ TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter i
 
 TEMPLATE_TEST_CASE("the schedule ends in a true proof", "", std::int64_t, double) {
     for (std::uint64_t seed = 0; seed < trials(140); ++seed) {
-        CAPTURE(seed);
-        on_bench<TestType>(seed, {2 + seed / 7 % 8, 2}, [&](auto& bench, auto optimum) {
+        scenario trial(seed);
+        const model_kind kind = trial.pick(additive_models);
+        const std::size_t tasks = trial.count("tasks", 2, 9);
+        CAPTURE(trial.name());
+        on_bench<TestType>(kind, seed, {tasks, 2}, [&](auto& bench, auto optimum) {
             incumbent<TestType> best(bench.job);
             admission gate(bench.job, bench.alone);
             solve_state<TestType> state{bench.job,    bench.tables, bench.alone,           gate,
@@ -150,8 +159,11 @@ TEMPLATE_TEST_CASE("each quick bound holds wherever it applies", "", std::int64_
     for (const quick_bound<TestType>& kind : quick_bounds<TestType>) {
         std::size_t bounds = 0;
         for (std::uint64_t seed = 0; seed < 1400; ++seed) {
-            CAPTURE(seed);
-            on_bench<TestType>(seed, {1 + seed % 5, 3}, [&](auto& bench, auto optimum) {
+            scenario trial(seed);
+            const model_kind model = trial.pick(additive_models);
+            const std::size_t tasks = trial.count("tasks", 1, 5);
+            CAPTURE(trial.name());
+            on_bench<TestType>(model, seed, {tasks, 3}, [&](auto& bench, auto optimum) {
                 if (!optimum || !is_finite(kind.effort(bench.job))) return;
                 REQUIRE(kind.find(bench.job).value() <= *optimum);
                 ++bounds;
@@ -163,7 +175,10 @@ TEMPLATE_TEST_CASE("each quick bound holds wherever it applies", "", std::int64_
 
 TEMPLATE_TEST_CASE("threshold questions bound a bottleneck, and settle a static one", "", std::int64_t, double) {
     for (std::uint64_t seed = 0; seed < trials(420); ++seed) {
-        CAPTURE(seed);
+        scenario trial(seed);
+        const model_kind kind = trial.pick(additive_models);
+        const std::size_t tasks = trial.count("tasks", 1, 7);
+        CAPTURE(trial.name());
         const auto check = [&](auto& bench, auto optimum) {
             incumbent<TestType> best(bench.job);
             threshold_prover<TestType> prover(bench.job, bench.job, *bench.tables.table(), bench.alone, bench.starts,
@@ -172,6 +187,6 @@ TEMPLATE_TEST_CASE("threshold questions bound a bottleneck, and settle a static 
             const auto found = best.to_result(stop_reason::time_limit);
             bench.job.offers.is_static() ? require_proof(found, optimum) : require_sound(found, optimum);
         };
-        on_bench<TestType>(seed, {1 + seed / 7 % 7, 2}, check, objective::bottleneck);
+        on_bench<TestType>(kind, seed, {tasks, 2}, check, objective::bottleneck);
     }
 }

@@ -3,6 +3,7 @@
 #include <megaroute/megaroute.hpp>
 
 #include "support/oracle.hpp"
+#include "support/scenario.hpp"
 #include "support/trials.hpp"
 
 using namespace megaroute;
@@ -10,13 +11,14 @@ using namespace testing;
 
 namespace {
 
-/// Each seed takes another vector path, where the processor has it.
-struct vector_path {
-    explicit vector_path(std::uint64_t seed) { detail::simd::force(static_cast<detail::simd::path>(seed % 3)); }
-    ~vector_path() { detail::simd::force(detail::simd::best_path()); }
-};
+enum class beam_check { wide, narrow, none };
 
-objective goal_of(std::uint64_t seed) { return seed % 5 == 0 ? objective::bottleneck : objective::sum; }
+/// Tuning a beam's bound takes longer than all the rest, so no trial has more than one beam.
+const option_table<beam_check> beam_checks{
+    {"a beam that is wide enough to prove", beam_check::wide},
+    {"a narrow beam", beam_check::narrow},
+    {"no beam", beam_check::none},
+};
 
 /// A chain in which each task may swap with the next two, so that the layers stay small at any length.
 job narrow_job(std::size_t tasks) {
@@ -36,19 +38,25 @@ job narrow_job(std::size_t tasks) {
 TEMPLATE_TEST_CASE("every method agrees with brute force", "", std::int64_t, double) {
     std::size_t infeasible = 0;
     for (std::uint64_t seed = 0; seed < trials(2000); ++seed) {
-        CAPTURE(seed);
-        const vector_path path(seed);
-        const std::size_t tasks = seed / 11 % 7;
+        scenario trial(seed);
+        const vector_path path(trial);
+        const model_kind kind = trial.pick(all_models);
+        const objective goal = trial.pick(objectives);
+        const std::size_t tasks = trial.count("tasks", 0, 6);
+        const std::size_t threads = trial.count("threads", 1, 4);
+        const beam_check beam = trial.pick(beam_checks);
+        const std::size_t width = beam == beam_check::narrow ? trial.count("width", 1, 4) : 100'000;
+        CAPTURE(trial.name());
         const job small = random_job(seed, {tasks, tasks < 4 ? 3U : tasks < 6 ? 2U : 1U});
-        with_model<TestType>(seed, [&](const auto& model) {
-            oracle<TestType> truth(small, model, goal_of(seed));
+        with_model<TestType>(kind, seed, [&](const auto& model) {
+            oracle<TestType> truth(small, model, goal);
             const auto values = truth.by_enumeration();
             const auto optimum = truth.least(values);
             infeasible += optimum ? 0 : 1;
-            options how{.objective = goal_of(seed), .threads = 1 + seed % 4, .width = 100'000};
+            options how{.objective = goal, .threads = threads, .width = 100'000};
             for (const method exact : {method::full, method::beam, method::automatic}) {
                 how.method = exact;
-                if (exact == method::beam && seed % 3 != 0) continue;  // tuning a bound takes longer than all the rest
+                if (exact == method::beam && beam != beam_check::wide) continue;
                 const auto found = solve(small, model, how);
                 require_proof(found, optimum);
                 if (optimum) REQUIRE(evaluate(small, model, found.solution(), how.objective).value == found.value);
@@ -59,8 +67,8 @@ TEMPLATE_TEST_CASE("every method agrees with brute force", "", std::int64_t, dou
             require_same(starts.best ? starts.values[*starts.best] : std::nullopt, optimum);
 
             how.method = method::beam;
-            how.width = 1 + seed % 4;
-            if (seed % 3 == 1) require_sound(solve(small, model, how), optimum);
+            how.width = width;
+            if (beam == beam_check::narrow) require_sound(solve(small, model, how), optimum);
         });
     }
     CHECK(infeasible > hits(10));
@@ -69,28 +77,35 @@ TEMPLATE_TEST_CASE("every method agrees with brute force", "", std::int64_t, dou
 
 TEST_CASE("greedy follows the paper's rule") {
     for (std::uint64_t seed = 0; seed < 1000; ++seed) {
-        CAPTURE(seed);
-        const job medium = random_job(seed, {1 + seed % 9, 3});
-        with_model<std::int64_t>(seed, [&](const auto& model) {
-            const auto found = solve(medium, model, {.method = method::greedy, .objective = goal_of(seed)});
+        scenario trial(seed);
+        const model_kind kind = trial.pick(all_models);
+        const objective goal = trial.pick(objectives);
+        const job medium = random_job(seed, {trial.count("tasks", 1, 9), 3});
+        CAPTURE(trial.name());
+        with_model<std::int64_t>(kind, seed, [&](const auto& model) {
+            const auto found = solve(medium, model, {.method = method::greedy, .objective = goal});
             REQUIRE((found.status == status::feasible || found.status == status::unknown));
             require_same(found.has_solution() ? std::optional(found.value) : std::nullopt,
-                         oracle<std::int64_t>(medium, model, goal_of(seed)).greedy());
+                         oracle<std::int64_t>(medium, model, goal).greedy());
         });
     }
 }
 
 TEST_CASE("sets of any width give the optimum") {
+    std::uint64_t seed = 0;
     for (const std::size_t tasks : {63, 64, 65, 128, 129}) {
         const job chain = narrow_job(tasks);
-        for (std::uint64_t seed = 0; seed < trials(11); ++seed) {
-            CAPTURE(tasks, seed);
-            const vector_path path(seed + tasks);
-            with_model<double>(seed + 11 * tasks, [&](const auto& model) {
+        for (std::uint64_t round = 0; round < trials(all_models.size()); ++round) {
+            scenario trial(seed++);
+            const vector_path path(trial);
+            const model_kind kind = trial.pick(all_models);
+            const bool with_beam = trial.one_in(5, "a beam as well");
+            CAPTURE(tasks, trial.name());
+            with_model<double>(kind, trial.seed(), [&](const auto& model) {
                 const auto optimum =
                     oracle<double>::least(oracle<double>(chain, model, objective::sum).by_recurrence());
                 require_proof(solve(chain, model, {.method = method::full}), optimum);
-                if (seed % 5 == tasks % 5) require_proof(solve(chain, model, {.method = method::beam}), optimum);
+                if (with_beam) require_proof(solve(chain, model, {.method = method::beam}), optimum);
             });
         }
     }
@@ -98,12 +113,14 @@ TEST_CASE("sets of any width give the optimum") {
 
 TEMPLATE_TEST_CASE("rows of many points give the optimum on every vector path", "", std::int64_t, double) {
     for (std::uint64_t seed = 0; seed < trials(60); ++seed) {
-        CAPTURE(seed);
-        const vector_path path(seed);
+        scenario trial(seed);
+        const vector_path path(trial);
+        const objective goal = trial.pick(objectives);
+        CAPTURE(trial.name());
         const job wide = random_job(seed, {4, 24});
         const static_model<TestType> model{{dice<TestType>(seed)}};
-        oracle<TestType> truth(wide, model, goal_of(seed));
-        require_proof(solve(wide, model, {.method = method::full, .objective = goal_of(seed)}),
+        oracle<TestType> truth(wide, model, goal);
+        require_proof(solve(wide, model, {.method = method::full, .objective = goal}),
                       truth.least(truth.by_recurrence()));
     }
 }
@@ -120,11 +137,14 @@ TEST_CASE("two thousand tasks need no other build") {
 }
 
 TEMPLATE_TEST_CASE("layers of many shards give one solution on any number of threads", "", std::int64_t, double) {
-    for (std::uint64_t seed = 0; seed < 22; ++seed) {
-        CAPTURE(seed);
+    for (std::uint64_t seed = 0; seed < 2 * all_models.size(); ++seed) {
+        scenario trial(seed);
+        const model_kind kind = trial.pick(all_models);
+        const objective goal = trial.pick(objectives);
+        CAPTURE(trial.name());
         const job large = random_job(seed, {11, 2, 0.3});
-        with_model<TestType>(seed, [&](const auto& model) {
-            options how{.objective = goal_of(seed), .width = 300};
+        with_model<TestType>(kind, seed, [&](const auto& model) {
+            options how{.objective = goal, .width = 300};
             for (const method which : {method::full, method::beam}) {
                 how.method = which;
                 how.threads = 1;
@@ -141,10 +161,12 @@ TEMPLATE_TEST_CASE("layers of many shards give one solution on any number of thr
 
 TEST_CASE("the automatic method proves what the full one finds") {
     std::size_t pruned = 0;
-    for (std::uint64_t seed = 0; seed < 21; ++seed) {
-        CAPTURE(seed);
+    for (std::uint64_t seed = 0; seed < 3 * additive_models.size(); ++seed) {
+        scenario trial(seed);
+        const model_kind kind = trial.pick(additive_models);
+        CAPTURE(trial.name());
         const job large = random_job(seed, {15, 2, 0.4});
-        with_additive_model<std::int64_t>(seed, [&](const auto& model) {
+        with_additive_model<std::int64_t>(kind, seed, [&](const auto& model) {
             const auto full = solve(large, model, {.method = method::full});
             const auto found = solve(large, model, {.time_limit = no_time_limit});
             require_proof(found, full.has_solution() ? std::optional(full.value) : std::nullopt);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "support/oracle.hpp"
+#include "support/scenario.hpp"
 #include "support/trials.hpp"
 
 using namespace megaroute;
@@ -33,8 +34,9 @@ group_list runs_of(const std::vector<task>& order, std::uint64_t seed) {
 group_list random_groups(std::size_t tasks, std::uint64_t seed) {
     std::vector<task> order(tasks);
     std::iota(order.begin(), order.end(), task{0});
-    std::rotate(order.begin(), order.begin() + static_cast<std::ptrdiff_t>(seed % tasks), order.end());
-    return runs_of(order, seed);
+    std::mt19937_64 random(seed);
+    std::rotate(order.begin(), order.begin() + static_cast<std::ptrdiff_t>(random() % tasks), order.end());
+    return runs_of(order, random());
 }
 
 }  // namespace
@@ -43,8 +45,11 @@ TEST_CASE("with groups, every method agrees with the recurrence") {
     std::size_t refused = 0;
     std::size_t dearer = 0;
     for (std::uint64_t seed = 0; seed < trials(700); ++seed) {
-        CAPTURE(seed);
-        const job plain = random_job(seed, {3 + seed / 11 % 7, 2, 0.5});
+        scenario trial(seed);
+        const model_kind kind = trial.pick(all_models);
+        const objective goal = trial.pick(objectives);
+        const job plain = random_job(seed, {trial.count("tasks", 3, 9), 2, 0.5});
+        CAPTURE(trial.name());
         const group_list groups = random_groups(plain.task_count(), seed);
         job grouped = plain;
         try {
@@ -56,8 +61,8 @@ TEST_CASE("with groups, every method agrees with the recurrence") {
             ++refused;
             continue;
         }
-        with_model<double>(seed, [&](const auto& model) {
-            options how{.objective = seed % 5 == 0 ? objective::bottleneck : objective::sum, .width = 100'000};
+        with_model<double>(kind, seed, [&](const auto& model) {
+            options how{.objective = goal, .width = 100'000};
             oracle<double> truth(plain, model, how.objective);
             truth.groups = groups;
             const auto optimum = truth.least(truth.by_recurrence());
@@ -78,17 +83,20 @@ TEST_CASE("with groups, every method agrees with the recurrence") {
 
 TEST_CASE("the search improves routes without breaking a group") {
     for (std::uint64_t seed = 0; seed < trials(14); ++seed) {
-        CAPTURE(seed);
-        job large = random_job(seed, {seed < 12 ? 70U : 700U, 2, 0.3});
+        scenario trial(seed);
+        const bool medium = trial.pick<bool>({{"70 tasks", true, 12}, {"700 tasks with static costs", false, 2}});
+        const bool additive = medium && trial.pick<bool>({{"static costs", false}, {"additive costs", true}});
+        CAPTURE(trial.name());
+        job large = random_job(seed, {medium ? 70U : 700U, 2, 0.3});
         large.keep_together(runs_of(large.precedence().topological_order(), seed));
         const auto check = [&](const auto& model) {
             const auto greedy = solve(large, model, {.method = method::greedy});
-            const auto found = solve(large, model, {.work_limit = seed < 12 ? 100 : 1000});
+            const auto found = solve(large, model, {.work_limit = medium ? 100 : 1000});
             REQUIRE(evaluate(large, model, found.solution()).feasible());
             CHECK(found.value < greedy.value);
         };
         const dice<double> plain(seed, dice<double>::plain);
-        seed % 2 == 0 || seed >= 12 ? check(static_model<double>{{plain}}) : check(additive_separable<double>{{plain}});
+        additive ? check(additive_separable<double>{{plain}}) : check(static_model<double>{{plain}});
     }
 }
 

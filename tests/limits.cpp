@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "support/oracle.hpp"
+#include "support/scenario.hpp"
 
 using namespace megaroute;
 using namespace testing;
@@ -210,21 +211,25 @@ TEST_CASE("a warm start is never made worse, and an infeasible one is refused") 
 
 TEST_CASE("re-planning from the middle of an optimal route finds the rest of its cost") {
     for (std::uint64_t seed = 0; seed < 220; ++seed) {
-        CAPTURE(seed);
+        scenario trial(seed);
+        const model_kind kind = trial.pick(all_models);
+        const std::size_t done = trial.count("tasks done", 0, 6);
+        const auto which = trial.pick<method>({{"automatic", method::automatic}, {"beam", method::beam}});
+        CAPTURE(trial.name());
         const job whole = random_job(seed, {6, 2});
-        with_model<std::int64_t>(seed, [&](const auto& model) {
+        with_model<std::int64_t>(kind, seed, [&](const auto& model) {
             const auto best = solve(whole, model);
             if (!best.has_solution()) return;
             job_state<int> state{{}, whole.starts()[best.start], best.start};
             solution followed{best.start, {}};
             std::int64_t paid = 0;
-            for (const auto& step : std::span(best.visits).first(seed % 7)) {
+            for (const auto& step : std::span(best.visits).first(done)) {
                 state.done.push_back(step.task);
                 state.position = whole.megalopolises()[step.task][step.exit];
                 followed.visits.push_back({step.task, step.entry, step.exit});
                 paid += step.cost;
             }
-            const auto rest = replan(whole, model, state, {.method = seed % 2 == 0 ? method::automatic : method::beam});
+            const auto rest = replan(whole, model, state, {.method = which});
             require_proof<std::int64_t>(rest, best.value - paid);
             std::ranges::copy(rest.solution().visits, std::back_inserter(followed.visits));
             REQUIRE(evaluate(whole, model, followed).value == best.value);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "support/oracle.hpp"
+#include "support/scenario.hpp"
 #include "support/trials.hpp"
 
 using namespace megaroute;
@@ -83,23 +84,40 @@ struct ending_tally {
     std::size_t too_low = 0;
 };
 
+struct ending_case {
+    explicit ending_case(scenario& trial)
+        : seed(trial.seed()),
+          tasks(trial.count("tasks", 0, 5)),
+          goal(trial.pick(objectives)),
+          grouped(tasks > 2 && trial.one_in(7, "a group")),
+          limited(goal == objective::sum && trial.one_in(2, "a limit")),
+          limit_level(limited ? trial.count("level of the limit", 0, 8) : 0) {}
+
+    [[nodiscard]] job plain_job() const { return random_job(seed, {tasks, tasks < 5 ? 2U : 1U}); }
+
+    std::uint64_t seed;
+    std::size_t tasks;
+    objective goal;
+    bool grouped;
+    bool limited;
+    std::size_t limit_level;  ///< 0 is under the cost of the cheapest route, and 8 is over that of the best one
+};
+
 template <class Cost, class Model>
-void check_end_rules(std::uint64_t seed, const Model& model, ending_tally& count) {
-    const std::size_t tasks = seed / 11 % 6;
-    job small = random_job(seed, {tasks, tasks < 5 ? 2U : 1U});
-    add_endings(small, model, seed);
-    if (seed % 7 == 0 && tasks > 2) {
+void check_end_rules(const ending_case& given, const Model& model, ending_tally& count) {
+    job small = given.plain_job();
+    add_endings(small, model, given.seed);
+    if (given.grouped) {
         const auto& order = small.precedence().topological_order();
         small.keep_together({{order[1], order[2]}});
     }
-    options how{.objective = seed % 5 == 0 ? objective::bottleneck : objective::sum, .width = 100'000};
+    options how{.objective = given.goal, .width = 100'000};
     auto truth = by_brute_force<Cost>(small, model, how.objective);
-    if (truth.value && how.objective == objective::sum && seed % 2 == 0) {
-        // From under the cheapest route to over the best one.
+    if (truth.value && given.limited) {
         const auto least = static_cast<double>(*truth.cheapest_route);
         const double span = static_cast<double>(*truth.route_cost) - least;
-        small.limit_route_cost(least +
-                               (span + 1e-3 * std::abs(least) + 1) * (static_cast<double>(seed / 2 % 9) - 0.7) / 7);
+        small.limit_route_cost(least + (span + 1e-3 * std::abs(least) + 1) *
+                                           (static_cast<double>(given.limit_level) - 0.7) / 7);
         const auto unlimited = std::exchange(truth, by_brute_force<Cost>(small, model, how.objective));
         count.binding += truth.value > unlimited.value ? 1 : 0;
         count.too_low += truth.value ? 0 : 1;
@@ -112,7 +130,7 @@ void check_end_rules(std::uint64_t seed, const Model& model, ending_tally& count
         if (!truth.value) require_same(found.least_route_cost, truth.cheapest_route);
         if (!truth.value) continue;
         REQUIRE(evaluate(small, model, found.solution(), how.objective).value == found.value);
-        REQUIRE(found.visits.size() + found.skipped.size() == tasks);
+        REQUIRE(found.visits.size() + found.skipped.size() == given.tasks);
         count.partial += exact == method::full && !found.visits.empty() && !found.skipped.empty() ? 1 : 0;
     }
     const auto starts = start_values(small, model, how);
@@ -129,8 +147,11 @@ void check_end_rules(std::uint64_t seed, const Model& model, ending_tally& count
 TEMPLATE_TEST_CASE("optional tasks and the limit agree with brute force", "", std::int64_t, double) {
     ending_tally count;
     for (std::uint64_t seed = 0; seed < trials(900); ++seed) {
-        CAPTURE(seed);
-        with_model<TestType>(seed, [&](const auto& model) { check_end_rules<TestType>(seed, model, count); });
+        scenario trial(seed);
+        const model_kind kind = trial.pick(all_models);
+        const ending_case given(trial);
+        CAPTURE(trial.name());
+        with_model<TestType>(kind, seed, [&](const auto& model) { check_end_rules<TestType>(given, model, count); });
     }
     CHECK(count.partial > hits(100));
     CHECK(count.binding > hits(30));
@@ -140,22 +161,25 @@ TEMPLATE_TEST_CASE("optional tasks and the limit agree with brute force", "", st
 TEST_CASE("promises hold with optional tasks") {
     ending_tally count;
     for (std::uint64_t seed = 0; seed < trials(200); ++seed) {
-        CAPTURE(seed);
+        scenario trial(seed);
+        const ending_case given(trial);
+        CAPTURE(trial.name());
         const dice<double> plain(seed, dice<double>::plain);
-        check_end_rules<double>(seed, promised_parts{{plain}}, count);
-        if (!random_job(seed, {seed / 11 % 6, seed / 11 % 6 < 5 ? 2U : 1U}).closed())
-            check_end_rules<double>(seed, relaxed_travel{{plain}}, count);
+        check_end_rules<double>(given, promised_parts{{plain}}, count);
+        if (!given.plain_job().closed()) check_end_rules<double>(given, relaxed_travel{{plain}}, count);
     }
     CHECK(count.partial > hits(30));
 }
 
 TEST_CASE("bounded sweeps and the search agree with a full sweep on optional tasks") {
     for (std::uint64_t seed = 0; seed < trials(12); ++seed) {
-        CAPTURE(seed);
+        scenario trial(seed);
+        const bool limited = trial.one_in(2, "a limit");
+        CAPTURE(trial.name());
         job medium = random_job(seed, {13, 2, 0.4});
         const declared_nonnegative<additive_separable<double>> model{{{dice<double>(seed, dice<double>::plain)}}};
         add_endings(medium, model, seed);
-        if (seed % 2 == 0) medium.limit_route_cost(0.9 * solve(medium, model).route_cost);
+        if (limited) medium.limit_route_cost(0.9 * solve(medium, model).route_cost);
         const auto full = solve(medium, model, {.method = method::full});
         const auto optimum = full.has_solution() ? std::optional(full.value) : std::nullopt;
         require_proof(solve(medium, model, {.method = method::beam, .width = 1'000'000}), optimum);

@@ -9,6 +9,7 @@
 
 #include "support/oracle.hpp"
 #include "support/plain_models.hpp"
+#include "support/scenario.hpp"
 #include "support/trials.hpp"
 
 using namespace megaroute;
@@ -17,22 +18,21 @@ using Catch::Matchers::ContainsSubstring;
 
 namespace {
 
-job promise_job(std::uint64_t seed) { return random_job(seed, {1 + seed % 7, 3}); }
-
 /// The beam method always tunes the bound, where the automatic one would enumerate so small a job. Returns whether a
 /// beam of one state had a bound.
 template <class Model>
-bool check_promise(std::uint64_t seed, const Model& model) {
+bool check_promise(scenario trial, const Model& model) {
     using cost = cost_t<Model, int>;
-    CAPTURE(seed);
-    const job small = promise_job(seed);
-    const objective goal = seed % 9 == 0 ? objective::bottleneck : objective::sum;
+    const job small = random_job(trial.seed(), {trial.count("tasks", 1, 7), 3});
+    const objective goal = trial.one_in(9, "bottleneck") ? objective::bottleneck : objective::sum;
+    const bool with_laws = trial.one_in(10, "a check of the laws");
+    CAPTURE(trial.name());
     const auto optimum = oracle<cost>::least(oracle<cost>(small, model, goal).by_recurrence());
     require_proof(solve(small, model, {.objective = goal}), optimum);
     require_proof(solve(small, model, {.method = method::beam, .objective = goal, .width = 100'000}), optimum);
     const auto narrow = solve(small, model, {.method = method::beam, .objective = goal, .width = 1});
     require_sound(narrow, optimum);
-    if (seed % 10 == 0) REQUIRE(check_laws(small, model, {.steps = 50}).empty());
+    if (with_laws) REQUIRE(check_laws(small, model, {.steps = 50}).empty());
     return narrow.lower_bound.has_value() || !optimum;
 }
 
@@ -77,20 +77,25 @@ TEMPLATE_TEST_CASE("the promises additive and separable give the optimum, alone 
                 ? dice<TestType>(seed, dice<TestType>::signs)
                 : dice<TestType>(seed);
         const undeclared<additive_separable<TestType>> both{{{d}}};
-        CHECK(check_promise(seed, as_additive(as_separable(both))));
-        CHECK(check_promise(seed, as_additive(undeclared<additive_model<TestType>>{{{d}}})));
-        check_promise(seed, as_separable(undeclared<separable_model<TestType>>{{{d}}}));
+        CHECK(check_promise(scenario(seed), as_additive(as_separable(both))));
+        CHECK(check_promise(scenario(seed), as_additive(undeclared<additive_model<TestType>>{{{d}}})));
+        check_promise(scenario(seed), as_separable(undeclared<separable_model<TestType>>{{{d}}}));
     }
 }
 
 TEMPLATE_TEST_CASE("a submodular model gets a true bound and a proof", "", std::int64_t, double) {
-    for (std::uint64_t seed = 0; seed < trials(210); ++seed)
-        CHECK(check_promise(seed, as_submodular(diminishing<TestType>{dice<TestType>(seed), seed})));
+    for (std::uint64_t seed = 0; seed < trials(210); ++seed) {
+        scenario trial(seed);
+        const auto shape =
+            trial.pick<std::uint64_t>({{"a concave function of a sum", 0}, {"a maximum", 1}, {"a coverage", 2}});
+        CAPTURE(trial.name());
+        CHECK(check_promise(trial, as_submodular(diminishing<TestType>{dice<TestType>(seed), shape})));
+    }
 }
 
 TEMPLATE_TEST_CASE("a relaxation gives a true bound and a proof, despite forbidden moves", "", std::int64_t, double) {
     for (std::uint64_t seed = 0; seed < trials(210); ++seed)
-        CHECK(check_promise(seed, surcharged<TestType>{{{dice<TestType>(seed)}}}));
+        CHECK(check_promise(scenario(seed), surcharged<TestType>{{{dice<TestType>(seed)}}}));
 }
 
 TEST_CASE("a relaxation may have another cost type, and serves a replanned job") {

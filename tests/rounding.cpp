@@ -6,6 +6,7 @@
 #include <string>
 
 #include "support/oracle.hpp"
+#include "support/scenario.hpp"
 #include "support/trials.hpp"
 
 #include "support/wild_models.hpp"
@@ -22,14 +23,33 @@ struct tally {
     std::size_t withheld = 0;
 };
 
+enum class wild_model { static_costs, penalties, terms, undeclared_terms, bottleneck, own_bound };
+enum class wild_beam { none, narrow, wide };
+
+const option_table<wild_model> wild_models{
+    {"static costs", wild_model::static_costs, 3},
+    {"penalties that the terms take off again", wild_model::penalties, 3},
+    {"terms that cancel", wild_model::terms, 2},
+    {"terms that cancel, and are undeclared if costs are double", wild_model::undeclared_terms, 1},
+    {"the bottleneck of terms that cancel", wild_model::bottleneck, 3},
+    {"the caller's own bound", wild_model::own_bound, 3},
+};
+
+/// Tuning a beam's bound takes longer than all the rest, so most trials have no beam.
+const option_table<wild_beam> wild_beams{
+    {"a narrow beam", wild_beam::narrow},
+    {"a beam that is wide enough to prove", wild_beam::wide},
+    {"no beam", wild_beam::none, 6},
+};
+
 template <class Truth, class Model>
-void check_against_truth(std::uint64_t seed, const job& small, const Model& model, objective goal, tally& count) {
+void check_against_truth(wild_beam beam, const job& small, const Model& model, objective goal, tally& count) {
     using cost = cost_t<Model, int>;
     oracle<Truth> truth(small, model, goal);
     const auto optimum = truth.least(truth.by_recurrence());
     ++count.problems;
     for (const method which : {method::automatic, method::beam}) {
-        if (which == method::beam && seed % 4 != 1) continue;  // tuning a bound takes longer than all the rest
+        if (which == method::beam && beam == wild_beam::none) continue;
         CAPTURE(which);
         const auto found = solve(small, model,
                                  {.method = which,
@@ -37,8 +57,8 @@ void check_against_truth(std::uint64_t seed, const job& small, const Model& mode
                                   .time_limit = no_time_limit,
                                   .memory_limit = 1U << 30,
                                   .threads = 1,
-                                  .width = seed % 8 == 1 ? 2U : 100'000U});
-        const bool whole = which != method::beam || seed % 8 != 1;
+                                  .width = beam == wild_beam::narrow ? 2U : 100'000U});
+        const bool whole = which != method::beam || beam != wild_beam::narrow;
         if (whole) REQUIRE(found.has_solution() == optimum.has_value());
         if (found.status == status::infeasible) REQUIRE_FALSE(optimum.has_value());
         if (!optimum) continue;
@@ -67,7 +87,7 @@ void check_against_truth(std::uint64_t seed, const job& small, const Model& mode
 
 /// The caller's own bound is the cost to go itself, rounded down: the hardest that there can be on pruning.
 template <class Truth, class Number>
-void check_own_bound(std::uint64_t seed, const job& small, const wild_general<Number>& base, tally& count) {
+void check_own_bound(wild_beam beam, const job& small, const wild_general<Number>& base, tally& count) {
     oracle<Truth> truth(small, base, objective::sum);
     const auto bound = [&](int at, task_set_view pending) {
         const auto rest = truth.least_to_go(at, pending);
@@ -78,7 +98,7 @@ void check_own_bound(std::uint64_t seed, const job& small, const wild_general<Nu
         }
         return nearest;
     };
-    check_against_truth<Truth>(seed, small, with_given_bound<wild_general<Number>, Number>{base, bound}, objective::sum,
+    check_against_truth<Truth>(beam, small, with_given_bound<wild_general<Number>, Number>{base, bound}, objective::sum,
                                count);
 }
 
@@ -92,31 +112,39 @@ struct undeclared_terms {
 };
 
 template <class Number>
-void check_wild_problem(std::uint64_t seed, tally& count) {
-    CAPTURE(seed);
+void check_wild_problem(wild_model kind, std::size_t tasks, wild_beam beam, std::uint64_t seed, tally& count) {
     using truth = std::conditional_t<std::integral<Number>, Number, exact>;
-    const std::size_t tasks = 1 + seed / 40 % 5;
     const job small = random_job(seed, {tasks, 2});
     const wild_dice<Number> d(seed, tasks);
     const wild_terms<Number> terms{d};
-    switch (seed / 8 % 5) {
-        case 0:
-            return check_against_truth<truth>(seed, small, wild_static<Number>{d}, objective::sum, count);
-        case 1:
-            return check_against_truth<truth>(seed, small, wild_penalties<Number>{{d}, tasks}, objective::sum, count);
-        case 2:
+    switch (kind) {
+        case wild_model::static_costs:
+            return check_against_truth<truth>(beam, small, wild_static<Number>{d}, objective::sum, count);
+        case wild_model::penalties:
+            return check_against_truth<truth>(beam, small, wild_penalties<Number>{{d}, tasks}, objective::sum, count);
+        case wild_model::undeclared_terms:
             if constexpr (std::same_as<Number, double>) {
-                if (seed % 3 == 0)
-                    return check_against_truth<truth>(seed, small, as_additive(as_separable(undeclared_terms{terms})),
-                                                      objective::sum, count);
+                return check_against_truth<truth>(beam, small, as_additive(as_separable(undeclared_terms{terms})),
+                                                  objective::sum, count);
             }
-            return check_against_truth<truth>(seed, small, terms, objective::sum, count);
-        case 3:
-            return check_against_truth<cost_t<wild_terms<Number>, int>>(seed, small, terms, objective::bottleneck,
+            [[fallthrough]];
+        case wild_model::terms:
+            return check_against_truth<truth>(beam, small, terms, objective::sum, count);
+        case wild_model::bottleneck:
+            return check_against_truth<cost_t<wild_terms<Number>, int>>(beam, small, terms, objective::bottleneck,
                                                                         count);
-        default:
-            return check_own_bound<truth>(seed, small, wild_general<Number>{{d}}, count);
+        case wild_model::own_bound:
+            return check_own_bound<truth>(beam, small, wild_general<Number>{{d}}, count);
     }
+}
+
+template <class Number>
+void check_wild_scenario(scenario trial, tally& count) {
+    const wild_model kind = trial.pick(wild_models);
+    const std::size_t tasks = trial.count("tasks", 1, 5);
+    const wild_beam beam = trial.pick(wild_beams);
+    CAPTURE(trial.name());
+    check_wild_problem<Number>(kind, tasks, beam, trial.seed(), count);
 }
 
 template <class Number>
@@ -161,7 +189,7 @@ struct single_latency {
 
 TEMPLATE_TEST_CASE("costs that cancel never give a false proof", "", std::int64_t, double, float) {
     tally count;
-    for (std::uint64_t seed = 0; seed < trials(2000); ++seed) check_wild_problem<TestType>(seed, count);
+    for (std::uint64_t seed = 0; seed < trials(2000); ++seed) check_wild_scenario<TestType>(scenario(seed), count);
     CHECK(count.proofs > hits(1500));
     CHECK((count.withheld > 0) == std::floating_point<TestType>);
 }
@@ -172,19 +200,23 @@ TEST_CASE("a long run of problems that cancel", "[.soak]") {
         return text != nullptr ? std::stoull(text) : otherwise;
     };
     const std::uint64_t first = setting("MEGAROUTE_SOAK_FIRST", 0);
+    const option_table<void (*)(scenario, tally&)> cost_types{
+        {"integer", check_wild_scenario<std::int64_t>},
+        {"double", check_wild_scenario<double>},
+        {"float", check_wild_scenario<float>},
+    };
     tally count;
     for (std::uint64_t seed = first; seed < first + setting("MEGAROUTE_SOAK_COUNT", 100'000); ++seed) {
-        const std::uint64_t kind = seed / 200 % 3;
-        (kind == 0   ? check_wild_problem<std::int64_t>
-         : kind == 1 ? check_wild_problem<double>
-                     : check_wild_problem<float>)(seed, count);
+        scenario trial(seed);
+        const auto check = trial.pick(cost_types);
+        check(trial, count);
     }
     WARN(count.problems << " problems, " << count.proofs << " proofs, " << count.withheld << " withheld for rounding");
 }
 
 TEST_CASE("the terms of entry and exit may cancel each other") {
     tally count;
-    check_wild_problem<double>(1'098'860, count);
+    check_wild_problem<double>(wild_model::terms, 2, wild_beam::none, 1'098'860, count);
     CHECK(count.proofs + count.withheld == 1);
 }
 

@@ -7,6 +7,7 @@
 
 #include "support/oracle.hpp"
 #include "support/plain_models.hpp"
+#include "support/scenario.hpp"
 
 using namespace megaroute;
 using namespace megaroute::detail;
@@ -47,23 +48,23 @@ struct few_terms : on_a_plane {
 };
 
 /// Tasks of three points, each left where it is entered, or strokes with two ends.
-job single_door_job(std::uint64_t seed, std::size_t tasks) {
+job single_door_job(std::uint64_t seed, std::size_t tasks, bool strokes) {
     std::vector<megalopolis<int>> cities;
     for (int j = 1; j <= static_cast<int>(tasks); ++j) {
         const std::vector points{3 * j, 3 * j + 1, 3 * j + 2};
-        seed % 2 == 0 ? cities.emplace_back(points, relation::same_point)
-                      : cities.emplace_back(points, std::vector<point_pair>{{0, 1}, {1, 0}});
+        strokes ? cities.emplace_back(points, std::vector<point_pair>{{0, 1}, {1, 0}})
+                : cities.emplace_back(points, relation::same_point);
     }
     const job shape = random_job(seed, {tasks, 1});
     return {shape.starts(), cities, shape.precedence().reduction(), shape.closed() ? tour::closed : tour::open};
 }
 
 /// Runs chains on a stretch, and requires that the rises that they report are the true ones, in one unit throughout.
-void check_rises(search_bench& bench, std::uint64_t seed, pricing_kind expected) {
+void check_rises(search_bench& bench, std::uint64_t seed, bool unrefined, pricing_kind expected) {
     const priced_job<double>& job = bench.job;
     search_setup<double> look(job, bench.tables, bench.starts);
     REQUIRE(look.kind == expected);
-    look.refine(seed % 3 == 0 && look.kind != pricing_kind::flat ? 0 : 1e9, {}, bench.alone);
+    look.refine(unrefined && look.kind != pricing_kind::flat ? 0 : 1e9, {}, bench.alone);
     arc_lengths d(*look.graph);
     node_route route = nearest_first(d).run(job.control);
     const auto true_value = [&] {
@@ -98,13 +99,17 @@ void check_rises(search_bench& bench, std::uint64_t seed, pricing_kind expected)
 
 TEST_CASE("every pricing follows the true cost through all moves and kicks") {
     for (std::uint64_t seed = 0; seed < 12; ++seed) {
-        CAPTURE(seed);
-        const job some = single_door_job(seed, 30);
+        scenario trial(seed);
+        const bool strokes =
+            trial.pick<bool>({{"tasks that are left where they are entered", false}, {"strokes", true}});
+        const bool unrefined = trial.one_in(3, "no effort to refine the setup");
+        CAPTURE(trial.name());
+        const job some = single_door_job(seed, 30, strokes);
         const on_a_plane plane{gentle(seed)};
         const auto check = [&](const auto& model, pricing_kind kind) {
             CAPTURE(kind);
             with_search_bench(some, model, objective::sum,
-                              [&](search_bench& bench) { check_rises(bench, seed, kind); });
+                              [&](search_bench& bench) { check_rises(bench, seed, unrefined, kind); });
         };
         check(plane, pricing_kind::flat);
         check(static_model<double>{{gentle(seed)}}, pricing_kind::flat);
@@ -120,7 +125,7 @@ TEST_CASE("local search alone finds the optimum of nearly all small problems") {
     const auto optima_found = [](auto make_model, objective goal) {
         std::size_t found = 0;
         for (std::uint64_t seed = 0; seed < 10; ++seed) {
-            const job small = random_job(seed, {7, 1 + seed % 2});
+            const job small = random_job(seed, {7, scenario(seed).count("points", 1, 2)});
             const auto model = make_model(seed);
             const auto optimum = oracle<double>::least(oracle<double>(small, model, goal).by_recurrence());
             with_search_bench(small, model, goal, [&](search_bench& bench) {

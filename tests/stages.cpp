@@ -1,8 +1,10 @@
 // The staged bound, driven by itself and checked at every state.
 #include <cstdint>
 #include <map>
+#include <random>
 #include <utility>
 
+#include "support/scenario.hpp"
 #include "support/trials.hpp"
 #include "support/wild_models.hpp"
 #include "support/workbench.hpp"
@@ -26,7 +28,7 @@ std::unique_ptr<lagrangian_bound> staged_bound(workbench<Cost>& bench, double ta
 
 /// Over all cells, with multipliers that differ from stage to stage.
 template <class Cost>
-std::unique_ptr<lagrangian_bound> random_staged_bound(workbench<Cost>& bench, std::uint64_t seed) {
+std::unique_ptr<lagrangian_bound> random_staged_bound(workbench<Cost>& bench, std::uint64_t seed, bool all_contested) {
     const priced_job<Cost>& job = bench.job;
     const auto& table = *bench.tables.table();
     random_source random(seed);
@@ -43,7 +45,7 @@ std::unique_ptr<lagrangian_bound> random_staged_bound(workbench<Cost>& bench, st
     staged_arcs cells(job, live_bands(job, shapes, unstaged, infinite<double>), arcs, table.has_many_costs());
     cells.price(table, shapes, at, bench.alone, [&](const arc_band&) {
         band_pricer::reals contested{};
-        contested.fill(seed % 2 == 0 ? 1e300 : 0);
+        contested.fill(all_contested ? 1e300 : 0);
         return contested;
     });
     return std::make_unique<lagrangian_bound>(job, at, cells, job.errors(bench.alone), infinite<double>);
@@ -100,10 +102,11 @@ struct state_checker {
     }
 };
 
-/// Every tenth job is longer than a band, and under so much precedence that its states are few.
-job staged_job(std::uint64_t seed) {
-    const job drawn =
-        random_job(seed, seed % 10 == 9 ? job_size{15 + seed / 10 % 6, 2, 1.0} : job_size{1 + seed / 7 % 7, 3, 1.0});
+/// A long job is longer than a band, and under so much precedence that its states are few.
+job staged_job(std::uint64_t seed, bool is_long) {
+    std::mt19937_64 random(seed);
+    const std::size_t tasks = is_long ? 15 + random() % 6 : 1 + random() % 7;
+    const job drawn = random_job(random(), {tasks, is_long ? 2U : 3U, 1.0});
     std::vector<precedence_pair> pairs = drawn.precedence().reduction();
     const auto order = drawn.precedence().topological_order();
     for (std::size_t k = 3; k < order.size() && order.size() > 7; ++k) pairs.push_back({order[k - 3], order[k]});
@@ -140,17 +143,20 @@ TEMPLATE_TEST_CASE("the staged bound never exceeds the cost to go, at any state"
     std::size_t states = 0;
     std::size_t tight = 0;
     for (std::uint64_t seed = 0; seed < trials(420); ++seed) {
-        CAPTURE(seed);
-        simd::force(static_cast<simd::path>(seed % 3));
-        const job some = staged_job(seed);
-        with_additive_model<TestType>(seed, [&](const auto& model) {
+        scenario trial(seed);
+        const vector_path path(trial);
+        const model_kind kind = trial.pick(additive_models);
+        const job some = staged_job(seed, trial.pick<bool>({{"a short job", false, 9}, {"a long job", true}}));
+        const bool all_contested = trial.one_in(2, "every cell contested");
+        CAPTURE(trial.name());
+        with_additive_model<TestType>(kind, seed, [&](const auto& model) {
             const auto full = solve(some, model, {.method = method::full});
             if (!full.has_solution()) return;
             const double best = to_real(full.value);
             on_bench(some, model, objective::sum, [&](workbench<TestType>& bench) {
                 for (const bool tuned : {false, true}) {
-                    const auto bound =
-                        tuned ? staged_bound(bench, best + 1, infinite<double>) : random_staged_bound(bench, seed);
+                    const auto bound = tuned ? staged_bound(bench, best + 1, infinite<double>)
+                                             : random_staged_bound(bench, seed, all_contested);
                     REQUIRE(bound->template conclude<TestType>(bound->root()).value() <= full.value);
                     tight += tuned && bound->root() > best - 0.01 * std::abs(best) ? 1 : 0;
                     for (const node_id start : bench.starts) {
@@ -164,7 +170,6 @@ TEMPLATE_TEST_CASE("the staged bound never exceeds the cost to go, at any state"
             });
         });
     }
-    simd::force(simd::best_path());
     CHECK(states > hits(30'000));
     CHECK(tight > hits(150));
 }
@@ -173,8 +178,10 @@ TEMPLATE_TEST_CASE("the staged bound holds for costs that cancel", "", std::int6
     using truth = std::conditional_t<std::integral<TestType>, TestType, exact>;
     std::size_t checked = 0;
     for (std::uint64_t seed = 0; seed < trials(600); ++seed) {
-        CAPTURE(seed);
-        const std::size_t tasks = 2 + seed / 24 % 4;
+        scenario trial(seed);
+        const std::size_t tasks = trial.count("tasks", 2, 5);
+        const bool penalties = trial.pick<bool>({{"penalties", true}, {"terms that cancel", false, 2}});
+        CAPTURE(trial.name());
         const job small = random_job(seed, {tasks, 2});
         const auto check = [&](const auto& model) {
             oracle<truth> exactly(small, model, objective::sum);
@@ -187,7 +194,7 @@ TEMPLATE_TEST_CASE("the staged bound holds for costs that cancel", "", std::int6
             ++checked;
         };
         const wild_dice<TestType> d(seed, tasks);
-        seed / 8 % 3 == 0 ? check(wild_penalties<TestType>{{d}, tasks}) : check(wild_terms<TestType>{d});
+        penalties ? check(wild_penalties<TestType>{{d}, tasks}) : check(wild_terms<TestType>{d});
     }
     CHECK(checked > hits(400));
 }

@@ -8,6 +8,7 @@
 
 #define MEGAROUTE_CATCH_CUSTOM_MAIN
 #include "support/oracle.hpp"
+#include "support/scenario.hpp"
 
 using namespace megaroute;
 using namespace testing;
@@ -58,17 +59,21 @@ job hopeless() { return random_job(2, {40, 1, 0}); }
 
 TEST_CASE("both schemes give what the local solver gives") {
     for (std::uint64_t seed = 0; seed < 66; ++seed) {
-        const job some = random_job(seed, {seed % 9, 2});
-        with_model<std::int64_t>(seed, [&](const auto& model) {
-            options how{.method = std::array{method::full, method::beam, method::automatic}[seed / 11 % 3],
-                        .objective = seed % 5 == 0 ? objective::bottleneck : objective::sum,
-                        .threads = 1 + seed % 2,
-                        .width = 7};
+        scenario trial(seed);
+        const model_kind kind = trial.pick(all_models);
+        const job some = random_job(seed, {trial.count("tasks", 0, 8), 2});
+        const options how{.method = trial.pick<method>(
+                              {{"full", method::full}, {"beam", method::beam}, {"automatic", method::automatic}}),
+                          .objective = trial.pick(objectives),
+                          .threads = trial.count("threads", 1, 2),
+                          .width = 7};
+        const std::size_t chunk_bytes = trial.one_in(4, "chunks of one byte") ? 1U : 1U << 20;
+        with_model<std::int64_t>(kind, seed, [&](const auto& model) {
             const auto local = solve(some, model, how);
             const auto exact = start_values(some, model, {.objective = how.objective});
             for (const auto scheme : schemes) {
-                CAPTURE(seed, scheme);
-                const mpi::distribution spread{scheme, seed % 4 == 0 ? 1U : 1U << 20};
+                CAPTURE(trial.name(), scheme);
+                const mpi::distribution spread{scheme, chunk_bytes};
                 const auto found = mpi::solve(MPI_COMM_WORLD, some, model, how, spread);
                 require_same_on_all_ranks(found);
                 const auto optimum = exact.best ? exact.values[*exact.best] : std::nullopt;
@@ -86,17 +91,21 @@ TEST_CASE("both schemes give what the local solver gives") {
 
 TEST_CASE("groups, ends, optional tasks and a limit give what they give locally") {
     for (std::uint64_t seed = 0; seed < 16; ++seed) {
-        job some = random_job(seed, {seed < 14 ? 7U : 14U, 2});
+        scenario trial(seed);
+        const bool small = trial.pick<bool>({{"7 tasks", true, 14}, {"14 tasks in a beam", false, 2}});
+        const bool skipping = trial.pick<bool>({{"no optional tasks", false}, {"optional tasks", true, 3}});
+        const bool limited = trial.one_in(3, "a limit");
+        job some = random_job(seed, {small ? 7U : 14U, 2});
         const additive_separable<std::int64_t> model{{dice<std::int64_t>(seed, dice<std::int64_t>::plain)}};
         const std::vector<task> order = some.precedence().topological_order();
         some.keep_together({{order[2], order[3], order[4]}});
         if (!some.closed()) some.end_at({900, 901});
-        for (std::size_t k = 2; k < order.size() && seed % 4 != 0; ++k) some.allow_skipping(order[k], 2000);
-        if (seed % 3 == 0) some.limit_route_cost(0.9 * static_cast<double>(solve(some, model).route_cost));
-        const options how{.method = seed < 14 ? method::automatic : method::beam, .threads = 1, .width = 100'000};
+        for (std::size_t k = 2; k < order.size() && skipping; ++k) some.allow_skipping(order[k], 2000);
+        if (limited) some.limit_route_cost(0.9 * static_cast<double>(solve(some, model).route_cost));
+        const options how{.method = small ? method::automatic : method::beam, .threads = 1, .width = 100'000};
         const auto local = solve(some, model, how);
         for (const auto scheme : schemes) {
-            CAPTURE(seed, scheme);
+            CAPTURE(trial.name(), scheme);
             const auto found = mpi::solve(MPI_COMM_WORLD, some, model, how, {scheme});
             require_same_on_all_ranks(found);
             require_proof(found, local.has_solution() ? std::optional(local.value) : std::nullopt);

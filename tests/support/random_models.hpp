@@ -8,6 +8,7 @@
 #include <megaroute/problem/problem.hpp>
 #include <numeric>
 #include <random>
+#include <stdexcept>
 #include <vector>
 
 namespace testing {
@@ -209,43 +210,59 @@ struct with_own_bound : Base {
     double lower_bound(int /*at*/, task_set_view k) const { return toll * static_cast<double>(k.size()); }
 };
 
-/// Calls check(model) with an additive model that the seed picks.
+enum class model_kind {
+    travel_only,
+    static_costs,
+    additive_work,
+    additive,
+    additive_separable,
+    additive_nonnegative,
+    additive_own_bound,
+    general,
+    separable,
+    general_nonnegative,
+    separable_own_bound,
+};
+
+/// Calls check(model) with the costs of a seed. This function compiles `check` for the additive kinds only.
 template <class Cost, class Check>
-void with_additive_model(std::uint64_t seed, Check check) {
+void with_additive_model(model_kind kind, std::uint64_t seed, Check check) {
     const dice<Cost> any(seed);
     const dice<Cost> nonnegative(seed, true);
-    switch (seed % 7) {
-        case 0:
+    switch (kind) {
+        case model_kind::travel_only:
             return check(travel_only<Cost>{any});
-        case 1:
+        case model_kind::static_costs:
             return check(static_model<Cost>{{any}});
-        case 2:
+        case model_kind::additive_work:
             return check(additive_work<Cost>{{any}});
-        case 3:
+        case model_kind::additive:
             return check(additive_model<Cost>{{any}});
-        case 4:
+        case model_kind::additive_separable:
             return check(additive_separable<Cost>{{any}});
-        case 5:
+        case model_kind::additive_nonnegative:
             return check(declared_nonnegative<additive_separable<Cost>>{{{nonnegative}}});
-        default:
+        case model_kind::additive_own_bound:
             return check(with_own_bound<additive_separable<Cost>>{{{nonnegative}}});
+        default:
+            throw std::invalid_argument("this kind of model is not additive");
     }
 }
 
-/// The same over all kinds of model.
+/// Calls check(model) with the costs of a seed, for a model of any kind.
 template <class Cost, class Check>
-void with_model(std::uint64_t seed, Check check) {
-    switch (seed % 11) {
-        case 0:
+void with_model(model_kind kind, std::uint64_t seed, Check check) {
+    switch (kind) {
+        case model_kind::general:
             return check(general_model<Cost>{{dice<Cost>(seed)}});
-        case 1:
+        case model_kind::separable:
             return check(separable_model<Cost>{{dice<Cost>(seed)}});
-        case 2:
+        case model_kind::general_nonnegative:
             return check(declared_nonnegative<general_model<Cost>>{{{dice<Cost>(seed, true)}}});
-        case 3:
+        case model_kind::separable_own_bound:
             return check(with_own_bound<separable_model<Cost>>{{{dice<Cost>(seed, true)}}});
         default:
-            return with_additive_model<Cost>(seed, check);
+            return with_additive_model<Cost>(kind, seed, check);
     }
 }
 

@@ -43,12 +43,12 @@ void on_bench(const job& small, const Model& model, objective goal, Check check)
     check(bench);
 }
 
-/// Calls check(bench, optimum) for the problem and the additive model of a seed.
+/// Calls check(bench, optimum) for the problem and the costs of a seed. The kind of model must be additive.
 template <class Cost>
-void on_bench(std::uint64_t seed, job_size size, function_ref<void(workbench<Cost>&, std::optional<Cost>)> check,
-              objective goal = objective::sum) {
+void on_bench(model_kind kind, std::uint64_t seed, job_size size,
+              function_ref<void(workbench<Cost>&, std::optional<Cost>)> check, objective goal = objective::sum) {
     const job small = random_job(seed, size);
-    with_additive_model<Cost>(seed, [&]<class Model>(const Model& model) {
+    with_additive_model<Cost>(kind, seed, [&]<class Model>(const Model& model) {
         const auto optimum = oracle<Cost>::least(oracle<Cost>(small, model, goal).by_recurrence());
         on_bench(small, model, goal, [&](workbench<Cost>& bench) { check(bench, optimum); });
     });

@@ -288,11 +288,13 @@ TEST_CASE("DXF: other curves are fitted within the tolerance") {
     }
 }
 
-TEST_CASE("DXF: a closed spline through fit points has no corner at its seam") {
+TEST_CASE("DXF: a closed spline through fit points is as round at its seam as elsewhere") {
     const auto loop = only_contour(drawn("0 SPLINE 70 1 11 8 21 0 11 0 21 8 11 -8 21 0 11 0 21 -8 "));
     CHECK_FALSE(loop.open);
     for (const point2d fit : corners{{8, 0}, {0, 8}, {-8, 0}, {0, -8}})
         CHECK(std::ranges::any_of(loop.vertices, [&](point2d p) { return gap(p, fit) < 1e-9; }));
+    // The periodic cubic is nearest to the centre half way between two fit points, and alike in all four quadrants.
+    for (const point2d p : loop.vertices) CHECK(gap(p, {0, 0}) > 5.5 * std::sqrt(2.0) - 0.01);
     // An arc meets its chord at twice the arctangent of its bulge. By symmetry, the curve heads straight up at (8, 0).
     const auto heading = [](point2d a, point2d b) { return std::atan2(b.y - a.y, b.x - a.x); };
     CHECK(heading({8, 0}, loop.vertices[1]) - 2 * std::atan(loop.bulges.front()) == Approx(pi / 2).margin(0.03));

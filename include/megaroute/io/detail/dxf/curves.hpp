@@ -66,10 +66,10 @@ struct spline {
 };
 
 /// Returns the cubic spline that CAD programs lay through fit points. It is twice differentiable, with the lengths of
-/// the chords as its parameter, and has no curvature at an end for which no direction is given. Requires at least two
+/// the chords as its parameter, and has no curvature at an end for which no derivative is given. Requires at least two
 /// points, and no two in a row that are the same.
-[[nodiscard]] inline spline spline_through(const std::vector<point2d>& points, std::optional<point2d> first_direction,
-                                           std::optional<point2d> last_direction) {
+[[nodiscard]] inline spline spline_through(const std::vector<point2d>& points, std::optional<point2d> first_slope,
+                                           std::optional<point2d> last_slope) {
     MEGAROUTE_DETAIL_ASSERT(points.size() >= 2 && std::ranges::adjacent_find(points) == points.end());
     const std::size_t last = points.size() - 1;
     const auto chord = [&](std::size_t k) { return distance(points[k], points[k + 1]); };
@@ -77,8 +77,8 @@ struct spline {
     std::vector<double> above(last + 1);
     std::vector<point2d> slopes(last + 1);
     for (std::size_t k = 0; k <= last; ++k) {
-        if (const auto given = k == 0 ? first_direction : k == last ? last_direction : std::nullopt) {
-            slopes[k] = unit(*given);
+        if (const auto given = k == 0 ? first_slope : k == last ? last_slope : std::nullopt) {
+            slopes[k] = *given;
             continue;
         }
         const double before = k > 0 ? 1 / chord(k - 1) : 0;

@@ -224,16 +224,17 @@ private:
         if (points.size() < 2) fail("needs control points, or two fit points");
         const auto direction = [&](int code) {
             const point2d given = point_of(file_, *item_, code).flat();
-            return given == point2d{} ? std::nullopt : std::optional(given);
+            return given == point2d{} ? std::nullopt : std::optional(unit(given));
         };
         if (!is_closed() || direction(12)) return spline_through(points, direction(12), direction(13));
-        // A closed spline needs one direction at its seam. That is read from the middle of an open spline that runs a
+        // A closed spline needs one derivative at its seam. That is read from the middle of an open spline that runs a
         // long way round the loop, where the conditions at its ends no longer matter.
         constexpr std::size_t run_up = 16;
         const std::size_t count = points.size() - 1;
         std::vector<point2d> round;
         for (std::size_t k = 0; k <= 2 * run_up; ++k) round.push_back(points[(k + run_up * (count - 1)) % count]);
-        const point2d seam = offset(points.front(), spline_through(round, {}, {}).points[3 * run_up + 1]);
+        const point2d control = spline_through(round, {}, {}).points[3 * run_up + 1];
+        const point2d seam = moved({}, offset(points.front(), control), 3 / distance(points[0], points[1]));
         return spline_through(points, seam, seam);
     }
 

@@ -15,6 +15,7 @@
 #define MEGAROUTE_DETAIL_PRAGMA(text) _Pragma(#text)
 #define MEGAROUTE_DETAIL_INLINE __attribute__((always_inline)) inline
 #define MEGAROUTE_DETAIL_NOINLINE __attribute__((noinline))
+// A function that runs a few times in a solve is optimised for size, which shortens a caller's build.
 #define MEGAROUTE_DETAIL_COLD __attribute__((noinline, cold))
 #define MEGAROUTE_DETAIL_FLATTEN __attribute__((flatten))
 #define MEGAROUTE_DETAIL_RESTRICT __restrict

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <megaroute/detail/platform.hpp>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -32,7 +33,7 @@ public:
     [[nodiscard]] const std::vector<std::size_t>& cycle() const noexcept { return cycle_; }
 
 private:
-    static std::string describe(const std::vector<std::size_t>& cycle) {
+    MEGAROUTE_DETAIL_COLD static std::string describe(const std::vector<std::size_t>& cycle) {
         std::string text = "precedence has a cycle: ";
         for (const auto member : cycle) text += std::to_string(member) + " -> ";
         return cycle.empty() ? text : text + std::to_string(cycle.front());

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <megaroute/detail/assert.hpp>
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/problem/detail/group_tree.hpp>
 #include <megaroute/problem/detail/order_closure.hpp>
 #include <megaroute/problem/errors.hpp>
@@ -118,7 +119,8 @@ private:
     /// Each pair that crosses the border of a group becomes pairs from all that can end the one side to all that can
     /// begin the other. A route that takes ready tasks, and finishes the groups that it enters, then never gets stuck.
     template <class = void>
-    [[nodiscard]] std::vector<precedence_pair> spread_over_groups(const std::vector<precedence_pair>& pairs) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::vector<precedence_pair> spread_over_groups(
+        const std::vector<precedence_pair>& pairs) const {
         using group = detail::group_tree::group;
         const std::size_t count = later_.size();
         const auto side = [&](task j, group around) {
@@ -174,7 +176,7 @@ private:
     }
 
     // Every task still waiting has a waiting predecessor, so a walk backwards must meet itself.
-    [[nodiscard]] std::vector<task> find_cycle(const std::vector<std::size_t>& waiting) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::vector<task> find_cycle(const std::vector<std::size_t>& waiting) const {
         std::vector<task> walk;
         std::vector<bool> seen(waiting.size());
         task j = 0;

@@ -19,7 +19,7 @@ namespace megaroute::detail {
 /// worker needs an object of its own.
 class closure_flow {
 public:
-    explicit closure_flow(const precedence_graph& order)
+    MEGAROUTE_DETAIL_COLD explicit closure_flow(const precedence_graph& order)
         : order_(order),
           words_(words_for(order.task_count())),
           positive_(words_),

@@ -111,7 +111,7 @@ struct potentials {
 /// positive when u must be pending, negative when it cannot be, and zero when it is undecided.
 template <class T>
 struct pending_rules {
-    pending_rules(const job_outline& job, std::size_t columns, T strength)
+    MEGAROUTE_DETAIL_COLD pending_rules(const job_outline& job, std::size_t columns, T strength)
         : tail(job.control.memory, job.net.tasks() + 1, columns), head(job.control.memory, job.net.tasks(), columns) {
         const std::size_t tasks = columns == 0 ? 0 : job.net.tasks();
         for (task j = 0; j < tasks; ++j) {

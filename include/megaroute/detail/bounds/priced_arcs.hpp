@@ -14,7 +14,8 @@ namespace megaroute::detail {
 class priced_arcs {
 public:
     template <class Cost>
-    priced_arcs(const priced_job<Cost>& job, std::span<const node_id> from_starts, std::size_t columns)
+    MEGAROUTE_DETAIL_COLD priced_arcs(const priced_job<Cost>& job, std::span<const node_id> from_starts,
+                                      std::size_t columns)
         : cost(job.control.memory, job.net.nodes(), job.net.nodes()),
           linear(job.control.memory, job.net.nodes(), job.net.nodes()),
           lambda(job.net.tasks()),

@@ -17,7 +17,8 @@ class staged_arcs {
 public:
     /// `live` must be sorted by tail, with the bands of each arc side by side. `ends` gives the starts and the closing
     /// costs. `many_costs` says whether an arc may have more than one linear cost.
-    staged_arcs(const job_outline& job, buffer<arc_band> live, const priced_arcs& ends, bool many_costs)
+    MEGAROUTE_DETAIL_COLD staged_arcs(const job_outline& job, buffer<arc_band> live, const priced_arcs& ends,
+                                      bool many_costs)
         : bands(std::move(live)),
           cost(job.control.memory, bands.size(), simd::band),
           linear(job.control.memory, many_costs ? bands.size() : 0, simd::band),

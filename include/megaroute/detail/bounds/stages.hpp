@@ -143,7 +143,8 @@ struct stage_weights {
 /// whose pi and lambda stay fixed in double precision, so that single precision is spent on the differences between
 /// costs.
 struct staged_multipliers : stage_weights<float> {
-    staged_multipliers(const job_outline& job, const multipliers& unstaged, std::vector<double> its_lambda)
+    MEGAROUTE_DETAIL_COLD staged_multipliers(const job_outline& job, const multipliers& unstaged,
+                                             std::vector<double> its_lambda)
         : stage_weights(job),
           lambda(term_width(net)),
           scale(unstaged.scale),

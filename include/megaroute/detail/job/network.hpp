@@ -45,7 +45,7 @@ public:
 
     /// Returns the same problem with each task that allows all pairs merged into one node. It serves a stand-in whose
     /// work is separable.
-    [[nodiscard]] network with_merged_tasks() const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD network with_merged_tasks() const {
         network copy = *this;
         copy.task_of_.resize(starts_);
         copy.doors_.resize(starts_);

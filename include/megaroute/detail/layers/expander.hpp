@@ -20,8 +20,9 @@ namespace megaroute::detail {
 template <class Cost>
 class expander {
 public:
-    expander(const priced_job<Cost>& job, const step_costs<Cost>& steps, const sweep_plan<Cost>& plan,
-             const record_format& format, layer_writer& out, double leeway)
+    MEGAROUTE_DETAIL_COLD expander(const priced_job<Cost>& job, const step_costs<Cost>& steps,
+                                   const sweep_plan<Cost>& plan, const record_format& format, layer_writer& out,
+                                   double leeway)
         : job_(job),
           net_(job.net),
           plan_(plan),

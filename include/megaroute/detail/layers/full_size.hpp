@@ -14,7 +14,7 @@ namespace megaroute::detail {
 /// Estimates the states, the memory and the effort of a sweep that prunes nothing.
 class full_size {
 public:
-    full_size(const network& net, const precedence_graph& order, std::size_t starts)
+    MEGAROUTE_DETAIL_COLD full_size(const network& net, const precedence_graph& order, std::size_t starts)
         : state_effort_(effort::plain_state(static_cast<double>(net.tasks()))) {
         const layer_formats formats(record_format(net, starts, false), order, false);
         std::vector<double> weights(net.tasks());

@@ -104,7 +104,7 @@ void with_small_constant(std::size_t words, auto use) {
 /// The words at either end of the key that hold only such tasks are not stored.
 class layer_formats {
 public:
-    layer_formats(const record_format& whole, const precedence_graph& order, bool forward)
+    MEGAROUTE_DETAIL_COLD layer_formats(const record_format& whole, const precedence_graph& order, bool forward)
         : whole_(whole), open_from_(whole.set_words, order.task_count()), open_until_(whole.set_words, 0) {
         for (task j = 0; j < order.task_count(); ++j) {
             const std::size_t behind = (forward ? order.predecessors(j) : order.successors(j)).size();

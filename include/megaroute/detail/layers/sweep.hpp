@@ -20,7 +20,8 @@ namespace megaroute::detail {
 template <class Cost>
 class sweep {
 public:
-    sweep(const priced_job<Cost>& job, const step_costs<Cost>& steps, team& ranks, const sweep_plan<Cost>& plan)
+    MEGAROUTE_DETAIL_COLD sweep(const priced_job<Cost>& job, const step_costs<Cost>& steps, team& ranks,
+                                const sweep_plan<Cost>& plan)
         : job_(job),
           net_(job.net),
           steps_(steps),
@@ -34,7 +35,7 @@ public:
           workers_(worker_count()),
           exchange_buffers_(job.control.memory, 4 * ranks.chunk_words() * sizeof(word)) {}
 
-    [[nodiscard]] sweep_outcome<Cost> run() {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD sweep_outcome<Cost> run() {
         MEGAROUTE_DETAIL_ASSERT(net_.tasks() > 0 && (forward_ || job_.resources.allow_backward_sweep()));
         size_ = forward_ ? 0 : 1;
         layer current = seed();
@@ -89,7 +90,7 @@ private:
 
     /// Returns the first layer. Going forward, it holds the starts. Going backward, it holds each node that the rules
     /// let end a route, with the cost of the last step as its value.
-    layer seed() {
+    MEGAROUTE_DETAIL_COLD layer seed() {
         layer first(pool_, formats_.of(size_), 1, 0);
         std::vector<word> key(format_.key_words);
         std::vector<word> record(first.format().words);
@@ -254,7 +255,7 @@ private:
 
     /// Sets the lower bound of the outcome. Every route is either no better than the best one found, or was pruned as
     /// no better than `to_beat`, or was dropped by the beam. So the bound is the least of those three values.
-    void conclude() {
+    MEGAROUTE_DETAIL_COLD void conclude() {
         const error_model errors = job_.errors(ranks_);
         const auto less_error = [&](auto value) {
             return safe_bound<Cost>::below(value, errors.of_total(to_real(value), steps_.from_terms()));
@@ -290,7 +291,7 @@ private:
     }
 
     /// Finds the best final state and the value of each start over all workers and ranks, and traces the route.
-    void collect() {
+    MEGAROUTE_DETAIL_COLD void collect() {
         final_state best;
         std::vector<word> by_start(net_.starts(), to_ordered(infinite<Cost>));
         for (const auto& w : workers_) {
@@ -309,7 +310,7 @@ private:
     }
 
     /// Follows the links back through the layers. The key of each state tells which rank holds it.
-    void trace(const final_state& last) {
+    MEGAROUTE_DETAIL_COLD void trace(const final_state& last) {
         std::vector<word> key(format_.key_words);
         std::ranges::copy(task_set::all(net_.tasks()).view().words(), key.begin());
         if (format_.tagged) key.back() = last.start;

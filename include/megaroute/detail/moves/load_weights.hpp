@@ -26,7 +26,7 @@ struct load_weights {
 /// Works out the weights from the terms of a random sample of arcs of an additive model. Returns nothing if a sampled
 /// arc does not have that form, or if too few usable arcs were found.
 template <class Cost>
-[[nodiscard]] std::optional<load_weights> find_load_weights(const priced_job<Cost>& job) {
+[[nodiscard]] MEGAROUTE_DETAIL_COLD std::optional<load_weights> find_load_weights(const priced_job<Cost>& job) {
     constexpr std::size_t wanted = 40;
     constexpr double tolerance = 1e-5;
     const network& net = job.net;

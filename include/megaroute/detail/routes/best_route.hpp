@@ -95,7 +95,7 @@ public:
     evaluation<Cost> offer_in_full(const solution& candidate) { return offer(candidate, nullptr); }
 
     /// Leaves every rank with the best solution of any.
-    void share(team& ranks) {
+    MEGAROUTE_DETAIL_COLD void share(team& ranks) {
         if (ranks.size() == 1 || !ranks.any(exists())) return;
         const std::size_t holder = ranks.rank_of_least(std::array{to_ordered(value())});
         priced_solution<Cost> best = best_.value_or(priced_solution<Cost>{});

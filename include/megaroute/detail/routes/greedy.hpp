@@ -21,7 +21,7 @@ namespace megaroute::detail {
 template <class Cost>
 class greedy_walk {
 public:
-    greedy_walk(const priced_job<Cost>& job, node_id start)
+    MEGAROUTE_DETAIL_COLD greedy_walk(const priced_job<Cost>& job, node_id start)
         : job_(job),
           net_(job.net),
           start_(start),

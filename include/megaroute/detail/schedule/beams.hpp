@@ -73,8 +73,9 @@ public:
     }
 
     /// Runs one beam, and returns its outcome, or nothing if it ran out of memory.
-    [[nodiscard]] std::optional<sweep_outcome<Cost>> beam(const step_costs<Cost>& steps, std::size_t width,
-                                                          Cost to_beat, beam_aim aim = beam_aim::both) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::optional<sweep_outcome<Cost>> beam(const step_costs<Cost>& steps,
+                                                                                std::size_t width, Cost to_beat,
+                                                                                beam_aim aim = beam_aim::both) {
         job_.control.enter("beam");
         auto next_perimeter = has_bound() && job_.resources.allow_backward_sweep() && aim != beam_aim::route
                                   ? std::make_unique<perimeter>(job_.net.tasks())

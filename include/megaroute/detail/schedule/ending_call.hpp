@@ -26,7 +26,7 @@ public:
     /// With `priced`, the plain job is the caller's whole problem. Without it, skipping is free and there is no limit,
     /// so the job asks for the cheapest route. If tasks are optional, that search ends at the first route within the
     /// limit.
-    ending_call(const request<Cost>& call, bool priced)
+    MEGAROUTE_DETAIL_COLD ending_call(const request<Cost>& call, bool priced)
         : call_(call),
           net_(call.net.with_end_task(call.rules.skippable(call.order), call.rules.ends)),
           order_(order_of(call, net_)),
@@ -55,7 +55,8 @@ public:
     /// Solves `call` by means of `plain`. Without a limit, that is one priced solve. With a limit but no optional task,
     /// the cheapest route is the answer, if it is within the limit. With both, the priced solve begins from a route
     /// within the limit: the caller's, or one without tasks, or else one that an unpriced solve finds first.
-    [[nodiscard]] static result<Cost> solve(const request<Cost>& call, plain_call<result<Cost>> plain) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD static result<Cost> solve(const request<Cost>& call,
+                                                                  plain_call<result<Cost>> plain) {
         if (!call.rules.any()) return plain(call);
         std::optional<solution> first = call.opts.initial;
         if (first) require_feasible(call.costs.evaluate(*first, call.opts.objective, nullptr));
@@ -87,7 +88,7 @@ public:
 
 private:
     /// Returns the caller's precedence, with every task that cannot be skipped before the end task.
-    static precedence_graph order_of(const request<Cost>& call, const network& extended) {
+    MEGAROUTE_DETAIL_COLD static precedence_graph order_of(const request<Cost>& call, const network& extended) {
         std::vector<precedence_pair> pairs = direct_pairs(call.order);
         const auto is_needed = [&](task j) { return !extended.may_skip(j); };
         for (task j = 0; j < call.net.tasks(); ++j) {
@@ -116,7 +117,7 @@ private:
     }
 
     /// Returns the best feasible route that skips every task, if there is one.
-    [[nodiscard]] std::optional<solution> shortcut() const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::optional<solution> shortcut() const {
         std::optional<solution> best;
         Cost least = infinite<Cost>;
         for (std::size_t start = 0; start < net_.starts() && net_.skips().size() == call_.net.tasks(); ++start) {
@@ -130,7 +131,8 @@ private:
     }
 
     /// Solves the plain job from the warm start `first`, and returns the result in terms of the caller's problem.
-    [[nodiscard]] result<Cost> run(const std::optional<solution>& first, plain_call<result<Cost>> plain) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD result<Cost> run(const std::optional<solution>& first,
+                                                         plain_call<result<Cost>> plain) {
         if (first) opts_.initial = costs_.with_end_task(*first);
         result<Cost> found = plain(get());
         if (!found.has_solution()) return found;
@@ -142,7 +144,7 @@ private:
 
     /// Rewrites a result whose cheapest route is over the limit. It removes the route, explains why, and sets the
     /// status to infeasible if the bound is over the limit too, and otherwise to unknown.
-    void report_over_limit(result<Cost>& found) const {
+    MEGAROUTE_DETAIL_COLD void report_over_limit(result<Cost>& found) const {
         const auto text = [](auto number) {
             std::ostringstream digits;
             digits.imbue(std::locale::classic());

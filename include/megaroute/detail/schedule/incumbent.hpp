@@ -101,7 +101,7 @@ private:
     /// within the error model. Returns false if the model turns out to compute in less precision than it returns.
     /// Throws invalid_cost if the difference is too large for that, since the model has then broken a law and no proof
     /// would mean anything.
-    [[nodiscard]] bool agrees_with(const sweep_outcome<Cost>& found, team& ranks) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD bool agrees_with(const sweep_outcome<Cost>& found, team& ranks) {
         if (found.route.empty() || found.value >= this->value()) return true;
         const evaluation<Cost> priced = this->offer(realise(job_, found.route));
         const double difference = std::abs(static_cast<double>(priced.value - found.value));

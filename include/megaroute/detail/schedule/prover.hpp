@@ -64,7 +64,7 @@ public:
 
     /// Runs one beam. It is repeated on the model's own functions if it dropped nothing and still proved nothing, and
     /// with more leeway if it was too strict at the route's limit.
-    void run(std::size_t width, beam_aim aim = beam_aim::both) {
+    MEGAROUTE_DETAIL_COLD void run(std::size_t width, beam_aim aim = beam_aim::both) {
         for (bool again = true; again;) {
             const step_costs<Cost>& steps = precise(&tables_.steps());
             const auto found = beams_.beam(steps, width, best_.to_beat(), aim);
@@ -73,7 +73,7 @@ public:
     }
 
     /// Sweeps every state, without pruning.
-    void sweep_fully() {
+    MEGAROUTE_DETAIL_COLD void sweep_fully() {
         job_.control.enter("full");
         const sweep_plan<Cost> plan{
             .way = job_.resources.allow_backward_sweep() ? direction::backward : direction::forward, .starts = starts_};
@@ -101,7 +101,7 @@ private:
 
     /// Returns `fastest`, or the model's own functions if the terms of `fastest` are too inexact to prove the best
     /// route's value. It also drops the bound if the model has turned out less precise than the bound assumed.
-    [[nodiscard]] const step_costs<Cost>& precise(const step_costs<Cost>* fastest) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD const step_costs<Cost>& precise(const step_costs<Cost>* fastest) {
         if (!fastest->from_terms()) return *fastest;
         const error_model errors = job_.errors(ranks_);
         if (errors.epsilon > epsilon_) beams_.forget_bound();

@@ -47,7 +47,8 @@ inline void with_threads(std::size_t threads, function_ref<void()> body) {
 /// slow, and in a split_source if the model promises separable work without giving its parts.
 template <class Cost>
 struct run {
-    run(const request<Cost>& call, team& ranks, bool has_default_time_limit, std::size_t sharers = 1)
+    MEGAROUTE_DETAIL_COLD run(const request<Cost>& call, team& ranks, bool has_default_time_limit,
+                              std::size_t sharers = 1)
         : opts(call.opts),
           task_numbers(call.task_numbers),
           control(opts, time_limit_of(opts, has_default_time_limit), memory_limit_of(opts, sharers), call.began),
@@ -82,7 +83,7 @@ private:
 
     /// Times the model on one first step. Returns 1 unless it is slow, and otherwise how many times longer the step
     /// takes than assumed, rounded down to a power of two.
-    [[nodiscard]] double slowness_of(const request<Cost>& call) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD double slowness_of(const request<Cost>& call) {
         if (call.net.tasks() == 0) return 1;
         const job_outline usual{call.net, call.order, call.costs.offers, opts.objective, control};
         const task_set all = task_set::all(call.net.tasks());
@@ -120,7 +121,7 @@ void take_warm_start(const options& opts, best_route<Cost>& best) {
 }
 
 template <class Cost>
-[[nodiscard]] result<Cost> solve_in(run<Cost>& call, team& ranks) {
+[[nodiscard]] MEGAROUTE_DETAIL_COLD result<Cost> solve_in(run<Cost>& call, team& ranks) {
     result<Cost> found;
     with_threads(call.opts.threads, [&] {
         solver<Cost> method(call.job, call.opts, ranks);

@@ -37,7 +37,7 @@ template <class Cost>
 class solver {
 public:
     // These are defined below, since MEGAROUTE_EXTERN_ENGINE would not keep inline members from being compiled.
-    solver(const priced_job<Cost>& job, const options& opts, team& ranks);
+    MEGAROUTE_DETAIL_COLD solver(const priced_job<Cost>& job, const options& opts, team& ranks);
     ~solver();
 
     /// Improves `best` by the chosen method, and returns why it stopped.
@@ -47,7 +47,7 @@ public:
     stop_reason start_values(std::vector<Cost>& values);
     /// Adds the advice on the model, and says why a result is infeasible where that is quick to find. `numbers` has
     /// the caller's number of each task, or is empty if those are the job's own.
-    void explain(result<Cost>& found, std::span<const task> numbers);
+    MEGAROUTE_DETAIL_COLD void explain(result<Cost>& found, std::span<const task> numbers);
 
 private:
     /// The memory that a solve needs to hold and price a few routes.
@@ -82,7 +82,7 @@ private:
         return reason;
     }
 
-    void run_method(solve_state<Cost>& state) {
+    MEGAROUTE_DETAIL_COLD void run_method(solve_state<Cost>& state) {
         incumbent<Cost>& best = state.best;
         if (job_.net.tasks() == 0) {
             for (const node_id start : state.starts) best.offer(solution{start, {}});
@@ -145,7 +145,7 @@ private:
 
     /// Walks greedily from each start, and offers the routes, even if a limit stops some of the walks. With
     /// `warming_up`, the walks leave most of the time and the effort for what follows.
-    void walk_greedily(std::span<const node_id> starts, incumbent<Cost>& best, bool warming_up) {
+    MEGAROUTE_DETAIL_COLD void walk_greedily(std::span<const node_id> starts, incumbent<Cost>& best, bool warming_up) {
         run_control& control = job_.control;
         control.enter("greedy");
         std::vector<std::optional<solution>> plans(starts.size());
@@ -212,7 +212,7 @@ private:
     }
 
     /// Runs method::beam: greedy walks, up to two tunings of the bound, and one beam of the caller's width.
-    void run_beam(solve_state<Cost>& state) {
+    MEGAROUTE_DETAIL_COLD void run_beam(solve_state<Cost>& state) {
         const std::span<const node_id> starts = state.starts;
         incumbent<Cost>& best = state.best;
         if (job_.net.tasks() > many_tasks) state.find_first_route();
@@ -236,7 +236,7 @@ private:
         }
     }
 
-    void solve_fully(std::span<const node_id> starts, double sweep_bytes, incumbent<Cost>& best) {
+    MEGAROUTE_DETAIL_COLD void solve_fully(std::span<const node_id> starts, double sweep_bytes, incumbent<Cost>& best) {
         tables_.prepare(ranks_);
         tables_.leave_room(sweep_bytes, ranks_);
         prover<Cost>(job_, tables_, ranks_, starts, best).sweep_fully();

@@ -86,7 +86,7 @@ private:
     };
 
     /// Finds the least cost of every arc, and raises the bound by the tests of threshold_graph.
-    void ask_cheaply() {
+    MEGAROUTE_DETAIL_COLD void ask_cheaply() {
         const network& net = job_.net;
         const std::size_t tasks = net.tasks();
         job_.control.enter("bound");
@@ -127,7 +127,7 @@ private:
     }
 
     /// Runs one tuning or one beam on the question, and first renews the question if the best route has changed.
-    void ask() {
+    MEGAROUTE_DETAIL_COLD void ask() {
         // Every route of the question costs zero, so anything above that is the value to beat.
         constexpr Cost above_zero = std::integral<Cost> ? 1 : static_cast<Cost>(1e-6);
         if (!question_ || threshold() != asked_) {

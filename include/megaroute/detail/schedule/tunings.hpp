@@ -135,7 +135,7 @@ private:
 
     /// Returns the tuner for the next tuning. It completes the table and builds the tuner if there is none, and changes
     /// to a staged tuner when that is planned.
-    [[nodiscard]] tuner& next_tuner(double cutoff) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD tuner& next_tuner(double cutoff) {
         if (!tuner_) {
             job_.control.enter("tables");
             table_->complete(ranks_);

@@ -45,7 +45,7 @@ public:
 
     /// Offers a first route. For a sum under the flat pricing, it also offers that route after a descent. `allowance`
     /// is the effort that may go into a finer search setup.
-    void begin(double allowance) {
+    MEGAROUTE_DETAIL_COLD void begin(double allowance) {
         control_.enter("first route");
         refine(allowance);
         node_route route = nearest_first(lengths()).run(control_);
@@ -68,7 +68,7 @@ public:
 
     /// Runs one turn of about `effort`, or less when time is short. If there is no feasible route yet, it tries to
     /// repair an infeasible one.
-    void run(double effort) {
+    MEGAROUTE_DETAIL_COLD void run(double effort) {
         control_.enter("search");
         effort = std::min(effort, control_.effort_left());
         refine(std::min(effort, affordable(0)) / setup_divisor);
@@ -246,7 +246,8 @@ private:
 
     /// Returns the runs for a route of `size` nodes: one if it has at most `longest` tasks, and otherwise an even
     /// number on subroutes of about equal length. The cuts are shifted at random.
-    [[nodiscard]] std::vector<annealing_run> cut(std::size_t size, std::size_t longest, thermostat heat = {}) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::vector<annealing_run> cut(std::size_t size, std::size_t longest,
+                                                                       thermostat heat = {}) {
         const std::size_t count = size - 2 <= longest ? 1 : round_up((size + longest - 1) / longest, 2);
         const double shift = (random_.unit() - 0.5) * 0.9;
         std::vector<annealing_run> runs(count, {.last = size - 1, .heat = heat});
@@ -259,7 +260,7 @@ private:
 
     /// Advances all runs by one epoch. If they search subroutes, `shared` is the route, and their results are written
     /// back to it. It is null if each run has a whole route of its own.
-    void run_epoch(std::vector<annealing_run>& runs, node_route* shared, annealing_plan plan) {
+    MEGAROUTE_DETAIL_COLD void run_epoch(std::vector<annealing_run>& runs, node_route* shared, annealing_plan plan) {
         const word seed = random_.next();
         const auto sharers = static_cast<double>(shared != nullptr ? runs.size() : main_runs);
         std::vector<annealing_result> found(runs.size());
@@ -340,7 +341,7 @@ private:
     }
 
     /// Keeps the best solution of the other runs as the spare, if it beats those of the main runs.
-    void keep_spares(const std::vector<annealing_run>& runs, bool whole) {
+    MEGAROUTE_DETAIL_COLD void keep_spares(const std::vector<annealing_run>& runs, bool whole) {
         for (std::size_t c = main_runs; c < runs.size() && whole; ++c) {
             if (!runs[c].unreported || merit(runs[c]) >= std::min(merit(runs[0]), merit(runs[1]))) continue;
             const auto priced = job_.costs.evaluate(realised(runs[c].best, true), job_.goal, &job_.control);

@@ -53,8 +53,8 @@ private:
 /// Offers a route that is short in the plane. It does nothing if the model has no coordinates, or if the job has skip
 /// costs or a route limit, since distances cannot be weighed against those.
 template <class Cost>
-void offer_plane_route(const priced_job<Cost>& job, team& ranks, std::span<const node_id> starts, word seed,
-                       best_route<Cost>& best) {
+MEGAROUTE_DETAIL_COLD void offer_plane_route(const priced_job<Cost>& job, team& ranks, std::span<const node_id> starts,
+                                             word seed, best_route<Cost>& best) {
     if (!job.costs.coordinates(0) || !job.net.skips().empty() || job.resources.has_route_limit()) return;
     const distance_source<Cost> distances(job.costs, job.net);
     const priced_job<Cost> plane{{job.net, job.order, distances.offers, objective::sum, job.control}, distances};

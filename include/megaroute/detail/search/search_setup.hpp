@@ -31,7 +31,8 @@ enum class pricing_kind {
 template <class Cost>
 class search_setup {
 public:
-    search_setup(const priced_job<Cost>& job, step_tables<Cost>& tables, std::span<const node_id> starts)
+    MEGAROUTE_DETAIL_COLD search_setup(const priced_job<Cost>& job, step_tables<Cost>& tables,
+                                       std::span<const node_id> starts)
         : job_(job), net_(job.net), starts_(starts), node_costs_(job.net.nodes()), least_costs_(job.net.tasks() + 1) {
         const capabilities& has = job.offers;
         const bool sum = job.goal == objective::sum;
@@ -55,14 +56,14 @@ public:
     [[nodiscard]] bool needs_closure() const noexcept { return kind != pricing_kind::flat; }
 
     /// Estimates the effort of building the coarsest neighbour graph.
-    [[nodiscard]] double least_effort() const noexcept {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD double least_effort() const noexcept {
         return near_tasks::calls(anchor_count()) * apart_effort() +
                16 * static_cast<double>(net_.tasks()) * measure_effort();
     }
 
     /// Builds the neighbour graph if there is none, if `allowance` pays for a table or for all sparse terms, or if its
     /// lengths were made for another energy than `wanted`. Returns whether it built one.
-    bool refine(double allowance, const step_energy& wanted, team& ranks) {
+    MEGAROUTE_DETAIL_COLD bool refine(double allowance, const step_energy& wanted, team& ranks) {
         const bool same = graph && (kind != pricing_kind::flat || wanted.mark == energy.mark);
         energy = wanted;
         const auto nodes = static_cast<double>(net_.nodes() + net_.starts());
@@ -212,7 +213,7 @@ private:
     }
 
     /// Sets `at.measure` and `at.symmetric` from a sample of arcs. The lengths are scaled to suit single precision.
-    void set_measure(neighbour_graph& at) {
+    MEGAROUTE_DETAIL_COLD void set_measure(neighbour_graph& at) {
         constexpr std::size_t wanted = 64;
         random_source random(0);
         std::vector<word> lengths;  // as to_ordered() maps them
@@ -257,7 +258,7 @@ private:
     }
 
     /// Fills `near_`, by the model's coordinates if every anchor has them, and otherwise by travel costs.
-    void find_near(const neighbour_graph& at) {
+    MEGAROUTE_DETAIL_COLD void find_near(const neighbour_graph& at) {
         std::vector<std::uint32_t> owners;
         std::vector<point_id> points;
         std::vector<point2d> locations;

@@ -24,8 +24,9 @@ class ending_source final : public cost_source<Cost> {
 public:
     /// `extended` is base_net.with_end_task(). Without `priced`, skipping is free and the route has no limit. If `base`
     /// is a relaxation, `truth` is the model that it relaxes.
-    ending_source(const cost_source<Cost>& base, const network& base_net, const network& extended,
-                  const end_rules& rules, objective goal, bool priced, const cost_source<Cost>* truth = nullptr)
+    MEGAROUTE_DETAIL_COLD ending_source(const cost_source<Cost>& base, const network& base_net, const network& extended,
+                                        const end_rules& rules, objective goal, bool priced,
+                                        const cost_source<Cost>* truth = nullptr)
         : base_(base),
           truth_(truth != nullptr ? *truth : base),
           base_net_(base_net),

@@ -17,7 +17,7 @@ class model_source final : public cost_source<typename Costs::cost_type> {
     using traits = typename Costs::traits;
 
 public:
-    model_source(const problem<Point>& job, const Costs& costs)
+    MEGAROUTE_DETAIL_COLD model_source(const problem<Point>& job, const Costs& costs)
         : job_(job),
           costs_(costs),
           notes_(std::integral<cost> && !traits::floating ? 0

@@ -35,7 +35,7 @@ public:
     }
 
     /// Tests the laws on one random step. Requires that the job has a task.
-    void sample() {
+    MEGAROUTE_DETAIL_COLD void sample() {
         MEGAROUTE_DETAIL_ASSERT(net_.tasks() > 0);
         const task j = random_.below(net_.tasks());
         const task i = random_.below(net_.tasks());
@@ -144,7 +144,7 @@ struct advised_lines {
     std::string submodular;
     std::string separable;
 
-    advised_lines(const capabilities& offers, bool has_relaxation, apparent_laws laws) {
+    MEGAROUTE_DETAIL_COLD advised_lines(const capabilities& offers, bool has_relaxation, apparent_laws laws) {
         const auto line = [](const std::string& subject, const std::string& name, const std::string& gain) {
             return subject + " " + name + " in every sample. If that always holds, add `static constexpr bool " + name +
                    " = true;` to the model, or pass megaroute::as_" + name + "(model), for " + gain;
@@ -157,7 +157,7 @@ struct advised_lines {
         if (!offers.promised_separable && laws.separable) separable = line("the work was", "separable", "fewer states");
     }
 
-    [[nodiscard]] std::vector<std::string> all() const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::vector<std::string> all() const {
         std::vector<std::string> lines{additive, submodular, separable};
         std::erase(lines, "");
         return lines;

@@ -75,7 +75,8 @@ public:
     }
 
     /// The terms are fitted along `route`, unless the model is additive or seems so.
-    fitted_model(const priced_job<Cost>& truth, apparent_laws laws, const std::vector<task>& route)
+    MEGAROUTE_DETAIL_COLD fitted_model(const priced_job<Cost>& truth, apparent_laws laws,
+                                       const std::vector<task>& route)
         : net_(merges(truth, laws) ? truth.net.with_merged_tasks() : truth.net),
           split_(merges(truth, laws) ? std::make_unique<split_source<Cost>>(truth.costs, net_, truth.order) : nullptr),
           fit_(truth.offers.additive

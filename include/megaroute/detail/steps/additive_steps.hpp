@@ -150,7 +150,7 @@ private:
 
     /// Packs a few arcs, the same ones on every run, to foresee the size of the whole table. Arcs differ widely in
     /// size, so it packs many more where the estimate is too near the capacity to tell whether the table fits.
-    void sample() {
+    MEGAROUTE_DETAIL_COLD void sample() {
         constexpr double few_arcs = 12;
         constexpr double many_arcs = 500;
         constexpr double tries_per_arc = 167;  // under much precedence, few pairs of nodes are arcs

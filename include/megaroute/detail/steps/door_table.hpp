@@ -14,7 +14,7 @@ namespace megaroute::detail {
 template <class Cost>
 class door_table {
 public:
-    explicit door_table(const priced_job<Cost>& job)
+    MEGAROUTE_DETAIL_COLD explicit door_table(const priced_job<Cost>& job)
         : job_(job), width_(term_width(job.net)), first_(job.net.nodes() + 1) {
         const network& net = job.net;
         for (node_id x = 0; x < net.nodes(); ++x)

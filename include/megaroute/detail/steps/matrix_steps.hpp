@@ -24,7 +24,7 @@ public:
         return 2.0 * sizeof(Cost) * static_cast<double>(net.nodes()) * static_cast<double>(row_length(net));
     }
 
-    explicit matrix_steps(const priced_job<Cost>& job) : step_table<Cost>(job) {
+    MEGAROUTE_DETAIL_COLD explicit matrix_steps(const priced_job<Cost>& job) : step_table<Cost>(job) {
         if (!job.offers.is_static()) fill_terms();
         const direct_steps<Cost> direct(job);
         std::vector<std::optional<expansion<Cost>>> expansions(worker_count());
@@ -36,7 +36,8 @@ public:
     }
 
     /// Fills the matrix from `step_of`, which must return infinity where y cannot follow x.
-    matrix_steps(const priced_job<Cost>& job, function_ref<Cost(node_id, node_id)> step_of) : step_table<Cost>(job) {
+    MEGAROUTE_DETAIL_COLD matrix_steps(const priced_job<Cost>& job, function_ref<Cost(node_id, node_id)> step_of)
+        : step_table<Cost>(job) {
         for (node_id x = 0; x < job.net.nodes(); ++x) {
             for (node_id y = 0; y < job.net.nodes(); ++y) rows_[x][y] = step_of(x, y);
         }

@@ -67,7 +67,7 @@ private:
 /// ready tasks. The output is the best value at each node of those tasks. Each worker has its own.
 template <class Cost>
 struct expansion {
-    expansion(const network& net, direction way)
+    MEGAROUTE_DETAIL_COLD expansion(const network& net, direction way)
         : forward(way == direction::forward),
           pending(net),
           nodes(net.nodes()),

@@ -100,7 +100,7 @@ private:
         return table != nullptr && is_finite(table->effort_to_complete()) ? table : nullptr;
     }
 
-    void build() {
+    MEGAROUTE_DETAIL_COLD void build() {
         if (matrix_steps<Cost>::serves(job_) && matrix_steps<Cost>::bytes_needed(job_.net) < room_) {
             if (!job_.control.affords(effort_to_prepare())) return;
             matrix_ = std::make_unique<matrix_steps<Cost>>(job_);

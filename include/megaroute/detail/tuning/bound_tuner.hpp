@@ -69,7 +69,7 @@ private:
     static constexpr double far_gaps = 3;
     static constexpr std::size_t full_pricing_every = 4;
 
-    [[nodiscard]] cooling begin(std::size_t steps) override {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD cooling begin(std::size_t steps) override {
         if (offsets_.empty()) set_scale();
         if (!is_finite(best_bound_)) return {};
         if (!is_finite(target_)) target_ = best_bound_ + scale_ * static_cast<double>(job_.net.tasks());
@@ -91,7 +91,7 @@ private:
 
     /// Builds the bound from the first rank's best multipliers, so that all ranks agree even if their processors round
     /// differently.
-    [[nodiscard]] std::unique_ptr<lagrangian_bound> finish() override {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::unique_ptr<lagrangian_bound> finish() override {
         for (const auto* values : {&best_.mu.cells(), &best_.sigma.cells(), &std::as_const(best_.pi)})
             ranks_.broadcast(std::span(values->data(), values->size()), 0);
         potentials at(job_, best_);

@@ -39,7 +39,7 @@ struct core_cost {
 /// Nothing here needs to be accurate: the bound is priced afresh from the multipliers.
 class dual_ascent {
 public:
-    dual_ascent(const job_outline& job, std::size_t columns)
+    MEGAROUTE_DETAIL_COLD dual_ascent(const job_outline& job, std::size_t columns)
         : linear_costs(job.net.tasks()),
           closing(job.net.nodes()),
           job_(job),

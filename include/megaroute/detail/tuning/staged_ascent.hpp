@@ -26,7 +26,7 @@ public:
     /// The memory that a band takes besides core_band::rows, counted in such rows.
     static constexpr std::size_t rows_of_its_own = 8;
 
-    staged_ascent(const job_outline& job, team& ranks)
+    MEGAROUTE_DETAIL_COLD staged_ascent(const job_outline& job, team& ranks)
         : closing(job.net.nodes()),
           job_(job),
           net_(job.net),

@@ -40,7 +40,8 @@ struct core_band {
 /// these bands get their best linear costs too, where that needs no further copy of the band.
 class core_renewal {
 public:
-    core_renewal(const job_outline& job, const staged_arcs& priced, const arc_shapes& shapes, std::size_t few)
+    MEGAROUTE_DETAIL_COLD core_renewal(const job_outline& job, const staged_arcs& priced, const arc_shapes& shapes,
+                                       std::size_t few)
         : priced_(priced), shapes_(shapes), wanted_(priced.bands.size()) {
         for (std::size_t stage = 1; stage <= job.net.tasks(); ++stage) {
             job.control.check();

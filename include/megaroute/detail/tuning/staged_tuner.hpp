@@ -50,8 +50,8 @@ template <class Cost>
 class staged_tuner final : public tuner {
 public:
     /// Requires that `first` has finished, with mu, and that `bound` is unstaged and has a finite root.
-    staged_tuner(const priced_job<Cost>& job, const step_table<Cost>& table, team& ranks,
-                 const bound_tuner<Cost>& first, const lagrangian_bound& bound, double cutoff)
+    MEGAROUTE_DETAIL_COLD staged_tuner(const priced_job<Cost>& job, const step_table<Cost>& table, team& ranks,
+                                       const bound_tuner<Cost>& first, const lagrangian_bound& bound, double cutoff)
         : tuner(job, ranks),
           priced_job_(job),
           net_(job.net),

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/problem/detail/exact_set_counter.hpp>
 #include <megaroute/problem/detail/layer_sampler.hpp>
 #include <megaroute/problem/detail/set_count.hpp>
@@ -19,8 +20,9 @@ inline double total(const std::vector<double>& counts) noexcept {
 }
 
 /// Estimates the size of each layer by sampling. The counts are exact if no set had to be left out.
-inline feasible_set_count sample_feasible_sets(const precedence_graph& order, std::span<const double> weights,
-                                               std::size_t budget) {
+MEGAROUTE_DETAIL_COLD inline feasible_set_count sample_feasible_sets(const precedence_graph& order,
+                                                                     std::span<const double> weights,
+                                                                     std::size_t budget) {
     const std::size_t n = order.task_count();
     feasible_set_count count{0, true, std::vector<double>(n + 1, 1.0), std::vector<double>(n + 1, 0.0)};
     layer_sampler sampler(order, weights, budget);
@@ -38,7 +40,7 @@ inline feasible_set_count sample_feasible_sets(const precedence_graph& order, st
 
 /// Counts exactly if that fits a budget of operations, and otherwise estimates by sampling.
 template <class>
-feasible_set_count count_sets(const precedence_graph& order, std::span<const double> weights) {
+MEGAROUTE_DETAIL_COLD feasible_set_count count_sets(const precedence_graph& order, std::span<const double> weights) {
     const std::size_t n = order.task_count();
     const std::vector<double> ones(n, 1.0);
     if (weights.empty()) weights = ones;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/problem/cost_arithmetic.hpp>
 #include <megaroute/problem/precedence.hpp>
 #include <optional>
@@ -38,7 +39,7 @@ struct end_rules {
 
     /// Returns the tasks that may really be skipped, in topological order. An optional task may not if a needed task
     /// must come after it or shares a group with it.
-    [[nodiscard]] std::vector<task> skippable(const precedence_graph& order) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::vector<task> skippable(const precedence_graph& order) const {
         const group_tree& groups = order.group_tree();
         std::vector<bool> needed(order.task_count());
         std::vector<bool> needed_groups(groups.size());

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/problem/errors.hpp>
 #include <megaroute/problem/task_set.hpp>
 #include <string>
@@ -20,7 +21,8 @@ public:
     group_tree() = default;
 
     /// Leaves out repeated groups, and those of one task. Throws invalid_problem.
-    group_tree(std::size_t task_count, std::vector<std::vector<task>> groups) : innermost_(task_count, root) {
+    MEGAROUTE_DETAIL_COLD group_tree(std::size_t task_count, std::vector<std::vector<task>> groups)
+        : innermost_(task_count, root) {
         for (auto& members : groups) {
             std::sort(members.begin(), members.end());
             members.erase(std::unique(members.begin(), members.end()), members.end());
@@ -70,7 +72,7 @@ public:
     }
 
     /// Returns the route with the tasks of each group pulled together at the first of them.
-    [[nodiscard]] std::vector<task> gathered(const std::vector<task>& route) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::vector<task> gathered(const std::vector<task>& route) const {
         // By group: what it directly holds, in order. An item is a task, or the number of tasks plus an inner group.
         std::vector<std::vector<std::size_t>> items(size());
         for (const task j : route) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <megaroute/detail/platform.hpp>
 #include <megaroute/problem/precedence.hpp>
 #include <span>
 #include <vector>
@@ -20,7 +21,7 @@ namespace detail {
 
 /// Defined in count_sets.hpp.
 template <class = void>
-feasible_set_count count_sets(const precedence_graph& order, std::span<const double> weights);
+MEGAROUTE_DETAIL_COLD feasible_set_count count_sets(const precedence_graph& order, std::span<const double> weights);
 MEGAROUTE_DETAIL_COMPILED_ONCE(feasible_set_count count_sets<>(const precedence_graph&, std::span<const double>));
 
 }  // namespace detail

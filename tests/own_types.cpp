@@ -151,7 +151,7 @@ TEST_CASE("durations are solved as counts of the finest unit") {
 TEST_CASE("a promise or a hint of the wrong form is named in the advice and by check_laws") {
     const problem<int> job({0}, own::bins);
     const auto advice = solve(job, own::near_misses{}).advice;
-    const auto broken = check_laws(job, own::near_misses{});
+    const auto broken = check_laws(job, own::near_misses{}, {.advise = true});
     for (const std::string name : {"`additive` is ignored", "`coordinates` is ignored"}) {
         CAPTURE(name);
         const auto names_it = [&](const std::string& line) { return line.find(name) != std::string::npos; };

@@ -53,6 +53,7 @@ public:
     void tune(Cost to_beat, double target) {
         const bool had_bound = has_bound();
         const double before = had_bound ? bound()->root() : 0;
+        tunings_.expect_proof_after(effort_to_prove(to_beat));
         if (!tunings_.tune(to_beat, target)) return;
         perimeter_.reset();
         if (!had_bound || bound()->root() - before < narrowing_gain * (target - before)) return;

@@ -66,6 +66,13 @@ public:
         return std::max(0.0, (value - bound_->root()) / (to_real(to_beat) - bound_->root()));
     }
 
+    /// Takes the effort that beams are foreseen to need for a proof without stages. The less that is, the less a staged
+    /// bound has to close, and the shorter its first tuning is made.
+    void expect_proof_after(double effort) noexcept {
+        while (begins_stages() && steps_ > fewest_useful_steps && next_effort() >= staging_share_of_proof * effort)
+            steps_ = std::max(steps_ * 3 / 4, fewest_useful_steps);
+    }
+
     /// Runs the next tuning, and returns whether bound() has changed. `target` is the value that the bound aims for,
     /// which sets the scale and the temperature. `to_beat` must never rise from one call to the next.
     MEGAROUTE_DETAIL_COLD bool tune(Cost to_beat, double target) {
@@ -100,6 +107,7 @@ private:
     /// Where arcs have many pairs of doors, steps without stages are dear, and gain little after this many.
     static constexpr std::size_t steps_before_stages = 300;
     static constexpr std::size_t first_staged_steps = 300;
+    static constexpr double staging_share_of_proof = 0.05;
     /// The share of the time left that one staged tuning may take.
     static constexpr double staged_time_share = 0.6;
     /// A job does without stages if nodes * tasks * tasks reaches this number.

@@ -65,6 +65,10 @@ inline void check_file_size(std::uintmax_t bytes, const std::string& name) {
     return read_bytes(input, name);
 }
 
+namespace detail::io {
+using megaroute::read_bytes;  // Copies of the command line of release 0.1 call it by this name.
+}  // namespace detail::io
+
 /// Reads a binary stream to its end. Throws parse_error when it fails, is not text or holds more than 1 GiB.
 [[nodiscard]] inline text_file read_text(std::istream& input, std::string name) {
     std::string bytes = read_bytes(input, name);

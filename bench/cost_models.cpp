@@ -125,7 +125,7 @@ void add_awkward_models(std::uint64_t seed) {
         return pending.size() == 1 && length({0, 0}, entry) > 40 ? forbidden<double> : 0;
     };
     add_model("rare_rule", large, make_costs(length, ends_nearby));
-    add_model("slow", scattered_job(30, 4, seed), [](point2d a, point2d b) {
+    add_model("slow", scattered_job(20, 3, seed), [](point2d a, point2d b) {
         const auto until = std::chrono::steady_clock::now() + std::chrono::microseconds(200);
         while (std::chrono::steady_clock::now() < until) {
         }

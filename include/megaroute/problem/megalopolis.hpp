@@ -43,7 +43,7 @@ concept other_point_range = point_range<Range, Point> && !std::convertible_to<Ra
 template <class Point, class Range>
 [[nodiscard]] std::vector<Point> to_points(Range&& range) {
     std::vector<Point> points;
-    for (auto&& point : range) points.push_back(std::forward<decltype(point)>(point));
+    for (auto&& point : range) points.push_back(std::forward<decltype(point)>(point));  // NOLINT(*-vector-operation)
     return points;
 }
 

@@ -135,7 +135,8 @@ TEST_CASE("a huge job keeps its limits, or is refused at once") {
     const auto apart = [](int a, int b) { return std::abs(a - b); };
     const std::size_t limit = 200U << 20;
     for (const method which : {method::automatic, method::beam}) {
-        const auto found = solve(huge, apart, {.method = which, .time_limit = seconds(0.5), .memory_limit = limit});
+        // Under a time limit, a slow machine could rightly end without a route. A work limit always allows the first.
+        const auto found = solve(huge, apart, {.method = which, .memory_limit = limit, .work_limit = 100});
         CHECK(found.status == status::feasible);
         CHECK(found.statistics.peak_memory <= limit);
         CHECK(evaluate(huge, apart, found.solution()).value == found.value);

@@ -32,9 +32,8 @@ public:
           time_limit_(time_limit.count()),
           effort_limit_(opts.work_limit ? effort::millisecond * static_cast<double>(*opts.work_limit)
                                         : infinite<double>),
-          expired_(time_limit_ <= 0) {
-        if (is_finite(time_limit_) || opts.on_progress) watchdog_ = std::thread([this] { watch(); });
-    }
+          expired_(time_limit_ <= 0),
+          unwatched_(is_finite(time_limit_) || opts.on_progress) {}
     run_control(const run_control&) = delete;
     run_control& operator=(const run_control&) = delete;
     MEGAROUTE_DETAIL_COLD ~run_control() {
@@ -49,6 +48,7 @@ public:
 
     /// Whether the time is up or the caller has asked to stop. Costs a few loads, and any thread may call it.
     [[nodiscard]] bool stopping() {
+        if (unwatched_.load(std::memory_order_relaxed)) read_clock();
         if (report_due_.load(std::memory_order_relaxed)) report_if_owner();
         return must_stop();
     }
@@ -114,11 +114,21 @@ public:
     megaroute::statistics counts;  ///< likewise
 
 private:
+    /// A solve reads the clock at every check for this many seconds, and only then starts the watchdog thread. Starting
+    /// a thread takes longer than the whole solve of a small job.
+    static constexpr double unwatched_seconds = 2e-3;
+
     [[nodiscard]] bool must_stop() const noexcept {
         return expired_.load(std::memory_order_relaxed) || opts_.stop.stop_requested();
     }
     [[nodiscard]] bool needs_attention() const noexcept {
-        return report_due_.load(std::memory_order_relaxed) || must_stop();
+        return unwatched_.load(std::memory_order_relaxed) || report_due_.load(std::memory_order_relaxed) || must_stop();
+    }
+
+    MEGAROUTE_DETAIL_COLD void read_clock() {
+        const double now = elapsed();
+        if (now >= time_limit_) expired_ = true;
+        if (now > unwatched_seconds && unwatched_.exchange(false)) watchdog_ = std::thread([this] { watch(); });
     }
 
     MEGAROUTE_DETAIL_COLD void report_if_owner() {
@@ -156,6 +166,7 @@ private:
     double spent_ = 0;
     bool wants_solutions_ = static_cast<bool>(opts_.on_solution);
     std::atomic<bool> expired_;
+    std::atomic<bool> unwatched_;  ///< whether the solve needs the watchdog and has not started it yet
     std::atomic<bool> report_due_{false};
     std::atomic<double> stopped_at_{infinite<double>};
     std::mutex mutex_;

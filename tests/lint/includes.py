@@ -35,6 +35,7 @@ SOLVER = [
     "detail/bounds",
     "detail/tuning",
     "detail/layers",
+    "detail/direct",
     "detail/engine.hpp",
     "detail/schedule",
     "detail/mpi",

@@ -61,9 +61,9 @@ public:
     /// Records the terms values[u] of the listed tasks u.
     template <class Cost>
     void terms(task_list tasks, const Cost* values) noexcept {
-        double depth = 0;
-        for (const auto u : tasks) depth -= static_cast<double>(std::min(values[u], Cost{0}));
-        cancelled_terms(depth);
+        Cost depth = 0;
+        for (const auto u : tasks) depth -= std::min(values[u], Cost{0});
+        cancelled_terms(static_cast<double>(depth));
     }
     /// Records that terms of total magnitude `depth` were added and taken off again.
     void cancelled_terms(double depth) noexcept { deepen(deepest_terms_, depth); }

@@ -23,12 +23,26 @@ namespace megaroute::detail {
     return plan;
 }
 
+/// Estimates the effort of realise() without `quickly`.
+[[nodiscard]] inline double realise_effort(const job_outline& job) noexcept {
+    double pairs = 0;
+    for (task j = 0; j < job.net.tasks(); ++j) {
+        const node_id y = job.net.first_node(j);
+        pairs += static_cast<double>(job.net.exits(y).size() * job.net.entries(y).size());
+    }
+    return pairs * job.call_effort();
+}
+
+/// Whether a loop of this much effort is to be shared among threads.
+[[nodiscard]] constexpr bool is_worth_threads(double effort) noexcept { return effort > effort::millisecond / 10; }
+
 /// Turns a route of nodes into a solution, by choosing the entries and exits that the nodes leave open. It chooses the
 /// best ones, or with `quickly` just good ones.
 template <class Cost>
 [[nodiscard]] solution realise(const priced_job<Cost>& job, const node_route& route, bool quickly = false) {
-    constexpr std::size_t batch = 16;  // The steps of a batch share one pending set, which is slow to build.
     const network& net = job.net;
+    // The steps of a batch share one pending set, which is slow to build.
+    const std::size_t batch = is_worth_threads(realise_effort(job)) ? 16 + net.tasks() / 64 : net.tasks() + 1;
     solution plan{route.front(), std::vector<visit>(net.tasks())};
     const auto set_exit = [&](std::size_t k, point_id exit) {
         if (k > 0) plan.visits[k - 1].exit = exit - net.first_point(net.task_of(route[k]));
@@ -53,16 +67,6 @@ template <class Cost>
     });
     set_exit(net.tasks(), job.best_closing(route.back(), route.front()).exit);
     return plan;
-}
-
-/// Estimates the effort of realise() without `quickly`.
-[[nodiscard]] inline double realise_effort(const job_outline& job) noexcept {
-    double pairs = 0;
-    for (task j = 0; j < job.net.tasks(); ++j) {
-        const node_id y = job.net.first_node(j);
-        pairs += static_cast<double>(job.net.exits(y).size() * job.net.entries(y).size());
-    }
-    return pairs * job.call_effort();
 }
 
 /// The best solution so far. Every solution is checked and priced by the caller's own functions on its way in, so no

@@ -22,8 +22,10 @@ public:
     /// `ready` comes in as all tasks outside the set, and keeps those that may join it next.
     void keep_ready(const growing_set& set, word* ready) const noexcept {
         precedence.keep_ready(set, ready);
-        (Rules::keep_ready(set, ready), ...);
+        keep_allowed(set, ready);
     }
+    /// The same, for a `ready` that comes in as the tasks that precedence allows.
+    void keep_allowed(const growing_set& set, word* ready) const noexcept { (Rules::keep_ready(set, ready), ...); }
 
     /// Prepares for the five members that follow, which build a route from its start.
     void begin_route() { precedence.begin_route(); }

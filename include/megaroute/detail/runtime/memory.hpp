@@ -30,15 +30,28 @@ struct interrupted {
     return count * each;
 }
 
+/// A number of bytes, or a function that finds it. Reading the free memory takes longer than the whole solve of a small
+/// job, so the function is called only once the answer matters.
+struct memory_allowance {
+    /// The bytes that any process is taken to have free.
+    static constexpr std::size_t assumed = std::size_t{4} << 20;
+
+    memory_allowance(std::size_t limit) noexcept : bytes(limit) {}
+    explicit memory_allowance(std::size_t (*finder)()) noexcept : find(finder) {}
+
+    std::size_t bytes = assumed;
+    std::size_t (*find)() = nullptr;
+};
+
 /// Counts the large allocations of one solve against its limit.
 class memory_budget {
 public:
-    explicit memory_budget(std::size_t limit) noexcept : limit_(limit) {}
+    explicit memory_budget(memory_allowance limit) noexcept : limit_(limit.bytes), find_limit_(limit.find) {}
 
     MEGAROUTE_DETAIL_NOINLINE void take(std::size_t bytes) {
-        if (bytes > limit_) refuse();
+        if (!has_left(bytes)) refuse();
         const std::size_t now = used_ += bytes;
-        if (now > limit_ || now < bytes) {
+        if (now < bytes || (now > limit_ && now > limit())) {
             used_ -= bytes;
             refuse();
         }
@@ -54,12 +67,26 @@ public:
         throw interrupted{stop_reason::memory_limit};
     }
 
-    [[nodiscard]] std::size_t limit() const noexcept { return limit_; }
-    [[nodiscard]] std::size_t left() const noexcept { return limit_ - std::min<std::size_t>(limit_, used_); }
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE std::size_t limit() const {
+        // Two threads may both get here first. Either of their answers is right.
+        if (const auto find = find_limit_.load()) {
+            limit_ = find();
+            find_limit_ = nullptr;
+        }
+        return limit_;
+    }
+    [[nodiscard]] std::size_t left() const { return left_of(limit()); }
+    /// Whether left() is at least `bytes`. It finds the limit only if the assumed one does not settle that.
+    [[nodiscard]] bool has_left(std::size_t bytes) const { return bytes <= left_of(limit_) || bytes <= left(); }
     [[nodiscard]] std::size_t peak() const noexcept { return peak_; }
 
 private:
-    std::size_t limit_;
+    [[nodiscard]] std::size_t left_of(std::size_t whole) const noexcept {
+        return whole - std::min<std::size_t>(whole, used_);
+    }
+
+    mutable std::atomic<std::size_t> limit_;
+    mutable std::atomic<std::size_t (*)()> find_limit_;  ///< null once `limit_` is the true one
     std::atomic<std::size_t> used_{0};
     std::atomic<std::size_t> peak_{0};
     std::atomic<bool> was_short_{false};
@@ -73,7 +100,8 @@ public:
     /// Reserves `bytes`, but at most half of what is left. It is for memory that the solve uses even if the limit is
     /// too low for it.
     [[nodiscard]] static reservation as_far_as_fits(memory_budget& budget, double bytes) {
-        return {budget, std::min(static_cast<std::size_t>(bytes), budget.left() / 2)};
+        const auto wanted = static_cast<std::size_t>(bytes);
+        return {budget, budget.has_left(2 * wanted) ? wanted : std::min(wanted, budget.left() / 2)};
     }
     reservation(reservation&& other) noexcept : budget_(std::exchange(other.budget_, nullptr)), bytes_(other.bytes_) {}
     reservation& operator=(reservation&& other) noexcept {
@@ -95,19 +123,23 @@ class charged_block {
 public:
     charged_block() = default;
     MEGAROUTE_DETAIL_NOINLINE charged_block(memory_budget& budget, std::size_t count, std::size_t each)
-        : charge_(budget, checked_size(count, each)), bytes_(count * each), data_(allocate(bytes_)) {
+        : charge_(budget, checked_size(count, each)),
+          bytes_(count * each),
+          mapped_(bytes_ >= mapping_threshold && budget.peak() > memory_allowance::assumed),
+          data_(allocate()) {
         if (data_ == nullptr) throw interrupted{stop_reason::memory_limit};
     }
     charged_block(charged_block&& other) noexcept { *this = std::move(other); }
     MEGAROUTE_DETAIL_NOINLINE charged_block& operator=(charged_block&& other) noexcept {
         charge_ = std::move(other.charge_);
         std::swap(bytes_, other.bytes_);
+        std::swap(mapped_, other.mapped_);
         std::swap(data_, other.data_);
         return *this;
     }
     MEGAROUTE_DETAIL_NOINLINE ~charged_block() {
 #ifdef MAP_ANONYMOUS
-        if (bytes_ >= mapping_threshold) {
+        if (mapped_) {
             munmap(data_, bytes_);
             return;
         }
@@ -120,12 +152,14 @@ public:
 
 private:
     /// Large blocks are mapped directly, so that freeing one lowers the resident size at once, as the budget assumes.
+    /// A small solve maps none, because fresh pages take longer to fault in than it takes to compute them.
     static constexpr std::size_t mapping_threshold = std::size_t{256} << 10;
 
     /// Returns null on failure.
-    [[nodiscard]] static void* allocate(std::size_t bytes) noexcept {
+    [[nodiscard]] void* allocate() const noexcept {
+        const std::size_t bytes = bytes_;
 #ifdef MAP_ANONYMOUS
-        if (bytes >= mapping_threshold) {
+        if (mapped_) {
             void* const pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
             if (pages == MAP_FAILED) return nullptr;
 #ifdef MADV_HUGEPAGE
@@ -139,6 +173,7 @@ private:
 
     reservation charge_;
     std::size_t bytes_ = 0;
+    bool mapped_ = false;
     void* data_ = nullptr;
 };
 
@@ -160,6 +195,33 @@ public:
 
 private:
     charged_block block_;
+};
+
+/// A buffer that doubles its size as it is filled.
+template <class T>
+class growing_buffer {
+public:
+    explicit growing_buffer(memory_budget& budget) noexcept : budget_(budget) {}
+
+    [[nodiscard]] std::size_t size() const noexcept { return size_; }
+    T& operator[](std::size_t k) const noexcept { return items_[k]; }
+    /// Adds `count` zeros, and returns the first of them.
+    T* extend(std::size_t count) {
+        if (size_ + count > items_.size()) grow(size_ + count);
+        return items_.data() + std::exchange(size_, size_ + count);
+    }
+    void push_back(T item) { *extend(1) = item; }
+
+private:
+    MEGAROUTE_DETAIL_NOINLINE void grow(std::size_t needed) {
+        buffer<T> larger(budget_, std::max<std::size_t>(2 * needed, 128));
+        std::copy_n(items_.data(), size_, larger.data());
+        items_ = std::move(larger);
+    }
+
+    memory_budget& budget_;
+    buffer<T> items_;
+    std::size_t size_ = 0;
 };
 
 /// A buffer in rows of equal length.

@@ -24,7 +24,7 @@ public:
     static constexpr double grace_for_a_step = 0.2;
     static constexpr double grace_for_a_route = 0.6;
 
-    MEGAROUTE_DETAIL_COLD run_control(const options& opts, seconds time_limit, std::size_t memory_limit,
+    MEGAROUTE_DETAIL_COLD run_control(const options& opts, seconds time_limit, memory_allowance memory_limit,
                                       std::chrono::steady_clock::time_point began = std::chrono::steady_clock::now())
         : memory(memory_limit),
           opts_(opts),

@@ -33,8 +33,10 @@ inline constexpr seconds default_time_limit{60};
 
 /// Returns the caller's memory limit, or else four fifths of the free memory, divided among the `sharers` processes on
 /// this machine.
-[[nodiscard]] inline std::size_t memory_limit_of(const options& opts, std::size_t sharers) {
-    return opts.memory_limit ? *opts.memory_limit : free_memory() / 5 * 4 / sharers;
+[[nodiscard]] inline memory_allowance memory_limit_of(const options& opts, std::size_t sharers) {
+    constexpr auto share = [] { return free_memory() / 5 * 4; };
+    if (opts.memory_limit) return *opts.memory_limit;
+    return sharers > 1 ? share() / sharers : memory_allowance(+share);
 }
 
 /// Runs `body` on the calling thread, with at most `threads` threads for its loops; 0 means all that the caller has.
@@ -123,14 +125,15 @@ void take_warm_start(const options& opts, best_route<Cost>& best) {
 template <class Cost>
 [[nodiscard]] MEGAROUTE_DETAIL_COLD result<Cost> solve_in(run<Cost>& call, team& ranks) {
     result<Cost> found;
-    with_threads(call.opts.threads, [&] {
-        solver<Cost> method(call.job, call.opts, ranks);
+    solver<Cost> method(call.job, call.opts, ranks);
+    const auto solve = [&] {
         incumbent<Cost> best(call.job);
         ranks.together([&] { take_warm_start(call.opts, best); });
         const stop_reason reason = method.solve(best);
         found = best.to_result(reason);
         method.explain(found, call.task_numbers);
-    });
+    };
+    method.needs_threads() ? with_threads(call.opts.threads, solve) : solve();
     return found;
 }
 
@@ -199,7 +202,7 @@ size_estimate engine<Cost>::estimate_size(const request<Cost>& call) {
     if (call.rules.any()) return estimate_size(ending_call<Cost>(call, true).get());
     const double needed = order_closure::bytes_for(call.net.tasks());
     if (needed > small_bytes) {
-        const auto limit = static_cast<double>(memory_limit_of(call.opts, 1));
+        const auto limit = static_cast<double>(memory_budget(memory_limit_of(call.opts, 1)).limit());
         if (needed > limit) refuse_for_memory("counting the sets", needed, limit, "");
     }
     size_estimate size = full_size(call.net, call.order, call.net.starts()).estimate();

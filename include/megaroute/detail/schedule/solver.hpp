@@ -8,6 +8,7 @@
 #include <megaroute/detail/routes/greedy.hpp>
 #include <megaroute/detail/schedule/automatic.hpp>
 #include <megaroute/detail/schedule/dead_ends.hpp>
+#include <megaroute/detail/schedule/direct_solve.hpp>
 #include <megaroute/detail/search/plane_route.hpp>
 #include <numeric>
 #include <optional>
@@ -40,6 +41,9 @@ public:
     MEGAROUTE_DETAIL_COLD solver(const priced_job<Cost>& job, const options& opts, team& ranks);
     ~solver();
 
+    /// Whether solve() may run parallel loops, and so needs an arena for them. Making one takes longer than the whole
+    /// solve of a small job.
+    [[nodiscard]] bool needs_threads();
     /// Improves `best` by the chosen method, and returns why it stopped.
     stop_reason solve(incumbent<Cost>& best);
     /// Fills `values` with the least total from each start, or infinity where there is no route. They are complete only
@@ -57,8 +61,6 @@ private:
     static constexpr double full_memory_share = 0.7;
     /// Under this many states, the tables are cheap enough to build before the effort of a full sweep is judged.
     static constexpr double few_states = 1e6;
-    /// With more tasks than this, a first route comes before anything else, even the count of the sets.
-    static constexpr std::size_t many_tasks = 200;
     /// The effort that the proof for one start is expected to take, with a bound and without one.
     static constexpr double bounded_proof = 200 * effort::millisecond;
     static constexpr double proof_without_bound = 100 * effort::second;
@@ -69,6 +71,10 @@ private:
     /// A quick bound is computed only if it takes less than this share of the effort that is left.
     static constexpr double quick_bound_share = 0.05;
     static constexpr std::size_t law_samples = 48;
+    /// The plain recurrence runs at once if it takes moments plus this effort for each task, which a search would need
+    /// for a good first route. It never takes more than `direct_share` of the time that is left.
+    static constexpr double direct_effort_per_task = 0.1 * effort::millisecond;
+    static constexpr double direct_share = 0.5;
 
     /// Solves for routes from `starts`. If a limit cuts the solve short, the search's spare route is offered too.
     stop_reason solve_from(std::span<const node_id> starts, incumbent<Cost>& best) {
@@ -95,6 +101,10 @@ private:
             return solve_fully(state.starts, bytes, best);
         }
         begin_cheaply(state.starts, best);
+        const double at_once = instant + direct_effort_per_task * static_cast<double>(job_.net.tasks());
+        if (runs_directly_ || admits_direct(is_long(job_) ? at_once : instant))
+            return direct_->run(state.starts, best, ranks_);
+        if (!is_long(job_)) direct_.reset();
         const apparent_laws laws = look_for_laws();
         if (opts_.method == method::beam) return run_beam(state);
         state.laws = laws;
@@ -107,13 +117,15 @@ private:
         const bool may_sweep_fully = !admission_.is_wide();
         std::optional<full_size> size;
         const auto sweep_fully = [&] { solve_fully(state.starts, size->bytes(true), state.best); };
-        if (may_sweep_fully && job_.net.tasks() <= many_tasks) {
+        if (may_sweep_fully && !is_long(job_)) {
             size = measure(state.starts);
             if (size->estimate().states < few_states && tables_.effort_to_prepare() < instant) tables_.prepare(ranks_);
             if (full_effort(*size, true) < std::min(instant, job_.control.effort_left()) && ranks_.fits(sweep_fully))
                 return;
         }
         state.find_first_route();
+        if (admits_direct(infinite<double>)) return direct_->run(state.starts, state.best, ranks_);
+        direct_.reset();
         if (proves_dead_end(state.starts, state.best)) return;
         state.admit_sweeps();
         add_quick_bounds(state.best);
@@ -127,6 +139,21 @@ private:
             }
         }
         schedule.run(infinite<double>);
+    }
+
+    /// Returns whether the automatic method may run the plain recurrence now, given that it is to take less than `most`
+    /// effort, and if so takes its memory. The first call lists the job's sets.
+    [[nodiscard]] bool admits_direct(double most) {
+        if (opts_.method != method::automatic || job_.net.tasks() == 0) return false;
+        run_control& control = job_.control;
+        if (!std::exchange(listed_sets_, true) && !ranks_.fits([&] { direct_.emplace(job_); })) direct_.reset();
+        if (!direct_) return false;
+        most =
+            std::min({most, control.effort_left(), direct_share * effort::second * ranks_.least(control.time_left())});
+        if (direct_->effort() + job_.costs.first_use_effort < most && ranks_.fits([&] { direct_->allocate(); }))
+            return true;
+        if (!is_finite(direct_->effort())) direct_.reset();
+        return false;
     }
 
     /// Gets a solution and a bound before anything that takes time.
@@ -215,7 +242,7 @@ private:
     MEGAROUTE_DETAIL_COLD void run_beam(solve_state<Cost>& state) {
         const std::span<const node_id> starts = state.starts;
         incumbent<Cost>& best = state.best;
-        if (job_.net.tasks() > many_tasks) state.find_first_route();
+        if (is_long(job_)) state.find_first_route();
         state.search.reset();
         state.search_memory = {};
         walk_greedily(starts, best, true);
@@ -299,6 +326,9 @@ private:
     std::optional<apparent_laws> laws_;
     step_tables<Cost> tables_;
     std::vector<node_id> starts_;
+    std::optional<direct_solve<Cost>> direct_;  ///< unset once the job has turned out to have too many states
+    bool listed_sets_ = false;
+    bool runs_directly_ = false;  ///< whether needs_threads() has committed the solve to the plain recurrence
     double first_use_effort_ = job_.costs.first_use_effort;  ///< zero once begin_cheaply() has seen it
 };
 
@@ -320,6 +350,14 @@ solver<Cost>::solver(const priced_job<Cost>& job, const options& opts, team& ran
 
 template <class Cost>
 solver<Cost>::~solver() = default;
+
+template <class Cost>
+bool solver<Cost>::needs_threads() {
+    if (is_long(job_) || job_.slowness > 1 || is_worth_threads(realise_effort(job_))) return true;
+    // A limit that interrupts the listing of the sets will interrupt the solve too.
+    std::ignore = ranks_.attempt([&] { runs_directly_ = admits_direct(instant); });
+    return !runs_directly_;
+}
 
 template <class Cost>
 stop_reason solver<Cost>::solve(incumbent<Cost>& best) {

@@ -52,6 +52,61 @@ struct min_plus {
     }
 };
 
+/// Two matrices of the same shape, and some of their rows with a value for each. The number of columns is a multiple of
+/// `paired_min_plus_block`.
+template <class Cost>
+struct paired_rows {
+    const Cost* first;
+    const Cost* second;
+    std::size_t columns;
+    const std::uint32_t* rows;
+    const Cost* values;
+    std::size_t count;
+};
+inline constexpr std::size_t paired_min_plus_block = 16;
+
+/// Like min_plus for all columns of the sum of two matrices, but it does not say which row gives the least.
+template <bool Bottleneck>
+struct paired_min_plus {
+    template <std::size_t Bytes, class Cost>
+    MEGAROUTE_DETAIL_INLINE static void run(const paired_rows<Cost>* given, Cost* best) {
+        using costs = vector<Cost, Bytes>;
+        constexpr std::size_t lanes = lanes_of<Cost, Bytes>;
+        constexpr std::size_t parts = std::min<std::size_t>(4, paired_min_plus_block / lanes);
+        const paired_rows<Cost> of = *given;
+        for (std::size_t c = 0; c < of.columns; c += parts * lanes) {
+            costs least[parts];
+            MEGAROUTE_DETAIL_UNROLL(4)
+            for (std::size_t v = 0; v < parts; ++v) least[v] = costs{} + infinite<Cost>;
+            for (std::size_t s = 0; s < of.count; ++s) {
+                const costs value = costs{} + of.values[s];
+                const std::size_t at = of.rows[s] * of.columns + c;
+                MEGAROUTE_DETAIL_UNROLL(4)
+                for (std::size_t v = 0; v < parts; ++v) {
+                    const costs step = MEGAROUTE_DETAIL_LANES(const costs, of.first + at + v * lanes) +
+                                       MEGAROUTE_DETAIL_LANES(const costs, of.second + at + v * lanes);
+                    const costs total = Bottleneck ? (step < value ? value : step) : step + value;
+                    least[v] = total < least[v] ? total : least[v];
+                }
+            }
+            MEGAROUTE_DETAIL_UNROLL(4)
+            for (std::size_t v = 0; v < parts; ++v) MEGAROUTE_DETAIL_LANES(costs, best + c + v * lanes) = least[v];
+        }
+    }
+};
+
+/// sum[k] = a[k] + b[k] for k below `count`, which is a multiple of the padding.
+struct add_rows {
+    template <std::size_t Bytes, class Cost>
+    MEGAROUTE_DETAIL_INLINE static void run(const Cost* a, const Cost* b, Cost* sum, std::size_t count) {
+        using costs = vector<Cost, Bytes>;
+        for (std::size_t k = 0; k < count; k += lanes_of<Cost, Bytes>) {
+            MEGAROUTE_DETAIL_LANES(costs, sum + k) =
+                MEGAROUTE_DETAIL_LANES(const costs, a + k) + MEGAROUTE_DETAIL_LANES(const costs, b + k);
+        }
+    }
+};
+
 /// Adds up the lanes of one widest vector, in the same order on every path.
 template <std::size_t Bytes, class Cost>
 MEGAROUTE_DETAIL_INLINE Cost total_of(const vector<Cost, Bytes>* parts) {

@@ -165,12 +165,22 @@ private:
             task_set pending(job_.task_count());
             if (own != nobody) pending.insert(own);
             const auto base = notes_.cost(whole(pending));
+            // The compiler can see through a set of one word that stays in a register, and folds the model's loop.
+            const auto with_one_word = [&](task u) {
+                const std::uint64_t bits = std::uint64_t{1} << u | (own != nobody ? std::uint64_t{1} << own : 0);
+                return whole(task_set_view({&bits, 1}));
+            };
+            const auto with_many_words = [&](task u) {
+                pending.insert(u);
+                const auto value = whole(pending);
+                pending.erase(u);
+                return value;
+            };
+            const bool is_short = job_.task_count() <= 64;
             for (const auto u : tasks) {
                 out[u] = 0;
                 if (u == own || !is_finite(base)) continue;
-                pending.insert(u);
-                const auto more = whole(pending);
-                pending.erase(u);
+                const auto more = is_short ? with_one_word(u) : with_many_words(u);
                 if (!is_finite(more)) reject_forbidding_set("additive");
                 if constexpr (std::same_as<decltype(base), const cost>) {
                     out[u] = more - base;

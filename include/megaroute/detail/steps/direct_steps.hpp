@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <boost/container/small_vector.hpp>
 #include <cstddef>
 #include <megaroute/detail/assert.hpp>
@@ -59,20 +60,23 @@ private:
             for (const point_id exit : net.exits(at.nodes[s])) {
                 const Cost value = add(at.values[s], job_.leave(at.nodes[s], exit, before));
                 if (!is_finite(value)) continue;
-                travel_to_each(exit, entries, pending, row.data());
+                travel_to_each(at, exit, entries, row.data());
                 for (std::size_t k = 0; k < entries.size(); ++k) {
-                    if (value + row[k] < arrivals[k].value) arrivals[k] = {value + row[k], s};
+                    reached& best = arrivals[k];
+                    best.source = value + row[k] < best.value ? s : best.source;
+                    best.value = std::min(best.value, value + row[k]);
                 }
             }
         }
         const std::uint32_t* of_task = listed_at.data();
         for (const auto j : at.ready_tasks()) {
             for (node_id y = net.first_node(j); y < net.first_node(j + 1); ++y) {
-                job_.control.check();
+                at.count_calls(job_.control, job_.offers.has_work ? net.entries(y).size() : 0);
                 at.best[y] = infinite<Cost>;
                 for (const point_id entry : net.entries(y)) {
                     const auto [value, source] = arrivals[of_task[entry - net.first_point(j)]];
-                    if (is_finite(value)) offer(at, y, add(value, job_.arrive(y, entry, pending)), source);
+                    if (!is_finite(value)) continue;
+                    offer(at, y, job_.offers.has_work ? add(value, job_.arrive(y, entry, pending)) : value, source);
                 }
             }
             of_task += net.first_point(j + 1) - net.first_point(j);
@@ -114,7 +118,7 @@ private:
                 for (const point_id exit : net.exits(x)) {
                     const Cost departure = job_.leave(x, exit, before);
                     if (!is_finite(departure)) continue;
-                    travel_to_each(exit, entries, pending, row.data());
+                    travel_to_each(at, exit, entries, row.data());
                     for (std::size_t k = 0; k < kept; ++k) {
                         offer(at, x, departure + onward[k].value + row[k], onward[k].source);
                     }
@@ -123,13 +127,13 @@ private:
         }
     }
 
-    /// Prices the travel in pieces and checks for a stop between them, because the model may be slow and the time limit
-    /// still holds.
-    void travel_to_each(point_id from, const list<point_id>& to, task_set_view pending, Cost* out) const {
-        constexpr std::size_t piece = 32;
+    /// Prices the travel in pieces, between which it may check for a stop.
+    void travel_to_each(expansion<Cost>& at, point_id from, const list<point_id>& to, Cost* out) const {
+        constexpr std::size_t piece = expansion<Cost>::calls_between_checks;
         for (std::size_t k = 0; k < to.size(); k += piece) {
-            job_.control.check();
-            job_.costs.travel_to_each(from, {to.data() + k, std::min(piece, to.size() - k)}, pending, out + k);
+            const std::size_t count = std::min(piece, to.size() - k);
+            at.count_calls(job_.control, count);
+            job_.costs.travel_to_each(from, {to.data() + k, count}, at.pending.view(), out + k);
         }
     }
 };

@@ -79,11 +79,21 @@ struct expansion {
 
     [[nodiscard]] task_list ready_tasks() const noexcept { return {ready.data(), ready_count}; }
 
+    /// Counts calls of the model, and checks for a stop after every few. The model may be slow, and the time limit
+    /// still holds.
+    void count_calls(run_control& control, std::size_t calls) {
+        unchecked_calls += calls;
+        if (unchecked_calls < calls_between_checks) return;
+        unchecked_calls = 0;
+        control.check();
+    }
+    static constexpr std::size_t calls_between_checks = 32;
+
     bool forward;
     pending_set pending;  ///< the tasks that are pending during the step
 
     std::size_t sources = 0;     ///< the number of sources
-    std::vector<node_id> nodes;  ///< by source, in rising order
+    std::vector<node_id> nodes;  ///< by source; a sweep has them in rising order
     std::vector<Cost> values;    ///< by source
     std::size_t ready_count = 0;
     std::vector<std::uint32_t> ready;  ///< the tasks that may join the set
@@ -91,7 +101,8 @@ struct expansion {
     std::vector<Cost> best;          ///< by node, for the nodes of the ready tasks
     std::vector<std::int64_t> from;  ///< by node: a source that gives `best`; a tie is broken the same way on every run
 
-    std::vector<const Cost*> rows;  ///< scratch
+    std::vector<const Cost*> rows;    ///< scratch
+    std::size_t unchecked_calls = 0;  ///< calls of the model since the last check for a stop
 };
 
 /// The linear costs of one arc. Under the pending set K, the step costs the least over p < count of base[p * stride] +

@@ -7,7 +7,7 @@
 //  1. Integer costs are added and compared as integers. They meet floating point only in the estimates of a bound.
 //  2. A result of n floating-point additions, in any order, is within rounding_error(n, m) of the exact one, where m
 //     is the sum of the magnitudes that were added.
-//     does no harm, and only negative numbers have to be watched. cost_source notes the lowest that it hands out.
+//  3. That sum is at most |result| + 2 * (the sum of the negative ones). So a huge positive cost that a route avoids
 //     does no harm, and only negative numbers have to be watched. cost_source notes the deepest that it hands out.
 //  4. A model keeps a declared law up to the rounding of adding one term per task, in the narrowest type that it
 //     returns. Whatever comes from terms, and not from the function itself, carries that error too.

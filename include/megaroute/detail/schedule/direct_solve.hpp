@@ -1,0 +1,116 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <megaroute/detail/direct/recurrence.hpp>
+#include <megaroute/detail/direct/small_steps.hpp>
+#include <megaroute/detail/schedule/admission.hpp>
+#include <megaroute/detail/schedule/incumbent.hpp>
+#include <megaroute/detail/steps/direct_steps.hpp>
+#include <optional>
+#include <span>
+
+namespace megaroute::detail {
+
+/// Whether the job has so many tasks that the layer loop is slow for each state, and even counting its sets takes time.
+[[nodiscard]] inline bool is_long(const job_outline& job) noexcept { return job.net.tasks() > 200; }
+
+/// Solves a job of few states by the plain recurrence. Such a job is small, or long and nearly ordered. The layer loop
+/// would spend more on setting up its layers for the first, and on the length of its bit sets for the second. Under MPI
+/// every rank does the whole of it.
+template <class Cost>
+class direct_solve {
+public:
+    /// Lists the job's sets, and gives up if they are too many.
+    explicit direct_solve(const priced_job<Cost>& job) : job_(job), sets_(job, most_sets(job)) {
+        if (!sets_.complete()) return;
+        const network& net = job.net;
+        const recurrence<Cost>& kernel = kernel_.emplace(job, sets_);
+        const double runs = net.closed() ? static_cast<double>(net.starts()) : 1;
+        const double doors = static_cast<double>(net.points()) / static_cast<double>(net.nodes());
+        const double pairs = runs * kernel.pairs();
+        const double by_calls =
+            pairs * doors * doors * (job.goal == objective::sum ? job.call_effort() : passage_effort()) +
+            runs * static_cast<double>(kernel.states()) * work_effort();
+        const double by_tables = pairs * effort::tabulated_pair + small_steps<Cost>::effort_to_build(job);
+        tabulates_ = by_tables < by_calls;
+        effort_ = std::min(by_calls, by_tables) + runs * (static_cast<double>(sets_.size()) * effort::direct_set +
+                                                          static_cast<double>(kernel.states()) * effort::direct_state);
+    }
+
+    /// Returns the effort of run(), or infinity if the job has too many sets.
+    [[nodiscard]] double effort() const noexcept { return effort_; }
+
+    /// Takes the memory that run() requires. It is one block, because an allocator then keeps it for the caller's next
+    /// solve, where it would give several smaller ones back to the system and fault them in again.
+    void allocate() {
+        const std::size_t table_bytes = tabulates_ ? small_steps<Cost>::bytes_needed(job_) : 0;
+        memory_ = {};
+        memory_ = buffer<std::byte>(job_.control.memory, kernel_->bytes_needed() + table_bytes);
+        kernel_->use(memory_.data());
+    }
+
+    /// Settles `best`, unless a limit interrupts it. Each run requires its own call of allocate().
+    void run(std::span<const node_id> starts, incumbent<Cost>& best, team& ranks) {
+        job_.control.enter("full");
+        job_.control.spend(effort_);
+        if (tabulates_) {
+            std::optional<small_steps<Cost>> tables;
+            ranks.together([&] { tables.emplace(job_, sets_.tasks(), memory_.data() + kernel_->bytes_needed()); });
+            if (!ranks.any(!tables->in_range())) run_with(*tables, starts, best, ranks);
+        }
+        // Terms may be too inexact for a proof, which the model's own functions then give.
+        if (!tabulates_ || ranks.any(!best.settled())) run_with(direct_steps<Cost>(job_), starts, best, ranks);
+    }
+
+private:
+    /// A long job may have this many sets for each task. More are left to the layer loop, which has threads and bounds.
+    static constexpr double sets_per_task = 1 << 10;
+    /// Listing the sets may take this share of the work that is left.
+    static constexpr double listing_share = 0.5;
+
+    /// Returns the number of sets past which listing more is a waste. A short job must be solved in moments, and if it
+    /// is small and has many sets, about a third of its nodes are on each side of a step.
+    [[nodiscard]] static double most_sets(const job_outline& job) {
+        if (job.resources.has_route_limit()) return 0;
+        const double side = has_few_tasks(job) ? static_cast<double>(job.net.nodes()) / 3 : 0;
+        const double each = effort::direct_set + side * (effort::direct_state + side * effort::tabulated_pair);
+        const double wanted = is_long(job) ? sets_per_task * static_cast<double>(job.net.tasks()) : instant / each;
+        return std::min({wanted, listing_share * job.control.effort_left() / effort::direct_set, 0x1p26});
+    }
+
+    /// The effort of one pair of doors under the bottleneck, where each step is priced on its own, with its work.
+    [[nodiscard]] double passage_effort() const noexcept { return effort::direct_passage + 2 * job_.call_effort(); }
+
+    /// The effort of the work of one state, on average.
+    [[nodiscard]] double work_effort() const noexcept {
+        if (!job_.offers.has_work) return 0;
+        double calls = 0;
+        for (node_id x = 0; x < job_.net.nodes(); ++x)
+            calls += static_cast<double>(job_.net.entries(x).size() * (job_.net.merged(x) ? 2 : 1));
+        return job_.call_effort() * calls / static_cast<double>(job_.net.nodes());
+    }
+
+    void run_with(const step_costs<Cost>& steps, std::span<const node_id> starts, incumbent<Cost>& best, team& ranks) {
+        sweep_outcome<Cost> found;
+        const std::size_t together = job_.net.closed() ? 1 : starts.size();
+        ranks.together([&] {
+            for (std::size_t k = 0; k < starts.size(); k += together)
+                kernel_->run(steps, starts.subspan(k, together), found.value, found.route);
+        });
+        job_.control.counts.states += kernel_->states() * (starts.size() / together);
+        ++job_.control.counts.sweeps;
+        const double error = job_.errors(ranks).of_total(to_real(found.value), steps.from_terms());
+        found.bound = safe_bound<Cost>::below(found.value, error);
+        best.take(found, steps.from_terms(), ranks);
+    }
+
+    const priced_job<Cost>& job_;
+    set_lattice sets_;
+    std::optional<recurrence<Cost>> kernel_;
+    buffer<std::byte> memory_;
+    double effort_ = infinite<double>;
+    bool tabulates_ = false;
+};
+
+}  // namespace megaroute::detail

@@ -3,6 +3,7 @@
 // The boundary between a caller's types and the engine. Past it, everything depends on the cost type alone. With
 // MEGAROUTE_EXTERN_ENGINE, the engine's own headers are not even included.
 
+#include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <megaroute/detail/job/network.hpp>
@@ -55,6 +56,10 @@ private:
     const options& opts_;
     const end_rules& rules_;
 };
+
+/// Whether the automatic method may solve a job of few states by the plain recurrence. Tests clear it to reach the rest
+/// of that method with problems that are small enough for brute force.
+inline std::atomic<bool> allows_recurrence{true};
 
 /// The entry points of the engine. schedule/run.hpp defines them.
 template <class Cost>

@@ -36,6 +36,9 @@ struct capabilities {
     bool submodular = false;
     /// Whether the model has entry and exit parts or the flag, even if `separable` is false.
     bool promised_separable = false;
+    /// How many more tasks the caller's problem has than the job. Their costs are part of the work of other tasks, and
+    /// count towards the rounding error of a total.
+    std::size_t folded_tasks = 0;
 
     [[nodiscard]] bool is_static() const noexcept { return static_travel && static_work; }
     /// Whether no term is negative. The promise `nonnegative` covers the terms that a model writes itself, but not

@@ -35,6 +35,10 @@ struct job_outline {
         if (!offers.derived_terms) return effort::term;
         return chained_terms || slowness > 1 ? call_effort() : effort::derived_term;
     }
+    /// Returns the number of tasks whose costs a total adds up.
+    [[nodiscard]] double summed_tasks() const noexcept {
+        return static_cast<double>(net.tasks() + offers.folded_tasks);
+    }
     /// Whether closing counts as a step. It matters only to a bottleneck of negative costs.
     [[nodiscard]] bool has_last_step() const noexcept { return net.closed() || offers.has_finish || net.tasks() == 0; }
 };
@@ -60,9 +64,12 @@ struct priced_job : job_outline {
     /// Returns an error model that covers every value that any of the ranks has seen so far. All ranks must call it.
     [[nodiscard]] error_model errors(team& ranks) const {
         const value_notes& notes = costs.notes();
-        return {static_cast<double>(net.tasks()),  goal == objective::sum,
-                ranks.most(notes.epsilon()),       ranks.most(notes.deepest_cost()),
-                ranks.most(notes.deepest_terms()), offers.derived_terms};
+        return {summed_tasks(),
+                goal == objective::sum,
+                ranks.most(notes.epsilon()),
+                ranks.most(notes.deepest_cost()),
+                ranks.most(notes.deepest_terms()),
+                offers.derived_terms};
     }
 
     /// Returns what a step out of x pays for its exit, which is zero unless x is merged. `pending` is the set under

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/job/chains.hpp>
 #include <megaroute/detail/job/cost_source.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/problem/detail/step_sets.hpp>
@@ -61,6 +62,36 @@ public:
         return copy;
     }
 
+    /// Returns the problem in which each chain is one task. A chain of several tasks has the points of its first task
+    /// and then those of its last, and allows each entry of the first with each exit of the last.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD network with_chains(const chains& all) const {
+        network copy(all.size(), starts_, closed_);
+        copy.add_starts();
+        for (task c = 0; c < all.size(); ++c) {
+            const task first = all[c].front();
+            const task last = all[c].back();
+            point_id shift = copy.first_point_.back() - first_point(first);
+            copy.first_node_.push_back(static_cast<node_id>(copy.nodes()));
+            if (first == last) {
+                copy.add_nodes_of(*this, first, shift);
+            } else {
+                std::vector<point_id> ways_in;
+                for (point_id a = first_point(first); a < first_point(first + 1); ++a) {
+                    if (is_entry(a)) ways_in.push_back(a + shift);
+                }
+                const range shared = copy.store(ways_in);
+                shift += first_point(first + 1) - first_point(last);
+                for (node_id x = first_node(last); x < first_node(last + 1); ++x) {
+                    for (const point_id exit : exits(x)) copy.add_node(c, shared, {exit + shift}, false);
+                }
+            }
+            copy.first_point_.push_back(first_point(last + 1) + shift);
+            copy.all_pairs_.push_back(first == last && allows_all_pairs(first));
+        }
+        copy.first_node_.push_back(static_cast<node_id>(copy.nodes()));
+        return copy;
+    }
+
     /// Returns the same problem with an end task, and with nodes for skipping the tasks in `skips`, which are listed
     /// in the order in which they must be skipped. ending_source.hpp explains both.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD network with_end_task(const std::vector<task>& skips, std::size_t ends) const {
@@ -73,14 +104,8 @@ public:
         const std::size_t homes = closed_ ? starts_ : 1;
         for (task j = 0; j <= tasks_; ++j) {
             const point_id shift = copy.first_point_.back() - first_point(j);
-            const auto shifted = [&](std::span<const point_id> points) {
-                std::vector<point_id> moved(points.begin(), points.end());
-                for (point_id& p : moved) p += shift;
-                return moved;
-            };
             copy.first_node_.push_back(static_cast<node_id>(copy.nodes()));
-            for (node_id x = first_node(j); j < tasks_ && x < first_node(j + 1); ++x)
-                copy.add_node(j, copy.store(shifted(entries(x))), shifted(exits(x)), merged(x));
+            if (j < tasks_) copy.add_nodes_of(*this, j, shift);
             point_id next = first_point(std::min(j + 1, tasks_)) + shift;
             const std::size_t extra = j == tasks_ ? std::max(ends, homes) : copy.may_skip(j) ? homes : 0;
             for (std::size_t k = 0; k < extra; ++k, ++next) copy.add_node(j, copy.store({next}), {next}, false);
@@ -184,6 +209,18 @@ private:
             }
         }
         doors_.push_back({entries, store(exits), merged});
+    }
+
+    /// Gives the task that is being added the nodes of task j of another network, with `shift` added to each point.
+    MEGAROUTE_DETAIL_COLD void add_nodes_of(const network& other, task j, point_id shift) {
+        const auto shifted = [&](std::span<const point_id> points) {
+            std::vector<point_id> moved(points.begin(), points.end());
+            for (point_id& p : moved) p += shift;
+            return moved;
+        };
+        for (node_id x = other.first_node(j); x < other.first_node(j + 1); ++x)
+            add_node(first_node_.size() - 1, store(shifted(other.entries(x))), shifted(other.exits(x)),
+                     other.merged(x));
     }
 
     /// Adds a task of `size` points and its nodes. An empty `pairs` means that all pairs are allowed. This function and

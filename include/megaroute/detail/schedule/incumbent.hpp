@@ -94,7 +94,7 @@ private:
     /// down could meet the bound by mistake.
     [[nodiscard]] double value_error() const noexcept {
         if (std::integral<Cost> || job_.goal != objective::sum || !this->exists()) return 0;
-        return rounding_error(static_cast<double>(job_.net.tasks() + 2), size_of(this->priced()));
+        return rounding_error(job_.summed_tasks() + 2, size_of(this->priced()));
     }
 
     /// Offers the sweep's route if it seems better, and checks that the caller's functions give it the sweep's value,

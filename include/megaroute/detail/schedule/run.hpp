@@ -8,6 +8,7 @@
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/runtime/free_memory.hpp>
 #include <megaroute/detail/runtime/tbb.hpp>
+#include <megaroute/detail/schedule/chain_call.hpp>
 #include <megaroute/detail/schedule/ending_call.hpp>
 #include <megaroute/detail/schedule/solver.hpp>
 #include <megaroute/detail/sources/cached_source.hpp>
@@ -165,10 +166,12 @@ template <class Cost>
 
 template <class Cost>
 result<Cost> engine<Cost>::solve(const request<Cost>& call) {
-    return ending_call<Cost>::solve(call, [](const request<Cost>& plain) {
-        team alone;
-        run<Cost> started(plain, alone, true);
-        return solve_in(started, alone);
+    return chain_call<Cost>::solve(call, time_limit_of(call.opts, true), [](const request<Cost>& merged) {
+        return ending_call<Cost>::solve(merged, [](const request<Cost>& plain) {
+            team alone;
+            run<Cost> started(plain, alone, true);
+            return solve_in(started, alone);
+        });
     });
 }
 

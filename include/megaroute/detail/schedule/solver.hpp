@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/layers/full_size.hpp>
 #include <megaroute/detail/quick_bounds/quick_bounds.hpp>
 #include <megaroute/detail/routes/greedy.hpp>
@@ -144,7 +145,7 @@ private:
     /// Returns whether the automatic method may run the plain recurrence now, given that it is to take less than `most`
     /// effort, and if so takes its memory. The first call lists the job's sets.
     [[nodiscard]] bool admits_direct(double most) {
-        if (opts_.method != method::automatic || job_.net.tasks() == 0) return false;
+        if (opts_.method != method::automatic || job_.net.tasks() == 0 || !allows_recurrence) return false;
         run_control& control = job_.control;
         if (!std::exchange(listed_sets_, true) && !ranks_.fits([&] { direct_.emplace(job_); })) direct_.reset();
         if (!direct_) return false;
@@ -159,9 +160,13 @@ private:
     /// Gets a solution and a bound before anything that takes time.
     void begin_cheaply(std::span<const node_id> starts, incumbent<Cost>& best) {
         const double first_use = std::exchange(first_use_effort_, 0);
-        const bool is_dear = first_use > instant;
-        if (is_dear) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
-        if (!is_dear || !best.exists()) best.offer(first_plan(job_, starts.front()));
+        const double to_find_neighbours = near_tasks::calls(job_.net.tasks()) * job_.call_effort();
+        const bool is_dear = first_use > instant || (job_.slowness > 1 && to_find_neighbours > instant);
+        // Without coordinates the route in the plane takes several calls for each task, so it cannot be the first.
+        const bool has_places = is_dear && job_.costs.coordinates(0);
+        if (has_places) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
+        if (first_use <= instant || !best.exists()) best.offer(first_plan(job_, starts.front()));
+        if (is_dear && !has_places) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
         best.raise_bound(declared_bound(job_, starts));
         // A time limit notices by itself what the model spends on its first calls, but a work limit must be charged for
         // it.

@@ -53,6 +53,12 @@ std::optional<megaroute::seconds> to_time_limit(std::string_view text) {
     return *seconds == 0 ? megaroute::no_time_limit : megaroute::seconds(*seconds);
 }
 
+/// Reads a percentage, with or without its sign, as a share of 1.
+std::optional<double> to_share(std::string_view text) {
+    const auto percent = to_real(text.substr(0, text.size() - (text.ends_with('%') ? 1 : 0)));
+    return percent && *percent >= 0 && *percent <= 100 ? std::optional(*percent / 100) : std::nullopt;
+}
+
 std::optional<double> to_amount(std::string_view text) {
     const auto amount = to_real(text);
     return amount && *amount >= 0 && *amount <= 1e9 ? amount : std::nullopt;
@@ -227,6 +233,17 @@ void add_limits(option_list& list, arguments& args, bool distributed) {
                 "How the ranks share the work");
 }
 
+void add_early_stops(option_list& list, megaroute::options& options) {
+    list.value("--gap-limit", options.gap_limit, &to_share, "a percentage from 0 to 100",
+               "Stop without a proof once the gap to the lower bound is below this")
+        ->type_name("PERCENT");
+    list.value("--stall-time", options.stall_time, &to_time_limit, "a number of seconds",
+               "Stop after this long without a better route; 0 for never")
+        ->type_name("SECONDS");
+    list.count("--stall-work", options.stall_work, 1, any_count,
+               "Stop after this much work without a better route, in the units of --work-limit");
+}
+
 /// Returns --width.
 CLI::Option* add_solve(CLI::App& program, arguments& args, bool distributed) {
     using enum megaroute::method;
@@ -239,6 +256,7 @@ CLI::Option* add_solve(CLI::App& program, arguments& args, bool distributed) {
         list.count("--width", args.options.width, 1, 1'000'000'000, "States kept in each layer by beam (default 1000)");
     add_objective(list, args);
     add_limits(list, args, distributed);
+    add_early_stops(list, args.options);
     list.path("--initial", args.solution, "Start from this JSON or TSPLIB tour solution");
     list.path("--output", args.output, "Save the JSON result");
     list.path("--tour", args.tour, "Save the solution as a TSPLIB tour");

@@ -54,6 +54,13 @@ struct options {
     std::function<void(const progress&)> on_progress{};
     /// Called on the same thread with each solution that is better than all before it, so that it can be saved.
     std::function<void(const solution&)> on_solution{};
+    /// Ends the solve once `value - lower_bound` is less than this share of the value's magnitude: 0.01 is 1%. It must
+    /// be from 0 to 1. Such a stop is no proof, so the status is `feasible`.
+    std::optional<double> gap_limit{};
+    /// These two end the solve once this much time, or this much work in the units of `work_limit`, has passed since
+    /// the last better solution. Neither ends a solve that has no solution yet.
+    std::optional<seconds> stall_time{};
+    std::optional<std::uint64_t> stall_work{};
 };
 
 }  // namespace megaroute

@@ -24,6 +24,8 @@ enum class stop_reason {
     memory_limit,
     work_limit,
     cancelled,  ///< through options::stop
+    gap_limit,  ///< the solution is within options::gap_limit of the lower bound
+    stalled,    ///< options::stall_time or options::stall_work passed without a better solution
 };
 
 [[nodiscard]] constexpr std::string_view to_string(status value) noexcept {
@@ -50,6 +52,10 @@ enum class stop_reason {
             return "work_limit";
         case stop_reason::cancelled:
             return "cancelled";
+        case stop_reason::gap_limit:
+            return "gap_limit";
+        case stop_reason::stalled:
+            return "stalled";
         case stop_reason::completed:
             break;
     }
@@ -77,8 +83,8 @@ struct result : priced_solution<Cost> {
     std::string explanation{};
     /// The task that no route gets past, if the explanation names one.
     std::optional<task> blocked_task{};
-    /// For people: the promises that the model seems to keep and does not make, each with the line to add,
-    /// and the members of the model that are ignored because their form is slightly wrong.
+    /// For people: the promises that the model seems to keep and does not make, each with the line to add; the members
+    /// of the model that are ignored because their form is slightly wrong; and defaults that may not be what was meant.
     std::vector<std::string> advice{};
     /// When no route is within the problem's limit: the cost of the cheapest that was found. It is the least there is
     /// if the search ran to its end.

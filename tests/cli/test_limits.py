@@ -24,6 +24,18 @@ class Limits(ProgramTest):
         self.assertEqual(first["stop_reason"], "work_limit")
         self.assertEqual(first["route"], second["route"])
 
+    def test_gap_limit(self) -> None:
+        for percent in ("95", "95%"):
+            found = self.result(f"solve large.json --work-limit 20000 --threads 1 --gap-limit {percent}")
+            self.assertEqual((found["status"], found["stop_reason"]), ("feasible", "gap_limit"))
+            self.assertGreater(found["lower_bound"], 0.05 * found["value"])
+        self.assert_refused("solve large.json --gap-limit 101", "a percentage from 0 to 100")
+
+    def test_stalls(self) -> None:
+        for option in ("--work-limit 20000 --stall-work 5", "--time-limit 0 --stall-time 0.01"):
+            found = self.result(f"solve large.json --threads 1 {option}")
+            self.assertEqual((found["status"], found["stop_reason"]), ("feasible", "stalled"))
+
     def test_no_solution_is_status_1(self) -> None:
         found = self.result("starts large.json --time-limit 0.2", 1)
         self.assertEqual((found["values"], found["best"], found["stop_reason"]), ([], None, "time_limit"))

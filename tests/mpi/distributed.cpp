@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #define MEGAROUTE_CATCH_CUSTOM_MAIN
+#include "support/large_round.hpp"
 #include "support/oracle.hpp"
 #include "support/scenario.hpp"
 
@@ -193,6 +194,34 @@ TEST_CASE("a limit on one rank ends all of them with the same solution") {
     }
 }
 
+TEST_CASE("all ranks stop together at a gap and after a stall") {
+    for (const auto scheme : schemes) {
+        CAPTURE(scheme);
+        // Few tasks can come first, so the independent scheme has few subproblems.
+        std::vector<precedence_pair> pairs;
+        for (task j = 3; j < 50; ++j) pairs.push_back({j % 3, j});
+        const job round({0}, large_round(50).job.megalopolises(), pairs, tour::closed);
+        const auto stopped = [&](const auto& model, const options& how, stop_reason expected) {
+            auto found = mpi::solve(MPI_COMM_WORLD, round, model, how, {scheme});
+            require_same_on_all_ranks(found);
+            REQUIRE(found.status == status::feasible);
+            REQUIRE(found.stop_reason == expected);
+            return found;
+        };
+        const auto close = stopped(large_round::lengths, {.work_limit = 100'000, .threads = 1, .gap_limit = 0.5},
+                                   stop_reason::gap_limit);
+        REQUIRE(2 * close.lower_bound.value_or(0) > close.value);
+        stopped(large_round::unbounded, {.work_limit = 100'000, .threads = 1, .stall_work = 5}, stop_reason::stalled);
+        // In the partitioned scheme, one rank's clock is enough to stop them all.
+        const bool counts = is_last() || scheme == mpi::scheme::independent;
+        stopped(large_round::unbounded, {.threads = 1, .stall_time = counts ? seconds(0.01) : no_time_limit},
+                stop_reason::stalled);
+        const options hasty{.gap_limit = 1, .stall_work = 0};
+        REQUIRE(mpi::start_values(MPI_COMM_WORLD, large_round(6).job, large_round::lengths, hasty, {scheme}).values ==
+                start_values(large_round(6).job, large_round::lengths).values);
+    }
+}
+
 TEST_CASE("ranks with different input are detected") {
     if (ranks() == 1) return;  // one rank cannot disagree
     const job some = random_job(1, {6, 2});
@@ -200,6 +229,8 @@ TEST_CASE("ranks with different input are detected") {
     REQUIRE_THROWS_WITH(mpi::solve(MPI_COMM_WORLD, some, scattered{is_last() ? 1 : 0}),
                         ContainsSubstring("costs disagree"));
     REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, some, scattered(), {.seed = is_last() ? 1U : 0U}), invalid_options);
+    REQUIRE_THROWS_AS(mpi::solve(MPI_COMM_WORLD, some, scattered(), {.gap_limit = is_last() ? 0.1 : 0.2}),
+                      invalid_options);
 }
 
 TEST_CASE("an intercommunicator is refused, and serves once it is merged") {

@@ -25,9 +25,11 @@ struct request {
     const end_rules& rules;
     /// The number that the caller knows each task by, for messages. It is empty if tasks have not been renumbered.
     std::span<const task> task_numbers{};
-    // These two are set by ending_call, once it has turned the end rules into an end task. job_outline explains them.
+    // These are set by ending_call, once it has turned the end rules into an end task. job_outline explains the first
+    // two, and early_stop the third.
     detail::resources resources{};
     double good_enough = -infinite<double>;
+    double dearest_answer = infinite<double>;
 };
 
 /// Owns what a request refers to, apart from the caller's own objects. `Costs` has the interface of checked_costs.

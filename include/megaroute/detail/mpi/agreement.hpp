@@ -81,6 +81,8 @@ void require_same_input(const priced_job<Cost>& job, const options& opts, std::i
     choices.add(more);
     choices.add({static_cast<word>(opts.method), static_cast<word>(opts.objective), opts.width, opts.seed,
                  opts.work_limit.has_value(), opts.work_limit.value_or(0), opts.initial.has_value()});
+    choices.add(
+        {std::bit_cast<word>(opts.gap_limit.value_or(0)), opts.stall_work.has_value(), opts.stall_work.value_or(0)});
     if (opts.initial) {
         choices.add({opts.initial->start});
         for (const visit& step : opts.initial->visits) choices.add({step.task, step.entry, step.exit});

@@ -33,6 +33,8 @@ struct failure {
         time_limit,
         work_limit,
         memory_limit,
+        stalled,
+        gap_limit,
         none
     };
     struct facts {
@@ -51,6 +53,8 @@ struct failure {
             return {{stop.reason == stop_reason::cancelled    ? kind::cancelled
                      : stop.reason == stop_reason::time_limit ? kind::time_limit
                      : stop.reason == stop_reason::work_limit ? kind::work_limit
+                     : stop.reason == stop_reason::stalled    ? kind::stalled
+                     : stop.reason == stop_reason::gap_limit  ? kind::gap_limit
                                                               : kind::memory_limit},
                     {}};
         } catch (const insufficient_memory& refusal) {
@@ -91,6 +95,10 @@ struct failure {
                 throw interrupted{stop_reason::work_limit};
             case kind::memory_limit:
                 throw interrupted{stop_reason::memory_limit};
+            case kind::stalled:
+                throw interrupted{stop_reason::stalled};
+            case kind::gap_limit:
+                throw interrupted{stop_reason::gap_limit};
             default:
                 throw mpi::remote_error(message);
         }

@@ -9,6 +9,7 @@
 #include <megaroute/detail/schedule/run.hpp>
 #include <mutex>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
@@ -22,7 +23,12 @@ class independent_computations {
     using solver_type = solver<Cost>;
 
 public:
-    independent_computations(run<Cost>& call, team& ranks) : call_(call), ranks_(ranks) {
+    /// Each subproblem stops early by itself, and the run as a whole never does. It would otherwise leave subproblems
+    /// untried, and have no bound.
+    independent_computations(run<Cost>& call, team& ranks)
+        : call_(call),
+          ranks_(ranks),
+          dearest_answer_(std::exchange(call.control.early.dearest_answer, -infinite<double>)) {
         std::size_t dealt = 0;
         for (task j = 0; j < call.job.net.tasks(); ++j) {
             if (call.job.order.direct_predecessors(j).empty() && dealt++ % ranks.size() == ranks.rank())
@@ -68,6 +74,15 @@ public:
 private:
     using subproblem = function_ref<stop_reason(const priced_job<Cost>&, solver_type&)>;
 
+    /// When subproblems stop for different reasons, the run reports the one that comes last here. So it claims the gap
+    /// only if every subproblem is within it.
+    static constexpr std::array reasons{stop_reason::completed,  stop_reason::gap_limit,    stop_reason::stalled,
+                                        stop_reason::time_limit, stop_reason::memory_limit, stop_reason::work_limit,
+                                        stop_reason::cancelled};
+    [[nodiscard]] static word weight_of(stop_reason reason) noexcept {
+        return static_cast<word>(std::ranges::find(reasons, reason) - reasons.begin());
+    }
+
     /// Solves this rank's subproblems, and returns the reason for stopping that all ranks agree on. With `ration`, each
     /// subproblem gets an equal part of the time that is left, unless the method is `full`. The work limit is always
     /// divided equally.
@@ -81,7 +96,7 @@ private:
                     const bool anytime = ration && call_.opts.method != method::full;
                     const stop_reason why = run_one(firsts_[k], anytime ? firsts_.size() - k : 1, solve_one);
                     if (why == stop_reason::memory_limit) out_of_memory_ = true;
-                    reason = std::max(reason, why);
+                    if (weight_of(why) > weight_of(reason)) reason = why;
                     ++attempted_;
                 }
             });
@@ -101,7 +116,7 @@ private:
                           .sweeps = sums[1]};
         control.spend(effort::millisecond * static_cast<double>(sums[2]));
         const reservation peak(control.memory, totals_.peak_memory);
-        return static_cast<stop_reason>(ranks_.reduced(static_cast<word>(reason), team::reduction::max));
+        return reasons[ranks_.reduced(weight_of(reason), team::reduction::max)];
     }
 
     /// Keeps the heartbeat until every rank has finished. Returns why the subproblems were told to stop, or `completed`
@@ -161,6 +176,7 @@ private:
         if (opts.work_limit) *opts.work_limit /= firsts_.size();
         run_control control(opts, seconds(call_.control.time_left() / static_cast<double>(parts)),
                             call_.control.memory.limit());
+        control.early.dearest_answer = keeps_routes_ ? dearest_answer_ : -infinite<double>;
         const priced_job<Cost> part{{call_.job.net, order, call_.job.offers, call_.job.goal, control,
                                      call_.job.resources, call_.job.good_enough, call_.job.slowness},
                                     call_.job.costs};
@@ -178,6 +194,7 @@ private:
 
     run<Cost>& call_;
     team& ranks_;
+    double dearest_answer_;
     incumbent<Cost> best_{call_.job};
     bool keeps_routes_ = false;
     std::mutex mutex_;

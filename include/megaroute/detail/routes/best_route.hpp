@@ -119,7 +119,7 @@ private:
         if (better.value >= value()) return;
         best_ = better;
         if (ceiling_ != nullptr) lower(*ceiling_, value());
-        job_.control.state.incumbent = static_cast<double>(to_beat());
+        job_.control.note_route(static_cast<double>(to_beat()));
         if (job_.control.wants_solutions()) job_.control.report(plan());
         job_.control.report();
     }

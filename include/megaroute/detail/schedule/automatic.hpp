@@ -38,7 +38,7 @@ public:
             control_.require(0);
             // With no proof in reach and no other limit, the search would go on for ever.
             const bool may_prove = state_.prover && state_.prover->can_widen();
-            if (!may_prove && !state_.admission.has_budget() && activities_.front()->spent > 0)
+            if (!may_prove && !is_sure_to_end() && activities_.front()->spent > 0)
                 throw interrupted{stop_reason::memory_limit};
 
             activity& next = due_first();
@@ -75,6 +75,10 @@ private:
     template <template <class> class Activity, class... Others>
     Activity<Cost>& add(const Others&... others) {
         return static_cast<Activity<Cost>&>(*activities_.emplace_back(new Activity<Cost>(state_, others...)));
+    }
+
+    [[nodiscard]] bool is_sure_to_end() const {
+        return state_.admission.has_budget() || state_.ranks.any(control_.early.counts_stall());
     }
 
     /// The effort of an activity's first turn grows with the number of arcs, up to a cap.

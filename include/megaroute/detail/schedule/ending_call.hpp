@@ -4,6 +4,8 @@
 // for plain problems, which have an end task instead. sources/ending_source.hpp explains that task.
 
 #include <algorithm>
+#include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/runtime/parallel.hpp>
@@ -49,6 +51,8 @@ public:
         const std::optional<double> limit = call_.rules.limit;
         if (limit && priced_) plain.resources = {*limit, call_.rules.tolerance, net_.end_task()};
         if (limit && !priced_ && has_skips()) plain.good_enough = *limit;
+        // While skips are free, neither the values nor the bounds are those of the caller's problem.
+        if (limit && !priced_) plain.dearest_answer = has_skips() ? -infinite<double> : surely_within_limit();
         return plain;
     }
 
@@ -114,6 +118,13 @@ private:
     }
     [[nodiscard]] Cost most_spent() const noexcept {
         return most_within<Cost>(*call_.rules.limit, call_.rules.tolerance);
+    }
+
+    /// Returns a real number up to which every cost is within the limit. A large integer that is over the limit may be
+    /// rounded onto it.
+    [[nodiscard]] double surely_within_limit() const noexcept {
+        const double most = to_real(most_spent());
+        return std::integral<Cost> && std::abs(most) >= 0x1p53 ? std::nextafter(most, -largest_real) : most;
     }
 
     /// Returns the best feasible route that skips every task, if there is one.

@@ -127,7 +127,7 @@ private:
 
     void set_bound(safe_bound<Cost> bound) {
         bound_ = bound;
-        if (const auto known = reported_bound()) job_.control.state.lower_bound = static_cast<double>(*known);
+        if (const auto known = reported_bound()) job_.control.note_bound(static_cast<double>(*known));
     }
 
     [[nodiscard]] std::optional<Cost> reported_bound() const noexcept {

@@ -65,6 +65,7 @@ struct run {
                opts.work_limit ? 1 : slowness_},
               source(call)} {
         control.state.layers = call.net.tasks();
+        control.early.dearest_answer = call.dearest_answer;
     }
 
     const options& opts;

@@ -49,6 +49,9 @@ template <class Point, class Range>
 
 }  // namespace detail
 
+template <std::copy_constructible Point>
+class problem;
+
 /// The points of one task and the pairs allowed on them. The library never looks inside a point.
 template <std::copy_constructible Point>
 class megalopolis {
@@ -104,6 +107,8 @@ public:
     }
 
 private:
+    friend class problem<Point>;  // A problem can narrow the relation of all its tasks, without copying their points.
+
     std::vector<Point> points_;
     megaroute::relation relation_ = relation::all_pairs;
     std::vector<point_pair> pairs_;

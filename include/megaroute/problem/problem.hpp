@@ -34,51 +34,58 @@ concept needs_collecting =
 
 /// Starts, one megalopolis per task, and precedence. The constructors throw invalid_problem, so a problem that
 /// exists is valid.
+///
+/// With relation::same_point as the last argument, every task that would allow all pairs is left from the point at
+/// which it is entered. A task that lists its pairs keeps them.
 template <std::copy_constructible Point>
 class problem {
 public:
     using point_type = Point;
 
     problem(std::vector<Point> starts, std::vector<megalopolis<Point>> megalopolises,
-            const std::vector<precedence_pair>& precedence = {}, tour kind = tour::open)
+            const std::vector<precedence_pair>& precedence = {}, tour kind = tour::open,
+            relation allowed = relation::all_pairs)
         : starts_(std::move(starts)),
           megalopolises_(std::move(megalopolises)),
           precedence_(megalopolises_.size(), precedence),
           closed_(kind == tour::closed) {
         require_points();
+        narrow_to(allowed);
     }
 
     /// Takes any task_range. A braced list is one of points only if it
     /// cannot be one of megalopolises.
     template <task_range<Point> Tasks = std::vector<Point>>
     problem(std::vector<Point> starts, Tasks&& tasks, const std::vector<precedence_pair>& precedence = {},
-            tour kind = tour::open)
+            tour kind = tour::open, relation allowed = relation::all_pairs)
         requires detail::needs_collecting<Tasks, Point>
-        : problem(std::move(starts), collect(tasks), precedence, kind) {}
+        : problem(std::move(starts), collect(tasks), precedence, kind, allowed) {}
 
     /// The same two, with any precedence_relation.
     problem(std::vector<Point> starts, std::vector<megalopolis<Point>> megalopolises,
-            const detail::listed_precedence& precedence, tour kind = tour::open)
+            const detail::listed_precedence& precedence, tour kind = tour::open, relation allowed = relation::all_pairs)
         : starts_(std::move(starts)),
           megalopolises_(std::move(megalopolises)),
           precedence_(precedence.for_tasks(megalopolises_.size())),
           closed_(kind == tour::closed) {
         require_points();
+        narrow_to(allowed);
     }
 
     template <task_range<Point> Tasks = std::vector<Point>>
     problem(std::vector<Point> starts, Tasks&& tasks, const detail::listed_precedence& precedence,
-            tour kind = tour::open)
+            tour kind = tour::open, relation allowed = relation::all_pairs)
         requires detail::needs_collecting<Tasks, Point>
-        : problem(std::move(starts), collect(tasks), precedence, kind) {}
+        : problem(std::move(starts), collect(tasks), precedence, kind, allowed) {}
 
     /// All of these, with the starts in any range of points. A braced list of tasks is one of megalopolises here.
     template <point_range<Point> Starts = std::vector<Point>, task_range<Point> Tasks = std::vector<megalopolis<Point>>,
               precedence_relation Precedence = std::vector<precedence_pair>>
-    problem(Starts&& starts, Tasks&& tasks, Precedence&& precedence = {}, tour kind = tour::open)
+    problem(Starts&& starts, Tasks&& tasks, Precedence&& precedence = {}, tour kind = tour::open,
+            relation allowed = relation::all_pairs)
         requires detail::other_point_range<Starts, Point>
         : problem(detail::to_points<Point>(starts), std::forward<Tasks>(tasks), std::forward<Precedence>(precedence),
-                  kind) {}
+                  kind, allowed) {}
 
     /// Adds groups of tasks, each to be visited without a break. Any two must be disjoint or nested. Throws
     /// invalid_problem and changes nothing if they are not, or if precedence forces a break.
@@ -143,6 +150,13 @@ private:
             if (megalopolises_[j].pair_count() > 0) continue;
             const char* const fault = megalopolises_[j].size() == 0 ? " is empty" : " allows no (entry, exit) pair";
             detail::fail_with<invalid_problem>({"the megalopolis of task ", j, fault});
+        }
+    }
+
+    void narrow_to(relation allowed) {
+        if (allowed == relation::listed) throw invalid_problem("pairs are listed for each task, not for a problem");
+        for (megalopolis<Point>& points : megalopolises_) {
+            if (points.relation_ == relation::all_pairs) points.relation_ = allowed;
         }
     }
 

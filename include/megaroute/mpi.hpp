@@ -3,13 +3,13 @@
 // solve() and start_values() over an MPI communicator. This is the only public header that needs MPI.
 
 #include <mpi.h>
-#include <megaroute/problem/detail/near_misses.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <megaroute/detail/mpi/agreement.hpp>
 #include <megaroute/detail/mpi/independent.hpp>
 #include <megaroute/detail/mpi/mpi_team.hpp>
+#include <megaroute/problem/detail/advice.hpp>
 #include <megaroute/solve.hpp>
 #include <thread>
 
@@ -76,8 +76,8 @@ namespace megaroute::mpi {
 
 /// megaroute::solve, called by every rank with the same problem, costs and options. Every rank returns the same
 /// result or throws the same error; an exception of the caller's own type is a remote_error on the ranks that did not
-/// throw it. Threads, the memory limit, the time limit and the stop token are each rank's own, and only rank 0 reports
-/// progress and solutions. The caller starts MPI, with at least MPI_THREAD_FUNNELED, and ends it.
+/// throw it. Threads, the memory limit, the time limit, the stall time and the stop token are each rank's own, and only
+/// rank 0 reports progress and solutions. The caller starts MPI, with at least MPI_THREAD_FUNNELED, and ends it.
 template <class Point, cost_model<Point> Model>
 [[nodiscard]] result<cost_t<Model, Point>> solve(MPI_Comm communicator, const problem<Point>& job, const Model& costs,
                                                  const options& opts = {}, const distribution& spread = {}) {
@@ -85,7 +85,7 @@ template <class Point, cost_model<Point> Model>
         communicator, job, costs, opts, spread, true, [](auto& call, detail::team& ranks, bool deal) {
             return deal ? detail::independent_computations(call, ranks).solve() : detail::solve_in(call, ranks);
         });
-    return detail::with_near_misses<Model, Point>(std::move(found));
+    return detail::with_advice<Model>(job, std::move(found));
 }
 
 /// megaroute::start_values, under the same rules.

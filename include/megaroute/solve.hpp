@@ -2,7 +2,7 @@
 
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/options.hpp>
-#include <megaroute/problem/detail/near_misses.hpp>
+#include <megaroute/problem/detail/advice.hpp>
 #include <megaroute/problem/evaluate.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <megaroute/result.hpp>
@@ -21,10 +21,11 @@ template <class Point, cost_model<Point> Model>
 [[nodiscard]] result<cost_t<Model, Point>> solve(const problem<Point>& job, const Model& costs,
                                                  const options& opts = {}) {
     const detail::erased_call call(job, detail::checked_costs<Model, Point>(costs, job.task_count()), opts);
-    return detail::with_near_misses<Model, Point>(detail::engine<cost_t<Model, Point>>::solve(call.get()));
+    return detail::with_advice<Model>(job, detail::engine<cost_t<Model, Point>>::solve(call.get()));
 }
 
-/// The exact least total from every start. There is no default time limit, and `initial` is not used.
+/// The exact least total from every start. There is no default time limit, and `initial`, `gap_limit`, `stall_time` and
+/// `stall_work` are not used.
 template <class Point, cost_model<Point> Model>
 [[nodiscard]] start_value_function<cost_t<Model, Point>> start_values(const problem<Point>& job, const Model& costs,
                                                                       const options& opts = {}) {

@@ -44,18 +44,28 @@ struct evaluation : priced_solution<Cost> {
 
 namespace detail {
 
+/// The violation by a visit to task j that is out of place. `due` is a task that had to come first, or else j itself.
+[[nodiscard]] MEGAROUTE_DETAIL_COLD inline violation misplaced(violation::rule broken, std::size_t step, task j,
+                                                               task due) {
+    using rule = violation::rule;
+    if (broken == rule::unknown_task) return {broken, step, due, sentence({"there is no task ", j})};
+    if (broken == rule::repeated_task) return {broken, step, due, sentence({"task ", j, " is visited twice"})};
+    if (broken == rule::group)
+        return {broken, step, due, sentence({"task ", j, " breaks into the group of task ", due})};
+    return {broken, step, due, sentence({"task ", due, " must precede task ", j})};
+}
+
 /// What keeps task j from being done next, at position `step`, if anything does. If nothing, `groups` moves past it.
 template <class = void>
 std::optional<violation> order_violation(const precedence_graph& order, group_cursor& groups, task_set_view pending,
                                          task j, std::size_t step) {
     using rule = violation::rule;
-    if (j >= order.task_count()) return violation{rule::unknown_task, step, j, sentence({"there is no task ", j})};
-    if (!pending.contains(j))
-        return violation{rule::repeated_task, step, j, sentence({"task ", j, " is visited twice"})};
+    if (j >= order.task_count()) return misplaced(rule::unknown_task, step, j, j);
+    if (!pending.contains(j)) return misplaced(rule::repeated_task, step, j, j);
     const auto is_pending = [&](task u) { return pending.contains(u); };
     if (!groups.admits(j)) {
         const task left = *std::ranges::find_if(order.group_tree().members(groups.open()), is_pending);
-        return violation{rule::group, step, left, sentence({"task ", j, " breaks into the group of task ", left})};
+        return misplaced(rule::group, step, j, left);
     }
     if (std::ranges::none_of(order.direct_predecessors(j), is_pending)) {
         groups.finish(j);
@@ -72,8 +82,7 @@ std::optional<violation> order_violation(const precedence_graph& order, group_cu
             open.push_back(u);
         }
     }
-    const task earlier = *waiting.begin();
-    return violation{rule::precedence, step, earlier, sentence({"task ", earlier, " must precede task ", j})};
+    return misplaced(rule::precedence, step, j, *waiting.begin());
 }
 
 MEGAROUTE_DETAIL_COMPILED_ONCE(std::optional<violation> order_violation<>(const precedence_graph&, group_cursor&,

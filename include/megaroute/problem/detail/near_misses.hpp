@@ -32,11 +32,4 @@ void for_each_near_miss(Report report) {
                 "`least_travel(double) const` that returns a cost, beside `coordinates`");
 }
 
-/// Returns a result with the near misses of its model added to the advice.
-template <class Model, class Point, class Result>
-[[nodiscard]] Result with_near_misses(Result found) {
-    for_each_near_miss<Model, Point>([&](law /*which*/, const std::string& line) { found.advice.push_back(line); });
-    return found;
-}
-
 }  // namespace megaroute::detail

@@ -31,7 +31,8 @@ struct layout {
     std::vector<int> ends;
     bool closed = false;
     std::vector<megaroute::megalopolis<int>> cities;
-    std::vector<std::vector<passage>> passages;  ///< by task
+    megaroute::relation allowed = megaroute::relation::all_pairs;  ///< the problem's own argument, for all tasks
+    std::vector<std::vector<passage>> passages;                    ///< by task
     std::vector<megaroute::precedence_pair> pairs;
     std::vector<std::vector<task>> groups;
     std::vector<std::optional<double>> skip_costs;  ///< by task
@@ -58,7 +59,8 @@ struct layout {
     }
 
     [[nodiscard]] megaroute::problem<int> problem() const {
-        megaroute::problem<int> job(starts, cities, pairs, closed ? megaroute::tour::closed : megaroute::tour::open);
+        megaroute::problem<int> job(starts, cities, pairs, closed ? megaroute::tour::closed : megaroute::tour::open,
+                                    allowed);
         if (!groups.empty()) job.keep_together(groups);
         if (!ends.empty()) job.end_at(ends);
         for (task j = 0; j < tasks(); ++j) {
@@ -93,6 +95,8 @@ inline std::size_t draw_task_count(draws& draw) {
 inline void draw_megalopolises(draws& draw, layout& job) {
     const std::size_t tasks = draw_task_count(draw);
     const auto doors = draw.pick("doors", {"one", "all pairs", "same point", "listed pairs", "mixed"});
+    if (draw.pick("same point for all tasks", {"no", "no", "no", "yes"}) == "yes")
+        job.allowed = megaroute::relation::same_point;
     auto random = draw.stream("points");
     for (task j = 0; j < tasks; ++j) {
         const std::vector<int> points = job.new_points(doors == "one" ? 1 : 1 + random() % 3);
@@ -106,6 +110,7 @@ inline void draw_megalopolises(draws& draw, layout& job) {
         auto& passages = job.passages.emplace_back();
         for (std::size_t k = 0; k < job.cities[j].pair_count(); ++k) {
             const auto pair = job.cities[j].pair(k);
+            if (kind == 0 && job.allowed == megaroute::relation::same_point && pair.entry != pair.exit) continue;
             passages.push_back({pair, points[pair.entry], points[pair.exit]});
         }
     }

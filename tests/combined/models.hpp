@@ -145,6 +145,8 @@ struct model_kind {
     megaroute::result<Cost> (*replan)(const job&, costs, const megaroute::job_state<int>&, const megaroute::options&);
     megaroute::start_value_function<Cost> (*start_values)(const job&, costs, const megaroute::options&);
     megaroute::evaluation<Cost> (*evaluate)(const job&, costs, const megaroute::solution&, megaroute::objective);
+    megaroute::evaluation<Cost> (*evaluate_rest)(const job&, costs, const megaroute::job_state<int>&,
+                                                 const megaroute::solution&, megaroute::objective);
     std::vector<megaroute::broken_law> (*check_laws)(const job&, costs);
 };
 
@@ -172,6 +174,9 @@ model_kind<typename Model::cost> kind_of(std::string_view name, cost_shape shape
         },
         [](const auto& job, auto costs, const auto& route, auto goal) {
             return megaroute::evaluate(job, dressed<Model>(costs), route, goal);
+        },
+        [](const auto& job, auto costs, const auto& state, const auto& plan, auto goal) {
+            return megaroute::evaluate(job, dressed<Model>(costs), state, plan, goal);
         },
         [](const auto& job, auto costs) { return megaroute::check_laws(job, dressed<Model>(costs), {.steps = 50}); }};
 }

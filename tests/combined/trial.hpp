@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "models.hpp"
+#include "out_of_order.hpp"
 #include "truth.hpp"
 
 namespace combined {
@@ -49,6 +50,8 @@ public:
             }
             if (call == "start_values" && proves_) {
                 check_start_values();
+            } else if (call == "replan" && draw_.pick("done out of order", {"no", "no", "yes"}) == "yes") {
+                check_replan_out_of_order();
             } else if (call == "replan" && route_) {
                 check_replans();
             } else {
@@ -106,6 +109,10 @@ private:
         if (limits == "memory") opts_.memory_limit = std::size_t{1} << (8 + random() % 14);
         proves_ = name == "automatic" || name == "full";
         is_limited_ = limits != "none";
+        const auto early = draw_.pick("early stop", {"none", "none", "none", "gap", "stall work", "stall time"});
+        if (early == "gap") opts_.gap_limit = static_cast<double>(draw_.stream("gap")() % 5) / 4;
+        if (early == "stall work") opts_.stall_work = draw_.stream("stall")() % 2;
+        if (early == "stall time") opts_.stall_time = megaroute::seconds(0);
         warm_ = draw_.pick("warm start", {"no", "no", "yes"}) == "yes";
     }
 
@@ -136,14 +143,23 @@ private:
     void check_replans() {
         const auto whole = model_.evaluate(job_.problem(), asked_, *route_, opts_.objective);
         origin from = truth_.from_start(route_->start);
-        megaroute::job_state<int> state{{}, from.position, from.start};
+        const bool omits_start = draw_.has("start left out") && from.start == 0;
+        auto state = omits_start ? megaroute::job_state<int>{{}, from.position}
+                                 : megaroute::job_state<int>{{}, from.position, from.start};
+        state.allow_out_of_order = draw_.has("needless leave to be out of order");
+        const bool keeps_done_tasks = draw_.has("old plan");
         for (megaroute::solution rest = *route_;; rest.visits.erase(rest.visits.begin())) {
             const bool is_rest_feasible =
                 whole.feasible() &&
                 (!job_.limit || truth_.must_be_within_limit(truth_.price(from, rest)->route_cost, from));
             megaroute::options opts = listening();
-            if (warm_ && is_rest_feasible && !costs_.cancels()) opts.initial = rest;
-            check_result(model_.replan(job_.problem(), asked_, state, opts), {from}, opts.initial);
+            const megaroute::solution& plan = keeps_done_tasks ? *route_ : rest;
+            if (warm_ && is_rest_feasible && !costs_.cancels()) opts.initial = plan;
+            const auto found = model_.replan(job_.problem(), asked_, state, opts);
+            check_result(found, {from}, opts.initial ? std::optional(rest) : std::nullopt);
+            expect(advises(found, "`.start`") == (omits_start && job_.closed && job_.starts.size() > 1),
+                   "wrong advice on the start");
+            check_rest(model_.evaluate_rest(job_.problem(), asked_, state, plan, opts.objective), from, rest);
             if (rest.visits.empty()) return;
             const auto [j, entry, exit] = rest.visits.front();
             if (job_.limit) state.spent += static_cast<double>(whole.visits[state.done.size()].cost);
@@ -151,6 +167,41 @@ private:
             state.position = job_.cities[j][exit];
             from = {from.start, state.position, from.pending & ~bit(j), state.spent};
         }
+    }
+
+    /// Any set of tasks is done. The truth then follows the rules for the rest, and the library gets the whole problem.
+    void check_replan_out_of_order() {
+        auto random = draw_.stream("done");
+        const megaroute::problem<int> whole = job_.problem();
+        origin from = truth_.from_start(route_ ? route_->start : 0);
+        megaroute::job_state<int> state{
+            .done = {}, .position = from.position, .start = from.start, .allow_out_of_order = true};
+        for (task j = 0; j < job_.tasks(); ++j) {
+            if (random() % 3 != 0) continue;
+            state.done.push_back(j);
+            state.position = job_.passages[j].front().exit;
+            from = {from.start, state.position, from.pending & ~bit(j)};
+        }
+        job_ = rules_for_the_rest(job_, from.pending);
+        asked_.watcher = nullptr;  // The model now meets steps that no route of the whole problem takes.
+        check_result(model_.replan(whole, asked_, state, listening()), {from}, std::nullopt);
+        if (!route_) return;
+        megaroute::solution rest = *route_;
+        std::erase_if(rest.visits, [&](megaroute::visit step) { return (from.pending & bit(step.task)) == 0; });
+        check_rest(model_.evaluate_rest(whole, asked_, state, *route_, opts_.objective), from, rest);
+    }
+
+    /// Compares an evaluation from a job_state with the truth about the `rest` of the plan.
+    void check_rest(const megaroute::evaluation<Cost>& found, const origin& from, const megaroute::solution& rest) {
+        const auto priced = truth_.price(from, rest);
+        if (!priced || !truth_.may_be_within_limit(priced->route_cost, from))
+            return expect(!found.feasible(), "an infeasible rest is accepted");
+        if (!found.feasible())
+            return expect(costs_.cancels() || !truth_.must_be_within_limit(priced->route_cost, from),
+                          "a feasible rest is refused", found.violation->message);
+        expect(found.solution() == rest && is_at_most(priced->value, found.value, truth_.noise()) &&
+                   is_at_most(found.value, priced->value, truth_.noise()),
+               "wrong value of the rest", found.value, priced->value);
     }
 
     void check_start_values() {
@@ -202,14 +253,44 @@ private:
         }
         if (found.lower_bound && best.strict)
             expect(is_at_most(*found.lower_bound, *best.strict, 0), "false bound", *found.lower_bound, *best.strict);
-        if (proves_ && !is_limited_ && found.status != status::optimal && found.status != status::infeasible) {
+        const bool stopped_early = check_early_stop(found);
+        if (proves_ && !is_limited_ && !stopped_early && found.status != status::optimal &&
+            found.status != status::infeasible) {
             const bool is_on_the_edge = best.lenient != best.strict || (job_.limit && costs_.has_both_signs());
             const bool excused = std::floating_point<Cost> && (costs_.cancels() || is_on_the_edge) &&
                                  found.explanation.find("rounding") != std::string::npos;
             expect(excused, "no proof", found.explanation);
         }
 
+        const auto crosses = [&](const auto& step) {
+            return step.entry != step.exit && job_.cities[step.task].relation() == megaroute::relation::all_pairs;
+        };
+        expect(advises(found, "relation::same_point") ==
+                   (costs_.kind.work == law::absent && std::ranges::any_of(found.visits, crosses)),
+               "wrong advice on same_point");
         check_reports(value, origins, initial);
+    }
+
+    /// Returns whether the solve stopped at its gap limit or after a stall. Either leaves a solution without a proof.
+    [[nodiscard]] bool check_early_stop(const megaroute::result<Cost>& found) {
+        if (found.stop_reason == megaroute::stop_reason::gap_limit) {
+            const auto value = static_cast<double>(found.value);
+            expect(opts_.gap_limit && found.lower_bound &&
+                       value - static_cast<double>(*found.lower_bound) <=
+                           *opts_.gap_limit * std::abs(value) + truth_.noise(),
+                   "the gap is not reached", value);
+        } else if (found.stop_reason == megaroute::stop_reason::stalled) {
+            expect(opts_.stall_time || opts_.stall_work, "a stall without a limit");
+        } else {
+            return false;
+        }
+        expect(found.status == status::feasible, "wrong status after an early stop", to_string(found.status));
+        return true;
+    }
+
+    [[nodiscard]] static bool advises(const megaroute::result<Cost>& found, const char* words) {
+        return std::ranges::any_of(found.advice,
+                                   [&](const std::string& line) { return line.find(words) != std::string::npos; });
     }
 
     /// Each report improves on the one before, and the result is the last. The first may be the warm start itself.

@@ -125,6 +125,24 @@ TEMPLATE_TEST_CASE("rows of many points give the optimum on every vector path", 
     }
 }
 
+TEMPLATE_TEST_CASE("the plain recurrence agrees with the layer loop on every vector path", "", std::int64_t, double) {
+    for (std::uint64_t seed = 0; seed < trials(330); ++seed) {
+        scenario trial(seed);
+        const vector_path path(trial);
+        const model_kind kind = trial.pick(all_models);
+        const objective goal = trial.pick(objectives);
+        const bool is_long = trial.one_in(7, "a long job");
+        CAPTURE(trial.name());
+        // With one point for each task, an additive model gets the recurrence's tables.
+        const job few = is_long ? narrow_job(60 + seed) : random_job(seed, {7 + seed % 4, 1 + seed / 4 % 2});
+        with_model<TestType>(kind, seed, [&](const auto& model) {
+            const auto layered = solve(few, model, {.method = method::full, .objective = goal, .threads = 1});
+            require_proof(solve(few, model, {.objective = goal, .threads = 1}),
+                          layered.has_solution() ? std::optional(layered.value) : std::nullopt);
+        });
+    }
+}
+
 TEST_CASE("two thousand tasks need no other build") {
     const job chain = narrow_job(2000);
     const auto model = [](int a, int b, task_set_view pending) {

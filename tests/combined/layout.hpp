@@ -131,7 +131,7 @@ inline void draw_order(draws& draw, layout& job) {
         if (a != b) job.pairs.push_back({hidden[std::min(a, b)], hidden[std::max(a, b)]});
     }
 
-    const auto groups = draw.pick("groups", {"none", "none", "disjoint", "nested"});
+    const auto groups = draw.pick("groups", {"none", "none", "disjoint", "nested", "chains"});
     const auto add_group = [&](std::size_t first, std::size_t size) {
         auto& members = job.groups.emplace_back();
         for (std::size_t k = first; k < first + size; ++k) members.push_back(hidden[k]);
@@ -139,7 +139,11 @@ inline void draw_order(draws& draw, layout& job) {
     for (std::size_t first = 0, size = 0; first < tasks && groups != "none"; first += size) {
         size = std::min<std::size_t>(1 + random() % 4, tasks - first);
         add_group(first, size);
-        if (groups == "nested" && size > 2) add_group(first + random() % (size - 1), 2);
+        if (groups != "disjoint" && size > 2) add_group(first + random() % (size - 1), 2);
+        // Nearly all of these groups are ordered completely, so that a solve may merge them.
+        for (std::size_t k = first + 1; k < first + size && groups == "chains"; ++k) {
+            if (random() % 8 != 0) job.pairs.push_back({hidden[k - 1], hidden[k]});
+        }
     }
 }
 

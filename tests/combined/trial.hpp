@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "../support/recurrence_switch.hpp"
 #include "models.hpp"
 #include "out_of_order.hpp"
 #include "truth.hpp"
@@ -41,6 +42,8 @@ public:
     /// What went wrong, one line for each fault.
     [[nodiscard]] std::string faults() {
         const spy watcher(job_);
+        // Without the plain recurrence, these small problems reach the rest of the automatic method.
+        const testing::recurrence_switch recurrence(draw_.has("plain recurrence"));
         asked_ = {&costs_, model_.is_additive ? nullptr : &watcher};
         const auto call = draw_.pick("call", {"solve", "solve", "solve", "replan", "start_values"});
         try {

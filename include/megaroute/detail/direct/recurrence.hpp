@@ -32,6 +32,7 @@ public:
           targets_(job.net.tasks()),
           bits_(2 * job.net.set_words()) {
         ranges_[0].end = static_cast<index>(job.net.starts());
+        std::vector<std::size_t> by_size(job.net.tasks() + 1);
         for (std::size_t k = 0; k < sets.size(); ++k) {
             const index own = sets.in_order(k);
             std::size_t onward = 0;
@@ -43,10 +44,14 @@ public:
             pairs_ += static_cast<double>(ranges_[own].end) * static_cast<double>(onward);
             ranges_[own].first = static_cast<index>(state_count_);
             state_count_ += ranges_[own].end;
+            by_size[sets[own].size] += ranges_[own].end;
         }
+        largest_layer_ = std::ranges::max(by_size);
     }
 
     [[nodiscard]] std::size_t states() const noexcept { return state_count_; }
+    /// Returns the most states that the sets of one size have.
+    [[nodiscard]] std::size_t largest_layer() const noexcept { return largest_layer_; }
     /// Returns how many pairs of nodes one run prices.
     [[nodiscard]] double pairs() const noexcept { return pairs_; }
 
@@ -173,6 +178,7 @@ private:
     buffer<range> ranges_;  ///< by set: where its states are
     state* states_ = nullptr;
     std::size_t state_count_ = 0;
+    std::size_t largest_layer_ = 0;
     double pairs_ = 0;
     order_rules rules_;
     expansion<Cost> at_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/direct/recurrence.hpp>
 #include <megaroute/detail/direct/small_steps.hpp>
 #include <megaroute/detail/schedule/admission.hpp>
@@ -38,6 +39,10 @@ public:
                                                           static_cast<double>(kernel.states()) * effort::direct_state);
     }
 
+    /// Returns the effort that the constructor took.
+    [[nodiscard]] double listing_effort() const noexcept {
+        return static_cast<double>(sets_.size()) * effort::listed_set;
+    }
     /// Returns the effort of run(), or infinity if the job has too many sets.
     [[nodiscard]] double effort() const noexcept { return effort_; }
 
@@ -67,7 +72,7 @@ private:
     /// A long job may have this many sets for each task. More are left to the layer loop, which has threads and bounds.
     static constexpr double sets_per_task = 1 << 10;
     /// Listing the sets may take this share of the work that is left.
-    static constexpr double listing_share = 0.5;
+    static constexpr double listing_share = 0.25;
 
     /// Returns the number of sets past which listing more is a waste. A short job must be solved in moments, and if it
     /// is small and has many sets, about a third of its nodes are on each side of a step.
@@ -76,7 +81,7 @@ private:
         const double side = has_few_tasks(job) ? static_cast<double>(job.net.nodes()) / 3 : 0;
         const double each = effort::direct_set + side * (effort::direct_state + side * effort::tabulated_pair);
         const double wanted = is_long(job) ? sets_per_task * static_cast<double>(job.net.tasks()) : instant / each;
-        return std::min({wanted, listing_share * job.control.effort_left() / effort::direct_set, 0x1p26});
+        return std::min({wanted, listing_share * job.control.effort_left() / effort::listed_set, 0x1p26});
     }
 
     /// The effort of one pair of doors under the bottleneck, where each step is priced on its own, with its work.
@@ -98,8 +103,10 @@ private:
             for (std::size_t k = 0; k < starts.size(); k += together)
                 kernel_->run(steps, starts.subspan(k, together), found.value, found.route);
         });
-        job_.control.counts.states += kernel_->states() * (starts.size() / together);
-        ++job_.control.counts.sweeps;
+        statistics& counts = job_.control.counts;
+        counts.states += kernel_->states() * (starts.size() / together);
+        counts.largest_layer = std::max<std::uint64_t>(counts.largest_layer, kernel_->largest_layer());
+        ++counts.sweeps;
         const double error = job_.errors(ranks).of_total(to_real(found.value), steps.from_terms());
         found.bound = safe_bound<Cost>::below(found.value, error);
         best.take(found, steps.from_terms(), ranks);

@@ -147,7 +147,10 @@ private:
     [[nodiscard]] bool admits_direct(double most) {
         if (opts_.method != method::automatic || job_.net.tasks() == 0 || !allows_recurrence) return false;
         run_control& control = job_.control;
-        if (!std::exchange(listed_sets_, true) && !ranks_.fits([&] { direct_.emplace(job_); })) direct_.reset();
+        if (!std::exchange(listed_sets_, true)) {
+            if (!ranks_.fits([&] { direct_.emplace(job_); })) direct_.reset();
+            if (direct_) control.spend(direct_->listing_effort());
+        }
         if (!direct_) return false;
         most =
             std::min({most, control.effort_left(), direct_share * effort::second * ranks_.least(control.time_left())});
@@ -360,7 +363,7 @@ template <class Cost>
 bool solver<Cost>::needs_threads() {
     if (is_long(job_) || job_.slowness > 1 || is_worth_threads(realise_effort(job_))) return true;
     // A limit that interrupts the listing of the sets will interrupt the solve too.
-    std::ignore = ranks_.attempt([&] { runs_directly_ = admits_direct(instant); });
+    if (ranks_.attempt([&] { runs_directly_ = admits_direct(instant); }) != stop_reason::completed) direct_.reset();
     return !runs_directly_;
 }
 

@@ -14,3 +14,4 @@ megaroute_add_benchmark(megaroute_bench main.cpp megaroute::engine nlohmann_json
 megaroute_add_benchmark(megaroute_bench_models cost_models.cpp megaroute::engine)
 megaroute_add_benchmark(megaroute_bench_grouping shard_grouping.cpp megaroute::megaroute)
 megaroute_add_benchmark(megaroute_bench_scaling scaling.cpp megaroute::engine)
+megaroute_add_benchmark(megaroute_bench_callers callers/main.cpp megaroute::engine)

@@ -47,14 +47,21 @@ TEST_CASE("a solve stops after an amount of work without a better route, at the 
 TEST_CASE("a stall time ends a solve that has no other limit") {
     const large_round round;
     for (const double time : {0.0, 0.02}) {
-        // With so little memory no proof is in reach, which would otherwise end a solve without limits at once.
         const auto found =
-            solve(round.job, round.unbounded,
-                  {.time_limit = no_time_limit, .memory_limit = 1 << 20, .threads = 1, .stall_time = seconds(time)});
+            solve(round.job, round.unbounded, {.time_limit = no_time_limit, .threads = 1, .stall_time = seconds(time)});
         CHECK(found.stop_reason == stop_reason::stalled);
         CHECK(found.status == status::feasible);
         CHECK(found.statistics.seconds >= time);
     }
+}
+
+TEST_CASE("a search that has no memory for a proof goes on until it stalls") {
+    const large_round round;
+    options how{.time_limit = no_time_limit, .memory_limit = 100'000, .threads = 1};
+    const auto hopeless = solve(round.job, round.unbounded, how);
+    REQUIRE(hopeless.stop_reason == stop_reason::memory_limit);
+    how.stall_work = 2 * hopeless.statistics.work + 1;
+    CHECK(solve(round.job, round.unbounded, how).stop_reason == stop_reason::stalled);
 }
 
 TEST_CASE("a route over the problem's limit does not let a solve stop early") {

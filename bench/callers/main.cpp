@@ -78,7 +78,7 @@ void service(benchmark::State& state) {
 BENCHMARK_CAPTURE(family, root_load, root_load, 14558.315)->Apply(seeds);
 BENCHMARK_CAPTURE(family, squared_load, squared_load, 6484.467)->Apply(seeds);
 BENCHMARK_CAPTURE(family, learning, learning, 499.080)->Apply(seeds);
-BENCHMARK_CAPTURE(family, crowding, crowding, 1402.726)->Apply(seeds);
+BENCHMARK_CAPTURE(family, crowding, crowding, 1394.815)->Apply(seeds);
 BENCHMARK_CAPTURE(family, pickup_and_delivery, pickup_and_delivery, 1832.96)->Apply(seeds);
 BENCHMARK_CAPTURE(family, fixed_places, fixed_places, 623.25)->Apply(seeds);
 BENCHMARK_CAPTURE(family, sparse_roads, sparse_roads, 2277.821)->Apply(seeds);

@@ -141,6 +141,9 @@ TEST_CASE("a huge job keeps its limits, or is refused at once") {
         CHECK(found.statistics.peak_memory <= limit);
         CHECK(evaluate(huge, apart, found.solution()).value == found.value);
     }
+    const auto hurried = solve(huge, apart, {.time_limit = seconds(0.2), .memory_limit = limit});
+    CHECK(hurried.stop_reason == stop_reason::time_limit);
+    CHECK((hurried.status == status::unknown || evaluate(huge, apart, hurried.solution()).value == hurried.value));
     CHECK_THROWS_AS(solve(huge, apart, {.method = method::full, .memory_limit = limit}), insufficient_memory);
     CHECK_THROWS_AS(estimate_size(huge, apart, {.memory_limit = limit}), insufficient_memory);
     CHECK_THROWS_WITH(solve(huge, apart, {.memory_limit = 1U << 20}), ContainsSubstring("100000 tasks needs about"));
@@ -270,7 +273,9 @@ TEST_CASE("a model that breaks a law it declared gets an error and no proof") {
         double travel(int a, int b, task_set_view pending) const { return scattered_by_set(a, b, pending); }
         double travel_term(int, int, task) const { return 0; }
     };
-    CHECK_THROWS_WITH(solve(random_job(1, {6, 2}), liar{}), ContainsSubstring("check_laws"));
+    CHECK_THROWS_WITH(solve(random_job(1, {6, 2}), liar{}, {.method = method::full}), ContainsSubstring("check_laws"));
+    // The plain recurrence reads the terms only for its tables, which need one pair of doors for each step.
+    CHECK_THROWS_WITH(solve(random_job(1, {9, 1, 0}), liar{}), ContainsSubstring("check_laws"));
 }
 
 TEST_CASE("a proof survives a memory limit of one and a half times its peak, and a lost one names the limit") {

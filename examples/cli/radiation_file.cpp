@@ -65,20 +65,15 @@ std::string zone_json(const megaroute::radiation_zone& zone) {
     return object.add("work_time", json_number(zone.work_time)).line();
 }
 
-/// True if the job has something that radiation_costs refuses to price.
-bool needs_building_costs(const megaroute::radiation_job& job) {
-    return !job.walls.empty() || !job.fixed_sources.empty() || job.background != 0;
-}
-
 /// The cache only saves time, so most of a memory limit is left to the solver.
 std::size_t cache_for(const megaroute::radiation_job& job, std::optional<std::size_t> memory_limit) {
     constexpr std::size_t usual = megaroute::building_costs::default_cache_bytes;
-    if (!needs_building_costs(job)) return 0;
+    if (!megaroute::needs_building_costs(job)) return 0;
     return memory_limit ? std::min(usual, *memory_limit / 4) : usual;
 }
 
 decltype(radiation_file::costs) costs_of(const megaroute::radiation_job& job, std::size_t cache_bytes) {
-    if (needs_building_costs(job)) return megaroute::building_costs(job, cache_bytes);
+    if (megaroute::needs_building_costs(job)) return megaroute::building_costs(job, cache_bytes);
     return megaroute::radiation_costs(job);
 }
 

@@ -16,7 +16,7 @@ namespace megaroute {
     namespace svg = detail::svg;
     const auto site = make_problem(job);
     const auto has_name = [](const radiation_zone& zone) { return !zone.name.empty(); };
-    if (detail::has_building(job) || site.endings().any() || std::ranges::any_of(job.zones, has_name))
+    if (needs_building_costs(job) || site.endings().any() || std::ranges::any_of(job.zones, has_name))
         return to_svg(job, building_costs(job), route);
     detail::require_solution(site, route.solution(), "draw");
     svg::figure page(svg::bounds(job), job.zones.size());

@@ -32,7 +32,7 @@ public:
     /// Throws invalid_problem, which names the field at fault.
     explicit radiation_costs(const radiation_job& job) : softening_(job.softening), penalty_(job.penalty) {
         detail::validate(job);
-        if (detail::has_building(job)) {
+        if (needs_building_costs(job)) {
             throw invalid_problem(
                 "a job with walls, a background or fixed sources needs building_costs, from "
                 "<megaroute/models/building.hpp>");

@@ -65,15 +65,15 @@ struct radiation_job {
     friend bool operator==(const radiation_job&, const radiation_job&) = default;
 };
 
+/// Whether the job has walls, a background or fixed sources, which radiation_costs refuses to price.
+[[nodiscard]] inline bool needs_building_costs(const radiation_job& job) noexcept {
+    return !job.walls.empty() || job.background != 0 || !job.fixed_sources.empty();
+}
+
 namespace detail {
 
 /// A source is in line with a leg when the parallelogram that they span has a smaller area than this.
 inline constexpr double collinear = 1e-12;
-
-/// Whether the job needs building_costs.
-inline bool has_building(const radiation_job& job) noexcept {
-    return !job.walls.empty() || job.background != 0 || !job.fixed_sources.empty();
-}
 
 inline void validate_building(const radiation_job& job) {
     for (std::size_t k = 0; k < job.walls.size(); ++k) {

@@ -103,15 +103,15 @@ private:
             }
         };
         std::vector<word> may_be_last(format_.set_words);
-        for (task j = 0; j < net_.tasks(); ++j) flip_bit(may_be_last.data(), j);
         if (!forward_) {
+            for (task j = 0; j < net_.tasks(); ++j) flip_bit(may_be_last.data(), j);
             order_rules(net_, job_.order)
                 .keep_ready({key.data(), format_.set_words, net_.tasks(), false}, may_be_last.data());
         }
         const lagrangian_bound* const bound = plan_.bound;
         for (const node_id start : plan_.starts.first(forward_ || format_.tagged ? plan_.starts.size() : 1)) {
             if (forward_) put(start, start, neutral<Cost>(job_.goal), bound ? bound->through(net_.tasks(), start) : 0);
-            for (task j = 0; j < net_.tasks() && !forward_; ++j) {
+            for (task j = 0; j < net_.tasks(); ++j) {
                 if (!test_bit(may_be_last.data(), j)) continue;
                 flip_bit(key.data(), j);
                 for (node_id x = net_.first_node(j); x < net_.first_node(j + 1); ++x) {

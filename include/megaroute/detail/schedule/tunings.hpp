@@ -68,9 +68,9 @@ public:
 
     /// Takes the effort that beams are foreseen to need for a proof without stages. The less that is, the less a staged
     /// bound has to close, and the shorter its first tuning is made.
-    void expect_proof_after(double effort) noexcept {
-        while (begins_stages() && steps_ > fewest_useful_steps && next_effort() >= staging_share_of_proof * effort)
-            steps_ = std::max(steps_ * 3 / 4, fewest_useful_steps);
+    void expect_proof_after(double effort) {
+        if (begins_stages())
+            shorten_until(fewest_useful_steps, [&] { return next_effort() < staging_share_of_proof * effort; });
     }
 
     /// Runs the next tuning, and returns whether bound() has changed. `target` is the value that the bound aims for,
@@ -135,7 +135,10 @@ private:
     /// Lowers the number of steps towards `fewest` until they take at most `share` of the time, and returns whether
     /// they do.
     bool shorten(const tuning_effort& effort, std::size_t fewest, double share) {
-        for (; !admission(job_, ranks_).allows(effort.of(steps_), share); steps_ = std::max(steps_ * 3 / 4, fewest)) {
+        return shorten_until(fewest, [&] { return admission(job_, ranks_).allows(effort.of(steps_), share); });
+    }
+    bool shorten_until(std::size_t fewest, function_ref<bool()> is_short_enough) {
+        for (; !is_short_enough(); steps_ = std::max(steps_ * 3 / 4, fewest)) {
             if (steps_ <= fewest) return false;
         }
         return true;

@@ -123,6 +123,7 @@ private:
             if (!test_bit(ready, j)) continue;
             at_.ready[count] = j;
             targets_[count++] = to;
+            prefetch<true>(states_ + ranges_[to].end);
         }
         at_.ready_count = count;
         steps.relax(at_);

@@ -204,9 +204,10 @@ private:
 
     void add_terms(std::size_t at, Cost base, const term_list& listed, const Cost* terms) noexcept {
         Cost size = std::abs(base);
-        for (std::size_t k = 0; k < listed.size; ++k) {
-            listed.matrices[k][at] += terms[listed.tasks[k]];
-            size += std::abs(terms[listed.tasks[k]]);
+        for (std::size_t k = 0, count = listed.size; k < count; ++k) {
+            const Cost term = terms[listed.tasks[k]];
+            listed.matrices[k][at] += term;
+            size += std::abs(term);
         }
         in_range_ = in_range_ && size <= limit_;
     }

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/job/cost_source.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <memory>
@@ -162,34 +163,41 @@ private:
         if constexpr (Written) {
             for (const auto u : tasks) out[u] = term(u);
         } else if constexpr (traits::additive) {
-            task_set pending(job_.task_count());
-            if (own != nobody) pending.insert(own);
-            const auto base = notes_.cost(whole(pending));
-            // The compiler can see through a set of one word that stays in a register, and folds the model's loop.
-            const auto with_one_word = [&](task u) {
-                const std::uint64_t bits = std::uint64_t{1} << u | (own != nobody ? std::uint64_t{1} << own : 0);
-                return whole(task_set_view({&bits, 1}));
-            };
-            const auto with_many_words = [&](task u) {
-                pending.insert(u);
-                const auto value = whole(pending);
-                pending.erase(u);
-                return value;
-            };
-            const bool is_short = job_.task_count() <= 64;
-            for (const auto u : tasks) {
-                out[u] = 0;
-                if (u == own || !is_finite(base)) continue;
-                const auto more = is_short ? with_one_word(u) : with_many_words(u);
-                if (!is_finite(more)) reject_forbidding_set("additive");
-                if constexpr (std::same_as<decltype(base), const cost>) {
-                    out[u] = more - base;
-                } else {
-                    out[u] = static_cast<cost>(std::floor(more - base));
-                }
+            if (job_.task_count() <= 64) {
+                // The compiler can see through a set of one word that stays in a register, and folds the model's loop.
+                const std::uint64_t least = own != nobody ? std::uint64_t{1} << own : 0;
+                const auto of_word = [&](std::uint64_t bits) { return whole(task_set_view({&bits, 1})); };
+                differences(tasks, of_word(least), out, [&](task u) { return of_word(least | std::uint64_t{1} << u); });
+            } else {
+                task_set pending(job_.task_count());
+                if (own != nobody) pending.insert(own);
+                differences(tasks, whole(pending), out, [&](task u) {
+                    pending.insert(u);
+                    const auto value = whole(pending);
+                    if (u != own) pending.erase(u);
+                    return value;
+                });
             }
         }
         if (!Written || !traits::nonnegative) notes_.terms(tasks, out);
+    }
+
+    /// Writes with(u) - base for the listed tasks u, or zeros if the move is forbidden.
+    template <class Number>
+    void differences(task_list tasks, Number base, cost* MEGAROUTE_DETAIL_RESTRICT out, auto with) const {
+        if (!is_finite(notes_.cost(base))) {
+            for (const auto u : tasks) out[u] = 0;
+            return;
+        }
+        for (const auto u : tasks) {
+            const Number more = with(u);
+            if (!is_finite(more)) reject_forbidding_set("additive");
+            if constexpr (std::same_as<Number, cost>) {
+                out[u] = more - base;
+            } else {
+                out[u] = static_cast<cost>(std::floor(more - base));
+            }
+        }
     }
 
     const problem<Point>& job_;

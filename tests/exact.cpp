@@ -134,8 +134,7 @@ TEMPLATE_TEST_CASE("the plain recurrence agrees with the layer loop on every vec
         const bool is_long = trial.one_in(7, "a long job");
         CAPTURE(trial.name());
         // With one point for each task, an additive model gets the recurrence's tables.
-        const job few =
-            is_long ? narrow_job(std::size_t{32} << seed % 4) : random_job(seed, {7 + seed % 4, 1 + seed / 4 % 2});
+        const job few = is_long ? narrow_job(40 + seed % 4 * 10) : random_job(seed, {7 + seed % 4, 1 + seed / 4 % 2});
         with_model<TestType>(kind, seed, [&](const auto& model) {
             const auto layered = solve(few, model, {.method = method::full, .objective = goal, .threads = 1});
             require_proof(solve(few, model, {.objective = goal, .threads = 1}),

@@ -1,6 +1,10 @@
 // Jobs that are small, long and nearly ordered, or made of chains, and the parts of the engine that serve them.
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_group.h>
+
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <cstdint>
 #include <megaroute/detail/direct/set_lattice.hpp>
@@ -135,6 +139,60 @@ TEST_CASE("groups that precedence makes chains are proven as one task each") {
     CHECK(found.status == status::optimal);
     CHECK(found.value == by_hand.value + inside);
     CHECK(found.visits == evaluate(errands, plane, found.solution()).visits);
+}
+
+TEST_CASE("the tracks through a chain take one call for each pair of points") {
+    constexpr int points = 40;
+    std::vector<std::vector<int>> stops(3, std::vector<int>(points));
+    for (int k = 0; k < 3; ++k) std::iota(stops[k].begin(), stops[k].end(), 1 + k * points);
+    problem<int> errand({0}, stops, {{0, 1}, {1, 2}}, tour::open, relation::same_point);
+    errand.keep_together({{0, 1, 2}});
+    std::atomic<int> calls = 0;
+    const auto counted = [&](int from, int to) { return ++calls, scrambled_length(from, to); };
+    const auto found = solve(errand, counted, {.time_limit = no_time_limit, .threads = 1});
+    CHECK(calls < 5 * points * points);
+    CHECK(found.status == status::optimal);
+    CHECK(found.value == solve(errand, scrambled_length, {.method = method::full}).value);
+}
+
+TEST_CASE("a dead end inside a chain names its own task") {
+    problem<int> errands({0}, single_points(5), {{1, 2}, {2, 3}});
+    errands.keep_together({{1, 2, 3}});
+    const auto found = solve(errands, [](int /*from*/, int to) { return to == 4 ? forbidden<double> : 1.0; });
+    CHECK(found.status == status::infeasible);
+    CHECK(found.blocked_task == 3U);
+}
+
+TEST_CASE("a long job with many sets gives up listing them early") {
+    std::vector<precedence_pair> pairs;
+    for (task j = 0; j + 6 < 6000; ++j) pairs.push_back({j, j + 6});
+    const problem<int> lanes({0}, single_points(6000), pairs);
+    const options how;
+    const auto model = &scrambled_length;
+    const detail::erased_call erased(lanes, detail::checked_costs<decltype(model), int>(model, 6000), how);
+    detail::team alone;
+    detail::run<std::int64_t> call(erased.get(), alone, false);
+    const detail::set_lattice sets(call.job, 1e9);
+    CHECK_FALSE(sets.complete());
+    CHECK(sets.size() < 250'000);
+}
+
+TEST_CASE("a cancelled task group changes no result of a small job whose model runs a loop of its own") {
+    const auto by_loop = [](int from, int to) {
+        std::atomic<std::int64_t> length = 0;
+        tbb::parallel_for(0, 1, [&](int /*part*/) { length += scrambled_length(from, to); });
+        return length.load();
+    };
+    problem<int> errands({0}, single_points(6), {{0, 1}});
+    if (GENERATE(false, true)) errands.keep_together({{0, 1}});
+    result<std::int64_t> found;
+    tbb::task_group group;
+    group.run_and_wait([&] {
+        group.cancel();
+        found = solve(errands, by_loop, {.work_limit = 1000});
+    });
+    CHECK(found.status == status::optimal);
+    CHECK(found.value == solve(errands, scrambled_length).value);
 }
 
 TEST_CASE("many threads may solve small jobs at once") {

@@ -8,10 +8,11 @@
 namespace megaroute {
 namespace detail {
 
-inline constexpr std::size_t start_left_out = ~std::size_t{0};
+/// It is not the largest number, which a failed look-up may give and which must be refused as a start.
+inline constexpr std::size_t start_left_out = ~std::size_t{0} - 12345;
 
 /// Turns a start that an initialiser has left out into 0, and returns whether it did.
-[[nodiscard]] inline bool default_to_first(std::size_t& start) noexcept {
+[[nodiscard]] constexpr bool default_to_first(std::size_t& start) noexcept {
     if (start != start_left_out) return false;
     start = 0;
     return true;

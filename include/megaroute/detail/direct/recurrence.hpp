@@ -14,9 +14,9 @@
 namespace megaroute::detail {
 
 /// The dynamic programme as it is defined, for a job of few states: on one thread, in dense arrays, and without layers,
-/// hashing or pruning. With v(K, x) as the least cost of finishing the tasks in K and standing at node x,
+/// hashing or pruning. With v(D, x) as the least cost of a route that has done the tasks in D and stands at node x,
 ///
-///     v({}, start) = 0,    v(K + j, y) = the least over x of v(K, x) + step(x, y, pending = all tasks but K)
+///     v({}, start) = 0,    v(D + j, y) = the least over x of v(D, x) + step(x, y, pending = all tasks but D)
 ///
 /// for each node y of each task j that may come next. It does not apply a limit on the route's cost.
 template <class Cost>
@@ -49,7 +49,7 @@ public:
         largest_layer_ = std::ranges::max(by_size);
     }
 
-    [[nodiscard]] std::size_t states() const noexcept { return state_count_; }
+    [[nodiscard]] std::uint64_t states() const noexcept { return state_count_; }
     /// Returns the most states that the sets of one size have.
     [[nodiscard]] std::size_t largest_layer() const noexcept { return largest_layer_; }
     /// Returns how many pairs of nodes one run prices.
@@ -58,7 +58,7 @@ public:
     /// Returns the bytes that the states take. Throws as for the memory limit if they are too many to number.
     [[nodiscard]] std::size_t bytes_needed() const {
         if (state_count_ >= ~index{0}) job_.control.memory.refuse();
-        return checked_size(state_count_, sizeof(state));
+        return checked_size(static_cast<std::size_t>(state_count_), sizeof(state));
     }
     /// Gives it bytes_needed() for its states, which run() requires.
     void use(void* storage) noexcept { states_ = static_cast<state*>(storage); }
@@ -178,7 +178,7 @@ private:
     const set_lattice& sets_;
     buffer<range> ranges_;  ///< by set: where its states are
     state* states_ = nullptr;
-    std::size_t state_count_ = 0;
+    std::uint64_t state_count_ = 0;
     std::size_t largest_layer_ = 0;
     double pairs_ = 0;
     order_rules rules_;

@@ -15,7 +15,7 @@ namespace megaroute::detail {
 ///
 /// Each task has a rank in one topological order. A depth-first walk makes every set exactly once, by adding its tasks
 /// in rising rank. A step that adds a task of a lower rank leads to a set that the walk has already finished, and that
-/// set is found without hashing, because two steps commute: (K + last) + j is (K + j) + last.
+/// set is found without hashing, because two steps commute: (D + last) + j is (D + j) + last.
 class set_lattice {
 public:
     using index = std::uint32_t;
@@ -31,22 +31,29 @@ public:
         index size;
     };
 
-    /// Gives up, and is then not complete(), if there are more than `most_sets` sets. Set 0 is the empty one.
+    /// Gives up, and is then not complete(), if there are more than `most_sets` sets, or too many for the number of
+    /// tasks. Set 0 is the empty one.
     set_lattice(const job_outline& job, double most_sets) : job_(job) {
-        if (fewest_sets(job.order) > most_sets) return;
+        const std::size_t tasks = job.net.tasks();
+        if (fewest_sets(job.order) > std::min(most_sets, allowance(tasks))) return;
         rank_tasks();
         std::vector<position> path;
         path.reserve(order_.size() + 1);
         path.push_back(add_empty_set());
+        // The walk goes straight to the full set, and then orders ever more of the last tasks in all ways. So it soon
+        // notices if a long job has too many sets throughout.
+        std::size_t untouched = tasks;
         while (!path.empty()) {
             const auto [at, next] = path.back();
             if (next == sets_[at].end_step) {
                 finish(at);
                 path.pop_back();
+                untouched = std::min(untouched, path.size());
                 continue;
             }
             if (sets_.size() % sets_between_checks == 0) {
-                if (static_cast<double>(sets_.size()) > most_sets) return;
+                const double allowed = allowance(tasks - untouched) + static_cast<double>(tasks);
+                if (static_cast<double>(sets_.size()) > std::min(most_sets, allowed)) return;
                 job.control.check();
             }
             ++path.back().next;
@@ -70,6 +77,12 @@ public:
 
 private:
     static constexpr std::size_t sets_between_checks = 1024;
+
+    /// Returns the most sets that so many tasks may have. With more, the layer loop does better, since it has threads
+    /// and bounds. The cap keeps the steps of the sets within the range of an index.
+    [[nodiscard]] static double allowance(std::size_t tasks) noexcept {
+        return std::min(0x1p17 + 0x1p10 * static_cast<double>(tasks), 0x1p26);
+    }
 
     /// A set on the walk's path, and the next of its steps to follow.
     struct position {

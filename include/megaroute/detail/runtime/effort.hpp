@@ -47,7 +47,7 @@ inline constexpr double ranked_state = 300;
 
 /// The plain recurrence: listing a set; one set and one state, both without pricing their steps; a pair of nodes that
 /// is in its tables; and what a pair takes besides its calls when it is priced on its own.
-inline constexpr double listed_set = 40;
+inline constexpr double listed_set = 50;
 inline constexpr double direct_set = 80;
 inline constexpr double direct_state = 5;
 inline constexpr double tabulated_pair = 0.5;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/schedule/admission.hpp>
 #include <megaroute/detail/sources/chain_source.hpp>
@@ -25,8 +26,12 @@ public:
     }
 
 private:
-    /// Chains are not merged if pricing the tracks through them would take more effort than this.
-    static constexpr double most_effort = 5 * instant;
+    /// Pricing the chains may take moments, and this share of the time and the work. It keeps the costs of at most
+    /// `most_pairs` pairs of points, which the memory limit does not count.
+    static constexpr double pricing_share = 0.25;
+    static constexpr double most_pairs = 1 << 18;
+    /// The work that may go to naming the task at fault in a chain that no route gets past.
+    static constexpr std::uint64_t work_to_explain = 100;
 
     MEGAROUTE_DETAIL_COLD chain_call(const request<Cost>& call, const chains& all)
         : call_(call),
@@ -52,29 +57,55 @@ private:
                                                                                         seconds time_limit,
                                                                                         plain_call plain) {
         const chains all(call.order, call.rules);
-        if (all.size() == call.net.tasks() || track_effort(call.net, all) > most_effort) return std::nullopt;
+        const double effort = pricing_effort(call.net, all);
+        const std::optional<std::uint64_t> work = call.opts.work_limit;
+        if (all.size() == call.net.tasks() || effort > instant ||
+            (work && effort > pricing_share * effort::millisecond * static_cast<double>(*work)))
+            return std::nullopt;
         chain_call merged(call, all);
-        // A limit that interrupts the preparation also stops the solve of the job as it is, with a route.
         bool exact = false;
-        team().attempt([&] { exact = merged.prepare(time_limit); });
+        team().attempt([&] { exact = merged.prepare(pricing_share * time_limit); });
         if (!exact) return std::nullopt;
+        const auto spent = static_cast<std::uint64_t>(effort / effort::millisecond);
+        if (work) merged.opts_.work_limit = *work - spent;
         result<Cost> found = plain(
             {merged.net_, merged.order_, merged.costs_, merged.opts_, call.began, merged.rules_, merged.numbers_});
+        found.statistics.work += spent;
         if (found.has_solution()) {
             static_cast<priced_solution<Cost>&>(found) =
                 call.costs.evaluate(merged.costs_.unfolded(found.solution()), objective::sum, nullptr);
         }
+        if (found.blocked_task) explain_again(call, plain, found);
         return found;
     }
 
-    [[nodiscard]] static double track_effort(const network& net, const chains& all) noexcept {
+    /// A dead end of the merged job names a chain by its first task, though any of its tasks may be at fault. This
+    /// takes the explanation from a short solve of the job as it is, or drops it if that finds none.
+    static void explain_again(const request<Cost>& call, plain_call plain, result<Cost>& found) {
+        const options brief{.time_limit = call.opts.time_limit,
+                            .memory_limit = call.opts.memory_limit,
+                            .work_limit = work_to_explain,
+                            .threads = call.opts.threads,
+                            .stop = call.opts.stop};
+        const result<Cost> again =
+            plain({call.net, call.order, call.costs, brief, call.began, call.rules, call.task_numbers});
+        found.blocked_task = again.blocked_task;
+        found.explanation = again.status == status::infeasible ? again.explanation : "";
+    }
+
+    /// Returns the effort of pricing the chains, or infinity if they have too many pairs of points.
+    [[nodiscard]] static double pricing_effort(const network& net, const chains& all) noexcept {
         const auto points = [&](task j) { return static_cast<double>(net.first_point(j + 1) - net.first_point(j)); };
-        double calls = 0;
+        double pairs = 0;
+        double effort = 0;
         for (task c = 0; c < all.size(); ++c) {
-            for (std::size_t k = 1; k < all[c].size(); ++k)
-                calls += points(all[c].front()) * points(all[c][k]) * (points(all[c][k - 1]) + points(all[c][k]));
+            for (std::size_t k = 0; k < all[c].size() && all[c].size() > 1; ++k) {
+                const double own = points(all[c][k]) * (points(all[c][k]) + (k > 0 ? points(all[c][k - 1]) : 0));
+                pairs += own;
+                effort += own * (effort::static_call + points(all[c].front()));
+            }
         }
-        return calls * effort::static_call;
+        return pairs > most_pairs ? infinite<double> : effort;
     }
 
     /// Prices the chains and folds the warm start. Returns false if rounding makes the merged job unfit to stand for

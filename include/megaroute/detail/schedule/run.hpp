@@ -135,7 +135,7 @@ template <class Cost>
         found = best.to_result(reason);
         method.explain(found, call.task_numbers);
     };
-    method.needs_threads() ? with_threads(call.opts.threads, solve) : solve();
+    method.commit_to_one_thread() ? solve() : with_threads(call.opts.threads, solve);
     return found;
 }
 
@@ -167,13 +167,21 @@ template <class Cost>
 
 template <class Cost>
 result<Cost> engine<Cost>::solve(const request<Cost>& call) {
-    return chain_call<Cost>::solve(call, time_limit_of(call.opts, true), [](const request<Cost>& merged) {
-        return ending_call<Cost>::solve(merged, [](const request<Cost>& plain) {
-            team alone;
-            run<Cost> started(plain, alone, true);
-            return solve_in(started, alone);
+    const auto solve_plain = [](const request<Cost>& plain) {
+        team alone;
+        run<Cost> started(plain, alone, true);
+        return solve_in(started, alone);
+    };
+    result<Cost> found;
+    const auto solve_whole = [&] {
+        found = chain_call<Cost>::solve(call, time_limit_of(call.opts, true), [&](const request<Cost>& merged) {
+            return ending_call<Cost>::solve(merged, solve_plain);
         });
-    });
+    };
+    // Within a TBB task, a loop in the model would belong to the caller's task group, and do nothing once that is
+    // cancelled. An arena cuts that tie, also for the calls of the model that come before and after the solver's own.
+    tbb::task::current_context() != nullptr ? with_threads(call.opts.threads, solve_whole) : solve_whole();
+    return found;
 }
 
 template <class Cost>

@@ -42,9 +42,10 @@ public:
     MEGAROUTE_DETAIL_COLD solver(const priced_job<Cost>& job, const options& opts, team& ranks);
     ~solver();
 
-    /// Whether solve() may run parallel loops, and so needs an arena for them. Making one takes longer than the whole
-    /// solve of a small job.
-    [[nodiscard]] bool needs_threads();
+    /// Prepares the plain recurrence if that solves the job in moments, and returns whether it did. solve() then runs
+    /// no parallel loop and needs no arena, which takes longer to make than a small job takes to solve. All ranks must
+    /// call it, or none.
+    [[nodiscard]] bool commit_to_one_thread();
     /// Improves `best` by the chosen method, and returns why it stopped.
     stop_reason solve(incumbent<Cost>& best);
     /// Fills `values` with the least total from each start, or infinity where there is no route. They are complete only
@@ -148,7 +149,8 @@ private:
         if (opts_.method != method::automatic || job_.net.tasks() == 0 || !allows_recurrence) return false;
         run_control& control = job_.control;
         if (!std::exchange(listed_sets_, true)) {
-            if (!ranks_.fits([&] { direct_.emplace(job_); })) direct_.reset();
+            const double most_sets = ranks_.least(direct_solve<Cost>::most_sets(job_));
+            if (!ranks_.fits([&] { direct_.emplace(job_, most_sets); })) direct_.reset();
             if (direct_) control.spend(direct_->listing_effort());
         }
         if (!direct_) return false;
@@ -336,7 +338,7 @@ private:
     std::vector<node_id> starts_;
     std::optional<direct_solve<Cost>> direct_;  ///< unset once the job has turned out to have too many states
     bool listed_sets_ = false;
-    bool runs_directly_ = false;  ///< whether needs_threads() has committed the solve to the plain recurrence
+    bool runs_directly_ = false;                             ///< whether commit_to_one_thread() has succeeded
     double first_use_effort_ = job_.costs.first_use_effort;  ///< zero once begin_cheaply() has seen it
 };
 
@@ -360,11 +362,11 @@ template <class Cost>
 solver<Cost>::~solver() = default;
 
 template <class Cost>
-bool solver<Cost>::needs_threads() {
-    if (is_long(job_) || job_.slowness > 1 || is_worth_threads(realise_effort(job_))) return true;
+bool solver<Cost>::commit_to_one_thread() {
+    if (is_long(job_) || job_.slowness > 1 || is_worth_threads(realise_effort(job_))) return false;
     // A limit that interrupts the listing of the sets will interrupt the solve too.
     if (ranks_.attempt([&] { runs_directly_ = admits_direct(instant); }) != stop_reason::completed) direct_.reset();
-    return !runs_directly_;
+    return runs_directly_;
 }
 
 template <class Cost>

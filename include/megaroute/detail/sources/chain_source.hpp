@@ -1,10 +1,11 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <megaroute/detail/job/chains.hpp>
 #include <megaroute/detail/job/network.hpp>
+#include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
@@ -19,7 +20,12 @@ public:
     /// `merged` is base_net.with_chains(all). The problem has `ends` end points.
     MEGAROUTE_DETAIL_COLD chain_source(const cost_source<Cost>& base, const network& base_net, const network& merged,
                                        const chains& all, std::size_t ends)
-        : forwarding_source<Cost>(base), base_net_(base_net), net_(merged), chains_(all), work_(merged.points()) {
+        : forwarding_source<Cost>(base),
+          base_net_(base_net),
+          net_(merged),
+          chains_(all),
+          work_(merged.points()),
+          inner_(base_net.tasks()) {
         this->offers.has_work = true;
         this->offers.own_bound = false;
         this->offers.folded_tasks += base_net.tasks() - all.size();
@@ -34,12 +40,18 @@ public:
         add_points(base_net.first_point(base_net.tasks()), ends);
     }
 
-    /// Prices the tracks through all chains, which work() requires.
+    /// Prices the tracks through all chains, which the other members require.
     MEGAROUTE_DETAIL_COLD void price_tracks(run_control& control) {
         for (task c = 0; c < chains_.size(); ++c) {
-            if (chains_[c].size() == 1) continue;
+            const std::span<const task> chain = chains_[c];
+            if (chain.size() == 1) continue;
+            for (std::size_t k = 0; k < chain.size(); ++k) {
+                if (k > 0) price_travel(chain[k - 1], chain[k], control);
+                price_work(chain[k], control);
+            }
             for (const point_id entry : net_.entries(net_.first_node(c))) {
-                const std::vector<std::vector<way>> ways = tracks(c, entry - net_.first_point(c), &control);
+                control.check();
+                const std::vector<std::vector<way>> ways = tracks(c, entry - net_.first_point(c));
                 for (const way& last : ways.back()) work_[entry].push_back(last.cost);
             }
         }
@@ -75,17 +87,17 @@ public:
 
     [[nodiscard]] evaluation<Cost> evaluate(const solution& route, objective goal,
                                             run_control* control) const override {
-        return folded(base_.evaluate(unfolded(route, control), goal, control));
+        return folded(base_.evaluate(unfolded(route), goal, control));
     }
 
     /// Returns the solution of the caller's problem that a route of chains stands for.
-    [[nodiscard]] MEGAROUTE_DETAIL_COLD solution unfolded(const solution& route, run_control* control = nullptr) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD solution unfolded(const solution& route) const {
         solution out{route.start, {}, route.end};
         for (const auto [c, entry, exit] : route.visits) {
             const std::span<const task> chain = chains_[c];
             for (const task j : chain) out.visits.push_back({j, entry, exit});
             if (chain.size() == 1) continue;
-            const std::vector<std::vector<way>> ways = tracks(c, entry, control);
+            const std::vector<std::vector<way>> ways = tracks(c, entry);
             std::size_t door = exit - points_of(chain.front());
             for (std::size_t k = chain.size(); k-- > 0; door = ways[k][door].from)
                 out.visits.rbegin()[chain.size() - 1 - k] = {chain[k], ways[k][door].entry, door};
@@ -118,6 +130,12 @@ private:
         std::size_t from = 0;  ///< the exit of the task before
     };
 
+    /// The costs of a task within a chain, as matrices that are infinite where a pair is not allowed.
+    struct inner_costs {
+        std::vector<Cost> travel;  ///< by the exit of the task before, and then by entry
+        std::vector<Cost> work;    ///< by entry, and then by exit
+    };
+
     [[nodiscard]] point_id points_of(task j) const noexcept {
         return base_net_.first_point(j + 1) - base_net_.first_point(j);
     }
@@ -125,49 +143,52 @@ private:
         for (const auto u : tasks) out[u] = 0;
     }
 
-    /// Returns the ways to each exit of each task of chain c, for a track that enters its first task at `entry`.
-    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::vector<std::vector<way>> tracks(task c, std::size_t entry,
-                                                                             run_control* control) const {
-        const std::span<const task> chain = chains_[c];
-        std::vector<std::vector<way>> ways;
-        for (std::size_t k = 0; k < chain.size(); ++k) {
-            const task j = chain[k];
-            const point_id first = base_net_.first_point(j);
-            std::vector<way> arrivals(points_of(j));
-            if (k == 0) arrivals[entry] = {0, entry};
-            for (point_id a = 0; k > 0 && a < arrivals.size(); ++a) {
-                if (control != nullptr) control->check_overdue();
-                if (base_net_.is_entry(first + a)) arrivals[a] = best_arrival(chain[k - 1], ways.back(), first, a);
-            }
-            std::vector<way>& exits = ways.emplace_back(points_of(j));
-            for (node_id x = base_net_.first_node(j); x < base_net_.first_node(j + 1); ++x) {
-                for (const point_id a : base_net_.entries(x)) {
-                    if (is_finite(arrivals[a - first].cost)) work_from(x, a, arrivals[a - first], exits);
+    /// Prices the travel from each exit of task i to each entry of task j, which follows it in a chain.
+    void price_travel(task i, task j, run_control& control) {
+        inner_[j].travel.assign(points_of(i) * points_of(j), infinite<Cost>);
+        for (node_id x = base_net_.first_node(i); x < base_net_.first_node(i + 1); ++x) {
+            for (const point_id exit : base_net_.exits(x)) {
+                Cost* const row = &inner_[j].travel[(exit - base_net_.first_point(i)) * points_of(j)];
+                for (point_id a = 0, first = base_net_.first_point(j); a < points_of(j); ++a) {
+                    control.check();
+                    if (base_net_.is_entry(first + a)) row[a] = base_.leg(exit, first + a, {});
                 }
             }
         }
+    }
+
+    void price_work(task j, run_control& control) {
+        const point_id first = base_net_.first_point(j);
+        inner_[j].work.assign(points_of(j) * points_of(j), infinite<Cost>);
+        for (node_id x = base_net_.first_node(j); x < base_net_.first_node(j + 1); ++x) {
+            for (const point_id entry : base_net_.entries(x)) {
+                control.check();
+                for (const point_id exit : base_net_.exits(x))
+                    inner_[j].work[(entry - first) * points_of(j) + exit - first] = base_.work(j, entry, exit, {});
+            }
+        }
+    }
+
+    /// Returns the ways to each exit of each task of chain c, for a track that enters its first task at `entry`.
+    [[nodiscard]] std::vector<std::vector<way>> tracks(task c, std::size_t entry) const {
+        std::vector<std::vector<way>> ways;
+        for (const task j : chains_[c]) {
+            const std::size_t points = points_of(j);
+            std::vector<way> exits(points);
+            for (std::size_t a = 0; a < points; ++a) {
+                way arrival{ways.empty() && a == entry ? 0 : infinite<Cost>, a};
+                for (std::size_t b = 0; !ways.empty() && b < ways.back().size(); ++b) {
+                    const Cost cost = add(ways.back()[b].cost, inner_[j].travel[b * points + a]);
+                    if (cost < arrival.cost) arrival = {cost, a, b};
+                }
+                for (std::size_t b = 0; b < points && is_finite(arrival.cost); ++b) {
+                    const Cost cost = add(arrival.cost, inner_[j].work[a * points + b]);
+                    if (cost < exits[b].cost) exits[b] = {cost, a, arrival.from};
+                }
+            }
+            ways.push_back(std::move(exits));
+        }
         return ways;
-    }
-
-    /// Returns the best way from the exits of task i to entry `a` of the task whose points begin at `first`.
-    [[nodiscard]] way best_arrival(task i, const std::vector<way>& exits, point_id first, point_id a) const {
-        way best;
-        for (point_id b = 0; b < exits.size(); ++b) {
-            if (!is_finite(exits[b].cost)) continue;
-            const Cost cost = add(exits[b].cost, base_.leg(base_net_.first_point(i) + b, first + a, {}));
-            if (cost < best.cost) best = {cost, a, b};
-        }
-        return best;
-    }
-
-    /// Improves the ways to the exits of node x by those through one of its entries.
-    void work_from(node_id x, point_id entry, const way& arrival, std::vector<way>& exits) const {
-        const task j = base_net_.task_of(x);
-        for (const point_id exit : base_net_.exits(x)) {
-            const Cost cost = add(arrival.cost, base_.work(j, entry, exit, {}));
-            way& best = exits[exit - base_net_.first_point(j)];
-            if (cost < best.cost) best = {cost, arrival.entry, arrival.from};
-        }
     }
 
     const network& base_net_;
@@ -175,6 +196,7 @@ private:
     const chains& chains_;
     std::vector<point_id> points_;         ///< by point: the model's point
     std::vector<std::vector<Cost>> work_;  ///< by entry of a chain, and then by the point of its last task
+    std::vector<inner_costs> inner_;       ///< by the model's task
 };
 
 }  // namespace megaroute::detail

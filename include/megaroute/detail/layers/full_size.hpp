@@ -50,7 +50,7 @@ public:
 private:
     /// Returns how many pending sets the groups allow if precedence is ignored, or infinity without groups. Each task
     /// or subgroup of a group is either done or pending, except that one subgroup may be under way.
-    [[nodiscard]] static double most_sets(const precedence_graph& order) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD static double most_sets(const precedence_graph& order) {
         const group_tree& groups = order.group_tree();
         if (groups.empty()) return infinite<double>;
         std::vector<double> members(groups.size());

@@ -16,7 +16,8 @@ struct quick_bound {
 /// Returns `bound` lowered by its worst rounding error. The bound must be a sum of two numbers for each task, each of
 /// which may itself be a sum over the tasks. `magnitude` is the sum of their magnitudes.
 template <class Cost>
-[[nodiscard]] safe_bound<Cost> added_up(const priced_job<Cost>& job, double bound, double magnitude) {
+[[nodiscard]] MEGAROUTE_DETAIL_COLD safe_bound<Cost> added_up(const priced_job<Cost>& job, double bound,
+                                                              double magnitude) {
     team alone;
     const error_model errors = job.errors(alone);
     return safe_bound<Cost>::below(bound, rounding_error(3 * errors.tasks + operations_per_call, magnitude) +

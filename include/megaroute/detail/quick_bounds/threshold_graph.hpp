@@ -19,7 +19,7 @@ public:
         : least_(least), control_(control), size_(least.columns()) {}
 
     /// Returns the least cost at which the arcs pass both tests, or infinity if they never do.
-    [[nodiscard]] Cost least_threshold() const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD Cost least_threshold() const {
         std::vector<word> costs;
         for (const Cost cost : least_.cells()) {
             if (is_finite(cost)) costs.push_back(to_ordered(cost));

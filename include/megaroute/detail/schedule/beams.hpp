@@ -50,7 +50,7 @@ public:
     /// Builds the bound, or tunes it for longer than the last time.
     void tune(Cost to_beat) { tune(to_beat, to_real(to_beat)); }
     /// Does the same, with a `target` for tuning_series::tune() other than the value to beat.
-    void tune(Cost to_beat, double target) {
+    MEGAROUTE_DETAIL_COLD void tune(Cost to_beat, double target) {
         const bool had_bound = has_bound();
         const double before = had_bound ? bound()->root() : 0;
         tunings_.expect_proof_after(effort_to_prove(to_beat));

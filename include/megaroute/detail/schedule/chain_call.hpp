@@ -81,7 +81,7 @@ private:
 
     /// A dead end of the merged job names a chain by its first task, though any of its tasks may be at fault. This
     /// takes the explanation from a short solve of the job as it is, or drops it if that finds none.
-    static void explain_again(const request<Cost>& call, plain_call plain, result<Cost>& found) {
+    MEGAROUTE_DETAIL_COLD static void explain_again(const request<Cost>& call, plain_call plain, result<Cost>& found) {
         const options brief{.time_limit = call.opts.time_limit,
                             .memory_limit = call.opts.memory_limit,
                             .work_limit = work_to_explain,

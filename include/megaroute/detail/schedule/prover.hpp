@@ -44,7 +44,7 @@ public:
                (tables_.matrix() != nullptr ? tables_.steps() : tables_.direct()).pair_effort();
     }
 
-    void tune() {
+    MEGAROUTE_DETAIL_COLD void tune() {
         if (bounding_table() == nullptr) return;
         beams_.tune(best_.to_beat());
         if (const lagrangian_bound* const bound = beams_.bound())

@@ -234,7 +234,7 @@ private:
         return true;
     }
 
-    void add_quick_bounds(incumbent<Cost>& best) {
+    MEGAROUTE_DETAIL_COLD void add_quick_bounds(incumbent<Cost>& best) {
         for (const quick_bound<Cost>& kind : quick_bounds<Cost>) {
             const double effort = kind.effort(job_);
             if (!is_finite(effort) || effort >= quick_bound_share * admission_.capacity()) continue;
@@ -313,7 +313,7 @@ private:
     }
 
     /// Returns the effort of a full sweep with its table, or infinity if the sweep would not fit in memory.
-    [[nodiscard]] double full_effort(const full_size& size, bool keep_route) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD double full_effort(const full_size& size, bool keep_route) {
         if (size.bytes(keep_route) > full_memory_share * room()) return infinite<double>;
         return size.effort_for(tables_.steps().pair_effort()) +
                (tables_.tabulated() ? tables_.table()->effort_to_complete() : 0);

@@ -19,7 +19,8 @@ template <class Cost>
 class distance_source final : public forwarding_source<Cost> {
 public:
     /// `places` has a position for each task and then for the starts, or is empty to take those of the model.
-    distance_source(const cost_source<Cost>& base, const network& net, std::span<const point2d> places)
+    MEGAROUTE_DETAIL_COLD distance_source(const cost_source<Cost>& base, const network& net,
+                                          std::span<const point2d> places)
         : forwarding_source<Cost>(base), closed_(net.closed()) {
         this->offers = {
             .static_travel = true, .static_work = true, .additive = true, .separable = true, .nonnegative = true};

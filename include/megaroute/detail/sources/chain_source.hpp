@@ -144,7 +144,7 @@ private:
     }
 
     /// Prices the travel from each exit of task i to each entry of task j, which follows it in a chain.
-    void price_travel(task i, task j, run_control& control) {
+    MEGAROUTE_DETAIL_COLD void price_travel(task i, task j, run_control& control) {
         inner_[j].travel.assign(points_of(i) * points_of(j), infinite<Cost>);
         for (node_id x = base_net_.first_node(i); x < base_net_.first_node(i + 1); ++x) {
             for (const point_id exit : base_net_.exits(x)) {
@@ -157,7 +157,7 @@ private:
         }
     }
 
-    void price_work(task j, run_control& control) {
+    MEGAROUTE_DETAIL_COLD void price_work(task j, run_control& control) {
         const point_id first = base_net_.first_point(j);
         inner_[j].work.assign(points_of(j) * points_of(j), infinite<Cost>);
         for (node_id x = base_net_.first_node(j); x < base_net_.first_node(j + 1); ++x) {

@@ -127,7 +127,7 @@ public:
     }
 
     /// Returns the solution of the caller's problem: `route` without the end task and the skipped tasks.
-    [[nodiscard]] solution plain(const solution& route) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD solution plain(const solution& route) const {
         solution out{route.start};
         for (const visit& step : route.visits) {
             if (step.task == end_task() && !net_.closed()) out.end = step.entry;
@@ -148,7 +148,7 @@ public:
         return route;
     }
     /// Appends the end task and the skipped tasks to `route`, which must be a solution of the caller's problem.
-    [[nodiscard]] solution with_end_task(solution route) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD solution with_end_task(solution route) const {
         MEGAROUTE_DETAIL_ASSERT(
             std::ranges::all_of(route.visits, [&](const visit& step) { return step.task < end_task(); }));
         std::vector<bool> visited(end_task());

@@ -31,7 +31,7 @@ public:
         : job_(job), direct_(job), patience_(patience) {}
 
     /// Builds the matrix, or opens the table that fills on demand. Until then steps are priced directly.
-    void prepare(team& ranks) {
+    MEGAROUTE_DETAIL_COLD void prepare(team& ranks) {
         if (!job_.offers.additive || std::exchange(prepared_, true)) return;
         job_.control.enter("tables");
         room_ = ranks.least(share * static_cast<double>(job_.control.memory.limit()));

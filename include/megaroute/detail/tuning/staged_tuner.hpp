@@ -75,9 +75,10 @@ public:
     }
 
     /// Estimates the effort of a tuner that would begin from `bound`. Returns nothing if it would have too many bands.
-    [[nodiscard]] static std::optional<tuning_effort> effort_after(const job_outline& job,
-                                                                   const step_table<Cost>& table,
-                                                                   const lagrangian_bound& bound, double cutoff) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD static std::optional<tuning_effort> effort_after(const job_outline& job,
+                                                                                         const step_table<Cost>& table,
+                                                                                         const lagrangian_bound& bound,
+                                                                                         double cutoff) {
         const double bands_per_arc = static_cast<double>(staged_grid<float>::stride_for(job.net)) / simd::band;
         double arcs = 0;
         for (node_id x = 0; x < job.net.nodes(); ++x) {

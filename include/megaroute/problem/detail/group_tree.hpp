@@ -101,7 +101,7 @@ private:
     };
 
     /// Adds a group. Groups must be added from the largest to the smallest.
-    void add(std::vector<task> tasks) {
+    MEGAROUTE_DETAIL_COLD void add(std::vector<task> tasks) {
         const group around = of(tasks.front());
         for (const task j : tasks) {
             if (of(j) == around) continue;

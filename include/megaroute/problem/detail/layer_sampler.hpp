@@ -31,7 +31,8 @@ struct layer_sample {
 class layer_sampler {
 public:
     /// `weights` has one element per task. The population is as large as `budget` elementary steps allow.
-    layer_sampler(const precedence_graph& order, std::span<const double> weights, std::size_t budget)
+    MEGAROUTE_DETAIL_COLD layer_sampler(const precedence_graph& order, std::span<const double> weights,
+                                        std::size_t budget)
         : weights_(weights), tasks_(order.task_count()), members_(1) {
         const std::size_t n = order.task_count();
         const std::size_t pairs = link_neighbours(order);
@@ -96,7 +97,7 @@ private:
     static constexpr std::size_t children_per_member = 8;
 
     /// Links each task to its neighbours in the transitive reduction of precedence, and returns the number of links.
-    std::size_t link_neighbours(const precedence_graph& order) {
+    MEGAROUTE_DETAIL_COLD std::size_t link_neighbours(const precedence_graph& order) {
         const auto& route = order.topological_order();
         std::size_t pairs = 0;
         std::vector<std::uint64_t> left;

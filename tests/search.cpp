@@ -62,7 +62,8 @@ job single_door_job(std::uint64_t seed, std::size_t tasks, bool strokes) {
 /// Runs chains on a stretch, and requires that the rises that they report are the true ones, in one unit throughout.
 void check_rises(search_bench& bench, std::uint64_t seed, bool unrefined, pricing_kind expected) {
     const priced_job<double>& job = bench.job;
-    search_setup<double> look(job, bench.tables, bench.starts);
+    const auto form = form_probe::suits(job) ? form_probe(job).find() : nullptr;
+    search_setup<double> look(job, bench.tables, bench.starts, form.get());
     REQUIRE(look.kind == expected);
     look.refine(unrefined && look.kind != pricing_kind::flat ? 0 : 1e9, {}, bench.alone);
     arc_lengths d(*look.graph);
@@ -78,13 +79,13 @@ void check_rises(search_bench& bench, std::uint64_t seed, bool unrefined, pricin
         const std::size_t first = round % 2 == 0 ? 0 : 4;
         subroute part(*look.graph, route, first, route.size() - 1 - first);
         const auto search = [&](auto&& pricing) {
-            return anneal(part, d, pricing, {.seed = seed + round, .effort = 1e6, .first_heat = 3, .last_heat = 3}, {},
-                          job.control);
+            return anneal(part, d, pricing, nullptr,
+                          {.seed = seed + round, .effort = 1e6, .first_heat = 3, .last_heat = 3}, {}, job.control);
         };
         const annealing_result found =
             look.kind == pricing_kind::flat ? search(flat_pricing(part, d, look.terms))
             : look.kind == pricing_kind::weighted
-                ? search(weighted_pricing(part, d, *look.weights, node_cost))
+                ? search(weighted_pricing(part, d, look.weights(), node_cost))
                 : search(walk_pricing<double>(part, d, job, look.linear_costs ? &*look.linear_costs : nullptr, {}));
         const double before = true_value();
         std::ranges::copy(found.current, route.begin() + static_cast<std::ptrdiff_t>(first));
@@ -93,6 +94,35 @@ void check_rises(search_bench& bench, std::uint64_t seed, bool unrefined, pricin
         REQUIRE(unit > 0);
         REQUIRE(rise == Approx(unit * found.current_rise).margin(1e-3 * before));
     }
+}
+
+/// The task of a point of single_door_job() or deliveries(). It is past all tasks for a start.
+task task_of_point(int point) { return static_cast<task>(point / 3 - 1); }
+
+/// A closed tour in which task 2k picks up what task 2k + 1 delivers.
+job deliveries(std::size_t tasks) {
+    std::vector<int> points;
+    std::vector<precedence_pair> pairs;
+    for (task j = 0; j < tasks; ++j) points.push_back(3 * static_cast<int>(j + 1));
+    for (task j = 0; j < tasks; j += 2) pairs.push_back({j, j + 1});
+    return {{0}, points, pairs, tour::closed};
+}
+/// The load of deliveries() that is on board, in parcels of one to three units.
+int on_board(task_set_view pending) {
+    int load = 0;
+    for (const task u : pending) load += (u % 2 == 0 ? -1 : 1) * static_cast<int>(1 + u / 2 % 3);
+    return load;
+}
+
+/// Runs the search alone, by the form that the model must have, and returns the best value.
+double search_by_form(search_bench& bench, std::uint64_t seed, double effort) {
+    const auto form = form_probe(bench.job).find();
+    REQUIRE(form != nullptr);
+    best_route<double> best(bench.job);
+    local_search<double> search(bench.job, bench.tables, bench.alone, bench.starts, seed, best, form.get());
+    search.begin(1e7);
+    for (int round = 0; round < 3; ++round) search.run(effort);
+    return best.value();
 }
 
 }  // namespace
@@ -115,6 +145,8 @@ TEST_CASE("every pricing follows the true cost through all moves and kicks") {
         check(static_model<double>{{gentle(seed)}}, pricing_kind::flat);
         check(few_terms{plane}, pricing_kind::flat);
         check(as_additive([=](int a, int b, task_set_view k) { return plane.travel(a, b) * (2 + weight_of(k)); }),
+              pricing_kind::weighted);
+        check([=](int a, int b, task_set_view k) { return plane.travel(a, b) * std::sqrt(1.0 + double(k.size())); },
               pricing_kind::weighted);
         check(additive_model<double>{{gentle(seed)}}, pricing_kind::linear_costs);
         check(general_model<double>{{gentle(seed)}}, pricing_kind::plain);
@@ -142,6 +174,86 @@ TEST_CASE("local search alone finds the optimum of nearly all small problems") {
     CHECK(optima_found([](auto seed) { return additive_model<double>{{gentle(seed)}}; }, objective::sum) >= 8);
     CHECK(optima_found([](auto seed) { return general_model<double>{{gentle(seed)}}; }, objective::sum) >= 8);
     CHECK(optima_found([](auto seed) { return static_model<double>{{gentle(seed)}}; }, objective::bottleneck) >= 7);
+}
+
+TEST_CASE("a form gives the cost of steps that were not sampled") {
+    const on_a_plane plane{gentle(1)};
+    const auto check = [&](const job& some, bool gated, auto factor) {
+        const auto model = [&](int a, int b, task_set_view k) { return plane.travel(a, b) * factor(k); };
+        with_search_bench(some, model, objective::sum, [&](search_bench& bench) {
+            const auto form = form_probe(bench.job).find();
+            REQUIRE((form != nullptr && form->weights));
+            CHECK(form->gated == gated);
+            const node_route route = bench.job.net.route_of(first_plan(bench.job, 0));
+            task_set pending = task_set::all(some.task_count());
+            std::size_t close = 0;
+            for (std::size_t k = 1; k < route.size(); pending.erase(bench.job.net.task_of(route[k++]))) {
+                const double truth = form->cost(route[k - 1], route[k], pending);
+                const double fitted =
+                    form->length(bench.job, route[k - 1], route[k]) * form->weights->factor(form->weights->of(pending));
+                close += !is_finite(truth) || std::abs(fitted - truth) <= 0.03 * truth ? 1 : 0;
+            }
+            CHECK(close + 3 >= some.task_count());  // The sampled arcs need not reach the very ends of the curve.
+        });
+    };
+    const job some = single_door_job(1, 60, false);
+    check(some, false, [](task_set_view k) { return std::sqrt(20 + weight_of(k)); });
+    check(some, false, [](task_set_view k) { return std::pow(1 + weight_of(k) / 100, 2); });
+    check(some, false, [](task_set_view k) { return k.size() / 10 % 2 == 0 ? 1.0 : 2.0; });
+    check(deliveries(40), true,
+          [](task_set_view k) { return on_board(k) > 8 ? forbidden<double> : 4.0 + on_board(k); });
+}
+
+TEST_CASE("a model has no form if the pending set acts on each step in its own way") {
+    const on_a_plane plane{gentle(1)};
+    const auto crowded = [&](int a, int b, task_set_view k) {
+        return plane.travel(a, b) * (k.contains((task_of_point(b) + 1) % 30) ? 2 : 1);
+    };
+    with_search_bench(single_door_job(1, 30, false), crowded, objective::sum,
+                      [](search_bench& bench) { CHECK(form_probe(bench.job).find() == nullptr); });
+}
+
+TEST_CASE("the search finds the optimum of nearly all small problems whose pending set forbids most moves") {
+    const job small = deliveries(10);
+    const auto optima_found = [&](auto is_forbidden) {
+        std::size_t found = 0;
+        for (std::uint64_t seed = 0; seed < 10; ++seed) {
+            const auto model = [&, plane = on_a_plane{gentle(seed)}](int a, int b, task_set_view k) {
+                return is_forbidden(task_of_point(b), k) ? forbidden<double> : plane.travel(a, b);
+            };
+            const double optimum = solve(small, model, {.method = method::full}).value;
+            with_search_bench(small, model, objective::sum, [&](search_bench& bench) {
+                found += search_by_form(bench, seed, 1e7) <= optimum * 1.02 ? 1 : 0;
+            });
+        }
+        return found;
+    };
+    CHECK(optima_found([](task, task_set_view k) { return on_board(k) > 4; }) >= 7);
+    CHECK(optima_found([](task j, task_set_view k) { return (j == 4) != (k.size() == 6); }) >= 7);
+}
+
+TEST_CASE("the search by a form asks only about steps that a route can take") {
+    for (std::uint64_t seed = 0; seed < 20; ++seed) {
+        scenario trial(seed);
+        const bool curved = trial.one_in(2, "a curve of the load");
+        const job some = trial.one_in(3, "deliveries") ? deliveries(24) : single_door_job(seed, 24, false);
+        CAPTURE(trial.name());
+        const precedence_graph& order = some.precedence();
+        const on_a_plane plane{gentle(seed)};
+        std::atomic<std::size_t> impossible = 0;
+        const auto strict = [&](int a, int b, task_set_view k) {
+            const task i = task_of_point(a);
+            const task j = task_of_point(b);
+            const bool may_leave = a < 3 ? k.size() == 24 : !k.contains(i) && k.includes(order.successors(i));
+            const bool may_enter = b < 3 ? k.empty() : k.contains(j) && !order.predecessors(j).intersects(k);
+            if (!may_leave || !may_enter || !order.is_feasible(k)) ++impossible;
+            if (b >= 3 && (j + k.size()) % 7 == 0) return forbidden<double>;
+            return plane.travel(a, b) * (curved ? std::sqrt(1.0 + double(k.size())) : 1);
+        };
+        with_search_bench(some, strict, objective::sum,
+                          [&](search_bench& bench) { CHECK(is_finite(search_by_form(bench, seed, 5e6))); });
+        CHECK(impossible == 0);
+    }
 }
 
 TEST_CASE("beams on the rough table find good routes") {

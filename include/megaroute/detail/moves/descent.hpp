@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <megaroute/detail/job/doors.hpp>
 #include <megaroute/detail/moves/move_pricing.hpp>
+#include <megaroute/detail/moves/step_gate.hpp>
 #include <megaroute/detail/rules/order_rules.hpp>
 #include <span>
 #include <utility>
@@ -17,12 +18,14 @@ namespace megaroute::detail {
 /// looked at again only when one of its arcs has changed.
 class descent {
 public:
-    descent(subroute& route, arc_lengths& lengths, move_pricing& pricing, const order_rules& rules)
+    /// `gate` is null if the pricing knows which steps are forbidden.
+    descent(subroute& route, arc_lengths& lengths, move_pricing& pricing, const order_rules& rules, step_gate* gate)
         : route_(route),
           graph_(lengths.graph()),
           d_(lengths),
           pricing_(pricing),
           rules_(rules),
+          gate_(gate),
           slack_(pricing.traits.leniency * graph_.typical),
           breadth_(std::min(pricing.traits.breadth, graph_.symmetric ? plane_breadth : pricing.traits.breadth)),
           tries_reversals_(pricing.traits.leniency > 0 || graph_.symmetric),
@@ -92,6 +95,7 @@ private:
         if (change >= slack_ || (!quick && !rules_.allows(route_, move))) return false;
         const double rise = pricing_.rise(move, change);
         if (!(rise < -pricing_.noise) || (quick && !rules_.allows(route_, move))) return false;
+        if (gate_ != nullptr && !gate_->allows(move)) return false;
         make(move, rise);
         return true;
     }
@@ -196,7 +200,9 @@ private:
         const door_choice best = choose_doors(1, count, cost_of);
         const double rise = best.cost - cost_of(0, route_.node(k) - first);
         if (!(rise < -pricing_.noise)) return false;
-        route_.set_node(k, first + static_cast<node_id>(best.doors[1]));
+        const node_id chosen = first + static_cast<node_id>(best.doors[1]);
+        if (gate_ != nullptr && !gate_->allows(chosen, k)) return false;
+        route_.set_node(k, chosen);
         pricing_.after_change(k, k + 1, rise);
         wake(k - 1);
         wake(k);
@@ -208,6 +214,7 @@ private:
     arc_lengths& d_;
     move_pricing& pricing_;
     const order_rules& rules_;
+    step_gate* gate_;
     double slack_;  ///< by how much a move may lengthen the route and still be priced
     std::size_t breadth_;
     bool tries_reversals_;

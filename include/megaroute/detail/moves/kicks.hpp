@@ -1,13 +1,16 @@
 #pragma once
 
 #include <algorithm>
+#include <boost/container/static_vector.hpp>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/moves/descent.hpp>
+#include <megaroute/detail/moves/joint_insertion.hpp>
 #include <megaroute/detail/runtime/sorting.hpp>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -15,11 +18,14 @@
 namespace megaroute::detail {
 
 /// The random changes that take a subroute out of a local optimum: ruin and recreate, swaps of pieces, and bridges.
+///
+/// Under a gate most of those would make some step forbidden. So tasks that precedence ties together are then removed
+/// and put back together, and a further kick exchanges two pieces of equal length, which moves no other task.
 class kicks {
 public:
     /// Requires a task between the ends of the subroute.
-    kicks(subroute& route, arc_lengths& lengths, move_pricing& pricing, order_rules& rules, descent& moves,
-          random_source& random)
+    MEGAROUTE_DETAIL_COLD kicks(subroute& route, arc_lengths& lengths, move_pricing& pricing, order_rules& rules,
+                                descent& moves, step_gate* gate, random_source& random)
         : route_(route),
           graph_(lengths.graph()),
           d_(lengths),
@@ -32,6 +38,7 @@ public:
           cursor_(random.below(tasks_)),
           marked_(route.end() + 1) {
         MEGAROUTE_DETAIL_ASSERT(route.end() > 1);
+        if (gate != nullptr) joint_.emplace(route, pricing, rules.precedence, *gate);
     }
 
     /// Returns false if the kick has left a rule broken. The caller must then restore the route.
@@ -39,21 +46,29 @@ public:
         // Without a table of lengths, successive kicks stay close together, so that their lengths are still cached.
         cursor_ = graph_.table.empty() ? (cursor_ + random_.below(4)) % tasks_ : random_.below(tasks_);
         loose_.clear();
+        bundles_.clear();
+        ruined_ = false;
         const double kind = random_.unit();
-        if (kind < swap_share && tasks_ > 1) {
+        if (kind < traits_.exchange_share) return exchange();
+        if (kind < traits_.exchange_share + traits_.swap_share && tasks_ > 1) {
             swap_at_random();
-        } else if (kind >= 1 - bridge_share && tasks_ > 3 && (graph_.symmetric || traits_.leniency > 0)) {
+        } else if (kind >= 1 - traits_.bridge_share && tasks_ > 3 && (graph_.symmetric || traits_.leniency > 0)) {
             bridge();
         } else {
             ruin();
+            ruined_ = true;
+            if (joint_) return recreate_jointly();
         }
         return recreate();
     }
 
+    /// Whether the last kick only removed tasks and put them back, which leaves the descent little to find.
+    [[nodiscard]] bool ruined() const noexcept { return ruined_; }
+
 private:
-    // The shares of the kicks that swap and that bridge. The rest ruin and recreate.
-    static constexpr double swap_share = 0.2;
-    static constexpr double bridge_share = 0.4;
+    /// Removed tasks that go back together, in the order that they had.
+    using bundle = boost::container::static_vector<task, joint_insertion::most_tasks>;
+
     // In a plane good changes are local, so a swap takes shorter pieces and a ruin removes fewer tasks.
     static constexpr std::size_t plane_reach = 50;
     static constexpr std::size_t most_removed_in_plane = 24;
@@ -95,6 +110,26 @@ private:
         }
     }
 
+    /// Exchanges two pieces of equal length that lie near each other, each perhaps reversed. Returns whether the rules
+    /// allowed that.
+    MEGAROUTE_DETAIL_COLD bool exchange() {
+        const std::size_t a = 1 + cursor_;
+        const std::size_t b = wander(a);
+        if (a == b) return false;
+        const std::size_t length = length_up_to(std::max(a, b) - std::min(a, b));
+        // Each piece either begins or ends at its task.
+        const auto first_of = [&](std::size_t k) { return k >= length && random_.chance(0.5) ? k + 1 - length : k; };
+        const std::size_t early = first_of(std::min(a, b));
+        const std::size_t late = first_of(std::max(a, b));
+        if (early + length > late || late + length > route_.end()) return false;
+        for (const route_move& move : {route_move{early, early + length, late, random_.chance(0.5), false},
+                                       route_move{early, late, late + length, false, random_.chance(0.5)}}) {
+            if (!rules_.allows(route_, move)) return false;
+            moves_.force(move);
+        }
+        return true;
+    }
+
     /// Removes short pieces around a task and its neighbours.
     void ruin() {
         const std::size_t most = plane_ ? std::min(most_removed_in_plane, traits_.most_removed) : traits_.most_removed;
@@ -119,8 +154,38 @@ private:
             }
             route_.operations += 60;
         }
+        if (joint_) list_tied();
         sort_numbers(positions_);
         take_out();
+    }
+
+    /// Sorts the tasks at `positions_` into `bundles_`, and adds to both the tasks that precedence ties to them.
+    MEGAROUTE_DETAIL_COLD void list_tied() {
+        seeds_.swap(positions_);
+        ++mark_;
+        for (const std::size_t seed : seeds_) {
+            positions_.clear();
+            list_once(seed);
+            for (std::size_t m = 0; m < positions_.size(); ++m) {
+                const task j = route_.task_at(positions_[m]);
+                for (const auto tied :
+                     {std::span(graph_.order.direct_predecessors(j)), std::span(graph_.order.direct_successors(j))}) {
+                    for (const task u : tied.first(std::min(tied.size(), joint_insertion::most_tasks))) {
+                        const auto k = static_cast<std::size_t>(route_.position(u));
+                        const bool has_room = positions_.size() < joint_insertion::most_tasks;
+                        if (has_room && k > 0 && k <= tasks_ && rules_.may_remove(u)) list_once(k);
+                    }
+                }
+            }
+            if (positions_.empty()) continue;
+            sort_numbers(positions_);
+            bundle& tasks = bundles_.emplace_back();
+            for (const std::size_t k : positions_) tasks.push_back(route_.task_at(k));
+        }
+        positions_.clear();
+        for (const bundle& tasks : bundles_) {
+            for (const task j : tasks) positions_.push_back(static_cast<std::size_t>(route_.position(j)));
+        }
     }
 
     /// Cuts the route at two or three tasks that are near each other, however far apart they are along the route, and
@@ -154,7 +219,7 @@ private:
     }
 
     /// Adds k to `positions_`, unless it has been added since the mark was last raised.
-    void list_once(std::size_t k) {
+    MEGAROUTE_DETAIL_NOINLINE void list_once(std::size_t k) {
         if (std::exchange(marked_[k], mark_) != mark_) positions_.push_back(k);
     }
 
@@ -176,7 +241,7 @@ private:
     /// its neighbours.
     void list_positions(task j, insertion_range range) {
         const std::size_t nodes = std::min(graph_.net.node_count(j), few_nodes);
-        const std::size_t few = plane_ || !traits_.by_lengths ? tried_neighbours * nodes : few_trials;
+        const std::size_t few = plane_ || traits_.hasty || !traits_.by_lengths ? tried_neighbours * nodes : few_trials;
         positions_.clear();
         if ((range.last - range.first) * nodes < few) {
             positions_.resize(range.last + 1 - range.first);
@@ -206,7 +271,7 @@ private:
 
     /// Lists the nodes with which a removed task is tried: all if they are few, and else its old node, two that are
     /// close to that, and four that are spread evenly.
-    void list_nodes(task j, node_id old) {
+    MEGAROUTE_DETAIL_NOINLINE void list_nodes(task j, node_id old) {
         const node_id first = graph_.net.first_node(j);
         const std::size_t count = graph_.net.node_count(j);
         if (count <= few_nodes) {
@@ -226,7 +291,7 @@ private:
 
     /// Puts the removed tasks back in random order, each at its best position and node. It overlooks a few positions at
     /// random, so that it does not always rebuild the same route. Returns whether all rules were kept.
-    bool recreate() {
+    MEGAROUTE_DETAIL_NOINLINE bool recreate() {
         constexpr double overlooked_share = 0.03;
         bool kept_rules = true;
         for (std::size_t left = loose_.size(); left > 0; --left) {
@@ -247,13 +312,38 @@ private:
                 if (!loses && !random_.chance(overlooked_share)) best = choice;
             }
             route_.operations += 50 + static_cast<double>(choices.size() * nodes_.size()) * 2 * d_.operations();
-
-            route_.insert(best.after + 1, best.node);
-            pricing_.after_insertion(best.after + 1, best.rise);
-            moves_.wake(best.after);
-            moves_.wake(best.after + 1);
+            put_back(best);
         }
         return kept_rules;
+    }
+
+    /// Puts the bundles back in random order, each in its best allowed way. Any that has none is left to recreate(),
+    /// because a step that is forbidden now may be allowed once the route is complete.
+    MEGAROUTE_DETAIL_COLD bool recreate_jointly() {
+        loose_.clear();
+        const auto nodes_of = [&](task j) {
+            list_nodes(j, route_.node_of(j));
+            return std::span<const node_id>(nodes_);
+        };
+        for (std::size_t left = bundles_.size(); left > 0; --left) {
+            std::swap(bundles_[random_.below(left)], bundles_[left - 1]);
+            const std::span<const task> tasks(bundles_[left - 1].data(), bundles_[left - 1].size());
+            const std::span<const insertion> planned = joint_->plan(tasks, nodes_of, random_);
+            for (std::size_t m = 0; m < planned.size(); ++m) {
+                insertion choice{planned[m].after + m};
+                pricing_.price_insertions(tasks[m], {&planned[m].node, 1}, {&choice, 1});
+                put_back(choice);
+            }
+            for (const task j : tasks.subspan(planned.size())) loose_.push_back(route_.node_of(j));
+        }
+        return recreate();
+    }
+
+    MEGAROUTE_DETAIL_NOINLINE void put_back(const insertion& choice) {
+        route_.insert(choice.after + 1, choice.node);
+        pricing_.after_insertion(choice.after + 1, choice.rise);
+        moves_.wake(choice.after);
+        moves_.wake(choice.after + 1);
     }
 
     subroute& route_;
@@ -265,6 +355,7 @@ private:
     descent& moves_;
     random_source& random_;
     bool plane_ = graph_.table.empty() || graph_.symmetric;  ///< whether good changes are likely to be local
+    bool ruined_ = false;
     std::size_t tasks_;
     std::size_t cursor_;                 ///< the kick begins at position cursor_ + 1
     std::vector<std::uint32_t> marked_;  ///< by position: the value of mark_ when it was last listed
@@ -273,7 +364,10 @@ private:
     std::vector<node_id> loose_;  ///< the nodes of the removed tasks
     std::vector<node_id> nodes_;
     std::vector<insertion> choices_;
-    std::vector<std::uint32_t> gaps_;  ///< the tasks before the removed pieces
+    std::vector<std::uint32_t> gaps_;       ///< the tasks before the removed pieces
+    std::optional<joint_insertion> joint_;  ///< present under a gate
+    std::vector<bundle> bundles_;
+    std::vector<std::size_t> seeds_;  ///< scratch for list_tied()
 };
 
 }  // namespace megaroute::detail

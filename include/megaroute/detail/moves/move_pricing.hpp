@@ -17,6 +17,13 @@ struct pricing_traits {
     bool keeps_rises;             ///< whether value() sums the rises that the search reports, so they must be right
     std::size_t most_removed;     ///< the most tasks that a kick removes
     double effort_per_operation;  ///< the nanoseconds per counted operation, measured by profiling
+    // The shares of the kicks that exchange, swap and bridge. The rest ruin and recreate.
+    double exchange_share = 0;
+    double swap_share = 0.2;
+    double bridge_share = 0.4;
+    /// Whether to favour many rounds over thorough ones. A removed task is then tried only beside its neighbours, and
+    /// no descent follows a kick that changed nothing or a ruin that came out far too dear.
+    bool hasty = false;
 };
 
 /// A way to put a removed task back.
@@ -56,7 +63,16 @@ public:
     virtual void save() {}
     virtual void restore() = 0;
 
-    const pricing_traits traits;
+    /// Suits the traits to a search under a step_gate. Most kicks that are blind to the gate fail, and most of the
+    /// moves that look good to the descent are forbidden, so ruin and recreate gets more of the time.
+    void expect_gate() noexcept {
+        traits.breadth = std::min<std::size_t>(traits.breadth, 12);
+        traits.most_removed = 10;
+        traits.exchange_share = traits.swap_share = traits.bridge_share = 0.1;
+        traits.hasty = true;
+    }
+
+    pricing_traits traits;
     double noise = 0;  ///< a smaller change of the value may be only rounding
 
 protected:

@@ -47,7 +47,8 @@ public:
     /// Reads the terms of all pairs of tasks, or only of those in `nearby` if that is not empty. The terms are divided
     /// by `unit`.
     template <class Cost>
-    sparse_terms(const priced_job<Cost>& job, const std::vector<std::vector<std::uint32_t>>& nearby, double unit)
+    MEGAROUTE_DETAIL_COLD sparse_terms(const priced_job<Cost>& job,
+                                       const std::vector<std::vector<std::uint32_t>>& nearby, double unit)
         : partners_(job.net.tasks() + 2) {
         const network& net = job.net;
         std::vector<std::vector<std::pair<std::uint32_t, std::vector<float>>>> found(net.tasks());

@@ -30,8 +30,8 @@ public:
                                                .effort_per_operation = 1};
 
     /// `linear_costs` is null for a plain model.
-    walk_pricing(subroute& route, arc_lengths& lengths, const priced_job<Cost>& job,
-                 const float_costs<Cost>* linear_costs, step_energy energy)
+    MEGAROUTE_DETAIL_COLD walk_pricing(subroute& route, arc_lengths& lengths, const priced_job<Cost>& job,
+                                       const float_costs<Cost>* linear_costs, step_energy energy)
         : move_pricing(own_traits, route, lengths),
           job_(job),
           linear_costs_(linear_costs),

@@ -2,14 +2,15 @@
 
 #include <cmath>
 #include <cstddef>
-#include <megaroute/detail/moves/load_weights.hpp>
 #include <megaroute/detail/moves/move_pricing.hpp>
+#include <megaroute/detail/stand_ins/load_weights.hpp>
 #include <vector>
 
 namespace megaroute::detail {
 
 /// Prices travel that is a length times the weight of the pending tasks; see load_weights. When a piece moves as a
 /// whole, the weight on each of its steps changes by the same amount. So prefix sums price any move in constant time.
+/// Under a curve they only estimate it, and a move that may pay is then priced step by step.
 class weighted_pricing final : public move_pricing {
 public:
     static constexpr pricing_traits own_traits{.breadth = 6,
@@ -19,10 +20,21 @@ public:
                                                .keeps_rises = false,
                                                .most_removed = 24,
                                                .effort_per_operation = 2};
+    /// Under a curve a move is dearer to price, so fewer are tried. Bridges decide which parts of the route come early.
+    static constexpr pricing_traits curved_traits{.breadth = 6,
+                                                  .leniency = 0.3,
+                                                  .quick = false,
+                                                  .by_lengths = true,
+                                                  .keeps_rises = false,
+                                                  .most_removed = 20,
+                                                  .effort_per_operation = 2,
+                                                  .swap_share = 0.1,
+                                                  .bridge_share = 0.55,
+                                                  .hasty = true};
 
     weighted_pricing(subroute& route, arc_lengths& lengths, const load_weights& weights,
                      function_ref<double(node_id)> node_cost)
-        : move_pricing(own_traits, route, lengths),
+        : move_pricing(weights.curve ? curved_traits : own_traits, route, lengths),
           weights_(weights),
           node_cost_(node_cost),
           sums_(route.end() + 1),
@@ -46,19 +58,15 @@ public:
         add_up();
         if (move.reverse_early || move.reverse_late) add_up_reversed();
         route_.operations += 25;
+        if (weights_.curve) return curved_rise(move);
         node_id from = route_.node(move.first - 1);
         double weight = sums_[move.first].weight;
         double cost = 0;
         move.for_each_piece([&](route_move::piece part) {
             const auto [head, tail] = route_.ends_of(part);
-            const prefix& first = sums_[part.first];
-            const prefix& last = sums_[part.last - 1];
             cost += d_(from, head) * weight;
-            weight -= first.weight - sums_[part.last].weight;  // This is now the weight of what follows the piece.
-            cost += part.reversed
-                        ? (weight + first.weight) * (last.back_length - first.back_length) -
-                              (last.back_cost - first.back_cost)
-                        : last.cost - first.cost + (weight - sums_[part.last].weight) * (last.length - first.length);
+            weight -= sums_[part.first].weight - sums_[part.last].weight;
+            cost += moment_of(part, weight);
             from = tail;
         });
         return cost + step(from, route_.node(move.last), move.last) -
@@ -67,7 +75,7 @@ public:
 
     [[nodiscard]] double step(node_id x, node_id y, std::size_t k) override {
         add_up();
-        return d_(x, y) * (graph_.is_end(y) ? 1 : sums_[k].weight);
+        return d_(x, y) * (graph_.is_end(y) ? 1 : sums_[k].factor);
     }
     [[nodiscard]] double cost_at(node_id y, std::size_t k) override {
         route_.operations += 2 * (d_.operations() + 2);
@@ -79,12 +87,12 @@ public:
         const double own_weight = weights_.of_task[j];
         for (insertion& choice : choices) {
             const std::size_t k = choice.after;
+            const double factor = weights_.factor(sums_[k + 1].weight + own_weight);
             choose_node(choice, nodes, [&](node_id y) {
-                const double into = d_(route_.node(k), y) * (sums_[k + 1].weight + own_weight);
-                return into + step(y, route_.node(k + 1), k + 1) + node_cost_(y);
+                return d_(route_.node(k), y) * factor + step(y, route_.node(k + 1), k + 1) + node_cost_(y);
             });
             // The task's weight is carried along all earlier steps, and the step that it splits is gone.
-            choice.rise += own_weight * sums_[k].length - (sums_[k + 1].cost - sums_[k].cost);
+            choice.rise += own_weight * sums_[k].slope - (sums_[k + 1].cost - sums_[k].cost);
         }
     }
 
@@ -98,11 +106,66 @@ private:
     /// Sums over the steps up to a position. The `back_` sums take each arc in reverse, with its weight unchanged.
     struct prefix {
         double weight = 0;  ///< during the step into the position
+        double factor = 0;  ///< of that weight
         double length = 0;
-        double cost = 0;
+        double moment = 0;  ///< of each length times its weight
+        double cost = 0;    ///< of each length times its factor
+        double slope = 0;   ///< how fast that cost grows with a weight that all these steps carry
         double back_length = 0;
-        double back_cost = 0;
+        double back_moment = 0;
     };
+
+    /// Returns the sum of length times weight over the steps within a piece, if `after` is the weight that follows it.
+    [[nodiscard]] double moment_of(route_move::piece part, double after) const noexcept {
+        const prefix& first = sums_[part.first];
+        const prefix& last = sums_[part.last - 1];
+        if (part.reversed)
+            return (after + first.weight) * (last.back_length - first.back_length) -
+                   (last.back_moment - first.back_moment);
+        return last.moment - first.moment + (after - sums_[part.last].weight) * (last.length - first.length);
+    }
+
+    /// Estimates a move by pricing each piece at its mean weight. What that misses where the piece now lies tells how
+    /// far off the estimate may be.
+    [[nodiscard]] double curved_rise(const route_move& move) {
+        const load_curve& curve = *weights_.curve;
+        const auto at_mean = [&](double length, double moment) {
+            return length > 0 ? length * curve.at(moment / length).factor : 0;
+        };
+        const double old_cost = sums_[move.last].cost - sums_[move.first - 1].cost;
+        node_id from = route_.node(move.first - 1);
+        double weight = sums_[move.first].weight;
+        double cost = 0;
+        double doubt = 0;
+        move.for_each_piece([&](route_move::piece part) {
+            const auto [head, tail] = route_.ends_of(part);
+            const prefix& first = sums_[part.first];
+            const prefix& last = sums_[part.last - 1];
+            const double missed =
+                last.cost - first.cost - at_mean(last.length - first.length, last.moment - first.moment);
+            cost += d_(from, head) * curve.at(weight).factor + missed;
+            weight -= first.weight - sums_[part.last].weight;
+            cost += at_mean(part.reversed ? last.back_length - first.back_length : last.length - first.length,
+                            moment_of(part, weight));
+            doubt += std::abs(missed);
+            from = tail;
+        });
+        const double last_step = step(from, route_.node(move.last), move.last);
+        route_.operations += 10;
+        if (cost + last_step - old_cost > doubt / 4) return cost + last_step - old_cost;
+
+        from = route_.node(move.first - 1);
+        weight = sums_[move.first].weight;
+        cost = last_step;
+        for (std::size_t k = move.first; k < move.last; ++k) {
+            const node_id to = route_.node_after(move, k);
+            cost += d_(from, to) * curve.at(weight).factor;
+            weight -= weights_.of_task[graph_.task_of[to]];
+            from = to;
+        }
+        route_.operations += d_.operations() * static_cast<double>(move.last - move.first);
+        return cost - old_cost;
+    }
 
     void add_up() {
         if (!std::exchange(added_, true)) add_up_anew();
@@ -114,8 +177,15 @@ private:
             sums_[k].weight = sums_[k + 1].weight + weights_.of_task[route_.task_at(k)];
         for (std::size_t k = 1; k <= end; ++k) {
             const double length = d_(route_.node(k - 1), route_.node(k));
-            sums_[k].length = sums_[k - 1].length + length;
-            sums_[k].cost = sums_[k - 1].cost + length * (graph_.is_end(route_.node(k)) ? 1 : sums_[k].weight);
+            const prefix& before = sums_[k - 1];
+            prefix& own = sums_[k];
+            const auto [factor, slope] =
+                weights_.curve ? weights_.curve->at(own.weight) : load_curve::tangent{own.weight, 1};
+            own.factor = factor;
+            own.length = before.length + length;
+            own.moment = before.moment + length * own.weight;
+            own.cost = before.cost + length * (graph_.is_end(route_.node(k)) ? 1 : factor);
+            own.slope = before.slope + length * slope;
         }
         route_.operations += (4 + d_.operations()) * static_cast<double>(end);
     }
@@ -126,7 +196,7 @@ private:
         for (std::size_t k = 2; k < route_.end(); ++k) {
             const double length = d_(mirror[route_.node(k)], mirror[route_.node(k - 1)]);
             sums_[k].back_length = sums_[k - 1].back_length + length;
-            sums_[k].back_cost = sums_[k - 1].back_cost + length * sums_[k].weight;
+            sums_[k].back_moment = sums_[k - 1].back_moment + length * sums_[k].weight;
         }
         route_.operations += (2 + d_.operations()) * static_cast<double>(route_.end());
     }

@@ -50,8 +50,9 @@ MEGAROUTE_DETAIL_COLD inline void set_typical(neighbour_graph& graph) {
 
 /// Fills the neighbour lists without a table of lengths. The candidates of each task are those in `nearby`, and the
 /// length to a candidate is the least over a few nodes of both tasks.
-inline void list_near_neighbours(neighbour_graph& graph, const std::vector<std::vector<std::uint32_t>>& nearby,
-                                 run_control& control) {
+MEGAROUTE_DETAIL_COLD inline void list_near_neighbours(neighbour_graph& graph,
+                                                       const std::vector<std::vector<std::uint32_t>>& nearby,
+                                                       run_control& control) {
     constexpr node_id sampled = 5;
     const auto tasks = static_cast<std::uint32_t>(graph.net.tasks());
     const auto least = [&](task i, task j) {
@@ -100,7 +101,7 @@ inline void list_near_neighbours(neighbour_graph& graph, const std::vector<std::
 /// Fills the table with the lengths of all arcs, and the neighbour lists from it. With `may_reduce`, the dual prices of
 /// the assignment relaxation are subtracted from asymmetric lengths. That changes all routes by the same amount, and
 /// makes the lengths around different tasks comparable. It may then also set `graph.joined`.
-inline void tabulate(neighbour_graph& graph, bool may_reduce, run_control& control) {
+MEGAROUTE_DETAIL_COLD inline void tabulate(neighbour_graph& graph, bool may_reduce, run_control& control) {
     constexpr std::size_t most_assigned = 1500;
     constexpr double joining_share = 5;  // join_cycles() may take this many times the effort of the assignment.
     const std::size_t tasks = graph.net.tasks();

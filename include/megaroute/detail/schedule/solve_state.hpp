@@ -23,6 +23,7 @@ struct solve_state {
     incumbent<Cost>& best;
 
     std::unique_ptr<fitted_model<Cost>> fitted{};    ///< the stand-in for a model that lacks a promise
+    std::unique_ptr<step_form> form{};               ///< what the main search prices a plain model by
     std::unique_ptr<local_search<Cost>> search{};    ///< set by find_first_route()
     std::unique_ptr<detail::prover<Cost>> prover{};  ///< null unless admit_sweeps() has built it
     std::unique_ptr<detail::guide<Cost>> guide{};    ///< likewise, and null for a job that needs none
@@ -37,7 +38,19 @@ struct solve_state {
         return guide && trusts_guide() && guide->beams().has_bound() && !prover->beams().has_bound();
     }
 
-    /// Starts the main local search, on a stand-in if that seems exact. The search offers its first route to `best`.
+    /// Returns the factor on the shares of the sweeps and of all tunings but the first. It is small if the job is large
+    /// and its bound far off, so that they can only find routes, and if the search has a form, with which it finds them
+    /// sooner.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD double sweep_share() const {
+        constexpr double remote_gap = 0.1;
+        constexpr double remote_share = 0.1;
+        if (!form || !best.exists() || !admission.is_wide() || has_few_tasks(job)) return 1;
+        const double value = to_real(best.value());
+        return to_real(best.lower_bound().value()) < value - remote_gap * std::abs(value) ? remote_share : 1;
+    }
+
+    /// Starts the main local search, on a stand-in if that seems exact, or else by a form if the model has one. The
+    /// search offers its first route to `best`.
     MEGAROUTE_DETAIL_COLD void find_first_route() {
         constexpr double bytes_per_task = 1000;  // mostly for the lists of neighbours
         const double bytes = bytes_per_task * static_cast<double>(job.net.tasks());
@@ -45,14 +58,15 @@ struct solve_state {
                                             : reservation::as_far_as_fits(job.control.memory, bytes);
         if (!job.offers.additive || !job.offers.static_travel) admission.close_order();
         if (seems_exact()) fit_model();
-        search = fitted ? start_search(fitted->job, fitted->tables) : start_search(job, tables);
+        if (!fitted) find_form();
+        search = fitted ? start_search(fitted->job, fitted->tables) : start_search(job, tables, form.get());
     }
 
     /// Starts a local search on the job `costs`, whose tables are `own`, and returns it once it has looked for a first
-    /// route.
-    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::unique_ptr<local_search<Cost>> start_search(const priced_job<Cost>& costs,
-                                                                                         step_tables<Cost>& own) {
-        auto started = std::make_unique<local_search<Cost>>(costs, own, ranks, starts, seed, best);
+    /// route. `by` is null, or the form by which it prices moves.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::unique_ptr<local_search<Cost>> start_search(
+        const priced_job<Cost>& costs, step_tables<Cost>& own, const step_form* by = nullptr) {
+        auto started = std::make_unique<local_search<Cost>>(costs, own, ranks, starts, seed, best, by);
         if (started->needs_closure()) admission.close_order();
         if (started->needs_closure() && started->first_effort() > instant) job.control.require(started->first_effort());
         started->begin(std::min(instant, job.control.effort_left() / 2));
@@ -75,7 +89,7 @@ struct solve_state {
         tables.prepare(ranks);
         prover = std::make_unique<detail::prover<Cost>>(job, tables, ranks, starts, best);
         if (job.goal != objective::sum) return;
-        if (!fitted && !job.offers.additive && !relaxation<Cost>::exists_for(job)) fit_model();
+        if (!fitted && !form && !job.offers.additive && !relaxation<Cost>::exists_for(job)) fit_model();
         if (!fitted) return start_guide(job, tables.rough_table());
         if (!admission.allows(fitted->tables.effort_to_prepare(), admission::table_share)) return;
         fitted->tables.prepare(ranks);
@@ -84,6 +98,14 @@ struct solve_state {
     }
 
 private:
+    /// Looks for a form, unless that would hold up the first route for long or take over a tenth of what is left.
+    MEGAROUTE_DETAIL_COLD void find_form() {
+        if (!form_probe::suits(job)) return;
+        const double sampling = form_probe::most_effort(job);
+        if (sampling > effort::second || !admission.allows(10 * sampling, 1)) return;
+        form = form_probe(job).find();
+        if (ranks.any(!form)) form.reset();
+    }
     void fit_model() { fitted = std::make_unique<fitted_model<Cost>>(job, laws, best.tasks()); }
 
     void start_guide(const priced_job<Cost>& costs, step_table<Cost>* table) {

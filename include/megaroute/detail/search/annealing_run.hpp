@@ -44,20 +44,24 @@ struct annealing_result {
     node_route best;
     double current_rise = 0;  ///< the value of `current`, less the value at the beginning
     double best_rise = 0;     ///< likewise for `best`
-    double best_worst = 0;    ///< the dearest step of `best`, for a bottleneck
+    double best_worst = 0;    ///< what ranks `best` before its value: its dearest step, or forbidden steps
     double effort = 0;        ///< spent
     thermostat heat;
 };
 
 /// Runs iterated local search on a subroute. Each round makes a kick and a descent, and the thermostat decides whether
-/// the result is kept or undone.
-[[nodiscard]] inline annealing_result anneal(subroute& route, arc_lengths& lengths, move_pricing& pricing,
-                                             const annealing_plan& plan, thermostat heat, run_control& control) {
+/// the result is kept or undone. `gate` is null if the pricing knows which steps are forbidden. Otherwise a route with
+/// fewer forbidden steps is always kept, and one with more never.
+[[nodiscard]] MEGAROUTE_DETAIL_NOINLINE inline annealing_result anneal(subroute& route, arc_lengths& lengths,
+                                                                       move_pricing& pricing, step_gate* gate,
+                                                                       const annealing_plan& plan, thermostat heat,
+                                                                       run_control& control) {
     constexpr double operations_between_clocks = 1e5;
     constexpr double operations_per_round = 200;  // besides those that the kick and the descent count
+    constexpr double hopeless_rise = 2;           // in temperatures
     random_source random(plan.seed);
     order_rules rules(route.nodes.net, lengths.graph().order);
-    descent moves(route, lengths, pricing, rules);
+    descent moves(route, lengths, pricing, rules, gate);
     const double allowance = plan.effort / pricing.traits.effort_per_operation;
     bool in_time = true;
     double next_check = 0;
@@ -73,29 +77,43 @@ struct annealing_result {
 
     annealing_result out;
     const double initial = pricing.value();
-    out.best_worst = plan.bottleneck ? pricing.worst() : 0;
+    std::size_t forbidden = gate != nullptr ? gate->forbidden() : 0;  // in the saved route
+    const auto count_forbidden = [&](std::size_t most) { return gate != nullptr ? gate->count_forbidden(most) : 0; };
+    const auto worst_now = [&] { return plan.bottleneck ? pricing.worst() : static_cast<double>(forbidden); };
+    out.best_worst = worst_now();
     route.copy_to(out.best);
-    const auto keep = [&](double rise) {
+    const auto keep = [&](double rise, std::size_t forbidden_now) {
+        forbidden = forbidden_now;
+        if (gate != nullptr) gate->save(forbidden);
         route.save();
         pricing.save();
         out.current_rise = rise;
-        const double worst = plan.bottleneck ? pricing.worst() : 0;
+        const double worst = worst_now();
         if (std::pair(worst, rise + pricing.noise) >= std::pair(out.best_worst, out.best_rise)) return;
         std::tie(out.best_worst, out.best_rise) = std::pair(worst, rise);
         route.copy_to(out.best);
     };
     for (std::size_t k = 0; k < route.end() && plan.fresh; ++k) moves.wake(k);
     moves.descend(go_on);
-    keep(pricing.value() - initial);
+    keep(pricing.value() - initial, count_forbidden(route.end()));
 
     if (plan.kicks && route.end() > 1) {
-        kicks kicker(route, lengths, pricing, rules, moves, random);
+        kicks kicker(route, lengths, pricing, rules, moves, gate, random);
         for (; go_on(); route.operations += operations_per_round) {
-            const bool kept_rules = kicker.kick();
-            moves.descend([&] { return kept_rules && go_on(); });
+            const bool kept_rules = kicker.kick() && count_forbidden(forbidden) <= forbidden;
+            bool descends = kept_rules;
+            if (descends && pricing.traits.hasty) {
+                const double kicked = pricing.value() - initial - out.current_rise;
+                const bool hopeless = kicker.ruined() && kicked > hopeless_rise * warmth * heat.typical;
+                descends = !hopeless && std::abs(kicked) > 10 * pricing.noise;
+            }
+            moves.descend([&] { return descends && go_on(); });
             const double rise = kept_rules ? pricing.value() - initial : infinite<double>;
-            if (heat.accepts(rise - out.current_rise, 10 * pricing.noise, warmth, random)) {
-                keep(rise);
+            const bool accepted = heat.accepts(rise - out.current_rise, 10 * pricing.noise, warmth, random);
+            const bool may_stay = accepted || (kept_rules && forbidden > 0);
+            const std::size_t left = may_stay ? count_forbidden(forbidden) : forbidden;
+            if (left < forbidden || (accepted && left == forbidden)) {
+                keep(rise, left);
             } else {
                 route.restore();
                 pricing.restore();

@@ -12,6 +12,7 @@
 #include <megaroute/detail/search/annealing_run.hpp>
 #include <megaroute/detail/search/search_setup.hpp>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
@@ -26,14 +27,14 @@ namespace megaroute::detail {
 template <class Cost>
 class local_search {
 public:
-    /// `job` may be a stand-in for the job of `best`.
+    /// `job` may be a stand-in for the job of `best`. If there is a `form`, the search prices its moves by that.
     local_search(const priced_job<Cost>& job, step_tables<Cost>& tables, team& ranks, std::span<const node_id> starts,
-                 word seed, best_route<Cost>& best)
+                 word seed, best_route<Cost>& best, const step_form* form = nullptr)
         : job_(job),
           control_(job.control),
           ranks_(ranks),
           best_(best),
-          setup_(job, tables, starts),
+          setup_(job, tables, starts, form),
           random_(seed),
           lengths_(worker_count()) {}
 
@@ -124,12 +125,16 @@ private:
     static constexpr double hot = 1;
     static constexpr double cold = 0.04;
     static constexpr double frozen = 0.02;
+    // Under a step_form the route stops changing well above `cold`, so a long turn keeps between these temperatures
+    // until its last epoch. Under a curve, good routes differ in their whole course, which takes much heat to change.
+    static constexpr std::pair heat_under_gate{0.8, 0.13};
+    static constexpr std::pair heat_under_curve{3.5, 0.3};
 
     // The most tasks in a route that is searched whole, and in a subroute of a longer route.
     static constexpr std::size_t longest_whole = 3000;
     static constexpr std::size_t longest_whole_in_plane = 600;
     static constexpr std::size_t longest_cut = 2000;
-    /// Both of those limits for the pricings other than flat, whose effort per change grows with the length.
+    /// Both of those limits where the effort per change grows with the length: all but a flat pricing without a gate.
     static constexpr std::size_t longest_walk = 400;
 
     // A turn aims at this many epochs, on a whole route and on subroutes.
@@ -162,28 +167,36 @@ private:
         bool unreported = false;  ///< whether `best` has changed since it was last offered
     };
 
-    /// A geometric cooling schedule. at() takes the share of the turn that is done.
+    /// A geometric cooling schedule from `first` towards `aim`, whose last epoch ends at `last` instead. at() takes the
+    /// share of the turn that is done.
     struct schedule {
         double first;
+        double aim;
         double last;
 
-        [[nodiscard]] double at(double done) const noexcept { return first * std::pow(last / first, done); }
+        [[nodiscard]] double at(double done) const noexcept {
+            return done < 1 ? first * std::pow(aim / first, done) : last;
+        }
     };
 
-    /// Returns the first and last temperatures of a turn. A short turn starts cooler, because it has too few kicks to
+    /// Returns the temperatures of a turn. A short turn starts cooler, because it has too few kicks to
     /// recover from a hot start.
-    [[nodiscard]] schedule cooling(double effort, bool whole) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD schedule cooling(double effort, bool whole) const {
         const auto tasks = static_cast<double>(job_.net.tasks());
         const bool cheap_kicks = kind() == pricing_kind::flat || kind() == pricing_kind::weighted;
         const double kick_effort = (cheap_kicks ? 500 : 1500) * std::min(tasks, 300.0);
         const double kicks_per_task = effort / (kick_effort * tasks);
         const double heat = std::clamp(std::log10(kicks_per_task) / 1.5, 0.0, 1.0);
-        return {warm * std::pow(hot / warm, heat), whole ? cold : frozen};
+        const auto towards = [heat](double from, double to) { return from * std::pow(to / from, heat); };
+        if (!whole) return {towards(warm, hot), frozen, frozen};
+        if (setup_.form == nullptr) return {towards(warm, hot), cold, cold};
+        const auto [first, aim] = setup_.form->gated ? heat_under_gate : heat_under_curve;
+        return {towards(warm, first), towards(cold, aim), cold};
     }
 
     [[nodiscard]] std::size_t longest_subroute() const noexcept {
         const std::size_t tasks = job_.net.tasks();
-        if (kind() != pricing_kind::flat)
+        if (kind() != pricing_kind::flat || setup_.form != nullptr)
             return tasks <= longest_walk || job_.resources.has_route_limit() ? tasks : longest_walk;
         // Where lengths are not those of a plane, good moves reach anywhere in the route.
         const std::size_t whole = setup_.graph->symmetric ? longest_whole_in_plane : longest_whole;
@@ -195,11 +208,12 @@ private:
         return ranks_.least(std::max(effort::millisecond, pace_ * (control_.time_left() - spare_time)));
     }
     /// Estimates the effort of hand_in() with `quickly`.
-    [[nodiscard]] double handing_effort() const noexcept {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD double handing_effort() const noexcept {
         const auto tasks = static_cast<double>(job_.net.tasks());
         const double doors = static_cast<double>(job_.net.points()) / static_cast<double>(job_.net.nodes());
-        const double call =
-            kind() == pricing_kind::flat ? 10 * effort::static_call * job_.slowness : job_.call_effort();
+        const double call = kind() == pricing_kind::flat && setup_.form == nullptr
+                                ? 10 * effort::static_call * job_.slowness
+                                : job_.call_effort();
         return tasks * call * (doors > 1 ? std::min<double>(doors * doors, 2 * few_door_pairs) : 3);
     }
     /// Estimates the seconds that hand_in() will take, from the last quick one.
@@ -213,7 +227,7 @@ private:
     }
 
     /// Refines the search setup. A new neighbour graph makes the cached lengths stale, and may bring a route with it.
-    void refine(double allowance) {
+    MEGAROUTE_DETAIL_COLD void refine(double allowance) {
         if (!setup_.refine(allowance, energy(), ranks_)) return;
         for (auto& own : lengths_) own.reset();
         if (!setup_.graph->joined.empty()) hand_in(joined_route(*setup_.graph), true);
@@ -237,7 +251,7 @@ private:
     }
 
     /// Returns the runs for a route that is searched whole: one per thread, but only the main ones under a work limit.
-    [[nodiscard]] std::vector<annealing_run> copies(const node_route& route) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::vector<annealing_run> copies(const node_route& route) const {
         const std::size_t threads =
             is_finite(control_.effort_left()) ? 1 : static_cast<std::size_t>(ranks_.sum(worker_count()));
         return std::vector<annealing_run>(std::max(main_runs, threads),
@@ -288,18 +302,27 @@ private:
         control_.spend(std::max(effort, plan.kicks ? plan.effort : 0));
     }
 
-    [[nodiscard]] annealing_result search(subroute& route, const annealing_plan& plan, thermostat heat) {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD annealing_result search(subroute& route, const annealing_plan& plan,
+                                                                thermostat heat) {
         arc_lengths& d = lengths();
-        const auto run_with = [&](move_pricing&& pricing) { return anneal(route, d, pricing, plan, heat, control_); };
+        const auto run_with = [&](move_pricing&& pricing) {
+            std::optional<step_gate> gate;
+            if (setup_.form != nullptr && setup_.form->gated) {
+                gate.emplace(route, d.graph(), *setup_.form,
+                             form_probe::step_effort(job_) / pricing.traits.effort_per_operation);
+                pricing.expect_gate();
+            }
+            return anneal(route, d, pricing, gate ? &*gate : nullptr, plan, heat, control_);
+        };
         if (kind() == pricing_kind::flat) return run_with(flat_pricing(route, d, setup_.terms));
         const auto node_cost = [this](node_id y) { return setup_.node_cost(y); };
-        if (kind() == pricing_kind::weighted) return run_with(weighted_pricing(route, d, *setup_.weights, node_cost));
+        if (kind() == pricing_kind::weighted) return run_with(weighted_pricing(route, d, setup_.weights(), node_cost));
         return run_with(
             walk_pricing<Cost>(route, d, job_, setup_.linear_costs ? &*setup_.linear_costs : nullptr, setup_.energy));
     }
 
     /// Sends the result of an epoch from the rank that computed it to all ranks, and updates the run with it.
-    void take(annealing_run& own, annealing_result& found, std::size_t rank) {
+    MEGAROUTE_DETAIL_COLD void take(annealing_run& own, annealing_result& found, std::size_t rank) {
         ranks_.broadcast(found.current, rank);
         ranks_.broadcast(found.best, rank);
         for (double* const number :
@@ -333,7 +356,7 @@ private:
     }
 
     /// Offers the best route of the main runs, unless it has already been offered with entries and exits as good.
-    void hand_in_best(std::vector<annealing_run>& runs, bool quickly) {
+    MEGAROUTE_DETAIL_COLD void hand_in_best(std::vector<annealing_run>& runs, bool quickly) {
         annealing_run& best = *std::ranges::min_element(std::span(runs).first(main_runs), {}, merit);
         const bool refines = !quickly && !job_.net.single_doors() && best.best != exactly_priced_;
         if (std::exchange(best.unreported, false) || refines || !best_.exists()) hand_in(best.best, quickly);

@@ -4,12 +4,13 @@
 #include <cmath>
 #include <cstddef>
 #include <megaroute/detail/moves/float_costs.hpp>
-#include <megaroute/detail/moves/load_weights.hpp>
 #include <megaroute/detail/moves/sparse_terms.hpp>
 #include <megaroute/detail/moves/step_energy.hpp>
 #include <megaroute/detail/neighbours/near_tasks.hpp>
 #include <megaroute/detail/neighbours/neighbour_lists.hpp>
 #include <megaroute/detail/runtime/sorting.hpp>
+#include <megaroute/detail/stand_ins/load_weights.hpp>
+#include <megaroute/detail/stand_ins/step_form.hpp>
 #include <megaroute/detail/steps/step_tables.hpp>
 #include <memory>
 #include <optional>
@@ -20,7 +21,7 @@ namespace megaroute::detail {
 /// How the search prices a move.
 enum class pricing_kind {
     flat,          ///< static costs, perhaps with a few terms per task
-    weighted,      ///< length times the weight of the pending tasks
+    weighted,      ///< length times the weight of the pending tasks, or times a curve of that weight
     linear_costs,  ///< any other additive model
     plain,         ///< the model's own functions
 };
@@ -31,9 +32,15 @@ enum class pricing_kind {
 template <class Cost>
 class search_setup {
 public:
+    /// `fitted` is null, or a form that must outlive the setup.
     MEGAROUTE_DETAIL_COLD search_setup(const priced_job<Cost>& job, step_tables<Cost>& tables,
-                                       std::span<const node_id> starts)
-        : job_(job), net_(job.net), starts_(starts), node_costs_(job.net.nodes()), least_costs_(job.net.tasks() + 1) {
+                                       std::span<const node_id> starts, const step_form* fitted = nullptr)
+        : form(fitted),
+          job_(job),
+          net_(job.net),
+          starts_(starts),
+          node_costs_(job.net.nodes()),
+          least_costs_(job.net.tasks() + 1) {
         const capabilities& has = job.offers;
         const bool sum = job.goal == objective::sum;
         if (!has.is_static() && has.additive && has.static_travel && sum && net_.single_doors())
@@ -41,19 +48,24 @@ public:
         if (job.resources.has_route_limit()) {  // Only walk_pricing, behind these two kinds, can check a limit.
             density_ = infinite<double>;
             kind = has.additive ? pricing_kind::linear_costs : pricing_kind::plain;
+        } else if (form != nullptr) {
+            kind = form->weights ? pricing_kind::weighted : pricing_kind::flat;
         } else if (has.is_static() || density_ <= sparse_terms::most_per_node) {
             kind = pricing_kind::flat;
         } else if (has.additive) {
             const bool work_fits = !has.has_work || (has.static_work && net_.single_doors());
-            if (sum && !has.static_travel && net_.skips().empty() && work_fits) weights = find_load_weights(job);
-            kind = weights ? pricing_kind::weighted : pricing_kind::linear_costs;
+            if (sum && !has.static_travel && net_.skips().empty() && work_fits) weights_ = find_load_weights(job);
+            kind = weights_ ? pricing_kind::weighted : pricing_kind::linear_costs;
         }
         if (kind == pricing_kind::linear_costs)
             linear_costs.emplace(job, tables.doors(), std::min(most_cost_bytes, job.control.memory.limit() / 4));
     }
 
     /// Returns whether the search needs the transitive closure of precedence.
-    [[nodiscard]] bool needs_closure() const noexcept { return kind != pricing_kind::flat; }
+    [[nodiscard]] bool needs_closure() const noexcept { return kind != pricing_kind::flat || form != nullptr; }
+
+    /// Returns what the weighted pricing needs. Requires that kind.
+    [[nodiscard]] const load_weights& weights() const noexcept { return form != nullptr ? *form->weights : *weights_; }
 
     /// Estimates the effort of building the coarsest neighbour graph.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double least_effort() const noexcept {
@@ -106,11 +118,11 @@ public:
                                                              : 0;
     }
 
+    const step_form* form;  ///< what a plain model is priced by, or null
     pricing_kind kind = pricing_kind::plain;
     std::unique_ptr<neighbour_graph> graph;
     step_energy energy;
     sparse_terms terms;
-    std::optional<load_weights> weights;
     std::optional<float_costs<Cost>> linear_costs;
 
 private:
@@ -150,9 +162,10 @@ private:
     /// Returns whether the work at each node is priced once and kept apart from travel. With one entry and one exit per
     /// node, and under these pricings, it is the same for every arc into the node.
     [[nodiscard]] bool work_apart() const noexcept {
+        if (form != nullptr) return single_doors_ && job_.offers.static_work;
         return single_doors_ && (kind == pricing_kind::flat || kind == pricing_kind::weighted);
     }
-    void price_nodes() {
+    MEGAROUTE_DETAIL_COLD void price_nodes() {
         if (!work_apart() || !job_.offers.has_work) return;
         parallel_for(net_.tasks(), [&](task j, std::size_t) {
             const task_set own = job_.offers.static_work ? task_set() : task_set(net_.tasks(), {j});
@@ -187,6 +200,7 @@ private:
             const double cost = to_real(job_.best_closing(x, at.home_of(y)).cost);
             return kind == pricing_kind::flat && !energy.bottleneck ? cost + extra(x) / 2 : cost;
         }
+        if (form != nullptr) return form->length(job_, x, y) + (form->weights ? 0 : (extra(x) + extra(y)) / 2);
         const task i = net_.task_of(x);
         const task j = net_.task_of(y);
         const auto exits = net_.exits(x);
@@ -201,7 +215,7 @@ private:
                 const task_set pending = possibly_pending(job_.order, i, j);
                 const double cost = single_doors_ ? to_real(job_.costs.leg(exits[0], entries[0], pending))
                                                   : to_real(job_.good_passage(x, y, pending).cost);
-                return weights->of(pending) > 0 ? cost / weights->of(pending) : cost;
+                return weights_->of(pending) > 0 ? cost / weights_->of(pending) : cost;
             }
             case pricing_kind::linear_costs:
                 return linear_costs->typical_travel(x, y);
@@ -281,14 +295,16 @@ private:
         const auto by_cost = [&](std::size_t a, std::size_t b) {
             if (!at.is_arc(owners[a], owners[b])) std::swap(a, b);
             if (!at.is_arc(owners[a], owners[b])) return infinite<double>;
-            const auto door = [&](std::size_t anchor, bool leaving) {
+            const auto index = [&](std::size_t anchor) { return points[anchor] - net_.first_point(owners[anchor]); };
+            const auto node = [&](std::size_t anchor) {
                 const task j = owners[anchor];
-                const std::size_t k = points[anchor] - net_.first_point(j);
-                const node_id x = net_.first_node(j) + static_cast<node_id>(k % net_.node_count(j));
-                const auto doors = leaving ? net_.exits(x) : net_.entries(x);
-                return doors[k % doors.size()];
+                return net_.first_node(j) + static_cast<node_id>(index(anchor) % net_.node_count(j));
             };
-            return sample_travel(door(a, true), door(b, false), owners[a], owners[b]);
+            if (form != nullptr) return form->length(job_, node(a), node(b));
+            const auto exits = net_.exits(node(a));
+            const auto entries = net_.entries(node(b));
+            return sample_travel(exits[index(a) % exits.size()], entries[index(b) % entries.size()], owners[a],
+                                 owners[b]);
         };
         const auto apart =
             locations.size() == points.size() ? near_tasks::distance(by_location) : near_tasks::distance(by_cost);
@@ -298,6 +314,7 @@ private:
     const priced_job<Cost>& job_;
     const network& net_;
     std::span<const node_id> starts_;
+    std::optional<load_weights> weights_;  ///< those of an additive model
     bool single_doors_ = net_.single_doors();
     double density_ = infinite<double>;             ///< see sparse_terms::density(); infinite if they cannot be used
     std::vector<double> node_costs_;                ///< by node: its work, if work_apart()

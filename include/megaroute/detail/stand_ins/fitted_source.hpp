@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <megaroute/detail/job/network.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
+#include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/detail/runtime/sorting.hpp>
 #include <vector>
 
@@ -75,6 +76,7 @@ public:
     [[nodiscard]] value_notes& notes() const noexcept override { return notes_; }
 
 private:
+    using set_cost = function_ref<Cost(task_set_view)>;
     static constexpr task anywhere = step_sets::anywhere;
 
     /// Whether the job has groups and no route can take this step. The local search still prices such steps while a
@@ -84,7 +86,7 @@ private:
     }
 
     /// Returns whole(set) for the possible set of the step from task i to task j that is nearest to `pending`.
-    [[nodiscard]] Cost value(task i, task j, task_set_view pending, auto whole) const {
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE Cost value(task i, task j, task_set_view pending, set_cost whole) const {
         const step_sets possible(order_, i, j);
         const Cost cost = whole(possible.nearest(pending));
         if (as_bound_ && !is_finite(cost) && is_finite(whole(possible.most()))) reject_forbidding_set("submodular");
@@ -93,7 +95,8 @@ private:
 
     /// Writes the terms of the listed tasks for the step from task i to task j, whose cost under a set is whole(set).
     /// Along a route, the tasks join the set from the last to the first, and each term is the rise in cost.
-    void fill(bool has_terms, task i, task j, task_list tasks, Cost* out, auto whole) const {
+    MEGAROUTE_DETAIL_NOINLINE void fill(bool has_terms, task i, task j, task_list tasks, Cost* out,
+                                        set_cost whole) const {
         for (const auto u : tasks) out[u] = 0;
         if (!has_terms) return;
         const step_sets possible(order_, i, j);

@@ -69,7 +69,7 @@ public:
 
     /// Copies positions `first` to `last` of `route`, both included, and numbers them from zero. `route` must end in
     /// its end node.
-    subroute(const route_nodes& at, const node_route& route, std::size_t first, std::size_t last)
+    MEGAROUTE_DETAIL_COLD subroute(const route_nodes& at, const node_route& route, std::size_t first, std::size_t last)
         : nodes(at), position_(at.net.tasks() + 2, earlier), node_of_(position_.size()) {
         for (std::size_t k = 0; k < route.size(); ++k) {
             node_of_[at.task_of[route[k]]] = route[k];
@@ -143,6 +143,11 @@ public:
         stops_.insert(at(k), {x, nodes.task_of[x]});
         set_node(k, x);
         renumber(k, stops_.size());
+    }
+
+    /// Returns the range [first, last) of the positions that may have changed since save().
+    [[nodiscard]] std::pair<std::size_t, std::size_t> changed() const noexcept {
+        return {same_prefix_, stops_.size() - same_suffix_};
     }
 
     /// save() makes the present state the one that restore() returns to. Both require that no task is removed, and take

@@ -16,9 +16,10 @@ public:
     [[nodiscard]] double due() const override {
         const prover<Cost>* const sweeps = state_.prover.get();
         if (sweeps == nullptr || !sweeps->can_widen()) return infinite<double>;
-        if (sweeps->beams().has_bound()) return spent;
+        if (sweeps->beams().has_bound()) return spent / state_.sweep_share();
         if (state_.is_guided() && state_.guide->can_widen()) return infinite<double>;
-        return wait_without_bound * sweeps->narrowest_beam_effort() + spent / share_without_bound;
+        return wait_without_bound * sweeps->narrowest_beam_effort() +
+               spent / (share_without_bound * state_.sweep_share());
     }
 
     void run(double /*size*/) override { state_.prover->widen(); }

@@ -7,8 +7,8 @@
 
 namespace megaroute::detail {
 
-/// Local search under the model's own functions, beside a main search that runs on a stand-in. A model that was
-/// additive in every sample may still have a rare rule, which the stand-in does not know.
+/// Local search under the model's own functions, beside a main search that runs on a stand-in or a form. A model
+/// that fitted in every sample may still have a rare rule, which neither of those knows.
 template <class Cost>
 class true_search_activity final : public activity {
 public:
@@ -18,7 +18,7 @@ public:
     /// This search begins when the main one has stalled. It has a full share only while its turns improve the route, or
     /// while there is no route.
     [[nodiscard]] double due() const override {
-        const bool has_stand_in = state_.seems_exact() && !state_.job.offers.additive;
+        const bool has_stand_in = state_.form || (state_.seems_exact() && !state_.job.offers.additive);
         if (!has_stand_in || main_search_.stalled_turns < patience) return infinite<double>;
         return stalled_turns == 0 || !state_.best.exists() ? spent : spent / stalled_share;
     }

@@ -33,8 +33,9 @@ public:
         if (!state_.prover || !state_.prover->can_tune()) return infinite<double>;
         const tuning_series<Cost>& series = state_.prover->beams().tunings();
         const double share = state_.job.offers.additive && !state_.guide ? first_share : doubtful_first_share;
-        return series.is_staged() ? beams_at_last_tuning_ + tuning_due(series, share, 1)
-                                  : tuning_due(series, share, search_.share());
+        const double clock = series.is_staged() ? beams_at_last_tuning_ + tuning_due(series, share, 1)
+                                                : tuning_due(series, share, search_.share());
+        return series.bound() == nullptr ? clock : clock / state_.sweep_share();
     }
 
     [[nodiscard]] double next_size(double /*first_size*/) const override {

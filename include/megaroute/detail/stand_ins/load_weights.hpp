@@ -4,18 +4,21 @@
 #include <cmath>
 #include <cstddef>
 #include <megaroute/detail/job/job.hpp>
+#include <megaroute/detail/stand_ins/load_curve.hpp>
 #include <megaroute/detail/steps/step_costs.hpp>
 #include <optional>
 #include <vector>
 
 namespace megaroute::detail {
 
-/// Describes travel of the form length(a, b) x (base + the weights of the pending tasks). Latency problems have it, and
-/// so do those in which a vehicle pays for its load.
+/// Describes travel of the form length(a, b) x factor(load), where the load is a base plus the weights of the pending
+/// tasks. Latency problems have it, and so do those in which a vehicle pays for its load or a crew learns.
 struct load_weights {
     double base = 0;
     std::vector<double> of_task;
+    std::optional<load_curve> curve{};  ///< absent if the factor is the load itself, as in an additive model
 
+    [[nodiscard]] double factor(double load) const noexcept { return curve ? curve->at(load).factor : load; }
     [[nodiscard]] double of(task_set_view pending) const noexcept {
         double total = base;
         for (const task u : pending) total += of_task[u];

@@ -33,6 +33,24 @@ struct request {
     double dearest_answer = infinite<double>;
 };
 
+/// Whether the automatic method may solve a job of few states by the plain recurrence. Tests clear it to reach the rest
+/// of that method with problems that are small enough for brute force.
+inline std::atomic<bool> allows_recurrence{true};
+
+/// The entry points of the engine. schedule/run.hpp defines them.
+template <class Cost>
+struct engine {
+    [[nodiscard]] static result<Cost> solve(const request<Cost>& call);
+    [[nodiscard]] static start_value_function<Cost> start_values(const request<Cost>& call);
+    [[nodiscard]] static size_estimate estimate_size(const request<Cost>& call);
+
+    // Each of these fills in the optional parts for one kind of model.
+    static void serve_static_model(optional_parts<Cost>& parts);
+    static void serve_model_with_work(optional_parts<Cost>& parts);
+    static void serve_model_without_a_promise(optional_parts<Cost>& parts);
+    static void serve_plain_model(optional_parts<Cost>& parts);
+};
+
 /// Owns what a request refers to, apart from the caller's own objects. `Costs` has the interface of checked_costs.
 template <class Point, class Costs>
 class erased_call {
@@ -44,7 +62,15 @@ public:
           net_(job, source_.offers, opts.objective),
           order_(job.precedence()),
           opts_(opts),
-          rules_(job.endings()) {}
+          rules_(job.endings()) {
+        using traits = typename Costs::traits;
+        if constexpr (!traits::travel::pending && !traits::work_pending)
+            engine<cost>::serve_static_model(source_.parts);
+        if constexpr (traits::work::present || traits::split) engine<cost>::serve_model_with_work(source_.parts);
+        if constexpr (!traits::additive || !traits::separable)
+            engine<cost>::serve_model_without_a_promise(source_.parts);
+        if constexpr (!traits::additive) engine<cost>::serve_plain_model(source_.parts);
+    }
 
     [[nodiscard]] request<cost> get(std::span<const task> task_numbers = {}) const noexcept {
         return {net_, order_, source_, opts_, began_, rules_, task_numbers};
@@ -57,18 +83,6 @@ private:
     const precedence_graph& order_;
     const options& opts_;
     const end_rules& rules_;
-};
-
-/// Whether the automatic method may solve a job of few states by the plain recurrence. Tests clear it to reach the rest
-/// of that method with problems that are small enough for brute force.
-inline std::atomic<bool> allows_recurrence{true};
-
-/// The entry points of the engine. schedule/run.hpp defines them.
-template <class Cost>
-struct engine {
-    [[nodiscard]] static result<Cost> solve(const request<Cost>& call);
-    [[nodiscard]] static start_value_function<Cost> start_values(const request<Cost>& call);
-    [[nodiscard]] static size_estimate estimate_size(const request<Cost>& call);
 };
 
 }  // namespace megaroute::detail

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/job/optional_parts.hpp>
 #include <megaroute/detail/runtime/run_control.hpp>
 #include <megaroute/problem/detail/error_model.hpp>
 #include <megaroute/problem/evaluate.hpp>
@@ -139,6 +140,7 @@ public:
     [[nodiscard]] virtual value_notes& notes() const noexcept = 0;
 
     capabilities offers;
+    optional_parts<Cost> parts;
     /// The model's own relaxation(), if it has one and needs one.
     const cost_source* relaxation = nullptr;
     /// The total effort that the model says it spends on values that it computes at first use and then keeps.
@@ -151,6 +153,7 @@ class forwarding_source : public cost_source<Cost> {
 public:
     explicit forwarding_source(const cost_source<Cost>& base) : base_(base) {
         this->offers = base.offers;
+        this->parts = base.parts;
         this->relaxation = base.relaxation;
         this->first_use_effort = base.first_use_effort;
     }

@@ -15,14 +15,15 @@ namespace megaroute::detail {
 template <class Cost>
 class chain_call {
 public:
-    using plain_call = function_ref<result<Cost>(const request<Cost>&)>;
+    using plain_call = typename optional_parts<Cost>::plain_call;
 
-    /// Solves `call` by means of `plain`, with its chains merged if it has any and that is exact.
-    [[nodiscard]] static result<Cost> solve(const request<Cost>& call, seconds time_limit, plain_call plain) {
-        const bool may_merge = !call.order.groups().empty() && call.costs.offers.is_static() &&
-                               call.opts.objective == objective::sum && call.opts.method == method::automatic;
-        std::optional<result<Cost>> found = may_merge ? solve_merged(call, time_limit, plain) : std::nullopt;
-        return found ? std::move(*found) : plain(call);
+    /// Solves `call` by means of `plain`, with its chains merged. Returns nothing if the job is to be solved as it is.
+    /// Requires a static model.
+    [[nodiscard]] static std::optional<result<Cost>> solve(const request<Cost>& call, seconds time_limit,
+                                                           plain_call plain) {
+        const bool may_merge = !call.order.groups().empty() && call.opts.objective == objective::sum &&
+                               call.opts.method == method::automatic;
+        return may_merge ? solve_merged(call, time_limit, plain) : std::nullopt;
     }
 
 private:
@@ -52,7 +53,6 @@ private:
             opts_.on_solution = [this](const solution& route) { call_.opts.on_solution(costs_.unfolded(route)); };
     }
 
-    /// Returns nothing if the job is to be solved as it is.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD static std::optional<result<Cost>> solve_merged(const request<Cost>& call,
                                                                                         seconds time_limit,
                                                                                         plain_call plain) {

@@ -11,7 +11,6 @@
 #include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/detail/schedule/incumbent.hpp>
 #include <megaroute/detail/sources/ending_source.hpp>
-#include <megaroute/detail/sources/split_source.hpp>
 #include <memory>
 #include <sstream>
 #include <string>
@@ -32,9 +31,7 @@ public:
         : call_(call),
           net_(call.net.with_end_task(call.rules.skippable(call.order), call.rules.ends)),
           order_(order_of(call, net_)),
-          split_(call.costs.offers.missing_parts
-                     ? std::make_unique<split_source<Cost>>(call.costs, call.net, call.order)
-                     : nullptr),
+          split_(call.costs.offers.missing_parts ? call.costs.parts.split(call.costs, call.net, call.order) : nullptr),
           costs_(split_ ? *split_ : call.costs, call.net, net_, call.rules, call.opts.objective, priced),
           opts_(call.opts),
           priced_(priced) {
@@ -187,7 +184,7 @@ private:
     const request<Cost>& call_;
     network net_;
     precedence_graph order_;
-    std::unique_ptr<split_source<Cost>> split_;
+    std::unique_ptr<cost_source<Cost>> split_;
     ending_source<Cost> costs_;
     options opts_;
     bool priced_;

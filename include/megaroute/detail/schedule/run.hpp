@@ -12,8 +12,12 @@
 #include <megaroute/detail/schedule/ending_call.hpp>
 #include <megaroute/detail/schedule/solver.hpp>
 #include <megaroute/detail/sources/cached_source.hpp>
+#include <megaroute/detail/sources/split_source.hpp>
+#include <megaroute/detail/stand_ins/fitted_source.hpp>
 #include <megaroute/problem/detail/count_sets.hpp>
+#include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
@@ -61,7 +65,7 @@ struct run {
                                                               std::min(most_cache_bytes, control.memory.limit() / 8))
                       : nullptr),
           split_(call.costs.offers.missing_parts
-                     ? std::make_unique<split_source<Cost>>(cached_ ? *cached_ : call.costs, call.net, call.order)
+                     ? call.costs.parts.split(cached_ ? *cached_ : call.costs, call.net, call.order)
                      : nullptr),
           // The slowness is measured by the clock, so under a work limit it is ignored to keep the run repeatable.
           job{{call.net, call.order, source(call).offers, opts.objective, control, call.resources, call.good_enough,
@@ -113,7 +117,7 @@ private:
 
     double slowness_;
     std::unique_ptr<cached_source<Cost>> cached_;
-    std::unique_ptr<split_source<Cost>> split_;
+    std::unique_ptr<cost_source<Cost>> split_;
 
 public:
     priced_job<Cost> job;
@@ -174,9 +178,12 @@ result<Cost> engine<Cost>::solve(const request<Cost>& call) {
     };
     result<Cost> found;
     const auto solve_whole = [&] {
-        found = chain_call<Cost>::solve(call, time_limit_of(call.opts, true), [&](const request<Cost>& merged) {
-            return ending_call<Cost>::solve(merged, solve_plain);
-        });
+        const auto solve_ending = [&](const request<Cost>& asked) {
+            return ending_call<Cost>::solve(asked, solve_plain);
+        };
+        const auto solve_merged = call.costs.parts.solve_merged;
+        auto merged = solve_merged != nullptr ? solve_merged(call, solve_ending) : std::nullopt;
+        found = merged ? std::move(*merged) : solve_ending(call);
     };
     // Within a TBB task, a loop in the model would belong to the caller's task group, and do nothing once that is
     // cancelled. An arena cuts that tie, also for the calls of the model that come before and after the solver's own.
@@ -221,6 +228,35 @@ size_estimate engine<Cost>::estimate_size(const request<Cost>& call) {
     // The table is slow to sample, and counts for nothing beside an enormous sweep.
     if (size.bytes < 1e14) size.bytes += table_bytes(call);
     return size;
+}
+
+template <class Cost>
+void engine<Cost>::serve_static_model(optional_parts<Cost>& parts) {
+    parts.solve_merged = [](const request<Cost>& call, typename optional_parts<Cost>::plain_call plain) {
+        return chain_call<Cost>::solve(call, time_limit_of(call.opts, true), plain);
+    };
+}
+
+/// Makes a source of the given type, for optional_parts.
+template <class Source, class Cost, class... Rest>
+[[nodiscard]] std::unique_ptr<cost_source<Cost>> new_source(const cost_source<Cost>& base, Rest... rest) {
+    return std::make_unique<Source>(base, rest...);
+}
+
+template <class Cost>
+void engine<Cost>::serve_model_with_work(optional_parts<Cost>& parts) {
+    parts.split = new_source<split_source<Cost>>;
+}
+
+template <class Cost>
+void engine<Cost>::serve_model_without_a_promise(optional_parts<Cost>& parts) {
+    parts.sample_laws = sampled_laws<Cost>;
+}
+
+template <class Cost>
+void engine<Cost>::serve_plain_model(optional_parts<Cost>& parts) {
+    parts.fit = new_source<fitted_source<Cost>>;
+    parts.find_form = [](const priced_job<Cost>& job) { return form_probe(job).find(); };
 }
 
 #if defined(MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE)

@@ -103,7 +103,7 @@ private:
         if (!form_probe::suits(job)) return;
         const double sampling = form_probe::most_effort(job);
         if (sampling > effort::second || !admission.allows(10 * sampling, 1)) return;
-        form = form_probe(job).find();
+        form = job.costs.parts.find_form(job);
         if (ranks.any(!form)) form.reset();
     }
     void fit_model() { fitted = std::make_unique<fitted_model<Cost>>(job, laws, best.tasks()); }

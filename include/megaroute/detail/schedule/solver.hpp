@@ -72,7 +72,6 @@ private:
     static constexpr double greedy_reserve = 0.92;
     /// A quick bound is computed only if it takes less than this share of the effort that is left.
     static constexpr double quick_bound_share = 0.05;
-    static constexpr std::size_t law_samples = 48;
     /// The plain recurrence runs at once if it takes moments plus this effort for each task, which a search would need
     /// for a good first route. It never takes more than `direct_share` of the time that is left.
     static constexpr double direct_effort_per_task = 0.1 * effort::millisecond;
@@ -212,15 +211,8 @@ private:
     /// kept for later calls and for the advice.
     [[nodiscard]] apparent_laws look_for_laws() {
         if (laws_) return *laws_;
-        law_probe<Cost> probe(job_.costs, job_.net, job_.order, 0);
-        if (probe.is_useful(job_.offers) && job_.net.tasks() > 0 &&
-            job_.net.tasks() <= precedence_graph::closed_at_once) {
-            for (std::size_t k = 0; k < law_samples; ++k) {
-                job_.control.check();
-                probe.sample();
-            }
-        }
-        const apparent_laws own = probe.laws();
+        const auto sample = job_.costs.parts.sample_laws;
+        const apparent_laws own = sample != nullptr ? sample(job_) : apparent_laws{false, false, false};
         return laws_.emplace(
             apparent_laws{!ranks_.any(!own.additive), !ranks_.any(!own.submodular), !ranks_.any(!own.separable)});
     }

@@ -37,6 +37,7 @@ public:
           prices_(end_task()) {
         const bool skips = !net_.skips().empty();
         this->offers = base.offers;
+        this->parts = base.parts;
         this->first_use_effort = base.first_use_effort;
         this->offers.own_bound = this->offers.has_finish = false;
         for (const task j : net_.skips()) prices_[j] = priced ? rules.price<Cost>(j) : 0;

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <megaroute/detail/assert.hpp>
-#include <megaroute/detail/job/network.hpp>
+#include <megaroute/detail/job/job.hpp>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <string>
 #include <vector>
@@ -28,11 +28,6 @@ class law_probe {
 public:
     law_probe(const cost_source<Cost>& costs, const network& net, const precedence_graph& order, word seed)
         : costs_(costs), net_(net), order_(order), random_(seed) {}
-
-    /// Whether the model has left any law unpromised that sampling could find.
-    [[nodiscard]] static bool is_useful(const capabilities& offers) noexcept {
-        return !offers.additive || !offers.promised_separable;
-    }
 
     /// Tests the laws on one random step. Requires that the job has a task.
     MEGAROUTE_DETAIL_COLD void sample() {
@@ -136,6 +131,20 @@ private:
     bool compared_sets_ = false;
     bool compared_doors_ = false;
 };
+
+/// Returns the laws that the job's model keeps on a few random steps. It finds none if the job is empty, or too large
+/// for the transitive closure that sampling needs.
+template <class Cost>
+[[nodiscard]] apparent_laws sampled_laws(const priced_job<Cost>& job) {
+    constexpr std::size_t samples = 48;
+    law_probe<Cost> probe(job.costs, job.net, job.order, 0);
+    for (std::size_t k = 0; k < samples && job.net.tasks() > 0 && job.net.tasks() <= precedence_graph::closed_at_once;
+         ++k) {
+        job.control.check();
+        probe.sample();
+    }
+    return probe.laws();
+}
 
 /// Advice to the caller, on how to declare each law that the model seems to keep but has not promised. A string is
 /// empty if there is no such advice.

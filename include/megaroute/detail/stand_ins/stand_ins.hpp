@@ -5,8 +5,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <megaroute/detail/sources/split_source.hpp>
-#include <megaroute/detail/stand_ins/fitted_source.hpp>
 #include <megaroute/detail/stand_ins/law_probe.hpp>
 #include <megaroute/detail/steps/step_tables.hpp>
 #include <memory>
@@ -55,7 +53,7 @@ private:
     static std::unique_ptr<cost_source<Cost>> source_for(const priced_job<Cost>& truth,
                                                          const std::vector<task>& route) {
         if (!follows_route(truth)) return std::make_unique<with_true_closing>(truth.costs);
-        return std::make_unique<fitted_source<Cost>>(truth.costs, truth.net, truth.order, route, true);
+        return truth.costs.parts.fit(truth.costs, truth.net, truth.order, route, true);
     }
 
     std::unique_ptr<cost_source<Cost>> source_;
@@ -78,11 +76,10 @@ public:
     MEGAROUTE_DETAIL_COLD fitted_model(const priced_job<Cost>& truth, apparent_laws laws,
                                        const std::vector<task>& route)
         : net_(merges(truth, laws) ? truth.net.with_merged_tasks() : truth.net),
-          split_(merges(truth, laws) ? std::make_unique<split_source<Cost>>(truth.costs, net_, truth.order) : nullptr),
-          fit_(truth.offers.additive
-                   ? nullptr
-                   : std::make_unique<fitted_source<Cost>>(split_ ? *split_ : truth.costs, net_, truth.order,
-                                                           laws.additive ? std::vector<task>() : route, false)),
+          split_(merges(truth, laws) ? truth.costs.parts.split(truth.costs, net_, truth.order) : nullptr),
+          fit_(truth.offers.additive ? nullptr
+                                     : truth.costs.parts.fit(split_ ? *split_ : truth.costs, net_, truth.order,
+                                                             laws.additive ? std::vector<task>() : route, false)),
           job(truth.with_costs(source(), net_)),
           tables(job, patience) {
         job.chained_terms = !seems_exact(truth, laws);
@@ -103,8 +100,8 @@ private:
     }
 
     network net_;
-    std::unique_ptr<split_source<Cost>> split_;
-    std::unique_ptr<fitted_source<Cost>> fit_;
+    std::unique_ptr<cost_source<Cost>> split_;
+    std::unique_ptr<cost_source<Cost>> fit_;
 
 public:
     priced_job<Cost> job;

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <megaroute/detail/runtime/parallel.hpp>
+#include <megaroute/options.hpp>
+#include <megaroute/problem/precedence.hpp>
+#include <megaroute/result.hpp>
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace megaroute::detail {
+
+class network;
+struct apparent_laws;
+struct step_form;
+template <class Cost>
+class cost_source;
+template <class Cost>
+struct priced_job;
+template <class Cost>
+struct request;
+
+/// The parts of the engine that only some types of model can use. The engine reaches them through these pointers alone,
+/// and erased_call sets only those that the model's type allows. So a header-only build does not compile the others.
+template <class Cost>
+struct optional_parts {
+    using source = std::unique_ptr<cost_source<Cost>>;
+    using plain_call = function_ref<result<Cost>(const request<Cost>&)>;
+
+    /// For a static model: chain_call::solve().
+    std::optional<result<Cost>> (*solve_merged)(const request<Cost>&, plain_call) = nullptr;
+    /// For a model with work: a new split_source.
+    source (*split)(const cost_source<Cost>&, const network&, const precedence_graph&) = nullptr;
+    /// For a model that is not both additive and separable: sampled_laws().
+    apparent_laws (*sample_laws)(const priced_job<Cost>&) = nullptr;
+    /// For a model that is not additive: a new fitted_source, and form_probe::find().
+    source (*fit)(const cost_source<Cost>&, const network&, const precedence_graph&, const std::vector<task>&,
+                  bool) = nullptr;
+    std::unique_ptr<step_form> (*find_form)(const priced_job<Cost>&) = nullptr;
+};
+
+}  // namespace megaroute::detail

@@ -37,9 +37,6 @@ struct capabilities {
     bool submodular = false;
     /// Whether the model has entry and exit parts or the flag, even if `separable` is false.
     bool promised_separable = false;
-    /// How many more tasks the caller's problem has than the job. Their costs are part of the work of other tasks, and
-    /// count towards the rounding error of a total.
-    std::size_t folded_tasks = 0;
 
     [[nodiscard]] bool is_static() const noexcept { return static_travel && static_work; }
     /// Whether no term is negative. The promise `nonnegative` covers the terms that a model writes itself, but not
@@ -145,6 +142,9 @@ public:
     const cost_source* relaxation = nullptr;
     /// The total effort that the model says it spends on values that it computes at first use and then keeps.
     double first_use_effort = 0;
+    /// How many more tasks the caller's problem has than the job. Their costs are part of the work of other tasks, and
+    /// count towards the rounding error of a total.
+    std::size_t folded_tasks = 0;
 };
 
 /// Passes every call on to another source. A source that changes only a few things about another derives from it.
@@ -156,6 +156,7 @@ public:
         this->parts = base.parts;
         this->relaxation = base.relaxation;
         this->first_use_effort = base.first_use_effort;
+        this->folded_tasks = base.folded_tasks;
     }
 
     [[nodiscard]] Cost leg(point_id from, point_id to, task_set_view pending) const override {

@@ -35,10 +35,6 @@ struct job_outline {
         if (!offers.derived_terms) return effort::term;
         return chained_terms || slowness > 1 ? call_effort() : effort::derived_term;
     }
-    /// Returns the number of tasks whose costs a total adds up.
-    [[nodiscard]] double summed_tasks() const noexcept {
-        return static_cast<double>(net.tasks() + offers.folded_tasks);
-    }
     /// Whether closing counts as a step. It matters only to a bottleneck of negative costs.
     [[nodiscard]] bool has_last_step() const noexcept { return net.closed() || offers.has_finish || net.tasks() == 0; }
 };
@@ -60,6 +56,9 @@ struct priced_job : job_outline {
     [[nodiscard]] priced_job with_costs(const cost_source<Cost>& other, const network& nodes) const noexcept {
         return {{nodes, order, other.offers, goal, control, resources, good_enough, slowness}, other};
     }
+
+    /// Returns the number of tasks whose costs a total adds up.
+    [[nodiscard]] double summed_tasks() const noexcept { return static_cast<double>(net.tasks() + costs.folded_tasks); }
 
     /// Returns an error model that covers every value that any of the ranks has seen so far. All ranks must call it.
     [[nodiscard]] error_model errors(team& ranks) const {

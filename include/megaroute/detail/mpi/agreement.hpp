@@ -8,6 +8,7 @@
 #include <megaroute/detail/job/job.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 namespace megaroute::detail {
@@ -71,6 +72,7 @@ void require_same_input(const priced_job<Cost>& job, const options& opts, std::i
     shape.add(
         {net.tasks(), net.starts(), net.points(), net.closed(), std::integral<Cost>, job.costs.relaxation != nullptr});
     shape.add({std::bit_cast<word>(job.resources.route_limit), std::bit_cast<word>(job.good_enough)});
+    static_assert(std::has_unique_object_representations_v<capabilities>, "padding would differ between the ranks");
     for (const std::uint8_t flag : std::bit_cast<std::array<std::uint8_t, sizeof(capabilities)>>(job.offers))
         shape.add({flag});
     for (task j = 0; j < net.tasks(); ++j) {

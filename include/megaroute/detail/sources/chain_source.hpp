@@ -28,7 +28,7 @@ public:
           inner_(base_net.tasks()) {
         this->offers.has_work = true;
         this->offers.own_bound = false;
-        this->offers.folded_tasks += base_net.tasks() - all.size();
+        this->folded_tasks += base_net.tasks() - all.size();
         const auto add_points = [&](point_id first, std::size_t count) {
             for (point_id k = 0; k < count; ++k) points_.push_back(first + k);
         };

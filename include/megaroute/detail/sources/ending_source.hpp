@@ -39,6 +39,7 @@ public:
         this->offers = base.offers;
         this->parts = base.parts;
         this->first_use_effort = base.first_use_effort;
+        this->folded_tasks = base.folded_tasks;
         this->offers.own_bound = this->offers.has_finish = false;
         for (const task j : net_.skips()) prices_[j] = priced ? rules.price<Cost>(j) : 0;
         for (point_id p = 0; p < net_.points(); ++p) {

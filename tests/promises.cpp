@@ -140,7 +140,7 @@ TEST_CASE("guides and searches ask a plain model only about steps that a route c
             const bool left =
                 a == 0 ? k.size() == some.task_count() : !k.contains(i) && k.includes(order.successors(i));
             if (!left || !k.contains(j) || order.predecessors(j).intersects(k) || !order.is_feasible(k)) ++impossible;
-            // The last term keeps the model from having a form, which would take the place of its guide.
+            // The last term keeps the model from having a form, so that its own functions price every move.
             return plane.travel(a, b) * std::pow(weight_of(k), power) +
                    (k.contains(j / 2) ? weight_of(k) * (1 - power) : 0);
         };

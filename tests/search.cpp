@@ -101,9 +101,9 @@ task task_of_point(int point) { return static_cast<task>(point / 3 - 1); }
 
 /// A closed tour in which task 2k picks up what task 2k + 1 delivers.
 job deliveries(std::size_t tasks) {
-    std::vector<int> points;
+    std::vector<int> points(tasks);
     std::vector<precedence_pair> pairs;
-    for (task j = 0; j < tasks; ++j) points.push_back(3 * static_cast<int>(j + 1));
+    for (task j = 0; j < tasks; ++j) points[j] = 3 * static_cast<int>(j + 1);
     for (task j = 0; j < tasks; j += 2) pairs.push_back({j, j + 1});
     return {{0}, points, pairs, tour::closed};
 }

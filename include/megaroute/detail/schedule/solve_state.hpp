@@ -31,11 +31,9 @@ struct solve_state {
 
     /// Whether the job gets a stand-in that equals the model, as far as sampling has shown.
     [[nodiscard]] bool seems_exact() const noexcept { return fitted_model<Cost>::seems_exact(job, laws); }
-    /// Whether a guide's costs are expected to be close to the true ones. Even then it proves nothing.
-    [[nodiscard]] bool trusts_guide() const noexcept { return job.offers.additive || seems_exact(); }
-    /// Whether a trusted guide has a bound while the prover has none yet.
+    /// Whether a guide has a bound while the prover has none yet.
     [[nodiscard]] bool is_guided() const noexcept {
-        return guide && trusts_guide() && guide->beams().has_bound() && !prover->beams().has_bound();
+        return guide && guide->beams().has_bound() && !prover->beams().has_bound();
     }
 
     /// Returns the factor on the shares of the sweeps and of all tunings but the first. It is small if the job is large
@@ -57,7 +55,7 @@ struct solve_state {
         search_memory = bytes > small_bytes ? reservation(job.control.memory, static_cast<std::size_t>(bytes))
                                             : reservation::as_far_as_fits(job.control.memory, bytes);
         if (!job.offers.additive || !job.offers.static_travel) admission.close_order();
-        if (seems_exact()) fit_model();
+        if (seems_exact()) fitted = std::make_unique<fitted_model<Cost>>(job, laws);
         if (!fitted) find_form();
         search = fitted ? start_search(fitted->job, fitted->tables) : start_search(job, tables, form.get());
     }
@@ -89,7 +87,6 @@ struct solve_state {
         tables.prepare(ranks);
         prover = std::make_unique<detail::prover<Cost>>(job, tables, ranks, starts, best);
         if (job.goal != objective::sum) return;
-        if (!fitted && !form && !job.offers.additive && !relaxation<Cost>::exists_for(job)) fit_model();
         if (!fitted) return start_guide(job, tables.rough_table());
         if (!admission.allows(fitted->tables.effort_to_prepare(), admission::table_share)) return;
         fitted->tables.prepare(ranks);
@@ -106,7 +103,6 @@ private:
         form = job.costs.parts.find_form(job);
         if (ranks.any(!form)) form.reset();
     }
-    void fit_model() { fitted = std::make_unique<fitted_model<Cost>>(job, laws, best.tasks()); }
 
     void start_guide(const priced_job<Cost>& costs, step_table<Cost>* table) {
         if (table != nullptr) guide = std::make_unique<detail::guide<Cost>>(costs, *table, ranks, starts, best);

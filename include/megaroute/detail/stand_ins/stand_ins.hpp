@@ -1,7 +1,7 @@
 #pragma once
 
 // Additive stand-ins for a model, each as a job of its own with its own tables. A relaxation is never above the model,
-// so its bound holds for the model. A fitted_model may be anything, and is given to guides and searches only.
+// so its bound holds for the model. A fitted_model may be wrong, and is given to guides and searches only.
 
 #include <algorithm>
 #include <cstddef>
@@ -63,7 +63,8 @@ public:
     step_tables<Cost> tables;
 };
 
-/// A stand-in that is fitted by calling the model and may be wrong, with its job and its tables.
+/// A stand-in that has the promises which a model seems to keep but does not make, with its job and its tables. It is
+/// wrong wherever sampling has missed something.
 template <class Cost>
 class fitted_model {
 public:
@@ -72,18 +73,14 @@ public:
         return truth.offers.additive ? merges(truth, laws) : laws.additive;
     }
 
-    /// The terms are fitted along `route`, unless the model is additive or seems so.
-    MEGAROUTE_DETAIL_COLD fitted_model(const priced_job<Cost>& truth, apparent_laws laws,
-                                       const std::vector<task>& route)
+    /// Requires seems_exact().
+    MEGAROUTE_DETAIL_COLD fitted_model(const priced_job<Cost>& truth, apparent_laws laws)
         : net_(merges(truth, laws) ? truth.net.with_merged_tasks() : truth.net),
           split_(merges(truth, laws) ? truth.costs.parts.split(truth.costs, net_, truth.order) : nullptr),
           fit_(truth.offers.additive ? nullptr
-                                     : truth.costs.parts.fit(split_ ? *split_ : truth.costs, net_, truth.order,
-                                                             laws.additive ? std::vector<task>() : route, false)),
+                                     : truth.costs.parts.fit(split_ ? *split_ : truth.costs, net_, truth.order, {}, false)),
           job(truth.with_costs(source(), net_)),
-          tables(job, patience) {
-        job.chained_terms = !seems_exact(truth, laws);
-    }
+          tables(job, patience) {}
 
 private:
     /// A stand-in gets a rough table sooner than the true costs do, because its exact table proves nothing either.

@@ -21,29 +21,19 @@ public:
     }
 
 private:
-    static constexpr double trusted_first_tuning_share = 50;  ///< see tuning_due()
-    static constexpr double fitted_share = 0.4;               ///< the share of an untrusted guide before it stalls
+    static constexpr double first_tuning_share = 50;  ///< see tuning_due()
 
-    /// A trusted guide is needed only until the prover has a bound of its own.
-    [[nodiscard]] bool is_needed() const noexcept {
-        return state_.guide && (!state_.trusts_guide() || !state_.prover->beams().has_bound());
-    }
-
-    /// A guide that is known to be inexact may be useless, so its share shrinks while it finds no better route.
-    [[nodiscard]] double share() const noexcept {
-        return state_.trusts_guide() ? 1 : fitted_share / (1 + static_cast<double>(stalled_turns) / 4);
-    }
+    /// A guide is needed only until the prover has a bound of its own.
+    [[nodiscard]] bool is_needed() const noexcept { return state_.guide && !state_.prover->beams().has_bound(); }
 
     [[nodiscard]] double next_tuning() const {
         if (!is_needed() || !state_.guide->can_tune()) return infinite<double>;
-        const tuning_series<Cost>& series = state_.guide->beams().tunings();
-        return state_.trusts_guide() ? tuning_due(series, trusted_first_tuning_share, 1)
-                                     : (spent_tuning_ + series.next_effort()) / share();
+        return tuning_due(state_.guide->beams().tunings(), first_tuning_share, 1);
     }
 
     [[nodiscard]] double next_beam() const {
         if (!is_needed() || !state_.guide->beams().has_bound() || !state_.guide->can_widen()) return infinite<double>;
-        return (spent - spent_tuning_) / share();
+        return spent - spent_tuning_;
     }
 
     solve_state<Cost>& state_;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -71,6 +72,37 @@ inline void squared_load(race& one) {
 inline void learning(race& one) {
     one.run(scattered(one.random, 200, 2, 100).problem(), [](site a, site b, task_set_view pending) {
         return length(a, b) * std::pow(201 - static_cast<double>(pending.size()), -0.3);
+    });
+}
+
+/// The traffic is heavy during every other stretch of 25 stops.
+inline void rush_hours(race& one) {
+    one.run(scattered(one.random, 150, 1, 75).problem(), [](site a, site b, task_set_view pending) {
+        return length(a, b) * (pending.size() / 25 % 2 == 0 ? 1 : 1.8);
+    });
+}
+
+/// Each stop needs one of 30 tools, and a tool is carried until its last stop.
+inline void carried_tools(race& one) {
+    const drawn_job stops = scattered(one.random, 120, 2, 60);
+    std::vector<std::uint32_t> needs(120);
+    for (std::uint32_t& tool : needs) tool = 1U << one.random.below(30);
+    one.run(stops.problem(), [&](site a, site b, task_set_view pending) {
+        std::uint32_t carried = 0;
+        for (const task u : pending) carried |= needs[u];
+        return length(a, b) * (2 + std::popcount(carried));
+    });
+}
+
+/// The most fragile parcel on board sets the speed.
+inline void fragile_load(race& one) {
+    const drawn_job stops = scattered(one.random, 100, 2, 40);
+    auto slowness = weights(one.random, 100, 0, 1);
+    for (double& own : slowness) own = 1 + 4 * own * own * own;
+    one.run(stops.problem(), [&](site a, site b, task_set_view pending) {
+        double most = 1;
+        for (const task u : pending) most = std::max(most, slowness[u]);
+        return length(a, b) * most;
     });
 }
 

@@ -75,12 +75,15 @@ void service(benchmark::State& state) {
 }  // namespace
 
 // The best known values come from searches written for each job and from long runs. Only the last is proven.
-BENCHMARK_CAPTURE(family, root_load, root_load, 14558.315)->Apply(seeds);
-BENCHMARK_CAPTURE(family, squared_load, squared_load, 6484.467)->Apply(seeds);
-BENCHMARK_CAPTURE(family, learning, learning, 499.080)->Apply(seeds);
-BENCHMARK_CAPTURE(family, crowding, crowding, 1394.815)->Apply(seeds);
+BENCHMARK_CAPTURE(family, root_load, root_load, 14344.382)->Apply(seeds);
+BENCHMARK_CAPTURE(family, squared_load, squared_load, 6438.083)->Apply(seeds);
+BENCHMARK_CAPTURE(family, learning, learning, 491.730)->Apply(seeds);
+BENCHMARK_CAPTURE(family, rush_hours, rush_hours, 1855.615)->Apply(seeds);
+BENCHMARK_CAPTURE(family, carried_tools, carried_tools, 24833.470)->Apply(seeds);
+BENCHMARK_CAPTURE(family, fragile_load, fragile_load, 3657.060)->Apply(seeds);
+BENCHMARK_CAPTURE(family, crowding, crowding, 1393.510)->Apply(seeds);
 BENCHMARK_CAPTURE(family, pickup_and_delivery, pickup_and_delivery, 1832.96)->Apply(seeds);
-BENCHMARK_CAPTURE(family, fixed_places, fixed_places, 623.25)->Apply(seeds);
+BENCHMARK_CAPTURE(family, fixed_places, fixed_places, 622.697)->Apply(seeds);
 BENCHMARK_CAPTURE(family, sparse_roads, sparse_roads, 2277.821)->Apply(seeds);
 BENCHMARK_CAPTURE(family, runs_of_stops, runs_of_stops, 118681)->Apply(seeds);
 

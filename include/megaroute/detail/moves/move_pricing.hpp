@@ -63,6 +63,11 @@ public:
     virtual void save() {}
     virtual void restore() = 0;
 
+    /// Gives more of the kicks to bridges, which decide what parts of the route come early.
+    void favour_bridges() noexcept {
+        traits.swap_share = 0.1;
+        traits.bridge_share = 0.55;
+    }
     /// Suits the traits to a search under a step_gate. Most kicks that are blind to the gate fail, and most of the
     /// moves that look good to the descent are forbidden, so ruin and recreate gets more of the time.
     void expect_gate() noexcept {

@@ -20,21 +20,10 @@ public:
                                                .keeps_rises = false,
                                                .most_removed = 24,
                                                .effort_per_operation = 2};
-    /// Under a curve a move is dearer to price, so fewer are tried. Bridges decide which parts of the route come early.
-    static constexpr pricing_traits curved_traits{.breadth = 6,
-                                                  .leniency = 0.3,
-                                                  .quick = false,
-                                                  .by_lengths = true,
-                                                  .keeps_rises = false,
-                                                  .most_removed = 20,
-                                                  .effort_per_operation = 2,
-                                                  .swap_share = 0.1,
-                                                  .bridge_share = 0.55,
-                                                  .hasty = true};
 
     weighted_pricing(subroute& route, arc_lengths& lengths, const load_weights& weights,
                      function_ref<double(node_id)> node_cost)
-        : move_pricing(weights.curve ? curved_traits : own_traits, route, lengths),
+        : move_pricing(own_traits, route, lengths),
           weights_(weights),
           node_cost_(node_cost),
           sums_(route.end() + 1),

@@ -125,10 +125,10 @@ private:
     static constexpr double hot = 1;
     static constexpr double cold = 0.04;
     static constexpr double frozen = 0.02;
-    // Under a step_form the route stops changing well above `cold`, so a long turn keeps between these temperatures
-    // until its last epoch. Under a curve, good routes differ in their whole course, which takes much heat to change.
+    // In two kinds of search the route stops changing well above `cold`, so a long turn keeps between these
+    // temperatures until its last epoch. They are the search under a gate, and the one for which course_matters().
     static constexpr std::pair heat_under_gate{0.8, 0.13};
-    static constexpr std::pair heat_under_curve{3.5, 0.3};
+    static constexpr std::pair heat_for_the_course{1.5, 0.15};
 
     // The most tasks in a route that is searched whole, and in a subroute of a longer route.
     static constexpr std::size_t longest_whole = 3000;
@@ -179,6 +179,13 @@ private:
         }
     };
 
+    [[nodiscard]] bool is_gated() const noexcept { return setup_.form != nullptr && setup_.form->gated; }
+    /// Whether the costs depend on the pending set, and not additively. Good routes then differ in their whole course,
+    /// which takes much heat and many bridges to change.
+    [[nodiscard]] bool course_matters() const noexcept {
+        return kind() == pricing_kind::plain || (setup_.form != nullptr && setup_.form->weights);
+    }
+
     /// Returns the temperatures of a turn. A short turn starts cooler, because it has too few kicks to
     /// recover from a hot start.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD schedule cooling(double effort, bool whole) const {
@@ -189,8 +196,8 @@ private:
         const double heat = std::clamp(std::log10(kicks_per_task) / 1.5, 0.0, 1.0);
         const auto towards = [heat](double from, double to) { return from * std::pow(to / from, heat); };
         if (!whole) return {towards(warm, hot), frozen, frozen};
-        if (setup_.form == nullptr) return {towards(warm, hot), cold, cold};
-        const auto [first, aim] = setup_.form->gated ? heat_under_gate : heat_under_curve;
+        if (!is_gated() && !course_matters()) return {towards(warm, hot), cold, cold};
+        const auto [first, aim] = is_gated() ? heat_under_gate : heat_for_the_course;
         return {towards(warm, first), towards(cold, aim), cold};
     }
 
@@ -307,7 +314,8 @@ private:
         arc_lengths& d = lengths();
         const auto run_with = [&](move_pricing&& pricing) {
             std::optional<step_gate> gate;
-            if (setup_.form != nullptr && setup_.form->gated) {
+            if (course_matters()) pricing.favour_bridges();
+            if (is_gated()) {
                 gate.emplace(route, d.graph(), *setup_.form,
                              form_probe::step_effort(job_) / pricing.traits.effort_per_operation);
                 pricing.expect_gate();

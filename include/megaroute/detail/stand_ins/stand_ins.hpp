@@ -77,8 +77,9 @@ public:
     MEGAROUTE_DETAIL_COLD fitted_model(const priced_job<Cost>& truth, apparent_laws laws)
         : net_(merges(truth, laws) ? truth.net.with_merged_tasks() : truth.net),
           split_(merges(truth, laws) ? truth.costs.parts.split(truth.costs, net_, truth.order) : nullptr),
-          fit_(truth.offers.additive ? nullptr
-                                     : truth.costs.parts.fit(split_ ? *split_ : truth.costs, net_, truth.order, {}, false)),
+          fit_(truth.offers.additive
+                   ? nullptr
+                   : truth.costs.parts.fit(split_ ? *split_ : truth.costs, net_, truth.order, {}, false)),
           job(truth.with_costs(source(), net_)),
           tables(job, patience) {}
 

@@ -54,6 +54,23 @@ TEST_CASE("a time limit returns the best solution so far, whatever the phase") {
     CHECK(starts.values.empty());
 }
 
+TEST_CASE("a slow model with coordinates has a route even if it is stopped at its first call") {
+    struct slow_line {
+        stop_source& stop;
+
+        [[nodiscard]] static point2d coordinates(int at) { return {static_cast<double>(at), 0}; }
+        [[nodiscard]] int travel(int a, int b) const {
+            stop.request_stop();
+            std::this_thread::sleep_for(std::chrono::microseconds(100));
+            return std::abs(a - b);
+        }
+    };
+    stop_source stop;
+    const auto found = solve(random_job(1, {40, 1, 0}), slow_line{stop}, {.stop = stop.get_token()});
+    CHECK(found.stop_reason == stop_reason::cancelled);
+    CHECK(found.has_solution());
+}
+
 TEST_CASE("progress is reported on the calling thread, and can ask to stop") {
     const site large;
     stop_source stop;

@@ -166,11 +166,12 @@ private:
         const double first_use = std::exchange(first_use_effort_, 0);
         const double to_find_neighbours = near_tasks::calls(job_.net.tasks()) * job_.call_effort();
         const bool is_dear = first_use > instant || (job_.slowness > 1 && to_find_neighbours > instant);
-        // Without coordinates the route in the plane takes several calls for each task, so it cannot be the first.
-        const bool has_places = is_dear && job_.costs.coordinates(0);
-        if (has_places) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
+        // A limit may interrupt the route in the plane, so the plain order comes first. The exception is a model whose
+        // first calls are the dear ones, where the long steps of that order could take all the time.
+        const bool plane_first = first_use > instant && job_.costs.coordinates(0);
+        if (plane_first) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
         if (first_use <= instant || !best.exists()) best.offer(first_plan(job_, starts.front()));
-        if (is_dear && !has_places) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
+        if (is_dear && !plane_first) offer_plane_route(job_, ranks_, starts, opts_.seed, best);
         best.raise_bound(declared_bound(job_, starts));
         // A time limit notices by itself what the model spends on its first calls, but a work limit must be charged for
         // it.

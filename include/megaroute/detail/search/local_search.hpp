@@ -125,10 +125,11 @@ private:
     static constexpr double hot = 1;
     static constexpr double cold = 0.04;
     static constexpr double frozen = 0.02;
-    // In two kinds of search the route stops changing well above `cold`, so a long turn keeps between these
-    // temperatures until its last epoch. They are the search under a gate, and the one for which course_matters().
+    // Under a gate, and wherever course_matters(), the route stops changing well above `cold`. So a long turn keeps
+    // between these temperatures until its last epoch. A curve makes rounds quick, and so can afford the most heat.
     static constexpr std::pair heat_under_gate{0.8, 0.13};
-    static constexpr std::pair heat_for_the_course{1.5, 0.15};
+    static constexpr std::pair heat_under_curve{3.5, 0.3};
+    static constexpr std::pair heat_under_plain_pricing{1.5, 0.15};
 
     // The most tasks in a route that is searched whole, and in a subroute of a longer route.
     static constexpr std::size_t longest_whole = 3000;
@@ -197,7 +198,9 @@ private:
         const auto towards = [heat](double from, double to) { return from * std::pow(to / from, heat); };
         if (!whole) return {towards(warm, hot), frozen, frozen};
         if (!is_gated() && !course_matters()) return {towards(warm, hot), cold, cold};
-        const auto [first, aim] = is_gated() ? heat_under_gate : heat_for_the_course;
+        const auto [first, aim] = is_gated()                      ? heat_under_gate
+                                  : kind() == pricing_kind::plain ? heat_under_plain_pricing
+                                                                  : heat_under_curve;
         return {towards(warm, first), towards(cold, aim), cold};
     }
 

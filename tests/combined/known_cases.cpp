@@ -62,6 +62,19 @@ TEST_CASE("a route that rounding leaves at its limit can be re-planned") {
     CHECK(rest.value == 5);
 }
 
+TEST_CASE("a route that only rounding puts over its limit does not make the job infeasible") {
+    // The three steps add up to -2^-55 exactly, and to 0 in double precision.
+    const auto travel = [](int /*from*/, int to) { return to == 3 ? -(0.1 + 0.2) : to / 10.0; };
+    job tasks({0}, std::vector{1, 2, 3}, {{0, 1}, {1, 2}});
+    tasks.limit_route_cost(-0x1p-55);
+    const auto priced = megaroute::evaluate(tasks, travel, {.visits = {{0}, {1}, {2}}});
+    CHECK(priced.route_cost == 0);
+    CHECK_FALSE(priced.feasible());
+    const auto found = megaroute::solve(tasks, travel);
+    CHECK(found.status == status::unknown);
+    CHECK_THAT(found.explanation, Catch::Matchers::ContainsSubstring("rounding"));
+}
+
 TEST_CASE("under a route limit, reports never show a value that no better solution has") {
     job tasks({0}, std::vector{1, 2, 3});
     tasks.allow_skipping(1, 100).allow_skipping(2, 100).limit_route_cost(3);

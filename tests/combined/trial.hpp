@@ -153,11 +153,10 @@ private:
         const bool keeps_done_tasks = draw_.has("old plan");
         for (megaroute::solution rest = *route_;; rest.visits.erase(rest.visits.begin())) {
             const bool is_rest_feasible =
-                whole.feasible() &&
-                (!job_.limit || truth_.must_be_within_limit(truth_.price(from, rest)->route_cost, from));
+                whole.feasible() && truth_.must_be_accepted(truth_.price(from, rest)->route_cost, from);
             megaroute::options opts = listening();
             const megaroute::solution& plan = keeps_done_tasks ? *route_ : rest;
-            if (warm_ && is_rest_feasible && !costs_.cancels()) opts.initial = plan;
+            if (warm_ && is_rest_feasible) opts.initial = plan;
             const auto found = model_.replan(job_.problem(), asked_, state, opts);
             check_result(found, {from}, opts.initial ? std::optional(rest) : std::nullopt);
             expect(advises(found, "`.start`") == (omits_start && job_.closed && job_.starts.size() > 1),
@@ -200,8 +199,8 @@ private:
         if (!priced || !truth_.may_be_within_limit(priced->route_cost, from))
             return expect(!found.feasible(), "an infeasible rest is accepted");
         if (!found.feasible())
-            return expect(costs_.cancels() || !truth_.must_be_within_limit(priced->route_cost, from),
-                          "a feasible rest is refused", found.violation->message);
+            return expect(!truth_.must_be_accepted(priced->route_cost, from), "a feasible rest is refused",
+                          found.violation->message);
         expect(found.solution() == rest && is_at_most(priced->value, found.value, truth_.noise()) &&
                    is_at_most(found.value, priced->value, truth_.noise()),
                "wrong value of the rest", found.value, priced->value);

@@ -119,6 +119,11 @@ public:
     [[nodiscard]] bool must_be_within_limit(total route_cost, const origin& from) const {
         return is_within_limit(route_cost, from, 1e-14, 0);
     }
+    /// evaluate() compares a rounded sum with the limit. Where costs cancel, the rounding can exceed the tolerance.
+    [[nodiscard]] bool must_be_accepted(total route_cost, const origin& from) const {
+        const bool may_cancel = costs_.cancels() || costs_.has_both_signs();
+        return must_be_within_limit(route_cost + (may_cancel ? noise() : 0), from);
+    }
     /// How far a sum in double precision may be from the exact one.
     [[nodiscard]] total noise() const {
         return static_cast<total>(std::integral<Cost> ? 0 : costs_.cancels() ? 1e-6 : 1e-11);

@@ -54,6 +54,13 @@ TEST_CASE("a time limit returns the best solution so far, whatever the phase") {
     CHECK(starts.values.empty());
 }
 
+// The constructor of libstdc++'s stop_source passes on a reference to the unfinished object, which g++ 12 mistakes for
+// a read of it wherever it inlines that constructor.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+
 TEST_CASE("a slow model with coordinates has a route even if it is stopped at its first call") {
     struct slow_line {
         stop_source& stop;
@@ -90,6 +97,10 @@ TEST_CASE("progress is reported on the calling thread, and can ask to stop") {
     CHECK(reports.back().lower_bound == found.lower_bound);
     CHECK(std::ranges::is_sorted(reports, std::greater(), &progress::incumbent));
 }
+
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 TEST_CASE("a memory limit holds") {
     const job wide = random_job(2, {40, 1, 0});

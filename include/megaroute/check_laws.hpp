@@ -6,6 +6,7 @@
 #include <megaroute/detail/stand_ins/law_probe.hpp>
 #include <megaroute/problem/detail/law_checker.hpp>
 #include <megaroute/problem/detail/near_misses.hpp>
+#include <megaroute/problem/detail/resource_checker.hpp>
 #include <megaroute/problem/laws.hpp>
 #include <vector>
 
@@ -58,6 +59,12 @@ template <class Point, cost_model<Point> Model>
     if constexpr (has_relaxation<Model, Point>) {
         for (const broken_law& breach : detail::find_breaches(job, costs.relaxation(), opts))
             broken.push_back({breach.law, "in the relaxation, " + breach.message});
+    }
+    if constexpr (detail::carries_resource<Model>) {
+        // The resource is asked only about steps that the model allows, so the model's costs must be sound first.
+        const auto breach =
+            broken.empty() ? detail::resource_checker(job, costs, opts.seed).find_breach(opts.steps) : std::nullopt;
+        if (breach) broken.push_back(*breach);
     }
     if (opts.advise && broken.empty()) detail::add_advice(job, costs, opts, broken);
     return broken;

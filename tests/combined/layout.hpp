@@ -85,15 +85,15 @@ private:
 
 /// Most problems are tiny, because that is where features crowd together. A few are large enough that the automatic
 /// method does not solve them by one full sweep.
-inline std::size_t draw_task_count(draws& draw) {
+inline std::size_t draw_task_count(draws& draw, std::size_t most) {
     auto random = draw.stream("tasks");
-    const std::size_t count = random() % 100 == 0 ? 10 + random() % 4 : random() % 8;
+    const std::size_t count = std::min<std::size_t>(most, random() % 100 == 0 ? 10 + random() % 4 : random() % 8);
     draw.note("tasks", std::to_string(count));
     return count;
 }
 
-inline void draw_megalopolises(draws& draw, layout& job) {
-    const std::size_t tasks = draw_task_count(draw);
+inline void draw_megalopolises(draws& draw, layout& job, std::size_t most_tasks) {
+    const std::size_t tasks = draw_task_count(draw, most_tasks);
     const auto doors = draw.pick("doors", {"one", "all pairs", "same point", "listed pairs", "mixed"});
     if (draw.pick("same point for all tasks", {"no", "no", "no", "yes"}) == "yes")
         job.allowed = megaroute::relation::same_point;
@@ -148,10 +148,10 @@ inline void draw_order(draws& draw, layout& job) {
 }
 
 /// Skip costs and the limit depend on the scale of the costs, so they are drawn later.
-inline layout draw_layout(draws& draw) {
+inline layout draw_layout(draws& draw, std::size_t most_tasks = 13) {
     layout job;
     job.starts = job.new_points(draw.has("several starts") ? 2 + draw.stream("starts")() % 2 : 1);
-    draw_megalopolises(draw, job);
+    draw_megalopolises(draw, job, most_tasks);
     draw_order(draw, job);
     const auto way_out = draw.pick("way out", {"open", "closed", "ends"});
     job.closed = way_out == "closed";

@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "cargo.hpp"
 #include "spy.hpp"
 #include "tariff.hpp"
 
@@ -28,6 +29,8 @@ struct bare {
     using cost = Cost;
     const tariff<Cost>* truth;
     const spy* watcher;  ///< null for an additive model, which may be asked about any set
+    const cargo<Cost>* resources = nullptr;
+    const cargo_spy* resource_watcher = nullptr;
 
     [[nodiscard]] Cost ask(call at, std::optional<mask> pending) const {
         if (watcher != nullptr && at.function == call::travel) watcher->travel(at.a, at.b, pending);
@@ -132,53 +135,108 @@ struct relaxing : Base {
     relaxed_costs<typename Base::cost, Number> relaxation() const { return {this->truth}; }
 };
 
+/// A resource with dominance, which neither has ways of its own nor looks at the last step.
+template <class Cost>
+struct clock_resource {
+    using state = int;
+    bare<Cost> costs;
+
+    state initial(int start) const { return costs.resources->initial(start).clock; }
+    auto extend(state now, int from, task /*j*/, int entry, int exit, task_set_view k, std::size_t way) const {
+        const leg step{from, entry, exit, mask_of(k), way};
+        if (const cargo_spy* watcher = costs.resource_watcher) watcher->expect(watcher->clocks, now, step);
+        return costs.resources->tick(now, step);
+    }
+    bool dominates(state a, state b) const { return a <= b; }
+};
+
+/// A resource that is the opposite in each of those respects.
+template <class Cost>
+struct memory_resource {
+    using state = int;
+    bare<Cost> costs;
+
+    std::size_t ways() const { return costs.resources->ways; }
+    state initial(int start) const { return costs.resources->initial(start).memory; }
+    auto extend(state held, int from, task /*j*/, int entry, int exit, task_set_view k, std::size_t way) const {
+        const leg step{from, entry, exit, mask_of(k), way};
+        if (const cargo_spy* watcher = costs.resource_watcher) watcher->expect(watcher->memories, held, step);
+        return costs.resources->recall(held, step);
+    }
+    std::optional<Cost> finish(state held, int last, const int* to, task_set_view k, std::size_t way) const {
+        const auto after = extend(held, last, 0, to != nullptr ? *to : -1, -1, k, way);
+        return after ? std::optional(after->cost) : std::nullopt;
+    }
+};
+
 /// The calls of the library for one model, so that the checks are compiled once for each cost type.
 template <class Cost>
 struct model_kind {
     using job = megaroute::problem<int>;
     using costs = bare<Cost>;
+    using state = megaroute::job_state<int>;
 
     std::string_view name;
     cost_shape shape;
     bool is_additive;  ///< as far as the library can tell
     megaroute::result<Cost> (*solve)(const job&, costs, const megaroute::options&);
-    megaroute::result<Cost> (*replan)(const job&, costs, const megaroute::job_state<int>&, const megaroute::options&);
+    megaroute::result<Cost> (*replan)(const job&, costs, const state&, carried, const megaroute::options&);
     megaroute::start_value_function<Cost> (*start_values)(const job&, costs, const megaroute::options&);
     megaroute::evaluation<Cost> (*evaluate)(const job&, costs, const megaroute::solution&, megaroute::objective);
-    megaroute::evaluation<Cost> (*evaluate_rest)(const job&, costs, const megaroute::job_state<int>&,
-                                                 const megaroute::solution&, megaroute::objective);
+    megaroute::evaluation<Cost> (*evaluate_rest)(const job&, costs, const state&, carried, const megaroute::solution&,
+                                                 megaroute::objective);
     std::vector<megaroute::broken_law> (*check_laws)(const job&, costs);
 };
 
-template <class Model>
-Model dressed(bare<typename Model::cost> costs) {
-    Model model{};
-    static_cast<bare<typename Model::cost>&>(model) = costs;
-    return model;
+template <class Model, bool Clock, bool Memory>
+auto dressed(bare<typename Model::cost> costs) {
+    using cost = typename Model::cost;
+    if constexpr (Memory) {
+        return megaroute::with_resource(dressed<Model, Clock, false>(costs), memory_resource<cost>{costs});
+    } else if constexpr (Clock) {
+        return megaroute::with_resource(dressed<Model, false, false>(costs), clock_resource<cost>{costs});
+    } else {
+        Model model{};
+        static_cast<bare<cost>&>(model) = costs;
+        return model;
+    }
 }
 
-template <class Model>
+/// Calls use() with the state of the model's resources, or with nothing if it has none.
+template <bool Clock, bool Memory>
+auto with_state([[maybe_unused]] carried held, auto use) {
+    if constexpr (Clock && Memory) {
+        return use(megaroute::joint_state<int, int>{held.clock, held.memory});
+    } else if constexpr (Clock || Memory) {
+        return use(Clock ? held.clock : held.memory);
+    } else {
+        return use();
+    }
+}
+
+template <class Model, bool Clock = false, bool Memory = false>
 model_kind<typename Model::cost> kind_of(std::string_view name, cost_shape shape) {
+    static constexpr auto model = dressed<Model, Clock, Memory>;
+    shape.clock = Clock;
+    shape.memory = Memory;
     return {
         name,
         shape,
         megaroute::additive_costs<Model, int>,
-        [](const auto& job, auto costs, const auto& opts) {
-            return megaroute::solve(job, dressed<Model>(costs), opts);
+        [](const auto& job, auto costs, const auto& opts) { return megaroute::solve(job, model(costs), opts); },
+        [](const auto& job, auto costs, const auto& state, carried held, const auto& opts) {
+            return with_state<Clock, Memory>(
+                held, [&](auto... more) { return megaroute::replan(job, model(costs), state, more..., opts); });
         },
-        [](const auto& job, auto costs, const auto& state, const auto& opts) {
-            return megaroute::replan(job, dressed<Model>(costs), state, opts);
-        },
-        [](const auto& job, auto costs, const auto& opts) {
-            return megaroute::start_values(job, dressed<Model>(costs), opts);
-        },
+        [](const auto& job, auto costs, const auto& opts) { return megaroute::start_values(job, model(costs), opts); },
         [](const auto& job, auto costs, const auto& route, auto goal) {
-            return megaroute::evaluate(job, dressed<Model>(costs), route, goal);
+            return megaroute::evaluate(job, model(costs), route, goal);
         },
-        [](const auto& job, auto costs, const auto& state, const auto& plan, auto goal) {
-            return megaroute::evaluate(job, dressed<Model>(costs), state, plan, goal);
+        [](const auto& job, auto costs, const auto& state, carried held, const auto& plan, auto goal) {
+            return with_state<Clock, Memory>(
+                held, [&](auto... more) { return megaroute::evaluate(job, model(costs), state, more..., plan, goal); });
         },
-        [](const auto& job, auto costs) { return megaroute::check_laws(job, dressed<Model>(costs), {.steps = 50}); }};
+        [](const auto& job, auto costs) { return megaroute::check_laws(job, model(costs), {.steps = 50}); }};
 }
 
 template <class Cost>
@@ -215,6 +273,16 @@ std::vector<model_kind<Cost>> model_kinds() {
         kind_of<relaxing<finishing<pending_work<moving>>, std::int64_t>>(
             "with an integer relaxation", {.travel = above_additive, .work = above_additive, .finish = true}),
         kind_of<relaxing<pending_work<moving>, double>>("with a real relaxation", {above_additive, above_additive}),
+        kind_of<still, true>("static travel, with a clock", {}),
+        kind_of<bounding<static_parts<still>>, true, true>("static in parts, with a bound, a clock and a memory",
+                                                           {.work = fixed, .in_parts = true, .nonnegative = true}),
+        kind_of<finishing<pending_work<moving>>, true, true>("any costs, with a clock and a memory",
+                                                             {.travel = arbitrary, .work = arbitrary, .finish = true}),
+        kind_of<pending_work<moving>, true>("additive and separable without a promise, with a clock",
+                                            {additive, additive, true}),
+        kind_of<part_terms<written>, false, true>("terms in parts, with a memory", {additive, additive, true}),
+        kind_of<relaxing<pending_work<moving>, double>, false, true>("with a real relaxation and a memory",
+                                                                     {above_additive, above_additive}),
     };
 }
 

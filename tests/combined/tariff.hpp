@@ -23,6 +23,10 @@ struct cost_shape {
     bool in_parts = false;  ///< the work is the sum of a part for the entry and one for the exit
     bool finish = false;
     bool nonnegative = false;
+    bool clock = false;  ///< this and the next are the resources of cargo.hpp
+    bool memory = false;
+
+    [[nodiscard]] bool has_resource() const { return clock || memory; }
 };
 
 /// One function of a model with its arguments, apart from the pending set.
@@ -53,7 +57,9 @@ public:
     /// Whether sums of real costs can lose so many digits that a proof may be withheld.
     [[nodiscard]] bool cancels() const { return std::floating_point<Cost> && size_ == "huge" && signs_ != "positive"; }
 
-    [[nodiscard]] bool has_both_signs() const { return signs_ == "both"; }
+    [[nodiscard]] bool has_both_signs() const {
+        return signs_ == "both" || (signs_ == "negative" && kind.has_resource());
+    }
 
     [[nodiscard]] Cost operator()(call at, mask pending) const {
         if (at.function == call::work && kind.in_parts) {
@@ -85,6 +91,9 @@ public:
     [[nodiscard]] double skip_cost(std::uint64_t random) const {
         return random % 5 == 0 ? 0 : std::floor(std::abs(static_cast<double>(number(random, 1))));
     }
+
+    /// What a resource may add to a step. Three of these stay within the range of one cost.
+    [[nodiscard]] Cost surcharge(std::uint64_t random) const { return std::abs(number(random, 2)); }
 
 private:
     [[nodiscard]] law law_of(call at) const {

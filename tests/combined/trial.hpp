@@ -9,6 +9,7 @@
 #include <optional>
 #include <sstream>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "../support/recurrence_switch.hpp"
@@ -22,17 +23,20 @@ template <class Cost>
 class trial {
     using total = typename truth<Cost>::total;
     using status = megaroute::status;
+    /// The truth has many more states with a resource.
+    static constexpr std::size_t most_tasks_with_a_resource = 8;
 
 public:
     trial(draws& draw, const model_kind<Cost>& model)
         : draw_(draw),
           model_(model),
-          job_(draw_layout(draw)),
+          job_(model.shape.has_resource() ? draw_layout(draw, most_tasks_with_a_resource) : draw_layout(draw)),
           costs_(draw, model.shape, job_.tasks()),
+          cargo_(draw, costs_, job_.tasks()),
           opts_{.objective = draw.pick("objective", {"sum", "sum", "bottleneck"}) == "sum"
                                  ? megaroute::objective::sum
                                  : megaroute::objective::bottleneck},
-          truth_(job_, costs_, opts_.objective) {
+          truth_(job_, costs_, cargo_, opts_.objective) {
         draw_skip_costs();
         route_ = truth_.any_route(draw.stream("route"));
         if (opts_.objective == megaroute::objective::sum) draw_limit();
@@ -44,7 +48,9 @@ public:
         const spy watcher(job_);
         // Without the plain recurrence, these small problems reach the rest of the automatic method.
         const testing::recurrence_switch recurrence(draw_.has("plain recurrence"));
-        asked_ = {&costs_, model_.is_additive ? nullptr : &watcher};
+        cargo_spy resource_watcher;
+        if (costs_.kind.has_resource()) std::ignore = truth_.best(all_starts(), &resource_watcher);
+        asked_ = {&costs_, model_.is_additive ? nullptr : &watcher, &cargo_, &resource_watcher};
         const auto call = draw_.pick("call", {"solve", "solve", "solve", "replan", "start_values"});
         try {
             if (draw_.pick("check_laws", {"no", "no", "no", "yes"}) == "yes") {
@@ -66,6 +72,7 @@ public:
             expect(false, "exception", error.what());
         }
         expect(watcher.complaint().empty(), "stray step", watcher.complaint());
+        expect(!resource_watcher.saw_stray, "the resource is asked about a state that no route reaches");
         return faults_.str();
     }
 
@@ -87,7 +94,7 @@ private:
         if (limit == "the least cost") {
             layout free_skips = job_;
             for (auto& price : free_skips.skip_costs) price = price ? std::optional(0.0) : price;
-            cost = truth<Cost>(free_skips, costs_, opts_.objective).best(all_starts()).strict.value_or(0);
+            cost = truth<Cost>(free_skips, costs_, cargo_, opts_.objective).best(all_starts()).strict.value_or(0);
         }
         job_.limit = static_cast<double>(cost);
         if (limit == "below a route's cost") *job_.limit -= std::abs(*job_.limit) / 8 + 0.5;
@@ -138,7 +145,7 @@ private:
         if (!found.has_solution()) return;
         const auto again = model_.evaluate(job_.problem(), asked_, found.solution(), opts.objective);
         expect(again.feasible() && again.value == found.value && again.route_cost == found.route_cost &&
-                   again.skipped == found.skipped,
+                   again.skipped == found.skipped && again.ways == found.ways && again.added_cost == found.added_cost,
                "evaluate disagrees", again.value, found.value);
     }
 
@@ -150,24 +157,27 @@ private:
         auto state = omits_start ? megaroute::job_state<int>{{}, from.position}
                                  : megaroute::job_state<int>{{}, from.position, from.start};
         state.allow_out_of_order = draw_.has("needless leave to be out of order");
+        std::vector<carried> states;
+        std::ignore = truth_.price(from, *route_, &states);
         const bool keeps_done_tasks = draw_.has("old plan");
-        for (megaroute::solution rest = *route_;; rest.visits.erase(rest.visits.begin())) {
+        for (megaroute::solution rest = *route_;; erase_visit(rest, 0)) {
             const bool is_rest_feasible =
                 whole.feasible() && truth_.must_be_accepted(truth_.price(from, rest)->route_cost, from);
             megaroute::options opts = listening();
             const megaroute::solution& plan = keeps_done_tasks ? *route_ : rest;
             if (warm_ && is_rest_feasible) opts.initial = plan;
-            const auto found = model_.replan(job_.problem(), asked_, state, opts);
+            const auto found = model_.replan(job_.problem(), asked_, state, from.state, opts);
             check_result(found, {from}, opts.initial ? std::optional(rest) : std::nullopt);
             expect(advises(found, "`.start`") == (omits_start && job_.closed && job_.starts.size() > 1),
                    "wrong advice on the start");
-            check_rest(model_.evaluate_rest(job_.problem(), asked_, state, plan, opts.objective), from, rest);
+            check_rest(model_.evaluate_rest(job_.problem(), asked_, state, from.state, plan, opts.objective), from,
+                       rest);
             if (rest.visits.empty()) return;
             const auto [j, entry, exit] = rest.visits.front();
             if (job_.limit) state.spent += static_cast<double>(whole.visits[state.done.size()].cost);
             state.done.push_back(j);
             state.position = job_.cities[j][exit];
-            from = {from.start, state.position, from.pending & ~bit(j), state.spent};
+            from = {from.start, state.position, from.pending & ~bit(j), state.spent, states[state.done.size() - 1]};
         }
     }
 
@@ -182,15 +192,23 @@ private:
             if (random() % 3 != 0) continue;
             state.done.push_back(j);
             state.position = job_.passages[j].front().exit;
-            from = {from.start, state.position, from.pending & ~bit(j)};
+            from = {from.start, state.position, from.pending & ~bit(j), 0, from.state};
         }
         job_ = rules_for_the_rest(job_, from.pending);
         asked_.watcher = nullptr;  // The model now meets steps that no route of the whole problem takes.
-        check_result(model_.replan(whole, asked_, state, listening()), {from}, std::nullopt);
+        asked_.resource_watcher = nullptr;
+        check_result(model_.replan(whole, asked_, state, from.state, listening()), {from}, std::nullopt);
         if (!route_) return;
         megaroute::solution rest = *route_;
-        std::erase_if(rest.visits, [&](megaroute::visit step) { return (from.pending & bit(step.task)) == 0; });
-        check_rest(model_.evaluate_rest(whole, asked_, state, *route_, opts_.objective), from, rest);
+        for (std::size_t k = rest.visits.size(); k-- > 0;) {
+            if ((from.pending & bit(rest.visits[k].task)) == 0) erase_visit(rest, k);
+        }
+        check_rest(model_.evaluate_rest(whole, asked_, state, from.state, *route_, opts_.objective), from, rest);
+    }
+
+    static void erase_visit(megaroute::solution& route, std::size_t k) {
+        route.visits.erase(route.visits.begin() + static_cast<std::ptrdiff_t>(k));
+        if (!route.ways.empty()) route.ways.erase(route.ways.begin() + static_cast<std::ptrdiff_t>(k));
     }
 
     /// Compares an evaluation from a job_state with the truth about the `rest` of the plan.
@@ -330,6 +348,7 @@ private:
     const model_kind<Cost>& model_;
     layout job_;
     tariff<Cost> costs_;
+    cargo<Cost> cargo_;
     megaroute::options opts_;
     truth<Cost> truth_;
     bare<Cost> asked_{};

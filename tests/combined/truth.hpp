@@ -11,9 +11,11 @@
 #include <megaroute/problem/solution.hpp>
 #include <optional>
 #include <random>
+#include <tuple>
 #include <utility>
 #include <vector>
 
+#include "cargo.hpp"
 #include "tariff.hpp"
 
 namespace combined {
@@ -24,6 +26,7 @@ struct origin {
     int position = 0;
     mask pending = 0;
     double spent = 0;
+    carried state{};
 };
 
 template <class Cost>
@@ -42,28 +45,30 @@ public:
         std::optional<total> strict;
     };
 
-    truth(const layout& job, const tariff<Cost>& costs, megaroute::objective goal)
-        : job_(job), costs_(costs), sums_(goal == megaroute::objective::sum) {}
+    truth(const layout& job, const tariff<Cost>& costs, const cargo<Cost>& resources, megaroute::objective goal)
+        : job_(job), costs_(costs), cargo_(resources), sums_(goal == megaroute::objective::sum) {}
 
-    [[nodiscard]] origin from_start(std::size_t start) const { return {start, job_.starts[start], job_.all()}; }
+    [[nodiscard]] origin from_start(std::size_t start) const {
+        return {start, job_.starts[start], job_.all(), 0, cargo_.initial(job_.starts[start])};
+    }
 
-    /// Tries every step out of every state, and keeps the cheapest way into each.
-    [[nodiscard]] optimum best(const std::vector<origin>& origins) const {
+    /// Tries every step out of every state, and keeps the cheapest way into each. It knows no dominance. If there is a
+    /// `watcher`, that is told of each state.
+    [[nodiscard]] optimum best(const std::vector<origin>& origins, cargo_spy* watcher = nullptr) const {
         optimum found;
         for (const origin& from : origins) {
-            std::map<std::pair<mask, int>, total, std::greater<>> states{{{from.pending, from.position}, nothing()}};
+            std::map<situation, total, std::greater<>> states{{{from.pending, from.position, from.state}, nothing()}};
             for (const auto& [state, so_far] : states) {  // a step lowers the mask, so new states come later
-                const auto [pending, here] = state;
-                for (std::size_t end = 0; end < end_count(); ++end) {
-                    if (const auto last = end_at(from, here, pending, so_far, end)) count(*last, from, found);
-                }
-                for (task j = 0; j < job_.tasks(); ++j) {
-                    for (const auto& way : job_.passages[j]) {
-                        const auto cost = step(here, j, way, pending);
-                        if (!cost) continue;
-                        total& known =
-                            states.try_emplace({pending & ~bit(j), way.exit}, join(so_far, *cost)).first->second;
-                        known = std::min(known, join(so_far, *cost));
+                const auto [pending, here, held] = state;
+                if (watcher != nullptr) watcher->clocks.emplace(pending, here, held.clock);
+                if (watcher != nullptr) watcher->memories.emplace(pending, here, held.memory);
+                for (std::size_t way = 0; way < cargo_.ways; ++way) {
+                    for (std::size_t end = 0; end < end_count(); ++end) {
+                        if (const auto last = end_at(from, state, so_far, end, way)) count(*last, from, found);
+                    }
+                    for (const auto& next : steps_from(state, way)) {
+                        total& known = states.try_emplace(next.reached, join(so_far, next.cost)).first->second;
+                        known = std::min(known, join(so_far, next.cost));
                     }
                 }
             }
@@ -71,44 +76,41 @@ public:
         return found;
     }
 
-    /// Nothing if the route breaks a rule other than the limit.
-    [[nodiscard]] std::optional<ending> price(origin from, const megaroute::solution& route) const {
+    /// Nothing if the route breaks a rule other than the limit. `states` gets the resources' state after each visit.
+    [[nodiscard]] std::optional<ending> price(origin from, const megaroute::solution& route,
+                                              std::vector<carried>* states = nullptr) const {
         total so_far = nothing();
-        int here = from.position;
-        mask pending = from.pending;
-        for (const auto [j, entry, exit] : route.visits) {
-            const auto is_meant = [a = entry, b = exit](const auto& way) {
-                return way.numbers.entry == a && way.numbers.exit == b;
-            };
-            const auto way = std::ranges::find_if(job_.passages.at(j), is_meant);
-            const auto cost = way == job_.passages[j].end() ? std::nullopt : step(here, j, *way, pending);
-            if (!cost) return std::nullopt;
-            so_far = join(so_far, *cost);
-            here = way->exit;
-            pending &= ~bit(j);
+        situation state{from.pending, from.position, from.state};
+        for (std::size_t k = 0; k < route.visits.size(); ++k) {
+            const std::vector<move> options = steps_from(state, route.way(k));
+            const auto taken = std::ranges::find(options, route.visits[k], &move::step);
+            if (taken == options.end()) return std::nullopt;
+            so_far = join(so_far, taken->cost);
+            state = taken->reached;
+            if (states != nullptr) states->push_back(std::get<carried>(state));
         }
-        return route.end < end_count() ? end_at(from, here, pending, so_far, route.end) : std::nullopt;
+        if (route.end >= end_count()) return std::nullopt;
+        return end_at(from, state, so_far, route.end, route.way(route.visits.size()));
     }
 
     /// A route of random steps, whatever the limit. Nothing if a few tries all meet a dead end.
     [[nodiscard]] std::optional<megaroute::solution> any_route(std::mt19937_64 random) const {
         for (int tries = 0; tries < 20; ++tries) {
             megaroute::solution route{random() % job_.starts.size(), {}, random() % end_count()};
-            int here = job_.starts[route.start];
-            for (mask pending = job_.all(); !job_.may_end(pending) || random() % 4 != 0;) {
-                std::vector<std::pair<task, layout::passage>> options;
-                for (task j = 0; j < job_.tasks(); ++j) {
-                    for (const auto& way : job_.passages[j]) {
-                        if (step(here, j, way, pending)) options.emplace_back(j, way);
-                    }
-                }
+            const origin from = from_start(route.start);
+            const auto draw_way = [&] {
+                if (cargo_.ways > 1) route.ways.push_back(random() % cargo_.ways);
+            };
+            draw_way();
+            for (situation state{from.pending, from.position, from.state};
+                 !job_.may_end(std::get<mask>(state)) || random() % 4 != 0; draw_way()) {
+                const std::vector<move> options = steps_from(state, route.way(route.visits.size()));
                 if (options.empty()) break;
-                const auto [j, way] = options[random() % options.size()];
-                route.visits.push_back({j, way.numbers.entry, way.numbers.exit});
-                here = way.exit;
-                pending &= ~bit(j);
+                const move& taken = options[random() % options.size()];
+                route.visits.push_back(taken.step);
+                state = taken.reached;
             }
-            if (price(from_start(route.start), route)) return route;
+            if (price(from, route)) return route;
         }
         return std::nullopt;
     }
@@ -130,6 +132,13 @@ public:
     }
 
 private:
+    using situation = std::tuple<mask, int, carried>;  ///< the pending tasks, the point and the resources' state
+    struct move {
+        megaroute::visit step;
+        total cost;
+        situation reached;
+    };
+
     [[nodiscard]] std::size_t end_count() const { return std::max<std::size_t>(job_.ends.size(), 1); }
     [[nodiscard]] total nothing() const { return sums_ ? 0 : std::numeric_limits<total>::lowest(); }
     [[nodiscard]] total join(total a, total b) const { return sums_ ? a + b : std::max(a, b); }
@@ -144,23 +153,34 @@ private:
         return sum;
     }
 
-    [[nodiscard]] std::optional<total> step(int here, task j, const layout::passage& way, mask pending) const {
-        if (!job_.may_come_next(j, pending)) return std::nullopt;
-        return sum_of({{call::travel, here, way.entry}, {call::work, way.entry, way.exit, j}}, pending);
+    [[nodiscard]] std::vector<move> steps_from(const situation& state, std::size_t way) const {
+        const auto [pending, here, held] = state;
+        std::vector<move> options;
+        for (task j = 0; j < job_.tasks(); ++j) {
+            if (!job_.may_come_next(j, pending)) continue;
+            for (const auto& [numbers, entry, exit] : job_.passages[j]) {
+                const auto cost = sum_of({{call::travel, here, entry}, {call::work, entry, exit, j}}, pending);
+                const auto after = cargo_.extend(held, {here, entry, exit, pending, way});
+                if (!cost || !after) continue;
+                options.push_back(
+                    {{j, numbers.entry, numbers.exit}, *cost + after->cost, {pending & ~bit(j), exit, after->state}});
+            }
+        }
+        return options;
     }
 
-    [[nodiscard]] std::optional<ending> end_at(const origin& from, int here, mask pending, total so_far,
-                                               std::size_t end) const {
+    [[nodiscard]] std::optional<ending> end_at(const origin& from, const situation& state, total so_far,
+                                               std::size_t end, std::size_t way) const {
+        const auto [pending, here, held] = state;
         if (!job_.may_end(pending)) return std::nullopt;
         const bool travels = job_.closed || !job_.ends.empty();
-        const auto last = travels
-                              ? sum_of({{call::travel, here, job_.closed ? job_.starts[from.start] : job_.ends[end]},
-                                        {call::finish, here}},
-                                       pending)
-                              : sum_of({{call::finish, here}}, pending);
-        if (!last) return std::nullopt;
-        const bool is_step = travels || costs_.kind.finish || pending == from.pending;
-        const total route_cost = is_step ? join(so_far, *last) : so_far;
+        const int to = job_.closed ? job_.starts[from.start] : travels ? job_.ends[end] : -1;
+        const auto last = travels ? sum_of({{call::travel, here, to}, {call::finish, here}}, pending)
+                                  : sum_of({{call::finish, here}}, pending);
+        const auto after = cargo_.extend(held, {here, to, -1, pending, way});
+        if (!last || !after) return std::nullopt;
+        const bool is_step = travels || costs_.kind.finish || costs_.kind.memory || pending == from.pending;
+        const total route_cost = is_step ? join(so_far, *last + after->cost) : so_far;
         total value = route_cost;
         for (task j = 0; j < job_.tasks(); ++j) {
             if ((pending & bit(j)) != 0) value = join(value, static_cast<total>(job_.skip_costs[j].value_or(0)));
@@ -185,6 +205,7 @@ private:
 
     const layout& job_;
     const tariff<Cost>& costs_;
+    const cargo<Cost>& cargo_;
     bool sums_;
 };
 

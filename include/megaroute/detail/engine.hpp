@@ -31,6 +31,11 @@ struct request {
     detail::resources resources{};
     double good_enough = -infinite<double>;
     double dearest_answer = infinite<double>;
+
+    /// Whether the call must go through ending_call before a solver can take it.
+    [[nodiscard]] bool needs_end_task() const noexcept {
+        return rules.any() || (costs.resource != nullptr && !resources.has_labels());
+    }
 };
 
 /// Whether the automatic method may solve a job of few states by the plain recurrence. Tests clear it to reach the rest
@@ -49,6 +54,7 @@ struct engine {
     static void serve_model_with_work(optional_parts<Cost>& parts);
     static void serve_model_without_a_promise(optional_parts<Cost>& parts);
     static void serve_plain_model(optional_parts<Cost>& parts);
+    static void serve_model_with_resource(optional_parts<Cost>& parts);
 };
 
 /// Owns what a request refers to, apart from the caller's own objects. `Costs` has the interface of checked_costs.
@@ -64,12 +70,13 @@ public:
           opts_(opts),
           rules_(job.endings()) {
         using traits = typename Costs::traits;
-        if constexpr (!traits::travel::pending && !traits::work_pending)
+        if constexpr (!traits::travel::pending && !traits::work_pending && !Costs::has_resource)
             engine<cost>::serve_static_model(source_.parts);
         if constexpr (traits::work::present || traits::split) engine<cost>::serve_model_with_work(source_.parts);
         if constexpr (!traits::additive || !traits::separable)
             engine<cost>::serve_model_without_a_promise(source_.parts);
         if constexpr (!traits::additive) engine<cost>::serve_plain_model(source_.parts);
+        if constexpr (Costs::has_resource) engine<cost>::serve_model_with_resource(source_.parts);
     }
 
     [[nodiscard]] request<cost> get(std::span<const task> task_numbers = {}) const noexcept {

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <megaroute/problem/cost_arithmetic.hpp>
 #include <megaroute/problem/cost_model.hpp>
+#include <megaroute/problem/detail/checked_resource.hpp>
 #include <megaroute/problem/detail/error_model.hpp>
 #include <megaroute/problem/detail/sentence.hpp>
 #include <megaroute/problem/errors.hpp>
@@ -39,6 +40,9 @@ public:
     using traits = model_traits<Model, Point>;
     using cost_type = Cost;
     static constexpr bool has_relaxation = offers_relaxation<Model, Point>;
+    static constexpr bool has_resource = carries_resource<Model> && std::same_as<Cost, cost_t<Model, Point>>;
+    /// Whether the model or its resource charges for the end of a route.
+    static constexpr bool has_finish = traits::finish::present || has_resource_finish<Model, Point>;
 
     checked_costs(const Model& model, std::size_t task_count)
         : model_(&model), tasks_(static_cast<double>(task_count)), limit_(cost_limit<cost_type>(task_count)) {}
@@ -52,6 +56,12 @@ public:
     {
         return checked_costs<relaxation_of<Model>, Point, Cost>(keep_relaxation(*model_),
                                                                 static_cast<std::size_t>(tasks_));
+    }
+
+    [[nodiscard]] auto resource() const
+        requires has_resource
+    {
+        return checked_resource<typename Model::megaroute_resource, Point, Cost>(model_->carried_resource, limit_);
     }
 
     /// The same model before its values are rounded down to integers, with the same range.

@@ -16,8 +16,8 @@ enum class objective { sum, bottleneck };
 namespace detail {
 
 // Inside the library a cost is a double or an int64. Every integer cost is at most 2^59 / (N + 1) in magnitude and
-// a step has at most three, so no total reaches 2^61. "Forbidden" is 2^62: adding a total to it neither overflows
-// nor brings it under 2^61, which lets the inner loops add without a check.
+// a step has at most four, or three if it is the last, so no total reaches 2^61. "Forbidden" is 2^62: adding a total to
+// it neither overflows nor brings it under 2^61, which lets the inner loops add without a check.
 
 template <class Cost>
 inline constexpr Cost infinite = topmost<Cost>;

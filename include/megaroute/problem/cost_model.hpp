@@ -33,6 +33,8 @@
 //   coordinates(point) const                  a point2d, or an optional one; a hint, which may be wrong
 //   least_travel(double d) const              no travel between coordinates at least d apart costs less
 //
+// with_resource() gives a model a clock, a load or the like; see problem/resource.hpp.
+//
 // All functions are const, give the same result for the same arguments, and are called from several threads.
 
 #include <chrono>
@@ -44,6 +46,7 @@
 #include <megaroute/problem/detail/requirement.hpp>
 #include <megaroute/problem/point2d.hpp>
 #include <megaroute/problem/promises.hpp>
+#include <megaroute/problem/resource.hpp>
 #include <megaroute/problem/task_set.hpp>
 #include <optional>
 #include <type_traits>
@@ -100,7 +103,8 @@ concept cost_model =
                   "megaroute: a `..._term` member describes a function that takes the pending set, but that function "
                   "is missing or takes no task_set_view") &&
     detail::needs(detail::model_traits<Model, Point>::has_one_unit,
-                  "megaroute: if one function of a cost model returns a std::chrono::duration, all must");
+                  "megaroute: if one function of a cost model returns a std::chrono::duration, all must") &&
+    (!detail::carries_resource<Model> || route_resource<typename Model::megaroute_resource, Point>);
 
 namespace detail {
 
@@ -138,9 +142,11 @@ concept submodular_costs =
 template <class Model, class Point>
 concept has_relaxation = cost_model<Model, Point> && detail::offers_relaxation<Model, Point>;
 
-/// The type of results: double when any function of the model returns floating point, else a 64-bit integer.
+/// The type of results: double when any function of the model or its resource returns floating point, else a 64-bit
+/// integer.
 template <class Model, class Point>
-using cost_t = std::conditional_t<detail::model_traits<Model, Point>::floating, double, std::int64_t>;
+using cost_t = std::conditional_t<detail::model_traits<Model, Point>::floating || detail::adds_real_costs<Model, Point>,
+                                  double, std::int64_t>;
 
 namespace detail {
 

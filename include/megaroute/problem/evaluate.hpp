@@ -8,6 +8,7 @@
 #include <megaroute/problem/solution.hpp>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -25,7 +26,8 @@ struct violation {
         missing_task,
         group,
         end,
-        limit
+        limit,
+        resource
     };
 
     rule broken = rule::start;
@@ -88,11 +90,12 @@ std::optional<violation> order_violation(const precedence_graph& order, group_cu
 MEGAROUTE_DETAIL_COMPILED_ONCE(std::optional<violation> order_violation<>(const precedence_graph&, group_cursor&,
                                                                           task_set_view, task, std::size_t));
 
-/// `at` holds the numbers of the visit at fault, or the start or end in place of a task. A forbidden move has no visit
-/// if it is the last.
+/// `at` holds the numbers of the visit at fault, or the start or end in place of a task. A step that is forbidden, or
+/// that the resource refuses, has no visit if it is the last.
 template <class = void>
 violation violation_of(violation::rule broken, std::size_t step, std::optional<visit> at) {
     using rule = violation::rule;
+    if (!at && broken == rule::resource) return {broken, step, 0, "the resource does not allow the last step"};
     if (!at) return {broken, step, 0, "finishing from the last point is forbidden"};
     const task j = at->task;
     if (broken == rule::start) return {broken, step, 0, sentence({"there is no start ", j})};
@@ -100,10 +103,54 @@ violation violation_of(violation::rule broken, std::size_t step, std::optional<v
     if (broken == rule::limit) return {broken, step, 0, "the route costs more than its limit"};
     if (broken == rule::group) return {broken, step, j, sentence({"task ", j, " is skipped, but its group is not"})};
     if (broken == rule::forbidden_move) return {broken, step, j, sentence({"the step to task ", j, " is forbidden"})};
+    if (broken == rule::resource)
+        return {broken, step, j, sentence({"the resource does not allow the step to task ", j})};
     if (broken == rule::missing_task) return {broken, step, j, sentence({"task ", j, " is not visited"})};
     return {broken, step, j, sentence({"task ", j, " does not allow entry ", at->entry, " with exit ", at->exit})};
 }
 MEGAROUTE_DETAIL_COMPILED_ONCE(violation violation_of<>(violation::rule, std::size_t, std::optional<visit>));
+
+/// Carries the resource of a model along a route, and enters its ways and its costs in an evaluation. Each function
+/// returns what the step adds, or infinity if the resource refuses it. This primary template is for a model without
+/// one.
+template <class Costs, bool = Costs::has_resource>
+struct resource_cursor {
+    using cost = typename Costs::cost_type;
+
+    resource_cursor(const Costs& /*costs*/, const auto& /*start*/, priced_solution<cost>& /*out*/) {}
+    [[nodiscard]] cost extend(const auto&... /*step*/) const { return 0; }
+    [[nodiscard]] cost finish(const auto&... /*step*/) const { return 0; }
+};
+
+template <class Costs>
+struct resource_cursor<Costs, true> {
+    using cost = typename Costs::cost_type;
+    using resource_type = decltype(std::declval<const Costs&>().resource());
+
+    resource_cursor(const Costs& costs, const auto& start, priced_solution<cost>& priced)
+        : resource(costs.resource()), state(resource.initial(start)), out(priced) {}
+
+    [[nodiscard]] cost extend(const auto& from, task j, const auto& entry, const auto& exit, task_set_view pending,
+                              std::size_t way) {
+        if (way >= resource.ways()) return infinite<cost>;
+        const auto after = resource.extend(*state, from, j, entry, exit, pending, way);
+        if (!after) return infinite<cost>;
+        state.emplace(after->state);
+        return enter(after->cost, way);
+    }
+    [[nodiscard]] cost finish(const auto& last, const auto* to, task_set_view skipped, std::size_t way) {
+        return way < resource.ways() ? enter(resource.finish(*state, last, to, skipped, way), way) : infinite<cost>;
+    }
+    cost enter(cost added, std::size_t way) {
+        if (resource.ways() > 1) out.ways.push_back(way);
+        if (is_finite(added)) out.added_cost += added;
+        return added;
+    }
+
+    resource_type resource;
+    std::optional<typename resource_type::state> state;  ///< never empty; a state need not be assignable
+    priced_solution<cost>& out;
+};
 
 /// Calls before_step() ahead of each visit, so that a solve can stop a slow model by throwing there.
 template <class Point, class Costs, class Check = void (*)()>
@@ -125,6 +172,7 @@ auto evaluate_checked(
     const Point* const home = &job.starts()[route.start];
     const Point* here = home;
     out.value = neutral<cost>(goal);
+    resource_cursor<Costs> carried(costs, *home, out);
     for (const auto [j, entry, exit] : route.visits) {
         out.violation = order_violation(job.precedence(), groups, pending, j, out.visits.size());
         if (out.violation) return out;
@@ -132,8 +180,10 @@ auto evaluate_checked(
         if (!points.allows(entry, exit)) return fail(rule::pair, visit{j, entry, exit});
         before_step();
         const cost travel = costs.travel(*here, points[entry], pending);
-        const cost step = add(travel, costs.work(j, points[entry], points[exit], pending));
+        cost step = add(travel, costs.work(j, points[entry], points[exit], pending));
         if (!is_finite(step)) return fail(rule::forbidden_move, visit{j});
+        step = add(step, carried.extend(*here, j, points[entry], points[exit], pending, route.way(out.visits.size())));
+        if (Costs::has_resource && !is_finite(step)) return fail(rule::resource, visit{j});
         out.visits.push_back({j, entry, exit, step, travel});
         out.value = combine(goal, out.value, step);
         here = &points[exit];
@@ -152,8 +202,10 @@ auto evaluate_checked(
                           ? add(costs.travel(*here, *last, pending), costs.closing(*here, nullptr))
                           : costs.closing(*here, last);
     if (!is_finite(out.finish_cost)) return fail(rule::forbidden_move, std::nullopt);
+    out.finish_cost = add(out.finish_cost, carried.finish(*here, last, pending, route.way(out.visits.size())));
+    if (Costs::has_resource && !is_finite(out.finish_cost)) return fail(rule::resource, std::nullopt);
     // An open tour without `finish` has no last step, and a zero must not hide a negative bottleneck.
-    if (last != nullptr || Costs::traits::finish::present || route.visits.empty()) {
+    if (last != nullptr || Costs::has_finish || route.visits.empty()) {
         out.value = combine(goal, out.value, out.finish_cost);
     }
     out.route_cost = out.value;
@@ -180,6 +232,28 @@ void require_feasible(const evaluation<Cost>& warm_start) {
         throw invalid_solution("the initial solution is infeasible: " + warm_start.violation->message);
 }
 
+/// Returns the resource's state at the start and after each visit. Throws invalid_solution if there is a `violation`
+/// other than that of the route limit, which the states do not depend on.
+template <class Point, class Costs>
+[[nodiscard]] auto states_along(const problem<Point>& job, const Costs& costs, const solution& route,
+                                const std::optional<violation>& violation) {
+    if (violation && violation->broken != violation::rule::limit)
+        throw invalid_solution("the solution is infeasible: " + violation->message);
+    priced_solution<typename Costs::cost_type> unused;
+    const Point* here = &job.starts()[route.start];
+    resource_cursor<Costs> carried(costs, *here, unused);
+    std::vector<typename decltype(carried.state)::value_type> states{*carried.state};
+    auto pending = task_set::all(job.task_count());
+    for (const auto [j, entry, exit] : route.visits) {
+        const auto& points = job.megalopolises()[j];
+        std::ignore = carried.extend(*here, j, points[entry], points[exit], pending, route.way(states.size() - 1));
+        states.push_back(*carried.state);
+        here = &points[exit];
+        pending.erase(j);
+    }
+    return states;
+}
+
 /// Throws invalid_solution unless the route is a solution of the problem.
 template <class Point>
 void require_solution(const problem<Point>& job, const solution& route, const std::string& verb) {
@@ -188,4 +262,15 @@ void require_solution(const problem<Point>& job, const solution& route, const st
 }
 
 }  // namespace detail
+
+/// Returns the state of the model's resource along a solution: first at the start, and then after each visit. Throws
+/// invalid_solution if the solution breaks a rule other than the limit on its cost.
+template <class Point, cost_model<Point> Model>
+    requires detail::carries_resource<Model>
+[[nodiscard]] std::vector<resource_state_t<Model>> resource_states(const problem<Point>& job, const Model& costs,
+                                                                   const solution& route) {
+    const detail::checked_costs<Model, Point> checked(costs, job.task_count());
+    return detail::states_along(job, checked, route, evaluate(job, costs, route).violation);
+}
+
 }  // namespace megaroute

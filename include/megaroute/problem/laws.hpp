@@ -15,6 +15,7 @@ enum class law {
     submodular,
     relaxation,  ///< no step of the relaxation costs more
     least_travel,
+    dominance,  ///< of a resource, as problem/resource.hpp states it
 };
 
 struct broken_law {

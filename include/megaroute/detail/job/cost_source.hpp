@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/job/optional_parts.hpp>
+#include <megaroute/detail/job/resource_source.hpp>
 #include <megaroute/detail/runtime/run_control.hpp>
 #include <megaroute/problem/detail/error_model.hpp>
 #include <megaroute/problem/evaluate.hpp>
@@ -140,6 +141,8 @@ public:
     optional_parts<Cost> parts;
     /// The model's own relaxation(), if it has one and needs one.
     const cost_source* relaxation = nullptr;
+    /// The model's resource, if it has one. The functions above know nothing of it, except evaluate().
+    const resource_source<Cost>* resource = nullptr;
     /// The total effort that the model says it spends on values that it computes at first use and then keeps.
     double first_use_effort = 0;
     /// How many more tasks the caller's problem has than the job. Their costs are part of the work of other tasks, and
@@ -155,6 +158,7 @@ public:
         this->offers = base.offers;
         this->parts = base.parts;
         this->relaxation = base.relaxation;
+        this->resource = base.resource;
         this->first_use_effort = base.first_use_effort;
         this->folded_tasks = base.folded_tasks;
     }

@@ -57,8 +57,10 @@ struct priced_job : job_outline {
         return {{nodes, order, other.offers, goal, control, resources, good_enough, slowness}, other};
     }
 
-    /// Returns the number of tasks whose costs a total adds up.
-    [[nodiscard]] double summed_tasks() const noexcept { return static_cast<double>(net.tasks() + costs.folded_tasks); }
+    /// Returns the number of tasks whose costs a total adds up. A task has three costs, and a resource adds a fourth.
+    [[nodiscard]] double summed_tasks() const noexcept {
+        return static_cast<double>(net.tasks() + costs.folded_tasks) * (resources.has_labels() ? 4.0 / 3 : 1);
+    }
 
     /// Returns an error model that covers every value that any of the ranks has seen so far. All ranks must call it.
     [[nodiscard]] error_model errors(team& ranks) const {

@@ -117,6 +117,15 @@ public:
     }
     /// Returns the task that stands for the end of the route. If there is none, the result is larger than every task.
     [[nodiscard]] task end_task() const noexcept { return end_task_; }
+    /// Returns a pending set as the caller's model knows it. Requires an end task.
+    [[nodiscard]] task_set without_end_task(task_set_view pending) const {
+        // The result must have no more words than the model's own sets, so a word with only the end task is left out.
+        task_set tasks(end_task_ % 64 == 0 ? end_task_ : end_task_ + 1);
+        tasks.insert(
+            task_set_view(pending.words().first(std::min(pending.words().size(), tasks.view().words().size()))));
+        tasks.erase(end_task_);
+        return tasks;
+    }
     /// Returns the tasks that may be skipped. Skipped tasks come after the end task, in this order.
     [[nodiscard]] const std::vector<task>& skips() const noexcept { return skips_; }
     /// Whether task j may be skipped. Its last node then stands for skipping it; a closed tour has one such node for

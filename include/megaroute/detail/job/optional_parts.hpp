@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/options.hpp>
 #include <megaroute/problem/precedence.hpp>
@@ -16,6 +18,8 @@ struct step_form;
 template <class Cost>
 class cost_source;
 template <class Cost>
+class expander;
+template <class Cost>
 struct priced_job;
 template <class Cost>
 struct request;
@@ -27,7 +31,7 @@ struct optional_parts {
     using source = std::unique_ptr<cost_source<Cost>>;
     using plain_call = function_ref<result<Cost>(const request<Cost>&)>;
 
-    /// For a static model: chain_call::solve().
+    /// For a static model without a resource: chain_call::solve().
     std::optional<result<Cost>> (*solve_merged)(const request<Cost>&, plain_call) = nullptr;
     /// For a model with work: a new split_source.
     source (*split)(const cost_source<Cost>&, const network&, const precedence_graph&) = nullptr;
@@ -37,6 +41,11 @@ struct optional_parts {
     source (*fit)(const cost_source<Cost>&, const network&, const precedence_graph&, const std::vector<task>&,
                   bool) = nullptr;
     std::unique_ptr<step_form> (*find_form)(const priced_job<Cost>&) = nullptr;
+    /// For a model with a resource: expander::expand_labels(), realise_with_labels() and walk_with_labels().
+    std::size_t (*expand_labels)(expander<Cost>&, std::size_t) = nullptr;
+    std::optional<solution> (*realise_labels)(const priced_job<Cost>&, const std::vector<std::uint32_t>&) = nullptr;
+    std::optional<solution> (*walk_labels)(const priced_job<Cost>&, std::uint32_t,
+                                           function_ref<bool(double)>) = nullptr;
 };
 
 }  // namespace megaroute::detail

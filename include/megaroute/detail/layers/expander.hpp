@@ -4,10 +4,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/layers/history.hpp>
+#include <megaroute/detail/layers/label_transition.hpp>
 #include <megaroute/detail/layers/layer_writer.hpp>
 #include <megaroute/detail/layers/sweep_plan.hpp>
 #include <megaroute/detail/layers/transition.hpp>
 #include <megaroute/detail/rules/order_rules.hpp>
+#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
@@ -25,6 +27,7 @@ public:
                                    double leeway)
         : job_(job),
           net_(job.net),
+          steps_(steps),
           plan_(plan),
           format_(format),
           out_(out),
@@ -68,25 +71,46 @@ public:
             pending[w] = forward_ ? ready_[w] : key[w];
         }
         states_ = states;
+        if (states.size() > indices_.size()) indices_.resize(states.size());  // A node may have several labels.
         for (std::size_t s = 0; s < states.size(); ++s) indices_[s] = unrecorded;
         return step_.pending();
     }
 
-    /// Enters one of the loaded states in the history, unless it is there already, and returns its index.
+    /// Enters one of the loaded states in the history, unless it is there already, and returns its index. With a
+    /// resource, the history holds node * resources::choices + choice in place of the node.
     std::uint32_t index_of(std::size_t s) {
-        if (links_ != nullptr && indices_[s] == unrecorded)
-            indices_[s] = links_->append(cursor_, format_.link_of(states_[s]));
-        return indices_[s];
+        if (links_ == nullptr || indices_[s] != unrecorded) return indices_[s];
+        link origin = format_.link_of(states_[s]);
+        if (format_.label_words > 0) origin.node = origin.node * job_.resources.choices + format_.choice_of(states_[s]);
+        return indices_[s] = links_->append(cursor_, origin);
     }
 
     /// Expands the loaded set, which has `size` tasks. Returns the number of steps that it priced, or zero under a
-    /// bound, where effort is counted by states.
+    /// bound, where effort is counted by states. With a resource it returns the number of steps that it could take.
     std::size_t expand(std::size_t size) {
         const task latest = net_.task_of(format_.link_of(states_.front()).node);
         rules_.keep_ready({key_.data(), format_.set_words, latest, forward_}, ready_.data());
+        if (format_.label_words > 0) return job_.costs.parts.expand_labels(*this, size);
         if (plan_.bound == nullptr) return expand_all();
         expand_within_bound(size);
         return 0;
+    }
+
+    /// The rest of expand() for a job with a resource. Only optional_parts names it, so that other jobs do not compile
+    /// it.
+    std::size_t expand_labels(std::size_t size) {
+        if (!labels_) labels_ = std::make_unique<label_transition<Cost>>(job_, steps_);
+        labels_->load(format_, states_, step_.pending(),
+                      format_.tagged ? static_cast<node_id>(tag()) : plan_.starts.front());
+        std::size_t choices = 0;
+        for (const task j : task_set_view({ready_.data(), format_.set_words})) {
+            for (node_id y = net_.first_node(j); y < net_.first_node(j + 1); ++y) {
+                choices += net_.entries(y).size();
+                if (plan_.bound == nullptr) reach_with_labels(y);
+            }
+        }
+        if (plan_.bound != nullptr) reach_with_labels_within_bound(net_.tasks() - size - 1);
+        return states_.size() * choices * job_.costs.resource->ways;
     }
 
 private:
@@ -204,6 +228,70 @@ private:
         for (const node_id y : touched_) step_.forget(y);
     }
 
+    /// Extends every loaded label to node y. The estimate of a new state is its value.
+    void reach_with_labels(node_id y) {
+        const double ceiling = out_.ceiling();
+        const auto estimate_of = [&](const departure<Cost>& source, Cost step) {
+            const Cost value = combine(job_.goal, source.value, step);
+            return value < plain_cutoff_ && real_below(value) < ceiling ? real_below(value) : infinite<double>;
+        };
+        for (const auto& from : labels_->stops())
+            labels_->extend(from, y, step_.pending(), infinite<double>, estimate_of);
+        write_labels(y);
+    }
+
+    /// Extends the loaded labels along the arcs on which their best could survive. `pending` tasks come after the new
+    /// states. The bound leaves out what the resource adds, which is never negative.
+    void reach_with_labels_within_bound(std::size_t pending) {
+        const lagrangian_bound& bound = *plan_.bound;
+        const double* const ahead_before = bound.ahead(true, pending + 1);
+        const double* const ahead = bound.ahead(true, pending);
+        const auto [after_arc, least_after] = bound.after_arcs(true, pending);
+        // The margin keeps rounding from making the surviving labels depend on the limit.
+        const double ceiling = out_.ceiling();
+        const double limit = std::min(cutoff_, ceiling + bound.margin(ceiling));
+        const double loose_limit = limit + bound.margin(limit);
+
+        const auto& stops = labels_->stops();
+        for (std::uint32_t k = 0; k < stops.size(); ++k) {
+            const node_id x = stops[k].node;
+            const double room = loose_limit - (stops[k].labels.front().estimate - ahead_before[x]);
+            for (const auto& arc : bound.arcs(true, pending + 1, x)) {
+                if (arc.cost + least_after >= room) break;
+                const node_id y = arc.other;
+                if (!test_bit(ready_.data(), arc.other_task) || arc.cost + after_arc[y] >= room) continue;
+                const double reduction = bound.reduction(x, y, step_.pending().words(), pending + 1);
+                if (is_finite(ahead[y])) labels_->note({y, k, reduction + ahead[y] - ahead_before[x]});
+            }
+        }
+        const auto open = labels_->noted_steps();
+        for (std::size_t k = 0; k < open.size(); ++k) {
+            const auto& from = stops[open[k].from];
+            const double shift = open[k].shift;
+            labels_->extend(from, open[k].to, step_.pending(), loose_limit - from.labels.front().estimate - shift,
+                            [&](const departure<Cost>& source, Cost step) {
+                                const double estimate = source.estimate + (static_cast<double>(step) + shift);
+                                return estimate < limit ? estimate : infinite<double>;
+                            });
+            if (k + 1 == open.size() || open[k + 1].to != open[k].to) write_labels(open[k].to);
+        }
+    }
+
+    /// Writes a state for each label that has reached y and that no other dominates.
+    void write_labels(node_id y) {
+        label_front<Cost>& front = labels_->front;
+        auto arrivals = front.settle(y);
+        while (!arrivals.empty() && !step_.allows(y, arrivals.back().value))
+            arrivals = arrivals.first(arrivals.size() - 1);
+        out_.write(arrivals.size(), [&](std::size_t k, const record_format& format, word* record) {
+            const arrival<Cost>& at = arrivals[k];
+            format.write(record, key_.data(), at.value, {y, index_of(at.source)}, at.estimate);
+            format.write_label(record, front.label_of(at), at.choice, k);
+            format.add_task(record, net_.task_of(y));
+        });
+        front.clear();
+    }
+
     /// Writes the first `count` children, and enters their parents in the history.
     void write(std::size_t count) {
         const std::span<const child> children(children_.data(), count);
@@ -223,11 +311,13 @@ private:
 
     const priced_job<Cost>& job_;
     const network& net_;
+    const step_costs<Cost>& steps_;
     const sweep_plan<Cost>& plan_;
     record_format format_;
     layer_writer& out_;
     order_rules rules_;
     transition<Cost> step_;
+    std::unique_ptr<label_transition<Cost>> labels_;  ///< null until expand_labels() needs it
 
     std::vector<word> all_;    ///< the set of all tasks
     std::vector<word> ready_;  ///< one word longer than a set, so that the "task" of a start reads as not ready

@@ -10,6 +10,8 @@
 // - value
 // - link: the node, and the index of the parent state in the layer before
 // - estimate: the value plus a bound on the rest, only in sweeps that prune or rank
+// - choice and label, only with a resource: how the step was taken, and the resource's state after it. A set then has a
+//   state for each label at a node that no other dominates.
 //
 // One hash of the key picks the rank that owns a record, and another its shard there. The second hash is linear, so the
 // children that one task gives the sets of one shard land in only a few shards, whose ends stay in the cache. Each

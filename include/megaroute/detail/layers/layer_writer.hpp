@@ -79,8 +79,8 @@ private:
         std::size_t kept = 0;
         for (std::size_t at = 0; at < records.size(); at += format.words) {
             const word* const record = records.data() + at;
-            const word own_priority = priority::of(format.estimate(record), hash_words(record, format.key_words),
-                                                   format.link_of(record).node);
+            const word own_priority =
+                priority::of(format.estimate(record), hash_words(record, format.key_words), format.identity(record));
             if (own_priority >= beam_cutoff) continue;
             priorities_.push_back(own_priority);
             for (std::size_t w = 0; w < format.words; ++w) records[kept++] = record[w];

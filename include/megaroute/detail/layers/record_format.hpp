@@ -24,10 +24,11 @@ static_assert(sizeof(link) == sizeof(word), "a link is stored as one word");
 /// closed and has several. A record holds `key_words` words of that key, from word `skipped` on.
 struct record_format {
     /// The format with whole keys.
-    record_format(const network& net, std::size_t starts, bool with_estimate)
+    record_format(const network& net, std::size_t starts, bool with_estimate, std::uint32_t words_of_label = 0)
         : set_words(static_cast<std::uint32_t>(net.set_words())),
           tagged(net.closed() && starts > 1),
-          has_estimate(with_estimate) {
+          has_estimate(with_estimate),
+          label_words(words_of_label) {
         store_key_words(0, set_words + (tagged ? 1 : 0));
     }
 
@@ -39,6 +40,10 @@ struct record_format {
         value_at = words++;
         link_at = words++;
         if (has_estimate) estimate_at = words++;
+        if (label_words == 0) return;
+        choice_at = words++;
+        label_at = words;
+        words += label_words;
     }
 
     /// Given a whole key, returns the hash of the part of it that a record stores.
@@ -56,6 +61,19 @@ struct record_format {
         return std::bit_cast<double>(record[estimate_at]);
     }
 
+    // These two require a label. The rank of a state is its position among those of its set and node, by value.
+    [[nodiscard]] std::uint32_t choice_of(const word* record) const noexcept {
+        return static_cast<std::uint32_t>(record[choice_at]);
+    }
+    [[nodiscard]] std::uint32_t rank_of(const word* record) const noexcept {
+        return static_cast<std::uint32_t>(record[choice_at] >> 32);
+    }
+    /// Returns a number that tells a state from the others of its set. The label's own words would not serve, because
+    /// they may hold padding.
+    [[nodiscard]] word identity(const word* record) const noexcept {
+        return (label_words == 0 ? 0 : word{rank_of(record)} << 32) | link_of(record).node;
+    }
+
     template <class Cost>
     void write(word* record, const word* whole_key, Cost value, link origin, double estimate) const noexcept {
         const word* const key = whole_key + skipped;
@@ -68,6 +86,11 @@ struct record_format {
         if (has_estimate) record[estimate_at] = std::bit_cast<word>(estimate);
     }
 
+    void write_label(word* record, const word* label, std::uint32_t choice, std::size_t rank) const noexcept {
+        record[choice_at] = word{rank} << 32 | choice;
+        std::copy_n(label, label_words, record + label_at);
+    }
+
     /// Puts task j in the set of a record. If its word is not stored, every set of the layer has the task already.
     void add_task(word* record, std::size_t j) const noexcept {
         MEGAROUTE_DETAIL_ASSERT(j / 64 < set_words);
@@ -78,11 +101,14 @@ struct record_format {
     std::uint32_t set_words;
     bool tagged;  ///< whether the key ends in a word for the start
     bool has_estimate;
+    std::uint32_t label_words;
     std::uint32_t skipped = 0;
     std::uint32_t key_words = 0;
     std::uint32_t value_at = 0;
     std::uint32_t link_at = 0;
     std::uint32_t estimate_at = 0;
+    std::uint32_t choice_at = 0;
+    std::uint32_t label_at = 0;
     std::uint32_t words = 0;  ///< of a whole record
 };
 

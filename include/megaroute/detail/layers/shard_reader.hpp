@@ -78,7 +78,8 @@ public:
             const word hash = hash_words(record, format.key_words);
             const node_id node = format.link_of(record).node;
             *last = {record, node, static_cast<std::uint32_t>(hash >> 20)};
-            last += beam_cutoff == priority::none || priority::of(format.estimate(record), hash, node) < beam_cutoff;
+            last += beam_cutoff == priority::none ||
+                    priority::of(format.estimate(record), hash, format.identity(record)) < beam_cutoff;
         });
         count_ = static_cast<std::size_t>(last - items_.data());
         sets_ = table_.number({items_.data(), count_}, format.key_words, records_.data(), ends_.data());

@@ -28,7 +28,7 @@ public:
           ranks_(ranks),
           plan_(plan),
           forward_(plan.way == direction::forward),
-          format_(net_, plan.starts.size(), plan.estimate),
+          format_(net_, plan.starts.size(), plan.estimate, job.resources.label_words),
           formats_(format_, job.order, forward_),
           pool_(job.control.memory, format_.words),
           width_(job.control.memory, plan.width),
@@ -99,6 +99,7 @@ private:
             const word hash = first.format().hash_of_whole(key.data());
             if (is_finite(value) && is_finite(estimate) && layer_writer::owner(hash, ranks_.size()) == ranks_.rank()) {
                 first.format().write(record.data(), key.data(), value, {x, 0}, estimate);
+                if (format_.label_words > 0) job_.costs.resource->first(start, &record[first.format().label_at]);
                 first.append(0, record);
             }
         };
@@ -132,9 +133,10 @@ private:
         const std::size_t records = source.size();
         const auto kept = static_cast<std::size_t>(std::min<word>(ranks_.sum(records), plan_.width));
         job_.control.require(state_effort_ * static_cast<double>(kept));
-        history* const links =
-            plan_.keep_route ? &histories_.emplace_back(pool_, records, most_parents_, net_.nodes(), workers_.size())
-                             : nullptr;
+        history* const links = plan_.keep_route
+                                   ? &histories_.emplace_back(pool_, records, most_parents_,
+                                                              net_.nodes() * job_.resources.choices, workers_.size())
+                                   : nullptr;
         const std::size_t pending = forward_ ? net_.tasks() - size_ : size_ - 1;
         perimeter* const rim = size_ > 0 ? plan_.leave : nullptr;
         if (rim != nullptr) rim->open(job_.control.memory, pending, kept, reach_);
@@ -226,12 +228,13 @@ private:
         const auto states = static_cast<double>(sums[0]);
         const auto pairs = static_cast<double>(sums[1]);
         run_control& control = job_.control;
-        const double spent =
-            plan_.bound != nullptr
-                ? states * effort::bounded_state(static_cast<double>(net_.nodes()), steps_.pair_effort())
-                : states * (plan_.estimate ? effort::ranked_state
-                                           : effort::plain_state(static_cast<double>(net_.tasks()))) +
-                      pairs * steps_.pair_effort();
+        double spent = plan_.bound != nullptr
+                           ? states * effort::bounded_state(static_cast<double>(net_.nodes()), steps_.pair_effort())
+                           : states * (plan_.estimate ? effort::ranked_state
+                                                      : effort::plain_state(static_cast<double>(net_.tasks()))) +
+                                 pairs * steps_.pair_effort();
+        if (format_.label_words > 0)
+            spent += pairs * job_.slowness * (plan_.bound != nullptr ? effort::bounded_label_step : effort::label_step);
         state_effort_ = spent / std::max(1.0, states);
         control.spend(effort::layer + spent);
         control.counts.states += sums[0];
@@ -322,10 +325,12 @@ private:
                 layer_writer::owner(formats_.of(size_--).hash_of_whole(key.data()), ranks_.size());
             if (owner == ranks_.rank()) at = histories_.back()[at.parent];
             ranks_.broadcast(std::span(&at, 1), owner);
-            route.push_back(at.node);
-            if (!net_.is_start(at.node)) flip_bit(key.data(), net_.task_of(at.node));
+            route.push_back(at.node / job_.resources.choices);
+            if (format_.label_words > 0) outcome_.choices.push_back(at.node % job_.resources.choices);
+            if (!net_.is_start(route.back())) flip_bit(key.data(), net_.task_of(route.back()));
         }
         if (forward_) std::ranges::reverse(route);
+        std::ranges::reverse(outcome_.choices);
     }
 
     const priced_job<Cost>& job_;

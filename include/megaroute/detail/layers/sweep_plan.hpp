@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/bounds/lagrangian_bound.hpp>
 #include <megaroute/detail/bounds/perimeter.hpp>
 #include <megaroute/detail/layers/width_limit.hpp>
+#include <megaroute/detail/routes/best_route.hpp>
 #include <span>
 #include <vector>
 
@@ -42,7 +44,8 @@ template <class Cost>
 template <class Cost>
 struct sweep_outcome {
     Cost value = infinite<Cost>;
-    node_route route;  ///< empty when none was found or asked for
+    node_route route;                    ///< empty when none was found or asked for
+    std::vector<std::uint32_t> choices;  ///< with a resource: that of the step to each node of `route`
     /// The value of the best route from each start. Only a backward sweep without estimates gives all of them exactly.
     std::vector<Cost> by_start;
     /// Whether the width dropped nothing, so that no route beats both `value` and `to_beat`.
@@ -53,6 +56,11 @@ struct sweep_outcome {
     /// Whether the leeway at the route limit turned out too small, because the sweep met costs that cancel more than it
     /// had allowed for. It may then have lost routes and proves nothing. A repeated sweep allows for those costs.
     bool too_strict = false;
+
+    /// Returns the route as a solution of `job`, which the sweep ran on.
+    [[nodiscard]] solution plan(const priced_job<Cost>& job) const {
+        return job.resources.has_labels() ? chosen_plan(job, route, choices) : realise(job, route);
+    }
 };
 
 }  // namespace megaroute::detail

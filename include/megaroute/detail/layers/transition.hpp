@@ -11,7 +11,7 @@
 namespace megaroute::detail {
 
 /// Extends the states of one set by one step. For each node that a step reaches, it keeps the best way there that the
-/// resources allow. Every way to a state comes from the same set, so this choice is final and needs no lock. Each
+/// route limit allows. Every way to a state comes from the same set, so this choice is final and needs no lock. Each
 /// worker has its own.
 template <class Cost>
 class transition {
@@ -56,9 +56,11 @@ public:
     /// Makes node y unreached again, which extend() needs before the next set.
     void forget(node_id y) noexcept { at_.best[y] = infinite<Cost>; }
 
-    /// Whether there is a way to node y that the resources allow.
-    [[nodiscard]] bool reaches(node_id y) const noexcept {
-        return is_finite(at_.best[y]) && (at_.best[y] <= most_spent_ || !limit_applies_at(y));
+    /// Whether there is a way to node y that the route limit allows.
+    [[nodiscard]] bool reaches(node_id y) const noexcept { return allows(y, at_.best[y]); }
+    /// Whether the route limit allows a state of this value at y.
+    [[nodiscard]] bool allows(node_id y, Cost value) const noexcept {
+        return is_finite(value) && (value <= most_spent_ || !limit_applies_at(y));
     }
     /// The value of the new state at each node.
     [[nodiscard]] const Cost* values() const noexcept { return at_.best.data(); }

@@ -21,8 +21,9 @@ struct priority {
     static constexpr word tie_bits = (word{1} << 20) - 1;
     static constexpr word none = ~word{0};
 
-    [[nodiscard]] static word of(double estimate, word key_hash, node_id node) noexcept {
-        return (to_ordered(estimate) & ~tie_bits) | ((key_hash + node) * 0x9e3779b97f4a7c15U) >> 44;
+    /// `identity` comes from record_format::identity().
+    [[nodiscard]] static word of(double estimate, word key_hash, word identity) noexcept {
+        return (to_ordered(estimate) & ~tie_bits) | ((key_hash + identity) * 0x9e3779b97f4a7c15U) >> 44;
     }
     /// States at or past `beam_cutoff` have at least this estimate.
     [[nodiscard]] static double floor(word beam_cutoff) noexcept {

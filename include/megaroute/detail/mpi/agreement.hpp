@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <initializer_list>
 #include <megaroute/detail/job/job.hpp>
+#include <megaroute/detail/routes/best_route.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <string>
 #include <type_traits>
@@ -59,6 +60,16 @@ template <class Cost>
         for (const point_id exit : net.exits(x)) add(job.leave(x, exit, pending));
         if (job.order.successors(i).empty()) add(job.best_closing(x, x % static_cast<node_id>(net.starts())).cost);
     }
+    if (job.resources.has_labels()) {
+        // A resource can be asked only along a route, so it is sampled along two.
+        const auto greedy = job.costs.parts.walk_labels(
+            job, 0, [&](double steps) { return steps * (job.call_effort() + effort::label_step) < most_effort; });
+        for (const solution& route : {first_plan(job, 0), greedy.value_or(solution{})}) {
+            const evaluation<Cost> priced = job.costs.evaluate(route, job.goal, &job.control);
+            costs.add({priced.visits.size(), std::bit_cast<word>(priced.added_cost)});
+            for (const visit& step : route.visits) costs.add({step.task, step.entry, step.exit});
+        }
+    }
     return costs;
 }
 
@@ -72,6 +83,7 @@ void require_same_input(const priced_job<Cost>& job, const options& opts, std::i
     shape.add(
         {net.tasks(), net.starts(), net.points(), net.closed(), std::integral<Cost>, job.costs.relaxation != nullptr});
     shape.add({std::bit_cast<word>(job.resources.route_limit), std::bit_cast<word>(job.good_enough)});
+    shape.add({job.resources.label_words, job.resources.choices});
     static_assert(std::has_unique_object_representations_v<capabilities>, "padding would differ between the ranks");
     for (const std::uint8_t flag : std::bit_cast<std::array<std::uint8_t, sizeof(capabilities)>>(job.offers))
         shape.add({flag});
@@ -88,6 +100,7 @@ void require_same_input(const priced_job<Cost>& job, const options& opts, std::i
     if (opts.initial) {
         choices.add({opts.initial->start});
         for (const visit& step : opts.initial->visits) choices.add({step.task, step.entry, step.exit});
+        for (const std::size_t way : opts.initial->ways) choices.add({way});
     }
     if (!choices.same_on_all(ranks)) throw invalid_options("the ranks were given different options");
 

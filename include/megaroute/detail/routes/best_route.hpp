@@ -4,6 +4,7 @@
 #include <array>
 #include <atomic>
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/job/job.hpp>
 #include <optional>
 #include <vector>
@@ -36,11 +37,31 @@ namespace megaroute::detail {
 /// Whether a loop of this much effort is to be shared among threads.
 [[nodiscard]] constexpr bool is_worth_threads(double effort) noexcept { return effort > effort::millisecond / 10; }
 
-/// Turns a route of nodes into a solution, by choosing the entries and exits that the nodes leave open. It chooses the
-/// best ones, or with `quickly` just good ones.
+/// Returns the solution of a job with a resource that passes the nodes of `route`, and makes the choice choices[k] in
+/// the step to route[k]; see resources::choices.
+template <class Cost>
+[[nodiscard]] MEGAROUTE_DETAIL_COLD solution chosen_plan(const priced_job<Cost>& job, const node_route& route,
+                                                         const std::vector<std::uint32_t>& choices) {
+    const std::size_t ways = job.costs.resource->ways;
+    solution plan{route.front(), {}};
+    for (std::size_t k = 1; k < route.size(); ++k) {
+        const node_id y = route[k];
+        const point_id first = job.net.first_point(job.net.task_of(y));
+        plan.visits.push_back(
+            {job.net.task_of(y), job.net.entries(y)[choices[k] / ways] - first, job.net.exits(y).front() - first});
+        if (ways > 1) plan.ways.push_back(choices[k] % ways);
+    }
+    return plan;
+}
+
+/// Turns a route of nodes into a solution, by choosing the entries, exits and ways that the nodes leave open. It
+/// chooses the best ones, or with `quickly` just good ones.
 template <class Cost>
 [[nodiscard]] solution realise(const priced_job<Cost>& job, const node_route& route, bool quickly = false) {
     const network& net = job.net;
+    if (job.resources.choices > 1) {
+        if (auto allowed = job.costs.parts.realise_labels(job, route)) return std::move(*allowed);
+    }
     // The steps of a batch share one pending set, which is slow to build.
     const std::size_t batch = is_worth_threads(realise_effort(job)) ? 16 + net.tasks() / 64 : net.tasks() + 1;
     solution plan{route.front(), std::vector<visit>(net.tasks())};
@@ -107,7 +128,9 @@ public:
         ranks.broadcast(std::span(&best.start, 1), holder);
         ranks.broadcast(std::span(&best.finish_cost, 1), holder);
         ranks.broadcast(std::span(&best.route_cost, 1), holder);
+        ranks.broadcast(std::span(&best.added_cost, 1), holder);
         ranks.broadcast(best.visits, holder);
+        ranks.broadcast(best.ways, holder);
         keep(best);
         best_ = std::move(best);  // On a tie too, so that all ranks hold the same solution.
     }

@@ -45,6 +45,11 @@ inline constexpr double ranked_state = 300;
     return ranked_state + 10 * pair + 3 * nodes;
 }
 
+/// Extending one label by one step and comparing it with the others: without a bound, and under one, which rules out
+/// most steps unseen.
+inline constexpr double label_step = 25;
+inline constexpr double bounded_label_step = 6;
+
 /// The plain recurrence: listing a set; one set and one state, both without pricing their steps; a pair of nodes that
 /// is in its tables; and what a pair takes besides its calls when it is priced on its own.
 inline constexpr double listed_set = 50;

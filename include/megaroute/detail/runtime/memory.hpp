@@ -8,6 +8,7 @@
 #include <megaroute/detail/platform.hpp>
 #include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/result.hpp>
+#include <span>
 #include <type_traits>
 #include <utility>
 
@@ -211,6 +212,10 @@ public:
         return items_.data() + std::exchange(size_, size_ + count);
     }
     void push_back(T item) { *extend(1) = item; }
+    /// Removes the items from position `size` on. extend() then returns what they held, and not zeros.
+    void truncate(std::size_t size) noexcept { size_ = size; }
+    void clear() noexcept { truncate(0); }
+    [[nodiscard]] std::span<T> items() const noexcept { return {items_.data(), size_}; }
 
 private:
     MEGAROUTE_DETAIL_NOINLINE void grow(std::size_t needed) {

@@ -18,7 +18,8 @@ struct dead_end {
 };
 
 /// Writes the cause as a sentence. `is_certain` says whether it holds under every pending set.
-[[nodiscard]] MEGAROUTE_DETAIL_COLD inline std::string describe(const dead_end& found, bool is_certain) {
+[[nodiscard]] MEGAROUTE_DETAIL_COLD inline std::string describe(const dead_end& found, bool is_certain,
+                                                                bool has_resource) {
     const char* const moves = is_certain ? "every move" : "every move that was tried";
     switch (found.why) {
         case dead_end::cause::no_way_in:
@@ -37,7 +38,8 @@ struct dead_end {
         case dead_end::cause::every_order:
             break;
     }
-    return "every order that precedence allows has a forbidden move";
+    return sentence({"every order that precedence allows has a forbidden move",
+                     has_resource ? ", or a step that the resource does not allow" : ""});
 }
 
 /// Looks for a task that nothing may enter or that leads nowhere, and for a job without a first or a last step. Whether

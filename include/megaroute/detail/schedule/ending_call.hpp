@@ -1,12 +1,14 @@
 #pragma once
 
-// Turns a call for a problem with end rules (ends, optional tasks or a limit on the route's cost) into one or two calls
-// for plain problems, which have an end task instead. sources/ending_source.hpp explains that task.
+// Turns a call for a problem with end rules (ends, optional tasks or a limit on the route's cost) or with a resource
+// into one or two calls for plain problems, which have an end task instead. sources/ending_source.hpp explains that
+// task.
 
 #include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/detail/schedule/incumbent.hpp>
@@ -37,6 +39,7 @@ public:
           priced_(priced) {
         if (call.rules.limit && call.opts.objective != objective::sum)
             throw invalid_options("a limit on the route's cost needs the objective sum");
+        if (costs_.resource != nullptr) choices_ = most_choices(net_, costs_.resource->ways);
         opts_.initial.reset();
         if (opts_.on_solution) opts_.on_solution = [this](const solution& route) { report(route); };
         if (opts_.on_progress && !priced) opts_.on_progress = [this](const progress& now) { report_unpriced(now); };
@@ -47,6 +50,9 @@ public:
         request<Cost> plain{net_, order_, costs_, opts_, call_.began, no_rules_, call_.task_numbers};
         const std::optional<double> limit = call_.rules.limit;
         if (limit && priced_) plain.resources = {*limit, call_.rules.tolerance, net_.end_task()};
+        if (costs_.resource != nullptr)
+            plain.resources.label_words = static_cast<std::uint32_t>(costs_.resource->words);
+        plain.resources.choices = choices_;
         if (limit && !priced_ && has_skips()) plain.good_enough = *limit;
         // While skips are free, neither the values nor the bounds are those of the caller's problem.
         if (limit && !priced_) plain.dearest_answer = has_skips() ? -infinite<double> : surely_within_limit();
@@ -58,7 +64,7 @@ public:
     /// within the limit: the caller's, or one without tasks, or else one that an unpriced solve finds first.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD static result<Cost> solve(const request<Cost>& call,
                                                                   plain_call<result<Cost>> plain) {
-        if (!call.rules.any()) return plain(call);
+        if (!call.needs_end_task()) return plain(call);
         std::optional<solution> first = call.opts.initial;
         if (first) require_feasible(call.costs.evaluate(*first, call.opts.objective, nullptr));
         ending_call whole(call, true);
@@ -84,7 +90,7 @@ public:
 
     [[nodiscard]] static start_value_function<Cost> start_values(const request<Cost>& call,
                                                                  plain_call<start_value_function<Cost>> plain) {
-        return call.rules.any() ? plain(ending_call(call, true).get()) : plain(call);
+        return call.needs_end_task() ? plain(ending_call(call, true).get()) : plain(call);
     }
 
 private:
@@ -97,6 +103,15 @@ private:
                 pairs.push_back({j, call.net.tasks()});
         }
         return {extended.tasks(), pairs, call.order.groups()};
+    }
+
+    /// Returns resources::choices. Throws if the history could not hold a node and a choice in 32 bits.
+    MEGAROUTE_DETAIL_COLD static std::uint32_t most_choices(const network& net, std::size_t ways) {
+        std::size_t entries = 1;
+        for (node_id y = 0; y < net.nodes(); ++y) entries = std::max(entries, net.entries(y).size());
+        if (ways > (std::size_t{1} << 31) / entries / net.nodes())
+            fail_with<invalid_problem>({"the problem has too many points for a resource with ", ways, " ways"});
+        return static_cast<std::uint32_t>(entries * ways);
     }
 
     [[nodiscard]] bool has_skips() const noexcept { return !net_.skips().empty(); }
@@ -188,6 +203,7 @@ private:
     ending_source<Cost> costs_;
     options opts_;
     bool priced_;
+    std::uint32_t choices_ = 1;
     end_rules no_rules_;
 };
 

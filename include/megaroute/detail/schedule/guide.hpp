@@ -34,7 +34,7 @@ public:
         if (!found) return;
         if (found->value < to_beat_) {
             to_beat_ = found->value;
-            best_.offer(realise(job_, found->route));
+            best_.offer(found->plan(job_));
         }
         exhausted_ = found->complete;
     }
@@ -50,7 +50,7 @@ private:
             flip_bit(pending.change(), job_.net.task_of(route[k]));
             value = add(value, table_.step(route[k - 1], route[k], pending, infinite<double>));
         }
-        to_beat_ = std::min(to_beat_, value);
+        to_beat_ = std::min(to_beat_, add(value, best_.priced().added_cost));
     }
 
     const priced_job<Cost>& job_;

@@ -103,7 +103,7 @@ private:
     /// would mean anything.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD bool agrees_with(const sweep_outcome<Cost>& found, team& ranks) {
         if (found.route.empty() || found.value >= this->value()) return true;
-        const evaluation<Cost> priced = this->offer(realise(job_, found.route));
+        const evaluation<Cost> priced = this->offer(found.plan(job_));
         const double difference = std::abs(static_cast<double>(priced.value - found.value));
         const auto expected = [&] { return job_.errors(ranks).of_terms(to_real(found.value)); };
         // A sweep keeps routes that rounding may have put over the limit, and some of them really are over it.

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <limits>
 #include <megaroute/detail/engine.hpp>
+#include <megaroute/detail/routes/labelled_routes.hpp>
 #include <megaroute/detail/runtime/free_memory.hpp>
 #include <megaroute/detail/runtime/tbb.hpp>
 #include <megaroute/detail/schedule/chain_call.hpp>
@@ -218,13 +219,14 @@ template <class Cost>
 
 template <class Cost>
 size_estimate engine<Cost>::estimate_size(const request<Cost>& call) {
-    if (call.rules.any()) return estimate_size(ending_call<Cost>(call, true).get());
+    if (call.needs_end_task()) return estimate_size(ending_call<Cost>(call, true).get());
     const double needed = order_closure::bytes_for(call.net.tasks());
     if (needed > small_bytes) {
         const auto limit = static_cast<double>(memory_budget(memory_limit_of(call.opts, 1)).limit());
         if (needed > limit) refuse_for_memory("counting the sets", needed, limit, "");
     }
     size_estimate size = full_size(call.net, call.order, call.net.starts()).estimate();
+    size.counted = size.counted && !call.resources.has_labels();
     // The table is slow to sample, and counts for nothing beside an enormous sweep.
     if (size.bytes < 1e14) size.bytes += table_bytes(call);
     return size;
@@ -257,6 +259,13 @@ template <class Cost>
 void engine<Cost>::serve_plain_model(optional_parts<Cost>& parts) {
     parts.fit = new_source<fitted_source<Cost>>;
     parts.find_form = [](const priced_job<Cost>& job) { return form_probe(job).find(); };
+}
+
+template <class Cost>
+void engine<Cost>::serve_model_with_resource(optional_parts<Cost>& parts) {
+    parts.expand_labels = [](expander<Cost>& step, std::size_t size) { return step.expand_labels(size); };
+    parts.realise_labels = realise_with_labels<Cost>;
+    parts.walk_labels = walk_with_labels<Cost>;
 }
 
 #if defined(MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE)

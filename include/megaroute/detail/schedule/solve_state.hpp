@@ -42,6 +42,7 @@ struct solve_state {
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double sweep_share() const {
         constexpr double remote_gap = 0.1;
         constexpr double remote_share = 0.1;
+        if (job.resources.has_labels()) return 1;
         if (!form || !best.exists() || !admission.is_wide() || has_few_tasks(job)) return 1;
         const double value = to_real(best.value());
         return to_real(best.lower_bound().value()) < value - remote_gap * std::abs(value) ? remote_share : 1;
@@ -78,8 +79,9 @@ struct solve_state {
         const double to_bound = job.goal == objective::sum
                                     ? tuning_series<Cost>::first_effort(job, !job.offers.static_travel)
                                     : nodes * nodes * effort::threshold_cell;
-        // A large job with little precedence gains nothing from sweeps unless there is time for a bound too.
-        const bool needs_bound = admission.is_wide() && !has_few_tasks(job);
+        // A large job with little precedence gains nothing from sweeps unless there is time for a bound too. With a
+        // resource they are needed all the same, because the local search does not know of it.
+        const bool needs_bound = admission.is_wide() && !has_few_tasks(job) && !job.resources.has_labels();
         if (needs_bound && !admission.allows(to_prepare + to_bound, admission::tuning_share)) return;
         if (!admission.allows(to_prepare, admission::table_share) || !ranks.fits([&] { admission.close_order(); }))
             return;

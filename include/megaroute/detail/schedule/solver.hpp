@@ -113,9 +113,10 @@ private:
     }
 
     /// Runs the automatic method. A full sweep runs at once if it takes moments. A longer one that fits the limits runs
-    /// only after the activities have had their chance to finish sooner.
+    /// only after the activities have had their chance to finish sooner. With a resource, the size of that sweep is not
+    /// known, so the beams have to widen into it.
     void run_automatically(solve_state<Cost>& state) {
-        const bool may_sweep_fully = !admission_.is_wide();
+        const bool may_sweep_fully = !admission_.is_wide() && !job_.resources.has_labels();
         std::optional<full_size> size;
         const auto sweep_fully = [&] { solve_fully(state.starts, size->bytes(true), state.best); };
         if (may_sweep_fully && !is_long(job_)) {
@@ -194,6 +195,15 @@ private:
                 const double reserve = k < 2 ? first_walks_reserve : greedy_reserve;
                 const double allowance = control.effort_left() * (warming_up ? 1 - reserve : 1) /
                                          (warming_up && k < 2 ? std::min(count, 2.0) : count);
+                if (job_.resources.has_labels()) {
+                    double own = 0;
+                    plans[k] = job_.costs.parts.walk_labels(job_, starts[k], [&](double steps) {
+                        own = steps * (job_.call_effort() + job_.slowness * effort::label_step);
+                        return own < allowance && control.time_left() >= reserve * time;
+                    });
+                    spent += static_cast<word>(own);
+                    return;
+                }
                 greedy_walk<Cost> walk(job_, starts[k]);
                 plans[k] = walk.run(reserve * time, allowance);
                 spent += static_cast<word>(walk.effort_spent());
@@ -312,11 +322,15 @@ private:
                (tables_.tabulated() ? tables_.table()->effort_to_complete() : 0);
     }
 
-    /// Returns the bytes of a full sweep, and throws insufficient_memory if they are over the limit.
+    /// Returns the bytes of a full sweep, and throws insufficient_memory if they are over the limit. A resource may
+    /// rule out nearly all states, so with one only the closure counts.
     double require_room(std::span<const node_id> starts, bool keep_route) {
         const double limit = room();
         double needed = order_closure::bytes_for(job_.net.tasks());
-        if (needed <= std::max(limit, small_bytes)) needed = measure(starts).bytes(keep_route);
+        if (needed <= std::max(limit, small_bytes)) {
+            admission_.close_order();
+            needed = job_.resources.has_labels() ? 0 : measure(starts).bytes(keep_route);
+        }
         if (needed > limit) refuse_for_memory("a full solve", needed, limit, "; the automatic method needs far less");
         return needed;
     }
@@ -411,7 +425,7 @@ void solver<Cost>::explain(result<Cost>& found, std::span<const task> numbers) {
     if (job_.net.tasks() > 0 && ranks_.attempt(look) != stop_reason::completed) return;
     if (cause.at && !numbers.empty()) cause.at = numbers[*cause.at];
     found.blocked_task = cause.at;
-    found.explanation = describe(cause, job_.offers.additive);
+    found.explanation = describe(cause, job_.offers.additive, job_.resources.has_labels());
 }
 
 }  // namespace megaroute::detail

@@ -5,6 +5,8 @@
 // skipped gets one more point, and is "visited" there after the end task, at its price and in one fixed order. So a
 // skipped task is pending along the whole route, and the value of a state at the end task is the route's cost.
 //
+// A model with a resource gets an end task too, so that its `finish` is a step like any other.
+//
 // On a closed tour, the end task and each optional task get one such point for every start. The point records the
 // route's "home": the start to which it returned.
 
@@ -38,6 +40,7 @@ public:
         const bool skips = !net_.skips().empty();
         this->offers = base.offers;
         this->parts = base.parts;
+        this->resource = base.resource;
         this->first_use_effort = base.first_use_effort;
         this->folded_tasks = base.folded_tasks;
         this->offers.own_bound = this->offers.has_finish = false;
@@ -131,10 +134,16 @@ public:
     /// Returns the solution of the caller's problem: `route` without the end task and the skipped tasks.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD solution plain(const solution& route) const {
         solution out{route.start};
-        for (const visit& step : route.visits) {
+        std::size_t last_way = 0;
+        for (std::size_t k = 0; k < route.visits.size(); ++k) {
+            const visit& step = route.visits[k];
             if (step.task == end_task() && !net_.closed()) out.end = step.entry;
-            if (step.task < end_task() && step.entry < own_points(step.task)) out.visits.push_back(step);
+            if (step.task == end_task()) last_way = route.way(k);
+            if (step.task == end_task() || step.entry >= own_points(step.task)) continue;
+            out.visits.push_back(step);
+            if (!route.ways.empty()) out.ways.push_back(route.way(k));
         }
+        if (!route.ways.empty()) out.ways.push_back(last_way);
         return out;
     }
     /// Turns a result of evaluate() back into a solution of the caller's problem, without asking the model again.
@@ -149,7 +158,8 @@ public:
         route.visits.erase(at_end_task, route.visits.end());
         return route;
     }
-    /// Appends the end task and the skipped tasks to `route`, which must be a solution of the caller's problem.
+    /// Appends the end task and the skipped tasks to `route`, which must be a solution of the caller's problem. The
+    /// way of its last step thereby becomes that of the step to the end task.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD solution with_end_task(solution route) const {
         MEGAROUTE_DETAIL_ASSERT(
             std::ranges::all_of(route.visits, [&](const visit& step) { return step.task < end_task(); }));
@@ -182,12 +192,7 @@ private:
     /// Returns `pending` without the end task, for passing to the model. A static model gets an empty set.
     [[nodiscard]] task_set real_tasks(task_set_view pending) const {
         if (base_.offers.is_static() && truth_.offers.is_static()) return {};
-        // The result must have no more words than the model's own sets, so a word with only the end task is left out.
-        task_set tasks(end_task() % 64 == 0 ? end_task() : end_task() + 1);
-        tasks.insert(
-            task_set_view(pending.words().first(std::min(pending.words().size(), tasks.view().words().size()))));
-        tasks.erase(end_task());
-        return tasks;
+        return net_.without_end_task(pending);
     }
 
     /// Returns the travel between two points. It is infinite unless the step keeps the order: real points, then the end

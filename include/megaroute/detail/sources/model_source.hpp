@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/job/cost_source.hpp>
+#include <megaroute/detail/sources/model_resource.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <memory>
 #include <vector>
@@ -33,7 +34,7 @@ public:
                .has_work = has_work,
                // In single precision, the parts add up to something else than the whole.
                .separable = traits::separable && !(traits::single && traits::work::present),
-               .has_finish = traits::finish::present,
+               .has_finish = Costs::has_finish,
                .nonnegative = traits::nonnegative,
                .own_bound = traits::lower_bound::present,
                .submodular = traits::submodular && !traits::additive,
@@ -45,6 +46,13 @@ public:
             // A relaxation is a promise about whole steps. Merging nodes moves a part of the work to the next step, so
             // it is allowed only if neither model has any work.
             has.separable = !has_work && !relaxed_->offers.has_work;
+        }
+        if constexpr (Costs::has_resource) {
+            resource_ =
+                std::make_unique<model_resource<Point, decltype(costs.resource()), cost>>(job, costs.resource());
+            this->resource = resource_.get();
+            // The resource sees the exit of a step, so a state has to remember it.
+            has.separable = false;
         }
         has.missing_parts = has.separable && has_work && !traits::split;
         // A difference of two submodular functions is not submodular.
@@ -206,6 +214,7 @@ private:
     mutable value_notes notes_;
     std::vector<const Point*> points_;
     std::unique_ptr<cost_source<cost>> relaxed_;
+    std::unique_ptr<resource_source<cost>> resource_;
 };
 
 }  // namespace megaroute::detail

@@ -4,23 +4,34 @@
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/simd/dispatch.hpp>
 #include <megaroute/problem/checked_costs.hpp>
+#include <type_traits>
 #include <vector>
 
 namespace megaroute::detail {
 
 /// A model restricted to the tasks that remain of a job, for replan(). The remaining tasks are numbered afresh, but the
 /// caller's functions still see the original numbers, and a closed tour still returns to the original start. `Whole` is
-/// a checked_costs.
-template <class Whole, class Point>
+/// a checked_costs, and `State` is the state of its resource, if it has one.
+template <class Whole, class Point, class State = void>
 class remaining_costs {
 public:
     using traits = typename Whole::traits;
     using cost_type = typename Whole::cost_type;
     static constexpr bool has_relaxation = Whole::has_relaxation;
+    static constexpr bool has_resource = Whole::has_resource && !std::is_void_v<State>;
+    static constexpr bool has_finish = Whole::has_finish;
 
-    /// `original` gives the number in the whole job of each remaining task.
-    remaining_costs(Whole costs, std::size_t task_count, const std::vector<task>& original, const Point& home)
-        : costs_(std::move(costs)), task_count_(task_count), original_(&original), home_(&home) {}
+    /// `original` gives the number in the whole job of each remaining task. `carried` is the state of the resource at
+    /// the position.
+    remaining_costs(Whole costs, std::size_t task_count, const std::vector<task>& original, const Point& home,
+                    const State* carried = nullptr)
+        : costs_(std::move(costs)), task_count_(task_count), original_(&original), home_(&home), carried_(carried) {}
+
+    [[nodiscard]] auto resource() const
+        requires has_resource
+    {
+        return remaining_resource<decltype(costs_.resource())>(*this);
+    }
 
     [[nodiscard]] auto relaxation() const
         requires has_relaxation
@@ -80,6 +91,27 @@ public:
     }
 
 private:
+    /// The model's resource in the new numbers. It begins in the given state, whatever the position.
+    template <class Resource>
+    class remaining_resource : public Resource {
+    public:
+        explicit remaining_resource(const remaining_costs& rest) : Resource(rest.costs_.resource()), rest_(rest) {}
+
+        [[nodiscard]] State initial(const Point& /*start*/) const { return Resource::comparable(*rest_.carried_); }
+        [[nodiscard]] auto extend(const typename Resource::state& before, const Point& from, task j, const Point& entry,
+                                  const Point& exit, task_set_view pending, std::size_t way) const {
+            return Resource::extend(before, from, rest_.at(j), entry, exit,
+                                    rest_.template whole_set<Resource::traits::sees_pending>(pending), way);
+        }
+        [[nodiscard]] cost_type finish(const typename Resource::state& before, const Point& last, const Point* to,
+                                       task_set_view skipped, std::size_t way) const {
+            return Resource::finish(before, last, to, rest_.template whole_set<true>(skipped), way);
+        }
+
+    private:
+        remaining_costs rest_;
+    };
+
     [[nodiscard]] task at(task j) const noexcept { return (*original_)[j]; }
 
     /// Returns `pending` in the original task numbers, or an empty set if the function that gets it would not read it.
@@ -96,6 +128,7 @@ private:
     std::size_t task_count_;
     const std::vector<task>* original_;
     const Point* home_;
+    const State* carried_;
 };
 
 }  // namespace megaroute::detail

@@ -88,9 +88,10 @@ private:
     static constexpr double patience = 4 * effort::second;
 
     /// Whether the stand-in merges the nodes of each task, because the work seems separable and the job has not merged
-    /// them.
+    /// them. A resource needs the nodes apart.
     [[nodiscard]] static bool merges(const priced_job<Cost>& truth, apparent_laws laws) noexcept {
-        return truth.goal == objective::sum && !truth.offers.separable && laws.separable;
+        return truth.goal == objective::sum && !truth.offers.separable && laws.separable &&
+               !truth.resources.has_labels();
     }
     [[nodiscard]] const cost_source<Cost>& source() const noexcept {
         if (fit_) return *fit_;

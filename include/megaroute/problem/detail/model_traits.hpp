@@ -62,6 +62,9 @@ MEGAROUTE_DETAIL_HOOK(submodular)
 MEGAROUTE_DETAIL_HOOK(relaxation)
 MEGAROUTE_DETAIL_HOOK(coordinates)
 MEGAROUTE_DETAIL_HOOK(least_travel)
+MEGAROUTE_DETAIL_HOOK(extend)
+MEGAROUTE_DETAIL_HOOK(dominates)
+MEGAROUTE_DETAIL_HOOK(ways)
 #undef MEGAROUTE_DETAIL_HOOK
 
 /// Calls the model itself, for a lambda or function that stands for `travel`.

@@ -68,8 +68,13 @@ public:
     /// Returns a plan without its done tasks, in the new numbers. A task that does not exist stays out of range.
     [[nodiscard]] solution rest_of(const solution& plan) const {
         solution rest{0, {}, plan.end};
-        for (const auto [j, entry, exit] : plan.visits) {
-            if (!is_done(j)) rest.visits.push_back({renumbered(j), entry, exit});
+        for (std::size_t k = 0; k <= plan.visits.size(); ++k) {
+            if (k < plan.visits.size()) {
+                const auto [j, entry, exit] = plan.visits[k];
+                if (is_done(j)) continue;
+                rest.visits.push_back({renumbered(j), entry, exit});
+            }
+            if (k < plan.ways.size()) rest.ways.push_back(plan.ways[k]);
         }
         return rest;
     }
@@ -95,7 +100,7 @@ public:
             return found;
         }
         const visit at = plan.visits[step];
-        if (found.broken == rule::pair || found.broken == rule::forbidden_move)
+        if (found.broken == rule::pair || found.broken == rule::forbidden_move || found.broken == rule::resource)
             return violation_of(found.broken, step, at);
         const task due = found.broken == rule::unknown_task ? at.task : original_[found.task];
         // The rest knows a leading group only by the pairs that put it first.

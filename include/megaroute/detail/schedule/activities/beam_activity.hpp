@@ -12,12 +12,13 @@ public:
     explicit beam_activity(solve_state<Cost>& state) : state_(state) {}
 
     /// Beams have a full share under a bound. Without one, they leave the effort to a trusted guide while it can widen
-    /// its own.
+    /// its own. With a resource they have a full share even so, since nothing else steers by it.
     [[nodiscard]] double due() const override {
         const prover<Cost>* const sweeps = state_.prover.get();
         if (sweeps == nullptr || !sweeps->can_widen()) return infinite<double>;
         if (sweeps->beams().has_bound()) return spent / state_.sweep_share();
         if (state_.is_guided() && state_.guide->can_widen()) return infinite<double>;
+        if (state_.job.resources.has_labels()) return spent;
         return wait_without_bound * sweeps->narrowest_beam_effort() +
                spent / (share_without_bound * state_.sweep_share());
     }

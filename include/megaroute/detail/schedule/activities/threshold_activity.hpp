@@ -7,14 +7,15 @@
 
 namespace megaroute::detail {
 
-/// Gives turns to a threshold_prover, which bounds and proves a bottleneck. It is never due for a sum, or without a
-/// table.
+/// Gives turns to a threshold_prover, which bounds and proves a bottleneck. It is never due for a sum, without a
+/// table, or with a resource, which its questions leave out.
 template <class Cost>
 class threshold_activity final : public activity {
 public:
     explicit threshold_activity(solve_state<Cost>& state) : state_(state) {
         const prover<Cost>* const sweeps = state.prover.get();
         if (state.job.goal != objective::bottleneck || sweeps == nullptr || sweeps->bounding_table() == nullptr) return;
+        if (state.job.resources.has_labels()) return;
         questions_.emplace(state.job, sweeps->bounding_job(), *sweeps->bounding_table(), state.ranks, state.starts,
                            state.best);
     }

@@ -63,7 +63,7 @@ template <class Point, cost_model<Point> Model>
     if constexpr (detail::carries_resource<Model>) {
         // The resource is asked only about steps that the model allows, so the model's costs must be sound first.
         const auto breach =
-            broken.empty() ? detail::resource_checker(job, costs, opts.seed).find_breach(opts.steps) : std::nullopt;
+            broken.empty() ? detail::find_resource_breach(job, costs, opts.steps, opts.seed) : std::nullopt;
         if (breach) broken.push_back(*breach);
     }
     if (opts.advise && broken.empty()) detail::add_advice(job, costs, opts, broken);

@@ -138,11 +138,13 @@ template <class Point, cost_model<Point> Model>
     return detail::remaining_job(job, costs, state, &carried).evaluate(plan, goal);
 }
 
-template <class Point, cost_model<Point> Model>
+/// The type of `carried` is deduced, so that a `{}` which was meant for the options cannot pass for an empty state.
+template <class Point, cost_model<Point> Model, std::convertible_to<resource_state_t<Model>> State>
 [[nodiscard]] result<cost_t<Model, Point>> replan(const problem<Point>& job, const Model& costs,
-                                                  const job_state<Point>& state, const resource_state_t<Model>& carried,
+                                                  const job_state<Point>& state, const State& carried,
                                                   options opts = {}) {
-    return detail::remaining_job(job, costs, state, &carried).solve(std::move(opts));
+    const auto own = static_cast<resource_state_t<Model>>(carried);
+    return detail::remaining_job(job, costs, state, &own).solve(std::move(opts));
 }
 
 /// Returns `carried`, and then the resource's state after each visit that is left of a plan.

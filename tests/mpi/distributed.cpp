@@ -10,6 +10,7 @@
 #include "support/large_round.hpp"
 #include "support/oracle.hpp"
 #include "support/scenario.hpp"
+#include "support/tank.hpp"
 
 using namespace megaroute;
 using namespace testing;
@@ -41,6 +42,7 @@ void require_same_on_all_ranks(const result<std::int64_t>& found) {
                                   static_cast<std::int64_t>(found.statistics.states)};
     for (const auto& step : found.visits)
         own.push_back(static_cast<std::int64_t>(step.task << 20 | step.entry << 10 | step.exit));
+    own.insert(own.end(), found.ways.begin(), found.ways.end());
     own.resize(100);
     auto first = own;
     MPI_Bcast(first.data(), 100, MPI_INT64_T, 0, MPI_COMM_WORLD);
@@ -113,6 +115,31 @@ TEST_CASE("groups, ends, optional tasks and a limit give what they give locally"
             REQUIRE(found.least_route_cost == local.least_route_cost);
         }
     }
+}
+
+TEST_CASE("a resource gives what it gives locally, and the ranks must agree on it") {
+    const auto with_tank = [](int capacity) { return with_resource(large_round::lengths, tank{capacity}); };
+    for (std::uint64_t seed = 0; seed < 8; ++seed) {
+        scenario trial(seed);
+        job some = random_job(seed, {trial.count("tasks", 4, 8), 2});
+        if (trial.one_in(2, "an optional task")) some.allow_skipping(some.precedence().topological_order().back(), 400);
+        const options how{.method = trial.pick<method>({{"full", method::full}, {"automatic", method::automatic}}),
+                          .threads = 1};
+        const auto local = solve(some, with_tank(12), how);
+        for (const auto scheme : schemes) {
+            CAPTURE(trial.name(), scheme);
+            const auto found = mpi::solve(MPI_COMM_WORLD, some, with_tank(12), how, {scheme, 256});
+            require_same_on_all_ranks(found);
+            require_proof<std::int64_t>(found, local.value);
+            REQUIRE(evaluate(some, with_tank(12), found.solution()).value == local.value);
+            if (scheme == mpi::scheme::partitioned) REQUIRE(found.solution() == local.solution());
+            REQUIRE(mpi::start_values(MPI_COMM_WORLD, some, with_tank(12), {}, {scheme}).values ==
+                    start_values(some, with_tank(12)).values);
+        }
+    }
+    if (ranks() == 1) return;  // one rank cannot disagree
+    REQUIRE_THROWS_WITH(mpi::solve(MPI_COMM_WORLD, large_round(8).job, with_tank(is_last() ? 12 : 100)),
+                        ContainsSubstring("costs disagree"));
 }
 
 TEST_CASE("a proof with bounds and search takes the same course on any number of ranks") {

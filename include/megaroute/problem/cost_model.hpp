@@ -152,12 +152,16 @@ namespace detail {
 
 template <class Travel, class Work>
 struct travel_and_work {
+    static_assert(!carries_resource<Travel>, "megaroute: make_costs would lose the resource; call with_resource last");
+
     Travel travel;
     Work work;
 };
 
 template <class Travel, class Work, class Finish>
 struct travel_work_and_finish {
+    static_assert(!carries_resource<Travel>, "megaroute: make_costs would lose the resource; call with_resource last");
+
     Travel travel;
     Work work;
     Finish finish;

@@ -15,7 +15,8 @@ enum class law {
     submodular,
     relaxation,  ///< no step of the relaxation costs more
     least_travel,
-    dominance,  ///< of a resource, as problem/resource.hpp states it
+    dominance,    ///< of a resource, as problem/resource.hpp states it
+    state_order,  ///< of two states of a resource, exactly one is less, or else they are equal
 };
 
 struct broken_law {

@@ -4,7 +4,8 @@
 // charge. K is the pending set, as for a cost model.
 //
 //   state
-//       A trivially copyable type with == and <.
+//       A trivially copyable type with == and <, which order all states totally. It crosses MPI as bytes, so it must
+//       hold no pointer there.
 //   initial(start)
 //       The state in which a route leaves a start.
 //   extend(state, from, j, entry, exit[, K[, way]])
@@ -15,10 +16,12 @@
 //
 //   finish(state, last, to[, K[, way]])
 //       An optional number: what the last step adds, or nothing if the route may not end so. `to` points to the end or
-//       the start that the step goes to, and is null if it goes nowhere. K holds the skipped tasks.
+//       the start that the step goes to, and is null if it goes nowhere. K holds the skipped tasks. If the
+//       resource has ways() and this member does not take the way, the last step can only take way 0.
 //   dominates(a, b)
-//       True only if every step that is allowed from b is allowed from a, adds no more, and leads to a state that
-//       equals or dominates the one from b. Without it, only equal states are compared.
+//       True only if every step that is allowed from b, the last included, is allowed from a, adds no more, and leads
+//       to a state that equals or dominates the one from b. It is asked only about routes that have done the same tasks
+//       and are at the same point. Without it, only equal states are compared.
 //   ways()
 //       In how many ways a step can be taken, such as directly or by a charger. The solver chooses `way`, from 0 on.
 //
@@ -69,8 +72,7 @@ concept route_resource =
                   "const` returning std::optional<megaroute::extended<state>>") &&
     detail::needs(detail::resource_traits<Resource, Point>::finish_well_formed,
                   "megaroute: a resource's `finish` must be `finish(state, last, const Point* to[, task_set_view "
-                  "skipped[, way]]) "
-                  "const`, public and returning a std::optional of a number") &&
+                  "skipped[, way]]) const`, public and returning a std::optional of a number") &&
     detail::needs(detail::resource_traits<Resource, Point>::dominance_well_formed,
                   "megaroute: `dominates` must be `dominates(state, state) const`, public and returning bool") &&
     detail::needs(detail::resource_traits<Resource, Point>::ways_well_formed,
@@ -88,9 +90,10 @@ struct resource_carrier : extensible<Model> {
 
 }  // namespace detail
 
-/// Returns a model whose routes carry `resource`. It keeps all that `costs` has, and that includes an earlier resource:
-/// a step must then be allowed by both, and the state is a joint_state. Those of them that have ways() must have
-/// equally many, because a step takes the same way in each.
+/// Returns a model whose routes carry `resource`. It keeps the functions and the promises of `costs`, though the solver
+/// then does without `lower_bound` and `least_travel`. It also keeps an earlier resource: a step must then be allowed
+/// by both, and the state is a joint_state. Those of them that have ways() must have equally many, because a step takes
+/// the same way in each.
 template <std::move_constructible Model, std::move_constructible Resource>
 [[nodiscard]] auto with_resource(Model costs, Resource resource) {
     if constexpr (detail::carries_resource<Model>) {

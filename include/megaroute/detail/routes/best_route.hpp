@@ -55,7 +55,7 @@ template <class Cost>
 }
 
 /// Turns a route of nodes into a solution, by choosing the entries, exits and ways that the nodes leave open. It
-/// chooses the best ones, or with `quickly` just good ones.
+/// chooses the best ones, or just good ones with `quickly` or with a resource.
 template <class Cost>
 [[nodiscard]] solution realise(const priced_job<Cost>& job, const node_route& route, bool quickly = false) {
     const network& net = job.net;

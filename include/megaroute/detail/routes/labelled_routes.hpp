@@ -32,7 +32,7 @@ public:
         front_.open(pending_, start);
     }
 
-    /// Returns the least that the route can cost after a step to y, or infinity if that step is not allowed.
+    /// Returns the least value of a label after a step to y, or infinity if that step is not allowed.
     [[nodiscard]] Cost value_after(node_id y) {
         const auto arrivals = reach(y);
         return arrivals.empty() ? infinite<Cost> : arrivals.front().value;
@@ -48,7 +48,9 @@ public:
             // An even sample keeps some dear labels too, which are those with the most of the resource left.
             const arrival<Cost>& kept = arrivals[k * (arrivals.size() - 1) / std::max<std::size_t>(count - 1, 1)];
             std::copy_n(front_.label_of(kept), words_, &labels_[k * words_]);
-            sources_.push_back({&labels_[k * words_], kept.value, 0, static_cast<std::uint32_t>(links_.size())});
+            // A lone label starts afresh, or under a bottleneck all steps below the dearest so far would tie.
+            const Cost value = count == 1 ? neutral<Cost>(job_.goal) : kept.value;
+            sources_.push_back({&labels_[k * words_], value, 0, static_cast<std::uint32_t>(links_.size())});
             links_.push_back({kept.source, kept.choice});
         }
         route_.push_back(y);

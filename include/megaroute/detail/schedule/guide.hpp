@@ -40,9 +40,14 @@ public:
     }
 
 private:
-    /// Lowers the value to beat to that of the best route, by this table's prices.
+    /// Lowers the value to beat to that of the best route, by this table's prices. With a resource the table does not
+    /// know which entries the route had to take, so the route's true value serves.
     void catch_up() {
         if (!best_.exists()) return;
+        if (job_.resources.has_labels()) {
+            to_beat_ = std::min(to_beat_, best_.value());
+            return;
+        }
         const node_route route = job_.net.route_of(best_.plan());
         pending_set pending(job_.net);
         Cost value = job_.best_closing(route.back(), route.front()).cost;
@@ -50,7 +55,7 @@ private:
             flip_bit(pending.change(), job_.net.task_of(route[k]));
             value = add(value, table_.step(route[k - 1], route[k], pending, infinite<double>));
         }
-        to_beat_ = std::min(to_beat_, add(value, best_.priced().added_cost));
+        to_beat_ = std::min(to_beat_, value);
     }
 
     const priced_job<Cost>& job_;

@@ -126,6 +126,8 @@ private:
                 return;
         }
         state.find_first_route();
+        // The search does not steer by a resource, and a large job may get no sweep that does.
+        if (job_.resources.has_labels()) walk_greedily(state.starts, state.best, true);
         if (admits_direct(infinite<double>)) return direct_->run(state.starts, state.best, ranks_);
         direct_.reset();
         if (proves_dead_end(state.starts, state.best)) return;

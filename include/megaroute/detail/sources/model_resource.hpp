@@ -58,7 +58,7 @@ public:
         if constexpr (Resource::traits::has_dominance) {
             std::sort(arrivals.begin(), arrivals.end(), by_value);
             for (const arrival<Cost> next : arrivals) {
-                if (kept - arrivals.begin() > few_labels) control.check();
+                if (kept - arrivals.begin() > few_labels) control.check_overdue();
                 const state own = state_of(next);
                 const auto beats_next = [&](const auto& known) { return resource_.dominates(state_of(known), own); };
                 // The dearest of the kept labels tend to have the most left, so they are tried first.

@@ -64,7 +64,8 @@ public:
     /// Returns the laws that at least one sample tested and none contradicted.
     [[nodiscard]] apparent_laws laws() const noexcept {
         return {laws_.additive && compared_sets_, laws_.submodular && compared_sets_,
-                laws_.separable && compared_doors_};
+                // A resource sees both doors of a visit, so separable work would gain nothing.
+                laws_.separable && compared_doors_ && costs_.resource == nullptr};
     }
 
 private:

@@ -88,10 +88,9 @@ private:
     static constexpr double patience = 4 * effort::second;
 
     /// Whether the stand-in merges the nodes of each task, because the work seems separable and the job has not merged
-    /// them. A resource needs the nodes apart.
+    /// them.
     [[nodiscard]] static bool merges(const priced_job<Cost>& truth, apparent_laws laws) noexcept {
-        return truth.goal == objective::sum && !truth.offers.separable && laws.separable &&
-               !truth.resources.has_labels();
+        return truth.goal == objective::sum && !truth.offers.separable && laws.separable;
     }
     [[nodiscard]] const cost_source<Cost>& source() const noexcept {
         if (fit_) return *fit_;

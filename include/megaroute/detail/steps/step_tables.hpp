@@ -113,6 +113,9 @@ private:
             if (!tabulated()) job_.control.memory.note_shortage();
             if (job_.goal != objective::sum || job_.net.single_doors() || additive_->effort_to_complete() < patience_)
                 return;
+            // A label is priced by the model's own entries, which can cost less than the rough arc by which a beam
+            // prunes. Which labels survive would then depend on the threads.
+            if (job_.resources.has_labels()) return;
             const auto capacity = static_cast<std::size_t>(tabulated() ? room_ / 4 : room_);
             rough_ = std::make_unique<additive_steps<Cost>>(job_, doors(), fidelity::rough, capacity);
         }

@@ -54,12 +54,12 @@ public:
         return extended<state, Cost>{comparable(after->state), checked_addition(after->cost, limit_, "extend")};
     }
 
-    /// A resource that has ways, and does not ask for that of the last step, allows only way 0 there.
+    /// If a resource has ways and its `finish` does not ask for one, that member can only speak of way 0.
     [[nodiscard]] Cost finish([[maybe_unused]] const state& before, [[maybe_unused]] const Point& last,
                               [[maybe_unused]] const Point* to, [[maybe_unused]] task_set_view skipped,
-                              std::size_t way) const {
-        if (way > 0 && traits::has_ways && !traits::finish::takes_way) return infinite<Cost>;
+                              [[maybe_unused]] std::size_t way) const {
         if constexpr (traits::has_finish) {
+            if (way > 0 && traits::has_ways && !traits::finish::takes_way) return infinite<Cost>;
             const auto added = traits::finish::call(*resource_, before, last, to, skipped, way);
             return added ? checked_addition(*added, limit_, "finish") : infinite<Cost>;
         }

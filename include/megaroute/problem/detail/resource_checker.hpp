@@ -24,11 +24,7 @@ public:
 
     /// Returns the first breach in about `steps` steps of such bundles.
     [[nodiscard]] std::optional<broken_law> find_breach(std::size_t steps) {
-        try {
-            for (std::size_t taken = 0; taken < steps && !breach_;) taken += check_bundle();
-        } catch (const invalid_cost& error) {
-            return broken_law{law::numeric, error.what()};
-        }
+        for (std::size_t taken = 0; taken < steps && !breach_;) taken += check_bundle();
         return breach_;
     }
 
@@ -64,6 +60,7 @@ private:
             for (const route& own : bundle) {
                 std::vector<const route*> betters;
                 for (const route& other : bundle) {
+                    check_order(own, other);
                     if (other.here == own.here && !(other.carried == own.carried) && other.pending == own.pending &&
                         resource_.dominates(other.carried, own.carried))
                         betters.push_back(&other);
@@ -112,6 +109,15 @@ private:
             }
             found += next.size() > before ? 1 : 0;
         }
+    }
+
+    void check_order(const route& one, const route& other) {
+        const state& a = one.carried;
+        const state& b = other.carried;
+        if ((a < b ? 1 : 0) + (b < a ? 1 : 0) + (a == b ? 1 : 0) == 1) return;
+        report(law::state_order,
+               {"exactly one of a < b, b < a and a == b must hold, but does not for the states after (", one.story,
+                ") and after (", other.story, ")"});
     }
 
     /// Returns way 0, and one other if there is any.
@@ -200,5 +206,15 @@ private:
     const Point* home_ = nullptr;
     std::optional<broken_law> breach_;
 };
+
+template <class Point, class Model>
+[[nodiscard]] std::optional<broken_law> find_resource_breach(const problem<Point>& job, const Model& model,
+                                                             std::size_t steps, std::uint64_t seed) {
+    try {
+        return resource_checker(job, model, seed).find_breach(steps);
+    } catch (const invalid_cost& error) {
+        return broken_law{law::numeric, error.what()};
+    }
+}
 
 }  // namespace megaroute::detail

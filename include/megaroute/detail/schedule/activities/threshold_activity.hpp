@@ -7,8 +7,9 @@
 
 namespace megaroute::detail {
 
-/// Gives turns to a threshold_prover, which bounds and proves a bottleneck. It is never due for a sum, without a
-/// table, or with a resource, which its questions leave out.
+/// Gives turns to a threshold_prover, which bounds and proves a bottleneck. It is never due for a sum or without a
+/// table. Nor is it due with a resource: its questions leave that out, so the routes that answer them are seldom
+/// allowed.
 template <class Cost>
 class threshold_activity final : public activity {
 public:

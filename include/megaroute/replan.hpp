@@ -102,7 +102,7 @@ private:
 template <class Model>
 concept needs_no_state =
     needs(!carries_resource<Model>,
-          "megaroute: for a model with a resource, pass the resource's state at the position after the job_state");
+          "megaroute: for a model with a resource, the job_state must be followed by the state of the resource");
 
 }  // namespace detail
 

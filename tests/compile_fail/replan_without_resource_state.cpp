@@ -1,4 +1,4 @@
-// expect: pass the resource's state at the position
+// expect: must be followed by the state of the resource
 #include <megaroute/replan.hpp>
 
 struct load {

@@ -104,7 +104,7 @@ concept cost_model =
                   "is missing or takes no task_set_view") &&
     detail::needs(detail::model_traits<Model, Point>::has_one_unit,
                   "megaroute: if one function of a cost model returns a std::chrono::duration, all must") &&
-    (!detail::carries_resource<Model> || route_resource<typename Model::megaroute_resource, Point>);
+    route_resource<typename detail::resource_of<Model>::type, Point>;
 
 namespace detail {
 

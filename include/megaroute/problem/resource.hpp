@@ -71,7 +71,7 @@ concept route_resource =
                   "megaroute: a resource needs `extend(state, from, task, entry, exit[, task_set_view pending[, way]]) "
                   "const` returning std::optional<megaroute::extended<state>>") &&
     detail::needs(detail::resource_traits<Resource, Point>::finish_well_formed,
-                  "megaroute: a resource's `finish` must be `finish(state, last, const Point* to[, task_set_view "
+                  "megaroute: the `finish` of a resource must be `finish(state, last, const Point* to[, task_set_view "
                   "skipped[, way]]) const`, public and returning a std::optional of a number") &&
     detail::needs(detail::resource_traits<Resource, Point>::dominance_well_formed,
                   "megaroute: `dominates` must be `dominates(state, state) const`, public and returning bool") &&

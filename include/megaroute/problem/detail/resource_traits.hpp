@@ -140,6 +140,29 @@ struct resource_traits<resource_pair<First, Second>, Point> {
 template <class Model>
 concept carries_resource = requires { typename Model::megaroute_resource; };
 
+/// Stands for the resource of a model that has none, and meets every requirement. The concept cost_model could test for
+/// that case with `||`, but g++ does not quote the unmet requirement from inside a disjunction.
+struct no_resource {};
+
+template <class Point>
+struct resource_traits<no_resource, Point> {
+    static constexpr bool has_state = true;
+    static constexpr bool has_initial = true;
+    static constexpr bool has_extend = true;
+    static constexpr bool finish_well_formed = true;
+    static constexpr bool dominance_well_formed = true;
+    static constexpr bool ways_well_formed = true;
+};
+
+template <class Model>
+struct resource_of {
+    using type = no_resource;
+};
+template <carries_resource Model>
+struct resource_of<Model> {
+    using type = typename Model::megaroute_resource;
+};
+
 template <class Model, class Point>
 concept adds_real_costs =
     carries_resource<Model> && resource_traits<typename Model::megaroute_resource, Point>::floating;

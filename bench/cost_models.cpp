@@ -1,6 +1,6 @@
-// What callers' own cost models get: plain functions, promises, relaxations and bottlenecks. Each benchmark is one
-// solve with default options under the time limit in its name, and its counters are the result. MEGAROUTE_DATA names
-// the folder of benchmark files; without it only the generated jobs run.
+// What callers' own cost models get: plain functions, promises, relaxations, bottlenecks and resources. Each benchmark
+// is one solve with default options under the time limit in its name, and its counters are the result. MEGAROUTE_DATA
+// names the folder of benchmark files; without it only the generated jobs run.
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
@@ -16,6 +16,7 @@
 #include <megaroute/megaroute.hpp>
 #include <megaroute/models/radiation.hpp>
 #include <megaroute/models/radiation_generator.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -209,15 +210,72 @@ struct draft_limits {
     double optimum = 0;
 };
 
-void add_draft(const fs::path& folder) {
+std::vector<fs::path> files_in(const fs::path& folder) {
     std::vector<fs::path> paths(fs::directory_iterator(folder), {});
     std::ranges::sort(paths);
-    for (const fs::path& path : paths) {
+    return paths;
+}
+
+/// Returns the closed tour from place 0 in which task j is at place j + 1.
+problem<std::size_t> round_of(std::size_t places) {
+    std::vector<std::size_t> stops;
+    for (std::size_t place = 1; place < places; ++place) stops.push_back(place);
+    return {{0}, stops, {}, tour::closed};
+}
+
+void add_draft(const fs::path& folder) {
+    for (const fs::path& path : files_in(folder)) {
         add("draft/" + path.stem().string(), 20, [=](auto& state, const options& how) {
             const draft_limits ship(path);
-            std::vector<std::size_t> ports;
-            for (std::size_t port = 1; port < ship.ports; ++port) ports.push_back(port);
-            report(state, solve(problem<std::size_t>({0}, ports, {}, tour::closed), ship, how), ship.optimum);
+            report(state, solve(round_of(ship.ports), ship, how), ship.optimum);
+        });
+    }
+}
+
+/// Time windows as a caller's own resource, written as docs/resources.md shows.
+struct time_windows {
+    using state = int;
+
+    explicit time_windows(const fs::path& path) {
+        std::ifstream file(path);
+        file >> places;
+        minutes.resize(places * places);
+        for (int& number : minutes) file >> number;
+        opens.resize(places);
+        closes.resize(places);
+        for (std::size_t place = 0; place < places; ++place) file >> opens[place] >> closes[place];
+    }
+
+    [[nodiscard]] int between(std::size_t from, std::size_t to) const { return minutes[from * places + to]; }
+
+    [[nodiscard]] state initial(std::size_t depot) const { return opens[depot]; }
+    [[nodiscard]] std::optional<extended<state>> extend(state now, std::size_t from, task /*j*/, std::size_t entry,
+                                                        std::size_t /*exit*/, task_set_view pending) const {
+        const int begins = std::max(now + between(from, entry), opens[entry]);
+        for (const task u : pending) {
+            if (begins > closes[u + 1]) return std::nullopt;
+        }
+        return extended<state>{begins};
+    }
+    [[nodiscard]] std::optional<int> finish(state now, std::size_t last, const std::size_t* depot) const {
+        return now + between(last, *depot) <= closes[*depot] ? std::optional(0) : std::nullopt;
+    }
+    [[nodiscard]] static bool dominates(state a, state b) { return a <= b; }
+
+    std::size_t places = 0;
+    std::vector<int> minutes;
+    std::vector<int> opens;
+    std::vector<int> closes;
+};
+
+void add_own_windows(const fs::path& folder) {
+    for (const fs::path& path : files_in(folder)) {
+        const std::string name = path.stem().string();
+        if (!name.starts_with("n20w") && !name.starts_with("n40w")) continue;
+        add("own_windows/" + name, 10, [=](auto& state, const options& how) {
+            const time_windows clock(path);
+            const auto driving = [&](std::size_t from, std::size_t to) { return clock.between(from, to); };
+            report(state, solve(round_of(clock.places), with_resource(driving, clock), how));
         });
     }
 }
@@ -237,6 +295,7 @@ int main(int argc, char** argv) {
     if (folder != nullptr && fs::is_directory(folder)) {
         add_latency(fs::path(folder) / "latency");
         add_draft(fs::path(folder) / "draft");
+        add_own_windows(fs::path(folder) / "tsptw");
     } else {
         std::cerr << "The public files are skipped: set MEGAROUTE_DATA to their folder.\n";
     }

@@ -277,7 +277,13 @@ private:
         if (proves_ && !is_limited_ && !stopped_early && found.status != status::optimal &&
             found.status != status::infeasible) {
             const bool is_on_the_edge = best.lenient != best.strict || (job_.limit && costs_.has_both_signs());
-            const bool excused = std::floating_point<Cost> && (costs_.cancels() || is_on_the_edge) &&
+            // The tolerance of a proof is a share of the largest step, so there is none to speak of if each step is
+            // only what rounding leaves of a sum such as 0.1 + 0.2 - 0.3.
+            const auto is_residue = [&](Cost step) { return static_cast<double>(std::abs(step)) < 1e-15; };
+            const bool has_no_scale =
+                costs_.has_both_signs() && found.has_solution() && found.value != 0 && is_residue(found.finish_cost) &&
+                std::ranges::all_of(found.visits, is_residue, &megaroute::priced_visit<Cost>::cost);
+            const bool excused = std::floating_point<Cost> && (costs_.cancels() || is_on_the_edge || has_no_scale) &&
                                  found.explanation.find("rounding") != std::string::npos;
             expect(excused, "no proof", found.explanation);
         }

@@ -77,6 +77,7 @@ private:
     /// Returns the routes that keep closest to `order_`. Their sets are much alike, so that many of them meet.
     [[nodiscard]] std::vector<route> closest(const std::vector<route>& routes) {
         std::vector<std::pair<std::uint64_t, std::size_t>> ranked;
+        ranked.reserve(routes.size());
         for (std::size_t k = 0; k < routes.size(); ++k)
             ranked.emplace_back(std::uint64_t{routes[k].lateness} * 256 + random_.modulo(512), k);
         std::ranges::sort(ranked);

@@ -84,7 +84,8 @@ std::int64_t by_dense_table(std::size_t tasks, const tank& fuel) {
 }  // namespace
 
 TEST_CASE("every method proves a round with a tank at the value of a dense table") {
-    for (const int capacity : {14, 22}) {
+    // At these capacities, a sweep that kept only the cheapest label at a node would miss the optimum.
+    for (const int capacity : {15, 23}) {
         const large_round round(13);
         const tank fuel{capacity};
         const auto costs = with_resource(large_round::lengths, fuel);

@@ -57,7 +57,7 @@ TEST_CASE("the lattice has each feasible set once, and each step leads to the se
     for (std::uint64_t seed = 0; seed < 200; ++seed) {
         CAPTURE(seed);
         const job small = random_job(seed, {1 + seed % 10, 1, 2});
-        const options how;
+        const options how = repeatable();
         const auto model = &scrambled_length;
         const detail::erased_call erased(small, detail::checked_costs<decltype(model), int>(model, small.task_count()),
                                          how);
@@ -167,7 +167,7 @@ TEST_CASE("a long job with many sets gives up listing them early") {
     std::vector<precedence_pair> pairs;
     for (task j = 0; j + 6 < 6000; ++j) pairs.push_back({j, j + 6});
     const problem<int> lanes({0}, single_points(6000), pairs);
-    const options how;
+    const options how = repeatable();
     const auto model = &scrambled_length;
     const detail::erased_call erased(lanes, detail::checked_costs<decltype(model), int>(model, 6000), how);
     detail::team alone;
@@ -232,7 +232,7 @@ TEST_CASE("three calls for each task place the tasks as their distances do") {
     std::size_t calls = 0;
     const auto counted = [&](int from, int to) { return ++calls, plane.travel(from, to); };
     const problem<int> stops({0}, single_points(tasks));
-    const options how;
+    const options how = repeatable();
     const detail::erased_call erased(stops, detail::checked_costs<decltype(counted), int>(counted, tasks), how);
     detail::team alone;
     detail::run<double> call(erased.get(), alone, false);

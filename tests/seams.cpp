@@ -33,7 +33,7 @@ template <class Model, class Check>
 void before_the_first_turn(const Model& model, objective goal, Check check) {
     const job nine = random_job(3, {9, 2});
     const cost optimum = *oracle<cost>::least(oracle<cost>(nine, model, goal).by_recurrence());
-    const options how{.objective = goal};
+    const options how = repeatable(goal);
     const erased_call erased(nine, checked_costs<Model, int>(model, nine.task_count()), how);
     team alone;
     run<cost> call(erased.get(), alone, false);

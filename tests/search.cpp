@@ -7,6 +7,7 @@
 
 #include "support/oracle.hpp"
 #include "support/plain_models.hpp"
+#include "support/repeatable.hpp"
 #include "support/scenario.hpp"
 
 using namespace megaroute;
@@ -30,7 +31,7 @@ struct search_bench {
 
 template <class Model>
 void with_search_bench(const job& what, const Model& model, objective goal, function_ref<void(search_bench&)> check) {
-    const options how{.objective = goal};
+    const options how = repeatable(goal);
     const erased_call erased(what, checked_costs<Model, int>(model, what.task_count()), how);
     search_bench bench(erased.get());
     check(bench);

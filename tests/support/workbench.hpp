@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "oracle.hpp"
+#include "repeatable.hpp"
 
 namespace testing::inside {
 
@@ -35,7 +36,7 @@ struct workbench {
 /// Calls check(bench) for a problem and an additive model.
 template <class Model, class Check>
 void on_bench(const job& small, const Model& model, objective goal, Check check) {
-    const options how{.objective = goal};
+    const options how = repeatable(goal);
     const erased_call erased(small, checked_costs<Model, int>(model, small.task_count()), how);
     team alone;
     run<cost_t<Model, int>> call(erased.get(), alone, false);

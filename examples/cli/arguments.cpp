@@ -261,7 +261,7 @@ CLI::Option* add_solve(CLI::App& program, arguments& args, bool distributed) {
     list.path("--output", args.output, "Save the JSON result");
     list.path("--tour", args.tour, "Save the solution as a TSPLIB tour");
     list.path("--svg", args.svg, "Draw the solution");
-    list.path("--csv", args.csv, "Save the work plan of a radiation job for a spreadsheet");
+    list.path("--csv", args.csv, "Save the work plan or the timetable for a spreadsheet");
     add_cutting(list, args);
     add_program(list, args);
     return width;
@@ -284,7 +284,7 @@ void add_check(CLI::App& program, arguments& args) {
     list.path("solution", args.solution, "A JSON result or a TSPLIB tour; - reads standard input")->required();
     add_objective(list, args);
     list.path("--svg", args.svg, "Draw the solution");
-    list.path("--csv", args.csv, "Save the work plan of a radiation job for a spreadsheet");
+    list.path("--csv", args.csv, "Save the work plan or the timetable for a spreadsheet");
     add_cutting(list, args);
     add_program(list, args);
 }

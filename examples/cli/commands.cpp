@@ -208,6 +208,7 @@ private:
                                  {.bare_matrix = args_.bare_matrix, .objective = args_.options.objective},
                                  args_.cutting, args_.options.memory_limit);
             check_cutting_options(input);
+            check_routing_options(input);
             if (solver_->is_leader()) warn_of(input);
             return input;
         } catch (const faulty_sheet& refused) {
@@ -253,6 +254,16 @@ private:
         if (drawn && args_.command != command::info && input.sheet()->problem.task_count() == 0)
             throw usage_error(shown_name(args_.file) +
                               " has nothing to cut; info lists its layers and what is left out");
+    }
+
+    void check_routing_options(const job& input) const {
+        if (input.routing() == nullptr) return;
+        if (args_.command == command::starts)
+            throw usage_error("a routing job has one start, so there are none to compare; use solve");
+        if (args_.options.objective != megaroute::objective::sum) {
+            throw usage_error(
+                "--objective bottleneck does not apply to a routing job, whose value is a sum or a finishing time");
+        }
     }
 
     template <class Make>

@@ -27,10 +27,14 @@ job read_json_job(const megaroute::text_file& file, const cutting_choices& choic
             cutting_file sheet = read_cutting(file.name(), root, choices);
             return {sheet.layout.job().name, model, std::move(sheet)};
         }
+        if (model == "routing") {
+            routing_file stops = read_routing(root);
+            return {stops.description.name, model, std::move(stops)};
+        }
     } catch (const megaroute::invalid_problem& error) {
         root.fail(error.what());
     }
-    root["model"].fail(R"(expected "radiation" or "sheet_cutting", found )" + excerpt(model));
+    root["model"].fail(R"(expected "radiation", "routing" or "sheet_cutting", found )" + excerpt(model));
 }
 
 job read_tsplib_job(const megaroute::text_file& file, const megaroute::tsplib_options& settings) {

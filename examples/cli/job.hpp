@@ -13,19 +13,21 @@
 #include "cutting_file.hpp"
 #include "instance.hpp"
 #include "radiation_file.hpp"
+#include "routing_file.hpp"
 
 namespace cli {
 
 struct job {
     std::string name;  ///< from the file, or else of the file
     std::string kind;  ///< the JSON model, the TSPLIB type, or "dxf"
-    std::variant<megaroute::tsplib_instance, radiation_file, cutting_file> content;
+    std::variant<megaroute::tsplib_instance, radiation_file, cutting_file, routing_file> content;
 
     /// Null for a JSON job or a drawing.
     [[nodiscard]] const megaroute::tsplib_instance* tsplib() const { return std::get_if<0>(&content); }
     /// Null for any other job.
     [[nodiscard]] const cutting_file* sheet() const { return std::get_if<cutting_file>(&content); }
     [[nodiscard]] const radiation_file* site() const { return std::get_if<radiation_file>(&content); }
+    [[nodiscard]] const routing_file* routing() const { return std::get_if<routing_file>(&content); }
     /// Null unless it is a radiation job with a key of a building.
     [[nodiscard]] const radiation_file* plan() const { return site() != nullptr && site()->is_plan ? site() : nullptr; }
     [[nodiscard]] any_instance instance() const;

@@ -1,4 +1,4 @@
-// What the readers of both kinds of JSON job share.
+// What the readers of all kinds of JSON job share.
 #pragma once
 
 #include <cstddef>

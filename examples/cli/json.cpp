@@ -172,6 +172,17 @@ std::vector<json_value> json_value::pair(std::string_view form) const {
     return items(2);
 }
 
+std::vector<double> json_value::numbers(std::size_t most, double if_null) const {
+    if (!is_list() || value_->size() > most) std::ignore = items(most);
+    std::vector<double> all;
+    all.reserve(value_->size());
+    for (const json& item : *value_) {
+        if (!item.is_number() && !item.is_null()) items(most)[all.size()].require(false, "a number or null");
+        all.push_back(item.is_null() ? if_null : item.get<double>());
+    }
+    return all;
+}
+
 bool json_value::boolean() const {
     require(value_->is_boolean(), "true or false");
     return value_->get<bool>();

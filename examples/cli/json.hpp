@@ -29,6 +29,9 @@ public:
     /// A list of exactly two items. `form` shows the reader what they are.
     [[nodiscard]] std::vector<json_value> pair(std::string_view form) const;
 
+    /// A list of numbers, in which null stands for `if_null`. It is far quicker than items() on the rows of a matrix.
+    [[nodiscard]] std::vector<double> numbers(std::size_t most, double if_null) const;
+
     [[nodiscard]] bool boolean() const;
     [[nodiscard]] double number() const;
     [[nodiscard]] std::size_t whole(std::size_t most) const;

@@ -42,7 +42,8 @@ void add_run(json_object& object, megaroute::stop_reason reason, const megaroute
                            run.states, run.largest_layer, run.sweeps, run.work, run.peak_memory));
 }
 
-std::string route_json(const megaroute::solution& route) {
+std::string route_json(const job& input, const megaroute::solution& route) {
+    if (input.routing() != nullptr) return timed_route_json(*input.routing(), route);
     return json_lines(route.visits, [&](const megaroute::visit& step) {
         json_object object;
         object.add("task", number(step.task)).add("entry", number(step.entry)).add("exit", number(step.exit));
@@ -67,8 +68,9 @@ std::string json_report(const job& input, const any_result& result) {
         } else {
             if (input.sheet() != nullptr && solved) add_route(object, *input.sheet(), found.solution());
             if (input.sheet() != nullptr) add_sheet(object, *input.sheet());
+            if (input.routing() != nullptr) object.add("skipped", solved ? list(found.skipped) : "null");
             object.add("start", solved ? number(found.start) : "null");
-            object.add("route", solved ? route_json(found.solution()) : "null");
+            object.add("route", solved ? route_json(input, found.solution()) : "null");
         }
         return object.str();
     };

@@ -6,6 +6,7 @@
 
 #include "job.hpp"
 #include "json.hpp"
+#include "report.hpp"
 
 namespace cli {
 namespace {
@@ -23,16 +24,23 @@ json_value as_result(json_value root) {
     return root;
 }
 
-megaroute::solution read_route(const megaroute::text_file& file, bool has_exits) {
+megaroute::solution read_route(const megaroute::text_file& file, const job& input) {
     if (!is_json(file)) throw megaroute::parse_error(file.name(), 0, "the solution of a JSON job must be JSON too");
     const json_value root = as_result(json_value::parse(file));
-    megaroute::solution route{root["start"].whole(largest_index)};
+    // A routing job has one start, so its solution need not name it.
+    const bool has_start = input.routing() == nullptr || root.find("start");
+    megaroute::solution route{has_start ? root["start"].whole(largest_index) : 0};
     for (const json_value& step : root["route"].items(most_items)) {
-        step.allow_keys({"task", "entry", "exit", "path"});
+        if (input.routing() != nullptr) {
+            step.allow_keys({"task", "entry", "exit", "arrive", "begin", "load", "reloaded"});
+            route.ways.push_back(step.find("reloaded") && step["reloaded"].boolean() ? 1 : 0);
+        } else {
+            step.allow_keys({"task", "entry", "exit", "path"});
+        }
         route.visits.push_back(
             {step["task"].whole(largest_index), step["entry"].whole(largest_index), step["exit"].whole(largest_index)});
     }
-    if (has_exits) route.end = root["exit"].whole(largest_index);
+    if (input.site() != nullptr && !input.site()->problem.ends().empty()) route.end = root["exit"].whole(largest_index);
     return route;
 }
 
@@ -75,15 +83,14 @@ verdict judge(const job& input, const megaroute::text_file& solution, megaroute:
     const auto* tsplib = input.tsplib();
     megaroute::solution route;
     try {
-        route = tsplib != nullptr
-                    ? from_tour(*tsplib, read_nodes(solution))
-                    : read_route(solution, input.site() != nullptr && !input.site()->problem.ends().empty());
+        route = tsplib != nullptr ? from_tour(*tsplib, read_nodes(solution)) : read_route(solution, input);
     } catch (const megaroute::invalid_solution& error) {
         return {{}, error.what()};
     }
     const auto price = [&](auto instance) -> verdict {
         const auto priced = evaluate(instance.problem, instance.costs, route, goal);
         if (priced.feasible()) return {priced, std::nullopt};
+        if (input.routing() != nullptr) return {priced, in_stop_names(*input.routing(), route, *priced.violation)};
         return {priced,
                 tsplib != nullptr ? in_node_numbers(*tsplib, route, *priced.violation) : priced.violation->message};
     };

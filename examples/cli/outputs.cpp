@@ -26,8 +26,11 @@ void add_route_outputs(std::vector<output>& outputs, const arguments& args, cons
                            megaroute::write_tour(text, to_tour(*input.tsplib(), route.solution()), input.name);
                            return text.str();
                        }});
-    if constexpr (std::floating_point<Cost>)
+    if (input.routing() != nullptr) {
+        outputs.push_back({args.csv, [&] { return timetable_csv(*input.routing(), route); }});
+    } else if constexpr (std::floating_point<Cost>) {
         outputs.push_back({args.csv, [&] { return work_plan(*input.site(), route); }});
+    }
     outputs.push_back({args.gcode, [&] { return to_gcode(input.sheet()->layout, route.solution(), args.program); }});
     outputs.push_back({args.svg, [&] { return picture(input, route); }});  // last, since it takes longest
 }
@@ -73,7 +76,8 @@ void check_output_formats(const arguments& args, const job& input) {
     const auto* tsplib = input.tsplib();
     if (!args.tour.empty() && tsplib == nullptr)
         throw usage_error("--tour needs a TSPLIB-family file; --output saves the solution of a JSON job");
-    if (!args.csv.empty() && input.site() == nullptr) throw usage_error("--csv needs a radiation job");
+    if (!args.csv.empty() && input.site() == nullptr && input.routing() == nullptr)
+        throw usage_error("--csv needs a radiation job or a routing job");
     if (!args.svg.empty() && tsplib != nullptr && tsplib->coordinates.empty())
         throw usage_error("--svg needs coordinates, and " + args.file + " has none");
 }

@@ -26,6 +26,7 @@ std::string draw_tour(const job& input, const megaroute::priced_solution<Cost>& 
 std::string picture(const faulty_sheet& refused) { return to_svg(*refused.layout); }
 
 std::string picture(const job& input, const megaroute::priced_solution<std::int64_t>& route) {
+    if (input.routing() != nullptr) return to_svg(input.routing()->description, route);
     return draw_tour(input, route);
 }
 
@@ -34,6 +35,7 @@ std::string picture(const job& input, const megaroute::priced_solution<double>& 
         const auto* const building = std::get_if<megaroute::building_costs>(&site->costs);
         return building != nullptr ? to_svg(site->description, *building, route) : to_svg(site->description, route);
     }
+    if (input.routing() != nullptr) return to_svg(input.routing()->description, route);
     if (input.sheet() != nullptr) return to_svg(input.sheet()->layout, route);
     return draw_tour(input, route);
 }

@@ -37,16 +37,6 @@ double length_of(const std::vector<point2d>& walk) {
     return length;
 }
 
-/// A spreadsheet takes a cell that begins like a formula for one, even in quotes.
-std::string text_cell(const std::string& name) {
-    const std::string text = printable(name);
-    const std::size_t first = text.find_first_not_of(' ');
-    std::string cell =
-        first != std::string::npos && std::string_view("=+-@").find(text[first]) != std::string::npos ? "\"'" : "\"";
-    for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
-    return cell + '"';
-}
-
 }  // namespace
 
 std::string zone_name(const radiation_file& site, megaroute::task j) {
@@ -108,9 +98,7 @@ std::string work_plan(const radiation_file& site, const priced_plan& route) {
     }
     if (!job.exits.empty())
         add_row(route.visits.size(), fmt::format(",\"way out\",,{}", route.end), 0, route.finish_cost);
-    // Excel reads UTF-8 only after a byte-order mark.
-    const bool is_ascii = std::ranges::all_of(text, [](char c) { return static_cast<unsigned char>(c) < 0x80; });
-    return is_ascii ? text : "\xEF\xBB\xBF" + text;
+    return for_spreadsheet(std::move(text));
 }
 
 }  // namespace cli

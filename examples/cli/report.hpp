@@ -6,6 +6,7 @@
 #include <megaroute/options.hpp>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "job.hpp"
 #include "json_object.hpp"
@@ -27,6 +28,10 @@ struct job_sizes {
 [[nodiscard]] std::string bytes_text(double bytes);
 /// One line of a text report.
 [[nodiscard]] std::string fact(std::string_view label, std::string_view value);
+
+using table_row = std::vector<std::string>;
+/// Aligns columns to the right, under the first row. The rows after it may end in names, whose widths are unknown.
+[[nodiscard]] std::string table(const std::vector<table_row>& rows, const std::vector<std::string>& names = {});
 
 [[nodiscard]] std::string text_report(const job& input, const any_result& result, megaroute::objective goal);
 [[nodiscard]] std::string text_report(const job& input, const verdict& found, megaroute::objective goal);
@@ -64,6 +69,17 @@ void add_layers(json_object& object, const megaroute::drawing& drawing);
 void add_plan(json_object& object, const radiation_file& site, const megaroute::result<double>& found);
 /// The text of a CSV file.
 [[nodiscard]] std::string work_plan(const radiation_file& site, const megaroute::priced_solution<double>& route);
+
+// What routing_report.cpp adds.
+template <class Cost>
+[[nodiscard]] std::string timetable_text(const routing_file& file, const megaroute::priced_solution<Cost>& route);
+template <class Cost>
+[[nodiscard]] std::string timetable_csv(const routing_file& file, const megaroute::priced_solution<Cost>& route);
+[[nodiscard]] std::string timed_route_json(const routing_file& file, const megaroute::solution& route);
+/// These two reword what the library says about tasks.
+[[nodiscard]] std::string in_stop_names(const routing_file& file, std::string text);
+[[nodiscard]] std::string in_stop_names(const routing_file& file, megaroute::solution route,
+                                        const megaroute::violation& fault);
 
 /// The text of an SVG file. A TSPLIB-family job must have coordinates.
 [[nodiscard]] std::string picture(const faulty_sheet& refused);

@@ -1,6 +1,7 @@
 // The program never sets a locale, so the functions of <cctype> know only ASCII here.
 #include "strings.hpp"
 
+#include <algorithm>
 #include <cctype>
 #include <cstddef>
 
@@ -38,6 +39,20 @@ std::string_view trimmed(std::string_view text) {
 std::string upper_case(std::string text) {
     for (char& c : text) c = static_cast<char>(std::toupper(static_cast<unsigned char>(c)));
     return text;
+}
+
+std::string text_cell(const std::string& name) {
+    const std::string text = printable(name);
+    const std::size_t first = text.find_first_not_of(' ');
+    std::string cell =
+        first != std::string::npos && std::string_view("=+-@").find(text[first]) != std::string::npos ? "\"'" : "\"";
+    for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+    return cell + '"';
+}
+
+std::string for_spreadsheet(std::string text) {
+    const bool is_ascii = std::ranges::all_of(text, [](char c) { return static_cast<unsigned char>(c) < 0x80; });
+    return is_ascii ? text : text.insert(0, "\xEF\xBB\xBF");
 }
 
 }  // namespace cli

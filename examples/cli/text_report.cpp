@@ -14,22 +14,7 @@
 namespace cli {
 namespace {
 
-using row = std::vector<std::string>;
-
-/// Columns aligned to the right, under the first row.
-std::string table(const std::vector<row>& rows) {
-    std::vector<std::size_t> widths(rows.front().size());
-    for (const row& cells : rows) {
-        for (std::size_t k = 0; k < cells.size(); ++k) widths[k] = std::max(widths[k], cells[k].size());
-    }
-    std::string text;
-    for (const row& cells : rows) {
-        for (std::size_t k = 0; k < cells.size(); ++k)
-            text += fmt::format("{:>{}}", cells[k], widths[k] + (k > 0 ? 2 : 0));
-        text += '\n';
-    }
-    return text + '\n';
-}
+using row = table_row;
 
 std::string counted(std::uint64_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
@@ -85,6 +70,8 @@ std::string run_facts(megaroute::stop_reason reason, const megaroute::statistics
 /// Each step with its cost and the running total, then the start and the value.
 template <class Cost>
 std::string steps(const job& input, const megaroute::priced_solution<Cost>& route, megaroute::objective goal) {
+    if (input.routing() != nullptr)
+        return timetable_text(*input.routing(), route) + fact("Value", cost_text(route.value, route.value));
     const auto* tsplib = input.tsplib();
     std::string more = input.sheet() != nullptr ? route_facts(*input.sheet(), route.solution()) : "";
     // The steps of a drawing are its program.
@@ -122,20 +109,30 @@ std::string steps(const job& input, const megaroute::priced_solution<Cost>& rout
         }
         if (route.finish_cost != 0) add({sizes_of(input).closed ? "home" : "end", "", "", ""}, route.finish_cost);
     }
-    std::string lines = table(rows);
-    // Names go last, since their widths are unknown.
-    for (std::size_t k = 0, end = lines.find('\n'); input.plan() != nullptr && k < route.visits.size(); ++k) {
-        end = lines.find('\n', end + 1);
-        const std::string name = "  " + zone_name(*input.plan(), route.visits[k].task);
-        lines.insert(end, name);
-        end += name.size();
-    }
-    return lines + more + fact("Start", start) + fact("Value", cost_text(route.value, route.value));
+    std::vector<std::string> names;
+    for (std::size_t k = 0; input.plan() != nullptr && k < route.visits.size(); ++k)
+        names.push_back(zone_name(*input.plan(), route.visits[k].task));
+    return table(rows, names) + more + fact("Start", start) + fact("Value", cost_text(route.value, route.value));
 }
 
 }  // namespace
 
 std::string fact(std::string_view label, std::string_view value) { return fmt::format("{:<15}{}\n", label, value); }
+
+std::string table(const std::vector<table_row>& rows, const std::vector<std::string>& names) {
+    std::vector<std::size_t> widths(rows.front().size());
+    for (const row& cells : rows) {
+        for (std::size_t k = 0; k < cells.size(); ++k) widths[k] = std::max(widths[k], cells[k].size());
+    }
+    std::string text;
+    for (std::size_t line = 0; line < rows.size(); ++line) {
+        for (std::size_t k = 0; k < rows[line].size(); ++k)
+            text += fmt::format("{:>{}}", rows[line][k], widths[k] + (k > 0 ? 2 : 0));
+        if (line > 0 && line <= names.size() && !names[line - 1].empty()) text += "  " + names[line - 1];
+        text += '\n';
+    }
+    return text + '\n';
+}
 
 job_sizes sizes_of(const job& input) {
     const auto measure = [](auto instance) {
@@ -151,6 +148,7 @@ job_sizes sizes_of(const job& input) {
 std::string explanation_of(const job& input, const any_result& result) {
     const auto reword = [&](const auto& found) {
         std::string text = found.explanation;
+        if (input.routing() != nullptr) return in_stop_names(*input.routing(), text);
         if (!found.blocked_task || input.tsplib() == nullptr) return text;
         const auto& nodes = input.tsplib()->problem.megalopolises()[*found.blocked_task];
         const std::string task = fmt::format("task {}", *found.blocked_task);

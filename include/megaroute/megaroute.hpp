@@ -5,6 +5,7 @@
 
 #include <megaroute/check_laws.hpp>
 #include <megaroute/problem/feasible_sets.hpp>
+#include <megaroute/problem/timetable.hpp>
 #include <megaroute/replan.hpp>
 #include <megaroute/solve.hpp>
 #include <megaroute/version.hpp>

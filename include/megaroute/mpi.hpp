@@ -51,8 +51,10 @@ Result on_all_ranks(MPI_Comm communicator, const problem<Point>& job, const Mode
         require_same_input(call.job, asked.opts,
                            {static_cast<word>(spread.scheme), spread.chunk_bytes, has_default_time_limit}, ranks);
         // The greedy rule and an empty job have no subproblems, and a task that is skipped comes first in none.
+        // A timetable orders the tasks of the whole job, which the subproblems would not know.
         const bool deal = spread.scheme == mpi::scheme::independent && opts.method != method::greedy &&
-                          job.task_count() > 0 && asked.net.skips().empty();
+                          job.task_count() > 0 && asked.net.skips().empty() &&
+                          asked.costs.parts.study_timetable == nullptr;
         Result found = body(call, ranks, deal);
         found.statistics.peak_memory = ranks.reduced(found.statistics.peak_memory, team::reduction::max);
         ranks.broadcast(std::span(&found.statistics, 1), 0);

@@ -22,6 +22,7 @@ FOUNDATION = [
 ]
 SOLVER = [
     "detail/job",
+    "detail/clock",
     "detail/subroute",
     "detail/rules",
     "detail/steps",

@@ -55,6 +55,7 @@ struct engine {
     static void serve_model_without_a_promise(optional_parts<Cost>& parts);
     static void serve_plain_model(optional_parts<Cost>& parts);
     static void serve_model_with_resource(optional_parts<Cost>& parts);
+    static void serve_model_with_timetable(optional_parts<Cost>& parts);
 };
 
 /// Owns what a request refers to, apart from the caller's own objects. `Costs` has the interface of checked_costs.
@@ -76,7 +77,11 @@ public:
         if constexpr (!traits::additive || !traits::separable)
             engine<cost>::serve_model_without_a_promise(source_.parts);
         if constexpr (!traits::additive) engine<cost>::serve_plain_model(source_.parts);
-        if constexpr (Costs::has_resource) engine<cost>::serve_model_with_resource(source_.parts);
+        if constexpr (Costs::has_resource) {
+            engine<cost>::serve_model_with_resource(source_.parts);
+            if constexpr (decltype(costs.resource())::traits::has_timetable)
+                engine<cost>::serve_model_with_timetable(source_.parts);
+        }
     }
 
     [[nodiscard]] request<cost> get(std::span<const task> task_numbers = {}) const noexcept {

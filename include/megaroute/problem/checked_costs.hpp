@@ -61,7 +61,8 @@ public:
     [[nodiscard]] auto resource() const
         requires has_resource
     {
-        return checked_resource<typename Model::megaroute_resource, Point, Cost>(model_->carried_resource, limit_);
+        return checked_resource<typename Model::megaroute_resource, Point, Cost>(model_->carried_resource, limit_,
+                                                                                 static_cast<std::size_t>(tasks_));
     }
 
     /// The same model before its values are rounded down to integers, with the same range.

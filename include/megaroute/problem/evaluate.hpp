@@ -197,7 +197,7 @@ auto evaluate_checked(
     }
     out.end = route.end;
     if (route.end > 0 && route.end >= rules.ends) return fail(rule::end, visit{route.end});
-    const Point* const last = rules.ends > 0 ? &job.ends()[route.end] : job.closed() ? home : nullptr;
+    const Point* const last = job.last_point(route.start, route.end);
     out.finish_cost = rules.any() && last != nullptr
                           ? add(costs.travel(*here, *last, pending), costs.closing(*here, nullptr))
                           : costs.closing(*here, last);

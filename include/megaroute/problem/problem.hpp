@@ -140,6 +140,10 @@ public:
     }
     [[nodiscard]] std::optional<double> route_limit() const noexcept { return end_rules_.limit; }
     /// For the library's own use.
+    /// last_point() returns where the last step of a route goes: to one of the ends, or to its start, or nowhere.
+    [[nodiscard]] const Point* last_point(std::size_t start, std::size_t end) const {
+        return !ends_.empty() ? &ends_.at(end) : closed_ ? &starts_.at(start) : nullptr;
+    }
     [[nodiscard]] const detail::end_rules& endings() const noexcept { return end_rules_; }
     [[nodiscard]] detail::end_rules& endings() noexcept { return end_rules_; }
 

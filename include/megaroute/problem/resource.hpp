@@ -92,8 +92,8 @@ struct resource_carrier : extensible<Model> {
 
 /// Returns a model whose routes carry `resource`. It keeps the functions and the promises of `costs`, though the solver
 /// then does without `lower_bound` and `least_travel`. It also keeps an earlier resource: a step must then be allowed
-/// by both, and the state is a joint_state. Those of them that have ways() must have equally many, because a step takes
-/// the same way in each.
+/// by both, and the state is a joint_state. Those of them that have several ways must have equally many, because a step
+/// takes the same way in each.
 template <std::move_constructible Model, std::move_constructible Resource>
 [[nodiscard]] auto with_resource(Model costs, Resource resource) {
     if constexpr (detail::carries_resource<Model>) {

@@ -13,6 +13,9 @@
 
 namespace megaroute::detail {
 
+class time_graph;
+class timed_moves;
+
 /// The part of a job that does not depend on the cost type. Every part of the engine works on one.
 struct job_outline {
     const network& net;
@@ -24,6 +27,9 @@ struct job_outline {
     double good_enough = -infinite<double>;  ///< a route below this value ends the solve
     double slowness = 1;         ///< how many times longer a call of the model takes than runtime/effort.hpp assumes
     bool chained_terms = false;  ///< whether computing a term takes a call of the model with a large pending set
+    // These two are null unless the resource is a timetable, and the limits have let the solve study it.
+    const time_graph* times = nullptr;
+    const timed_moves* moves = nullptr;
 
     /// Returns the effort of one call of a cost function.
     [[nodiscard]] double call_effort() const noexcept {

@@ -8,6 +8,7 @@
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/problem/detail/step_sets.hpp>
 #include <megaroute/problem/problem.hpp>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -16,6 +17,14 @@ namespace megaroute::detail {
 using node_id = std::uint32_t;
 /// A start's node, then one node per task.
 using node_route = std::vector<node_id>;
+
+/// What each task adds to a load that must be from 0 to `capacity` after each task.
+struct task_loads {
+    std::vector<std::int64_t> change;
+    std::int64_t first = 0;
+    std::int64_t last = 0;  ///< the load after all tasks
+    std::int64_t capacity = 0;
+};
 
 /// A problem as the engine sees it. A node is what a state remembers about where the route has got to. It is one of:
 ///
@@ -185,6 +194,9 @@ public:
         }
         return route;
     }
+
+    /// Set by studied_job, for a job with an end task whose resource comes down to these.
+    std::optional<task_loads> loads;
 
 private:
     static constexpr std::uint32_t never_skipped = ~std::uint32_t{0};

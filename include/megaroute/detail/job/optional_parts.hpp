@@ -12,7 +12,14 @@
 
 namespace megaroute::detail {
 
+class activity;
+class arc_lengths;
+class move_pricing;
 class network;
+class subroute;
+class team;
+class timed_moves;
+struct annealing_result;
 struct apparent_laws;
 struct step_form;
 template <class Cost>
@@ -23,6 +30,8 @@ template <class Cost>
 struct priced_job;
 template <class Cost>
 struct request;
+template <class Cost>
+struct solve_state;
 
 /// The parts of the engine that only some types of model can use. The engine reaches them through these pointers alone,
 /// and erased_call sets only those that the model's type allows. So a header-only build does not compile the others.
@@ -46,6 +55,12 @@ struct optional_parts {
     std::optional<solution> (*realise_labels)(const priced_job<Cost>&, const std::vector<std::uint32_t>&) = nullptr;
     std::optional<solution> (*walk_labels)(const priced_job<Cost>&, std::uint32_t,
                                            function_ref<bool(double)>) = nullptr;
+    /// For a model with a timetable: studied_job::of(), a search under a timed_pricing, and a new clock_activity or
+    /// exhaustive_activity.
+    std::shared_ptr<const priced_job<Cost>> (*study_timetable)(const priced_job<Cost>&, team&) = nullptr;
+    annealing_result (*search_in_time)(subroute&, arc_lengths&, const timed_moves&,
+                                       function_ref<annealing_result(move_pricing&&)>) = nullptr;
+    activity* (*new_timed_activity)(solve_state<Cost>&) = nullptr;
 };
 
 }  // namespace megaroute::detail

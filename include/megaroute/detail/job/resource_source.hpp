@@ -4,15 +4,17 @@
 #include <cstdint>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/runtime/run_control.hpp>
+#include <megaroute/problem/detail/timetable_rules.hpp>
 #include <megaroute/problem/solution.hpp>
 #include <span>
 
 namespace megaroute::detail {
 
 /// A point by the caller's own numbers: its task and its position in that megalopolis. A start has `of_start` for its
-/// task.
+/// task. The point that the last step goes to has `of_end`, and is numbered as in resource_source::finish().
 struct place {
     static constexpr task of_start = ~task{0};
+    static constexpr task of_end = of_start - 1;
 
     task owner = of_start;
     std::size_t index = 0;
@@ -26,6 +28,18 @@ struct arrival {
     std::uint32_t source;  ///< the label that it extends
     std::uint32_t choice;  ///< the entry and the way of the step; see resources::choices
     std::size_t label_at;  ///< where its words begin; later arrivals have higher offsets
+};
+
+/// What the engine can see of a resource that is a timetable, or that has one among its parts.
+class clock_source {
+public:
+    [[nodiscard]] virtual const timetable_rules& rules() const noexcept = 0;
+    [[nodiscard]] virtual const stop_rules& stop(task j) const noexcept = 0;
+    [[nodiscard]] virtual timetable_state read(const word* label) const noexcept = 0;
+    [[nodiscard]] virtual timed_move move(place from, place to, std::size_t way) const = 0;
+
+protected:
+    ~clock_source() = default;
 };
 
 /// A caller's resource with its types erased. The state of the resource is called a label, and is `words` long.
@@ -49,9 +63,13 @@ public:
     /// order of value and label. Of arrivals that are equal in both, the earliest stays.
     [[nodiscard]] virtual std::size_t keep_undominated(std::span<arrival<Cost>> arrivals, const word* labels,
                                                        run_control& control) const = 0;
+    /// Requires a job with a time_graph.
+    [[nodiscard]] virtual double time_of(const word* label) const noexcept { return clock->read(label).time; }
 
     const std::size_t words;
     const std::size_t ways;
+    bool sees_pending = false;            ///< whether extend() or finish() reads its set of tasks
+    const clock_source* clock = nullptr;  ///< null without a timetable
 };
 
 }  // namespace megaroute::detail

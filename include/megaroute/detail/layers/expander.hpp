@@ -99,14 +99,14 @@ public:
     /// The rest of expand() for a job with a resource. Only optional_parts names it, so that other jobs do not compile
     /// it.
     std::size_t expand_labels(std::size_t size) {
-        if (!labels_) labels_ = std::make_unique<label_transition<Cost>>(job_, steps_);
+        if (!labels_) labels_ = std::make_unique<label_transition<Cost>>(job_, steps_, plan_.by_clock);
         labels_->load(format_, states_, step_.pending(),
                       format_.tagged ? static_cast<node_id>(tag()) : plan_.starts.front());
         std::size_t choices = 0;
         for (const task j : task_set_view({ready_.data(), format_.set_words})) {
             for (node_id y = net_.first_node(j); y < net_.first_node(j + 1); ++y) {
                 choices += net_.entries(y).size();
-                if (plan_.bound == nullptr) reach_with_labels(y);
+                if (plan_.bound == nullptr && labels_->outlook.aim_at(y)) reach_with_labels(y);
             }
         }
         if (plan_.bound != nullptr) reach_with_labels_within_bound(net_.tasks() - size - 1);
@@ -228,16 +228,29 @@ private:
         for (const node_id y : touched_) step_.forget(y);
     }
 
-    /// Extends every loaded label to node y. The estimate of a new state is its value.
+    /// Extends every loaded label to node y. The outlook must be aimed at it.
     void reach_with_labels(node_id y) {
+        const clock_outlook& outlook = labels_->outlook;
         const double ceiling = out_.ceiling();
-        const auto estimate_of = [&](const departure<Cost>& source, Cost step) {
-            const Cost value = combine(job_.goal, source.value, step);
-            return value < plain_cutoff_ && real_below(value) < ceiling ? real_below(value) : infinite<double>;
-        };
-        for (const auto& from : labels_->stops())
-            labels_->extend(from, y, step_.pending(), infinite<double>, estimate_of);
+        for (const auto& from : labels_->stops()) {
+            if (!outlook.has_arc_from(from.node)) continue;
+            labels_->extend(from, y, step_.pending(), infinite<double>, [&](const departure<Cost>& source, Cost step) {
+                return label_estimate(combine(job_.goal, source.value, step), outlook.leave(from.node, source.time),
+                                      ceiling);
+            });
+        }
         write_labels(y);
+    }
+
+    /// Returns the estimate of a new label without a Lagrangian bound, or infinity if the label cannot survive. It is
+    /// the label's value, unless there is a clock bound.
+    [[nodiscard]] double label_estimate(Cost value, double leave, double ceiling) const noexcept {
+        if (!labels_->outlook.is_in_time(leave)) return infinite<double>;
+        if (plan_.by_clock == nullptr)
+            return value < plain_cutoff_ && real_below(value) < ceiling ? real_below(value) : infinite<double>;
+        const double limit = std::min(cutoff_, ceiling);
+        const double estimate = labels_->outlook.estimate(to_real(value), leave, limit);
+        return estimate < limit ? estimate : infinite<double>;
     }
 
     /// Extends the loaded labels along the arcs on which their best could survive. `pending` tasks come after the new
@@ -265,13 +278,18 @@ private:
             }
         }
         const auto open = labels_->noted_steps();
+        clock_outlook& outlook = labels_->outlook;
+        bool is_open = false;
         for (std::size_t k = 0; k < open.size(); ++k) {
+            if (k == 0 || open[k].to != open[k - 1].to) is_open = outlook.aim_at(open[k].to);
+            if (!is_open) continue;
             const auto& from = stops[open[k].from];
             const double shift = open[k].shift;
             labels_->extend(from, open[k].to, step_.pending(), loose_limit - from.labels.front().estimate - shift,
                             [&](const departure<Cost>& source, Cost step) {
                                 const double estimate = source.estimate + (static_cast<double>(step) + shift);
-                                return estimate < limit ? estimate : infinite<double>;
+                                const bool is_in_time = outlook.is_in_time(outlook.leave(from.node, source.time));
+                                return estimate < limit && is_in_time ? estimate : infinite<double>;
                             });
             if (k + 1 == open.size() || open[k + 1].to != open[k].to) write_labels(open[k].to);
         }
@@ -283,6 +301,7 @@ private:
         auto arrivals = front.settle(y);
         while (!arrivals.empty() && !step_.allows(y, arrivals.back().value))
             arrivals = arrivals.first(arrivals.size() - 1);
+        if (labels_->outlook.reads_time() && !arrivals.empty()) arrivals = judge_by_clock(arrivals);
         out_.write(arrivals.size(), [&](std::size_t k, const record_format& format, word* record) {
             const arrival<Cost>& at = arrivals[k];
             format.write(record, key_.data(), at.value, {y, index_of(at.source)}, at.estimate);
@@ -290,6 +309,24 @@ private:
             format.add_task(record, net_.task_of(y));
         });
         front.clear();
+    }
+
+    /// Judges new labels again by their own times, which may be later than the time_graph foresaw, and returns those
+    /// that survive. They are in order of estimate, so that the ranks of those that pass a beam cutoff do not depend on
+    /// which others were dropped early.
+    [[nodiscard]] std::span<arrival<Cost>> judge_by_clock(std::span<arrival<Cost>> arrivals) const {
+        const double ceiling = out_.ceiling();
+        std::size_t kept = 0;
+        for (arrival<Cost> next : arrivals) {
+            const double leave = job_.costs.resource->time_of(labels_->front.label_of(next));
+            if (plan_.bound == nullptr) next.estimate = label_estimate(next.value, leave, ceiling);
+            if (!is_finite(next.estimate) || !labels_->outlook.is_in_time(leave)) continue;
+            std::size_t at = kept++;
+            for (; at > 0 && plan_.by_clock != nullptr && arrivals[at - 1].estimate > next.estimate; --at)
+                arrivals[at] = arrivals[at - 1];
+            arrivals[at] = next;
+        }
+        return arrivals.first(kept);
     }
 
     /// Writes the first `count` children, and enters their parents in the history.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/layers/clock_outlook.hpp>
 #include <megaroute/detail/layers/record_format.hpp>
 #include <megaroute/detail/steps/label_front.hpp>
 #include <megaroute/detail/steps/step_costs.hpp>
@@ -30,22 +31,30 @@ public:
         double shift;
     };
 
-    label_transition(const priced_job<Cost>& job, const step_costs<Cost>& steps)
-        : front(job), steps_(steps), sources_(job.control.memory), open_(job.control.memory) {}
+    label_transition(const priced_job<Cost>& job, const step_costs<Cost>& steps, const clock_bound* bound)
+        : front(job),
+          outlook(job.times, bound),
+          job_(job),
+          steps_(steps),
+          sources_(job.control.memory),
+          open_(job.control.memory) {}
 
     label_front<Cost> front;
+    clock_outlook outlook;
 
     /// Takes the states of one set. They come in an order that depends on the threads, so they are sorted by node and
     /// rank, which do not.
     void load(const record_format& format, std::span<const word* const> states, const pending_set& pending,
               node_id start) {
         front.open(pending.view(), start);
+        outlook.open(pending.view());
         open_.clear();
         sources_.clear();
         const std::span<departure<Cost>> sources(sources_.extend(states.size()), states.size());
         for (std::uint32_t s = 0; s < states.size(); ++s) {
             sources[s] = {states[s] + format.label_at, format.value<Cost>(states[s]),
                           format.has_estimate ? format.estimate(states[s]) : 0, s};
+            if (job_.times != nullptr) sources[s].time = job_.costs.resource->time_of(sources[s].label);
         }
         const auto position = [&](const departure<Cost>& source) {
             return std::pair(format.link_of(states[source.number]).node, format.rank_of(states[source.number]));
@@ -77,6 +86,7 @@ public:
     }
 
 private:
+    const priced_job<Cost>& job_;
     const step_costs<Cost>& steps_;
     growing_buffer<departure<Cost>> sources_;
     std::vector<stop> stops_;

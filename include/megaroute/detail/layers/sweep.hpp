@@ -40,7 +40,12 @@ public:
         size_ = forward_ ? 0 : 1;
         layer current = seed();
         double growth = 4;
+        const double began = job_.control.effort_spent();
         for (; size_ < net_.tasks(); ++size_) {
+            if (is_finite(plan_.most_effort) && ranks_.any(job_.control.effort_spent() - began > plan_.most_effort)) {
+                outcome_.complete = false;
+                return std::move(outcome_);
+            }
             const auto records = static_cast<double>(current.size());
             layer next(pool_, formats_.of(size_ + 1), workers_.size(), growth * records);
             const word beam_cutoff = width_.beam_cutoff();
@@ -235,6 +240,7 @@ private:
                                  pairs * steps_.pair_effort();
         if (format_.label_words > 0)
             spent += pairs * job_.slowness * (plan_.bound != nullptr ? effort::bounded_label_step : effort::label_step);
+        if (plan_.by_clock != nullptr) spent += states * effort::timed_state(static_cast<double>(net_.nodes()));
         state_effort_ = spent / std::max(1.0, states);
         control.spend(effort::layer + spent);
         control.counts.states += sums[0];

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <megaroute/detail/bounds/lagrangian_bound.hpp>
 #include <megaroute/detail/bounds/perimeter.hpp>
+#include <megaroute/detail/clock/clock_bound.hpp>
 #include <megaroute/detail/layers/width_limit.hpp>
 #include <megaroute/detail/routes/best_route.hpp>
 #include <span>
@@ -17,6 +18,8 @@ struct sweep_plan {
     direction way = direction::backward;
     std::span<const node_id> starts{};
     bool keep_route = true;
+    /// A sweep that has taken this much effort gives up, and its outcome then says nothing.
+    double most_effort = infinite<double>;
 
     /// Whether states carry estimates. Everything below requires it.
     bool estimate = false;
@@ -32,13 +35,15 @@ struct sweep_plan {
     /// fail an earlier cutoff can add nothing to the lower bound or to the perimeter, but they may lead to a good
     /// route.
     bool beam_cutoff_stays = false;
+    /// A bound in place of `bound`, for a job with a time_graph.
+    const clock_bound* by_clock = nullptr;
 };
 
 /// Whether the estimates of a sweep are lower bounds, and not merely an order for the beam.
 template <class Cost>
 [[nodiscard]] bool estimates_are_bounds(const job_outline& job, const sweep_plan<Cost>& plan) noexcept {
-    return plan.bound != nullptr || job.goal == objective::bottleneck || job.offers.nonnegative ||
-           (job.offers.own_bound && plan.way == direction::forward);
+    return plan.bound != nullptr || plan.by_clock != nullptr || job.goal == objective::bottleneck ||
+           job.offers.nonnegative || (job.offers.own_bound && plan.way == direction::forward);
 }
 
 template <class Cost>

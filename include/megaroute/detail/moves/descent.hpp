@@ -51,6 +51,7 @@ public:
             if (!route_.holds(j) || !go_on()) continue;
             const auto k = static_cast<std::size_t>(route_.position(j));
             if (k == 0 || k == route_.end() ? change_start() : change_node(k)) continue;
+            if (rules_.is_skipped(route_, j)) continue;
             if (k < route_.end() && improve_after(k)) continue;
             if (k > 0 && tries_reversals_) improve_before(k);
         }

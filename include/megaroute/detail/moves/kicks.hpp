@@ -138,7 +138,9 @@ private:
         positions_.clear();
         ++mark_;
         for (std::size_t centre = 1 + cursor_, tries = 0; positions_.size() < wanted && tries < 2 * wanted; ++tries) {
-            const std::size_t length = 1 + random_.below(longest);
+            // Skipped tasks stand in a fixed order, so those beside one are not near it.
+            const std::size_t length =
+                rules_.is_skipped(route_, route_.task_at(centre)) ? 1 : 1 + random_.below(longest);
             const std::size_t last = std::min(tasks_, centre + random_.below(length));
             for (std::size_t k = last; k > 0 && k + length > last; --k) {
                 if (rules_.may_remove(route_.task_at(k))) list_once(k);

@@ -24,6 +24,7 @@ struct pricing_traits {
     /// Whether to favour many rounds over thorough ones. A removed task is then tried only beside its neighbours, and
     /// no descent follows a kick that changed nothing or a ruin that came out far too dear.
     bool hasty = false;
+    bool ranks_by_worst = false;  ///< whether worst() ranks routes even for a sum
 };
 
 /// A way to put a removed task back.

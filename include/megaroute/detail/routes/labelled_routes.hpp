@@ -97,7 +97,7 @@ template <class Cost>
 [[nodiscard]] std::optional<solution> realise_with_labels(const priced_job<Cost>& job, const node_route& route) {
     constexpr std::size_t most_labels = 32;  // at a node; a resource without dominance can have exponentially many
     labelled_walk<Cost> walk(job, route.front());
-    for (std::size_t k = 1; k < route.size(); ++k) {
+    for (std::size_t k = 1; job.net.task_of(route[k - 1]) != job.net.end_task(); ++k) {
         if (!walk.go_to(route[k], most_labels)) return std::nullopt;
     }
     return walk.plan();

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <megaroute/detail/rules/group_rule.hpp>
+#include <megaroute/detail/rules/load_rule.hpp>
 #include <megaroute/detail/rules/precedence_rule.hpp>
 #include <megaroute/detail/rules/skip_rule.hpp>
 #include <span>
@@ -66,6 +67,9 @@ public:
         return move.first < move.middle && (Rules::allows(route, move) && ...);
     }
     [[nodiscard]] bool may_remove(task j) const noexcept { return (Rules::may_remove(j) && ...); }
+    [[nodiscard]] bool is_skipped(const subroute& route, task j) const noexcept {
+        return end_task_ < route.nodes.net.tasks() && j < end_task_ && route.position(j) > route.position(end_task_);
+    }
     /// `range` comes from precedence.range_for().
     bool fit(subroute& route, task j, insertion_range range, std::vector<std::size_t>& positions) const {
         return (Rules::fit(route, j, range, positions) && ...);
@@ -79,6 +83,6 @@ private:
 };
 
 /// Says which tasks may come next, and where a task may be inserted. A new rule is one more name in this list.
-using order_rules = combined_rules<skip_rule, group_rule>;
+using order_rules = combined_rules<skip_rule, group_rule, load_rule>;
 
 }  // namespace megaroute::detail

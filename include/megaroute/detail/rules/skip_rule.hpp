@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <megaroute/detail/rules/order_rule.hpp>
 #include <megaroute/problem/precedence.hpp>
+#include <ranges>
 #include <vector>
 
 namespace megaroute::detail {
@@ -24,6 +25,12 @@ public:
         if (is_ready) flip_bit(ready, next);
     }
 
+    /// No move reaches the end task or passes it.
+    [[nodiscard]] bool allows(subroute& route, const route_move& move) const noexcept {
+        return net_.end_task() >= net_.tasks() ||
+               static_cast<std::int64_t>(move.last) <= route.position(net_.end_task());
+    }
+
     /// The end task is never removed, because fit() and the route limit are measured from it.
     [[nodiscard]] bool may_remove(task j) const noexcept { return j != net_.end_task(); }
 
@@ -32,9 +39,11 @@ public:
     bool fit(subroute& route, task j, insertion_range range, std::vector<std::size_t>& positions) const {
         if (!net_.may_skip(j) || !route.holds(net_.end_task())) return true;
         const auto end = static_cast<std::size_t>(route.position(net_.end_task()));
-        std::size_t k = end;
-        while (k + 1 < route.end() && net_.skip_rank(route.task_at(k + 1)) < net_.skip_rank(j)) ++k;
-        route.operations += 2 * static_cast<double>(k - end);
+        const auto is_earlier = [&](std::size_t at) { return net_.skip_rank(route.task_at(at)) < net_.skip_rank(j); };
+        const auto skipped = std::views::iota(end + 1, std::max(end + 1, route.end()));
+        const std::size_t k =
+            end + static_cast<std::size_t>(std::ranges::partition_point(skipped, is_earlier) - skipped.begin());
+        route.operations += 20;
         std::erase_if(positions, [&](std::size_t position) { return position + 1 >= end; });
         if (end > range.first) positions.push_back(std::min(end - 1, range.last));
         if (positions.empty() || k <= range.last) positions.push_back(std::clamp(k, range.first, range.last));

@@ -50,6 +50,11 @@ inline constexpr double ranked_state = 300;
 inline constexpr double label_step = 25;
 inline constexpr double bounded_label_step = 6;
 
+/// What a state takes besides under a clock bound, which looks at each pending task.
+[[nodiscard]] constexpr double timed_state(double nodes) noexcept { return 5 * nodes; }
+/// One operation of the walks that bound a job with a timetable, as timed_walks counts them.
+inline constexpr double walk_operation = 7;
+
 /// The plain recurrence: listing a set; one set and one state, both without pricing their steps; a pair of nodes that
 /// is in its tables; and what a pair takes besides its calls when it is priced on its own.
 inline constexpr double listed_set = 50;

@@ -24,6 +24,8 @@ public:
         auto& search = add<search_activity>();
         beams_ = &add<beam_activity>();
         add<tuning_activity>(search, *beams_);
+        if (state.prover && state.job.moves != nullptr && state.job.moves->has_true_costs)
+            activities_.emplace_back(state.job.costs.parts.new_timed_activity(state));
         add<guide_activity>();
         add<threshold_activity>();
         add<true_search_activity>(search);

@@ -36,6 +36,15 @@ public:
     [[nodiscard]] bool can_tune() const { return tunings_.can_tune(); }
     [[nodiscard]] bool out_of_memory() const noexcept { return out_of_memory_; }
 
+    /// Whether the beams prune by a clock bound, and not by bound().
+    [[nodiscard]] bool is_by_clock() const noexcept {
+        return by_clock_ && (!has_bound() || by_clock_->root() >= bound()->root());
+    }
+    /// Returns how much of the gap from the beams' bound up to `to_beat` a lower bound of `value` would close.
+    [[nodiscard]] double gain_to(double value, Cost to_beat) const noexcept {
+        return is_by_clock() ? share_of_gap(by_clock_->root(), value, to_beat) : tunings_.gain_to(value, to_beat);
+    }
+
     /// Whether the beams so far are too narrow for effort_to_prove().
     [[nodiscard]] bool is_narrow() const noexcept { return last_.width < telling_width; }
     /// Guesses the effort that wider beams still need for a proof under the unstaged bound, from the share of the gap
@@ -56,9 +65,11 @@ public:
         tunings_.expect_proof_after(effort_to_prove(to_beat));
         if (!tunings_.tune(to_beat, target)) return;
         perimeter_.reset();
-        if (!had_bound || bound()->root() - before < narrowing_gain * (target - before)) return;
-        width_ = std::max(width_ / narrowing, first_width);
-        out_of_memory_ = false;
+        if (had_bound && !is_by_clock()) narrow_after(before, bound()->root(), target);
+    }
+    void use(std::shared_ptr<const clock_bound> bound, Cost to_beat) {
+        const auto before = std::exchange(by_clock_, std::move(bound));
+        if (before && is_by_clock()) narrow_after(before->root(), by_clock_->root(), to_real(to_beat));
     }
 
     /// Drops the bound and its perimeter. Call it when the bound's margin for rounding has turned out too small.
@@ -89,10 +100,11 @@ public:
                                     .estimate = true,
                                     .width = width,
                                     .to_beat = to_beat,
-                                    .bound = bound(),
+                                    .bound = is_by_clock() ? nullptr : bound(),
                                     .opposite = perimeter_.get(),
                                     .leave = next_perimeter.get(),
-                                    .beam_cutoff_stays = aim == beam_aim::proof};
+                                    .beam_cutoff_stays = aim == beam_aim::proof,
+                                    .by_clock = is_by_clock() ? by_clock_.get() : nullptr};
         std::optional<sweep_outcome<Cost>> found;
         const double before = job_.control.effort_spent();
         out_of_memory_ = !ranks_.fits([&] { found = sweep<Cost>(job_, steps, ranks_, plan).run(); });
@@ -120,10 +132,17 @@ private:
     static constexpr double proving_gain = 0.82;
     static constexpr double telling_width = 256;
 
+    void narrow_after(double before, double after, double target) noexcept {
+        if (after - before < narrowing_gain * (target - before)) return;
+        width_ = std::max(width_ / narrowing, first_width);
+        out_of_memory_ = false;
+    }
+
     const priced_job<Cost>& job_;
     team& ranks_;
     std::span<const node_id> starts_;
     tuning_series<Cost> tunings_;
+    std::shared_ptr<const clock_bound> by_clock_;
     std::unique_ptr<perimeter> perimeter_;
     std::size_t width_ = first_width;
     struct {

@@ -36,7 +36,7 @@ public:
     [[nodiscard]] bool can_tune() const { return beams_.can_tune(); }
     /// The share of the gap that beams have closed since the last tuning.
     [[nodiscard]] double beam_gain() const noexcept {
-        return beams_.tunings().gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
+        return beams_.gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
     }
     /// Returns a rough effort for the narrowest beam without a bound.
     [[nodiscard]] double narrowest_beam_effort() const noexcept {
@@ -51,11 +51,18 @@ public:
             best_.raise_bound(bound->conclude<Cost>(bound->root()));
     }
 
+    /// Lets the beams prune by a clock bound, whenever that is the stronger one.
+    void use(const std::shared_ptr<const clock_bound>& bound) {
+        best_.raise_bound(bound->conclude<Cost>());
+        beams_.use(bound, best_.to_beat());
+    }
+
     /// Runs the next wider beam. Under a bound, a wide beam aims only at the proof, and a narrower one after it looks
     /// for routes.
     void widen() {
         const std::size_t width = beams_.next_width();
-        if (!beams_.has_bound() || !best_.exists() || width <= widest_for_both) return run(width);
+        if (!(beams_.has_bound() || beams_.is_by_clock()) || !best_.exists() || width <= widest_for_both)
+            return run(width);
         run(width, beam_aim::proof);
         const std::size_t narrower = width / 4;
         if (!best_.settled() && can_widen() && narrower > widest_for_both && beam_gain() < imminent_proof_gain)
@@ -72,11 +79,13 @@ public:
         }
     }
 
-    /// Sweeps every state, without pruning.
-    MEGAROUTE_DETAIL_COLD void sweep_fully() {
+    /// Sweeps every state, without pruning, and gives up after `most_effort`. A load usually rules out the most sets
+    /// going forward.
+    MEGAROUTE_DETAIL_COLD void sweep_fully(double most_effort = infinite<double>) {
         job_.control.enter("full");
+        const bool forward = !job_.resources.allow_backward_sweep() || job_.net.loads;
         const sweep_plan<Cost> plan{
-            .way = job_.resources.allow_backward_sweep() ? direction::backward : direction::forward, .starts = starts_};
+            .way = forward ? direction::forward : direction::backward, .starts = starts_, .most_effort = most_effort};
         tables_.complete_if_whole(ranks_);
         for (bool again = true; again;) {
             const step_costs<Cost>& steps = precise(&tables_.eager_steps());

@@ -6,12 +6,16 @@
 #include <cstddef>
 #include <limits>
 #include <megaroute/detail/engine.hpp>
+#include <megaroute/detail/moves/timed_pricing.hpp>
 #include <megaroute/detail/routes/labelled_routes.hpp>
 #include <megaroute/detail/runtime/free_memory.hpp>
 #include <megaroute/detail/runtime/tbb.hpp>
+#include <megaroute/detail/schedule/activities/clock_activity.hpp>
+#include <megaroute/detail/schedule/activities/exhaustive_activity.hpp>
 #include <megaroute/detail/schedule/chain_call.hpp>
 #include <megaroute/detail/schedule/ending_call.hpp>
 #include <megaroute/detail/schedule/solver.hpp>
+#include <megaroute/detail/schedule/studied_job.hpp>
 #include <megaroute/detail/sources/cached_source.hpp>
 #include <megaroute/detail/sources/split_source.hpp>
 #include <megaroute/detail/stand_ins/fitted_source.hpp>
@@ -129,12 +133,24 @@ void take_warm_start(const options& opts, best_route<Cost>& best) {
     if (opts.initial) require_feasible(best.offer_in_full(*opts.initial));
 }
 
+/// Returns the job of a run as a studied_job, or as it is if it has no timetable or there is no room to study that.
+template <class Cost>
+[[nodiscard]] MEGAROUTE_DETAIL_COLD std::shared_ptr<const priced_job<Cost>> job_to_solve(const run<Cost>& call,
+                                                                                         team& ranks) {
+    std::shared_ptr<const priced_job<Cost>> studied;
+    const auto study = call.job.costs.parts.study_timetable;
+    if (study != nullptr && call.opts.method != method::greedy)
+        with_threads(call.opts.threads, [&] { studied = study(call.job, ranks); });
+    return studied ? studied : std::shared_ptr<const priced_job<Cost>>(studied, &call.job);
+}
+
 template <class Cost>
 [[nodiscard]] MEGAROUTE_DETAIL_COLD result<Cost> solve_in(run<Cost>& call, team& ranks) {
     result<Cost> found;
-    solver<Cost> method(call.job, call.opts, ranks);
+    const auto job = job_to_solve(call, ranks);
+    solver<Cost> method(*job, call.opts, ranks);
     const auto solve = [&] {
-        incumbent<Cost> best(call.job);
+        incumbent<Cost> best(*job);
         ranks.together([&] { take_warm_start(call.opts, best); });
         const stop_reason reason = method.solve(best);
         found = best.to_result(reason);
@@ -166,7 +182,8 @@ template <class Cost>
     call.control.withhold_solutions();
     std::vector<Cost> values;
     stop_reason reason = stop_reason::completed;
-    with_threads(call.opts.threads, [&] { reason = solver<Cost>(call.job, call.opts, ranks).start_values(values); });
+    const auto job = job_to_solve(call, ranks);
+    with_threads(call.opts.threads, [&] { reason = solver<Cost>(*job, call.opts, ranks).start_values(values); });
     return to_start_values(values, reason, call.control);
 }
 
@@ -266,6 +283,19 @@ void engine<Cost>::serve_model_with_resource(optional_parts<Cost>& parts) {
     parts.expand_labels = [](expander<Cost>& step, std::size_t size) { return step.expand_labels(size); };
     parts.realise_labels = realise_with_labels<Cost>;
     parts.walk_labels = walk_with_labels<Cost>;
+}
+
+template <class Cost>
+void engine<Cost>::serve_model_with_timetable(optional_parts<Cost>& parts) {
+    parts.study_timetable = studied_job<Cost>::of;
+    parts.search_in_time = [](subroute& route, arc_lengths& lengths, const timed_moves& moves,
+                              function_ref<annealing_result(move_pricing&&)> search) {
+        return search(timed_pricing(route, lengths, moves));
+    };
+    parts.new_timed_activity = [](solve_state<Cost>& state) -> activity* {
+        if (state.job.net.loads) return new exhaustive_activity<Cost>(state);
+        return new clock_activity<Cost>(state);
+    };
 }
 
 #if defined(MEGAROUTE_DETAIL_DEFINE_REAL_ENGINE)

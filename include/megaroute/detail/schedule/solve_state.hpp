@@ -42,8 +42,8 @@ struct solve_state {
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double sweep_share() const {
         constexpr double remote_gap = 0.1;
         constexpr double remote_share = 0.1;
-        if (job.resources.has_labels()) return 1;
-        if (!form || !best.exists() || !admission.is_wide() || has_few_tasks(job)) return 1;
+        const bool searches_well = job.moves != nullptr || (form && !job.resources.has_labels() && !has_few_tasks(job));
+        if (!searches_well || !best.exists() || !admission.is_wide()) return 1;
         const double value = to_real(best.value());
         return to_real(best.lower_bound().value()) < value - remote_gap * std::abs(value) ? remote_share : 1;
     }
@@ -57,8 +57,9 @@ struct solve_state {
                                             : reservation::as_far_as_fits(job.control.memory, bytes);
         if (!job.offers.additive || !job.offers.static_travel) admission.close_order();
         if (seems_exact()) fitted = std::make_unique<fitted_model<Cost>>(job, laws);
-        if (!fitted) find_form();
-        search = fitted ? start_search(fitted->job, fitted->tables) : start_search(job, tables, form.get());
+        if (!fitted && job.moves == nullptr) find_form();
+        search = fitted && job.moves == nullptr ? start_search(fitted->job, fitted->tables)
+                                                : start_search(job, tables, form.get());
     }
 
     /// Starts a local search on the job `costs`, whose tables are `own`, and returns it once it has looked for a first
@@ -81,7 +82,7 @@ struct solve_state {
                                     : nodes * nodes * effort::threshold_cell;
         // A large job with little precedence gains nothing from sweeps unless there is time for a bound too. With a
         // resource they are needed all the same, because the local search does not know of it.
-        const bool needs_bound = admission.is_wide() && !has_few_tasks(job) && !job.resources.has_labels();
+        const bool needs_bound = admission.is_wide() && !has_few_tasks(job) && job.costs.resource == nullptr;
         if (needs_bound && !admission.allows(to_prepare + to_bound, admission::tuning_share)) return;
         if (!admission.allows(to_prepare, admission::table_share) || !ranks.fits([&] { admission.close_order(); }))
             return;

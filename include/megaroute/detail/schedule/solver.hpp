@@ -95,6 +95,8 @@ private:
             for (const node_id start : state.starts) best.offer(solution{start, {}});
             return best.raise_bound(safe_bound<Cost>::exactly(best.value()));
         }
+        if (job_.times != nullptr && job_.times->conflict)
+            return best.raise_bound(safe_bound<Cost>::exactly(infinite<Cost>));
         if (opts_.method == method::greedy) return walk_greedily(state.starts, best, false);
         if (opts_.method == method::full) {
             const double bytes = require_room(state.starts, true);
@@ -331,7 +333,7 @@ private:
         double needed = order_closure::bytes_for(job_.net.tasks());
         if (needed <= std::max(limit, small_bytes)) {
             admission_.close_order();
-            needed = job_.resources.has_labels() ? 0 : measure(starts).bytes(keep_route);
+            needed = job_.costs.resource != nullptr ? 0 : measure(starts).bytes(keep_route);
         }
         if (needed > limit) refuse_for_memory("a full solve", needed, limit, "; the automatic method needs far less");
         return needed;
@@ -422,12 +424,20 @@ void solver<Cost>::explain(result<Cost>& found, std::span<const task> numbers) {
                                 ? "the memory limit left no room for a search, so the tasks were not ordered"
                                 : "the memory limit left no room for a table or a sweep that a proof may need";
     if (found.status != status::infeasible) return;
+    if (job_.times != nullptr && job_.times->conflict) {
+        const auto [why, first, second] = *job_.times->conflict;
+        const auto number = [&](task j) { return numbers.empty() ? j : numbers[j]; };
+        if (first != job_.net.end_task()) found.blocked_task = number(first);
+        found.explanation =
+            describe(why, found.blocked_task, why == time_conflict::cause::exclusion ? number(second) : 0);
+        return;
+    }
     dead_end cause{dead_end::cause::empty_route};
     const auto look = [&] { cause = find_dead_end(job_, starts_).value_or(dead_end{}); };
     if (job_.net.tasks() > 0 && ranks_.attempt(look) != stop_reason::completed) return;
     if (cause.at && !numbers.empty()) cause.at = numbers[*cause.at];
     found.blocked_task = cause.at;
-    found.explanation = describe(cause, job_.offers.additive, job_.resources.has_labels());
+    found.explanation = describe(cause, job_.offers.additive, job_.costs.resource != nullptr);
 }
 
 }  // namespace megaroute::detail

@@ -11,6 +11,13 @@
 
 namespace megaroute::detail {
 
+/// Returns how much of the gap from `root` up to `to_beat` a lower bound of `value` closes, as a share.
+template <class Cost>
+[[nodiscard]] double share_of_gap(double root, double value, Cost to_beat) noexcept {
+    if (!is_finite(to_beat) || !is_finite(value) || to_real(to_beat) <= root) return 0;
+    return std::max(0.0, (value - root) / (to_real(to_beat) - root));
+}
+
 /// Ever longer tunings of a Lagrangian bound. The first are of the relaxation without stages. The series changes to
 /// the staged one once that is affordable and promises more for its effort.
 template <class Cost>
@@ -62,8 +69,7 @@ public:
 
     /// Returns how much of the gap from the bound up to `to_beat` a lower bound of `value` would close, as a share.
     [[nodiscard]] double gain_to(double value, Cost to_beat) const noexcept {
-        if (!bound_ || !is_finite(to_beat) || !is_finite(value) || to_real(to_beat) <= bound_->root()) return 0;
-        return std::max(0.0, (value - bound_->root()) / (to_real(to_beat) - bound_->root()));
+        return bound_ ? share_of_gap(bound_->root(), value, to_beat) : 0;
     }
 
     /// Takes the effort that beams are foreseen to need for a proof without stages. The less that is, the less a staged

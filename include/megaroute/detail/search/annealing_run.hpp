@@ -79,7 +79,9 @@ struct annealing_result {
     const double initial = pricing.value();
     std::size_t forbidden = gate != nullptr ? gate->forbidden() : 0;  // in the saved route
     const auto count_forbidden = [&](std::size_t most) { return gate != nullptr ? gate->count_forbidden(most) : 0; };
-    const auto worst_now = [&] { return plan.bottleneck ? pricing.worst() : static_cast<double>(forbidden); };
+    const auto worst_now = [&] {
+        return plan.bottleneck || pricing.traits.ranks_by_worst ? pricing.worst() : static_cast<double>(forbidden);
+    };
     out.best_worst = worst_now();
     route.copy_to(out.best);
     const auto keep = [&](double rise, std::size_t forbidden_now) {

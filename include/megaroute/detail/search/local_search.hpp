@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstddef>
 #include <megaroute/detail/moves/flat_pricing.hpp>
-
 #include <megaroute/detail/moves/walk_pricing.hpp>
 #include <megaroute/detail/moves/weighted_pricing.hpp>
 #include <megaroute/detail/routes/best_route.hpp>
@@ -125,11 +124,13 @@ private:
     static constexpr double hot = 1;
     static constexpr double cold = 0.04;
     static constexpr double frozen = 0.02;
-    // Under a gate, and wherever course_matters(), the route stops changing well above `cold`. So a long turn keeps
-    // between these temperatures until its last epoch. A curve makes rounds quick, and so can afford the most heat.
+    // Under a gate or a timetable, and wherever course_matters(), the route stops changing well above `cold`. So a long
+    // turn keeps between these temperatures until its last epoch. A curve makes rounds quick, and so can afford the
+    // most heat.
     static constexpr std::pair heat_under_gate{0.8, 0.13};
     static constexpr std::pair heat_under_curve{3.5, 0.3};
     static constexpr std::pair heat_under_plain_pricing{1.5, 0.15};
+    static constexpr std::pair heat_under_timetable{0.7, 0.1};
 
     // The most tasks in a route that is searched whole, and in a subroute of a longer route.
     static constexpr std::size_t longest_whole = 3000;
@@ -191,14 +192,16 @@ private:
     /// recover from a hot start.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD schedule cooling(double effort, bool whole) const {
         const auto tasks = static_cast<double>(job_.net.tasks());
-        const bool cheap_kicks = kind() == pricing_kind::flat || kind() == pricing_kind::weighted;
+        const bool cheap_kicks = kind() != pricing_kind::linear_costs && kind() != pricing_kind::plain;
         const double kick_effort = (cheap_kicks ? 500 : 1500) * std::min(tasks, 300.0);
         const double kicks_per_task = effort / (kick_effort * tasks);
         const double heat = std::clamp(std::log10(kicks_per_task) / 1.5, 0.0, 1.0);
         const auto towards = [heat](double from, double to) { return from * std::pow(to / from, heat); };
         if (!whole) return {towards(warm, hot), frozen, frozen};
-        if (!is_gated() && !course_matters()) return {towards(warm, hot), cold, cold};
-        const auto [first, aim] = is_gated()                      ? heat_under_gate
+        const bool is_timed = kind() == pricing_kind::timed;
+        if (!is_gated() && !course_matters() && !is_timed) return {towards(warm, hot), cold, cold};
+        const auto [first, aim] = is_timed                        ? heat_under_timetable
+                                  : is_gated()                    ? heat_under_gate
                                   : kind() == pricing_kind::plain ? heat_under_plain_pricing
                                                                   : heat_under_curve;
         return {towards(warm, first), towards(cold, aim), cold};
@@ -206,6 +209,7 @@ private:
 
     [[nodiscard]] std::size_t longest_subroute() const noexcept {
         const std::size_t tasks = job_.net.tasks();
+        if (kind() == pricing_kind::timed) return tasks;
         if (kind() != pricing_kind::flat || setup_.form != nullptr)
             return tasks <= longest_walk || job_.resources.has_route_limit() ? tasks : longest_walk;
         // Where lengths are not those of a plane, good moves reach anywhere in the route.
@@ -326,6 +330,7 @@ private:
             return anneal(route, d, pricing, gate ? &*gate : nullptr, plan, heat, control_);
         };
         if (kind() == pricing_kind::flat) return run_with(flat_pricing(route, d, setup_.terms));
+        if (kind() == pricing_kind::timed) return job_.costs.parts.search_in_time(route, d, *job_.moves, run_with);
         const auto node_cost = [this](node_id y) { return setup_.node_cost(y); };
         if (kind() == pricing_kind::weighted) return run_with(weighted_pricing(route, d, setup_.weights(), node_cost));
         return run_with(

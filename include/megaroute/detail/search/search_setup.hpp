@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/detail/clock/timed_moves.hpp>
 #include <megaroute/detail/moves/float_costs.hpp>
 #include <megaroute/detail/moves/sparse_terms.hpp>
 #include <megaroute/detail/moves/step_energy.hpp>
@@ -24,6 +25,7 @@ enum class pricing_kind {
     weighted,      ///< length times the weight of the pending tasks, or times a curve of that weight
     linear_costs,  ///< any other additive model
     plain,         ///< the model's own functions
+    timed,         ///< the tables of a timetable, whatever the model
 };
 
 /// Chooses the fastest pricing that fits a model, by its values as well as its type, and prepares the neighbour graph
@@ -45,7 +47,10 @@ public:
         const bool sum = job.goal == objective::sum;
         if (!has.is_static() && has.additive && has.static_travel && sum && net_.single_doors())
             density_ = sparse_terms::density(job);
-        if (job.resources.has_route_limit()) {  // Only walk_pricing, behind these two kinds, can check a limit.
+        if (job.moves != nullptr) {
+            density_ = infinite<double>;
+            kind = pricing_kind::timed;
+        } else if (job.resources.has_route_limit()) {  // Only walk_pricing, behind these two kinds, can check a limit.
             density_ = infinite<double>;
             kind = has.additive ? pricing_kind::linear_costs : pricing_kind::plain;
         } else if (form != nullptr) {
@@ -83,7 +88,8 @@ public:
         const double table_bytes =
             std::min(most_table_bytes, ranks.least(static_cast<double>(job_.control.memory.limit())) / 8);
         const double term_effort = nodes * static_cast<double>(net_.tasks()) * job_.term_effort() / 3;
-        const bool in_table = tabulated_ || (table_effort <= allowance && nodes * nodes * sizeof(float) <= table_bytes);
+        const bool in_table = tabulated_ || kind == pricing_kind::timed ||
+                              (table_effort <= allowance && nodes * nodes * sizeof(float) <= table_bytes);
         const bool all_terms = all_terms_ || (is_finite(density_) && term_effort <= 2 * allowance);
         if (same && in_table == tabulated_ && all_terms == all_terms_) return false;
 
@@ -154,6 +160,7 @@ private:
     [[nodiscard]] double measure_effort() const noexcept {
         const double doors = static_cast<double>(net_.points()) / static_cast<double>(net_.nodes());
         const double pairs = std::min<double>(doors * doors, few_door_pairs);
+        if (kind == pricing_kind::timed) return effort::matrix_cell;
         if (kind == pricing_kind::linear_costs)
             return effort::arc(3 * static_cast<double>(net_.tasks()) + 16 * pairs, job_.term_effort(), 0);
         return leg_effort() * (kind == pricing_kind::plain ? std::min(pairs, 2.0) : pairs);
@@ -191,8 +198,17 @@ private:
         return to_real(job_.costs.leg(from, to, step_sets(job_.order, i, j).least()));
     }
 
+    /// Where all moves cost the same, their durations tell which are short.
+    [[nodiscard]] double timed_length(node_id x, node_id y) const noexcept {
+        const timed_moves& moves = *job_.moves;
+        if (!job_.times->has_arc(x, y)) return infinite<double>;
+        const double duration = job_.times->time(x, y) - moves.stop(y).service;
+        return moves.least_cost(x, y) + (moves.cost_spread == 0 ? 1 : moves.rules.ending.lateness_price) * duration;
+    }
+
     /// Returns the length of an arc that precedence allows, before set_measure() shifts and scales it.
     [[nodiscard]] double raw_length(const neighbour_graph& at, node_id x, node_id y) const {
+        if (kind == pricing_kind::timed) return at.is_end(y) ? 0 : timed_length(x, y);
         if (at.is_end(y)) {
             if (kind == pricing_kind::linear_costs || kind == pricing_kind::plain) {
                 return net_.closed() ? to_real(job_.best_closing(x, at.home_of(y)).cost) : 0;

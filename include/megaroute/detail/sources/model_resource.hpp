@@ -7,7 +7,9 @@
 #include <cstring>
 #include <megaroute/detail/job/resource_source.hpp>
 #include <megaroute/problem/problem.hpp>
+#include <optional>
 #include <span>
+#include <type_traits>
 #include <utility>
 
 namespace megaroute::detail {
@@ -21,7 +23,10 @@ public:
     model_resource(const problem<Point>& job, Resource resource)
         : resource_source<Cost>((sizeof(state) + sizeof(word) - 1) / sizeof(word), resource.ways()),
           job_(job),
-          resource_(std::move(resource)) {}
+          resource_(std::move(resource)) {
+        this->sees_pending = Resource::traits::sees_pending || Resource::traits::sees_skipped;
+        if constexpr (Resource::traits::has_timetable) this->clock = &clock_.emplace(*this);
+    }
 
     void first(std::size_t start, word* label) const override { store(resource_.initial(job_.starts()[start]), label); }
 
@@ -37,10 +42,7 @@ public:
 
     [[nodiscard]] Cost finish(const word* label, place from, std::size_t end, std::size_t way,
                               task_set_view skipped) const override {
-        const Point* const to = !job_.ends().empty() ? &job_.ends()[end]
-                                : job_.closed()      ? &job_.starts()[end]
-                                                     : nullptr;
-        return resource_.finish(load(label), at(from), to, skipped, way);
+        return resource_.finish(load(label), at(from), job_.last_point(end, end), skipped, way);
     }
 
     [[nodiscard]] std::size_t keep_undominated(std::span<arrival<Cost>> arrivals, const word* labels,
@@ -82,6 +84,29 @@ private:
     /// Comparing a label with more than this many takes longer than a check for a stop.
     static constexpr std::ptrdiff_t few_labels = 64;
 
+    class own_clock final : public clock_source {
+    public:
+        explicit own_clock(const model_resource& owner) : owner_(owner) {}
+
+        [[nodiscard]] const timetable_rules& rules() const noexcept override {
+            return owner_.resource_.table().rules();
+        }
+        [[nodiscard]] const stop_rules& stop(task j) const noexcept override {
+            return rules().stop(owner_.resource_.original(j));
+        }
+        [[nodiscard]] timetable_state read(const word* label) const noexcept override {
+            return Resource::timed_part(load(label));
+        }
+        [[nodiscard]] timed_move move(place from, place to, std::size_t way) const override {
+            const bool ends = to.owner == place::of_end;
+            return owner_.resource_.table().move(
+                owner_.at(from), ends ? owner_.job_.last_point(to.index, to.index) : &owner_.at(to), way);
+        }
+
+    private:
+        const model_resource& owner_;
+    };
+
     [[nodiscard]] const Point& at(place point) const {
         return point.owner == place::of_start ? job_.starts()[point.index]
                                               : job_.megalopolises()[point.owner][point.index];
@@ -97,6 +122,7 @@ private:
 
     const problem<Point>& job_;
     Resource resource_;
+    std::optional<std::conditional_t<Resource::traits::has_timetable, own_clock, bool>> clock_;
 };
 
 }  // namespace megaroute::detail

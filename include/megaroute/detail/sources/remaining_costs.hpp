@@ -108,6 +108,8 @@ private:
             return Resource::finish(before, last, to, rest_.template whole_set<true>(skipped), way);
         }
 
+        [[nodiscard]] task original(task j) const noexcept { return rest_.at(j); }
+
     private:
         remaining_costs rest_;
     };

@@ -15,6 +15,7 @@ struct departure {
     Cost value;
     double estimate;
     std::uint32_t number;  ///< becomes arrival::source
+    double time = 0;       ///< that of the label, in a sweep of a job with a time_graph
 };
 
 /// Collects the ways to reach one node with a resource, and keeps those that no other dominates. The job must have an
@@ -32,7 +33,7 @@ public:
     /// Prepares for the steps under one pending set, on a route that left `start`.
     void open(task_set_view pending, node_id start) {
         pending_ = pending;
-        model_pending_ = net_.without_end_task(pending);
+        if (resource_.sees_pending) model_pending_ = net_.without_end_task(pending);
         start_ = start;
     }
 
@@ -56,9 +57,11 @@ public:
         for (std::size_t k = 0; k < entries.size(); ++k) {
             count_call();
             const Cost cost = entries.size() == 1 ? only_step() : model_step(x, y, entries[k]);
+            if (!is_finite(cost)) continue;
             const visit step{j, entries[k] - net_.first_point(j), exit};
-            for (const departure<Cost>& source : is_finite(cost) ? sources : sources.first(0)) {
-                if (!is_finite(estimate_of(source, cost))) continue;
+            for (const departure<Cost>& source : sources) {
+                const double least = estimate_of(source, cost);
+                if (!is_finite(least)) continue;
                 for (std::size_t way = 0; way < (skips ? 1 : resource_.ways); ++way) {
                     count_call();
                     const std::size_t label_at = labels_.size();
@@ -66,7 +69,9 @@ public:
                     const Cost added = skips  ? 0
                                        : ends ? resource_.finish(source.label, from, exit, way, model_pending_)
                                               : resource_.extend(source.label, from, step, way, model_pending_, next);
-                    const double estimate = is_finite(added) ? estimate_of(source, cost + added) : infinite<double>;
+                    const double estimate = added == 0         ? least
+                                            : is_finite(added) ? estimate_of(source, cost + added)
+                                                               : infinite<double>;
                     if (!is_finite(estimate)) {
                         labels_.truncate(label_at);
                         continue;
@@ -85,7 +90,7 @@ public:
 
     /// Returns the arrivals at y that no other dominates, the cheapest first. From the end task on the resource no
     /// longer matters, so only the cheapest is left there.
-    [[nodiscard]] std::span<const arrival<Cost>> settle(node_id y) {
+    [[nodiscard]] std::span<arrival<Cost>> settle(node_id y) {
         const std::span<arrival<Cost>> all = arrivals_.items();
         if (all.size() <= 1) return all;
         if (net_.task_of(y) == net_.end_task() || !pending_.contains(net_.end_task()))
@@ -113,7 +118,7 @@ private:
     const network& net_;
     const resource_source<Cost>& resource_;
     task_set_view pending_;
-    task_set model_pending_;  ///< `pending_` as the caller knows it
+    task_set model_pending_;  ///< `pending_` as the caller knows it, if the resource reads it
     node_id start_ = 0;
     growing_buffer<arrival<Cost>> arrivals_;
     growing_buffer<word> labels_;

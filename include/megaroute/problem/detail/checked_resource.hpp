@@ -36,7 +36,12 @@ public:
     using traits = resource_traits<Resource, Point>;
     using state = typename traits::state;
 
-    checked_resource(const Resource& resource, Cost limit) : resource_(&resource), limit_(limit) {
+    checked_resource(const Resource& resource, Cost limit, [[maybe_unused]] std::size_t tasks)
+        : resource_(&resource), limit_(limit) {
+        if constexpr (traits::has_timetable) {
+            if (const std::size_t described = resource.rules().described_tasks(); described > tasks)
+                fail_with<invalid_problem>({"the timetable describes task ", described - 1, ", which does not exist"});
+        }
         if constexpr (traits::has_ways) {
             if (resource.ways() < 1) fail_with<invalid_cost>({"the resource's ways() must be at least 1"});
             ways_ = static_cast<std::size_t>(resource.ways());
@@ -49,7 +54,7 @@ public:
     [[nodiscard]] std::optional<extended<state, Cost>> extend(const state& before, const Point& from, task j,
                                                               const Point& entry, const Point& exit,
                                                               task_set_view pending, std::size_t way) const {
-        const auto after = traits::extend::call(*resource_, before, from, j, entry, exit, pending, way);
+        const auto after = traits::extend::call(*resource_, before, from, j, entry, exit, pending, own(way));
         if (!after) return std::nullopt;
         return extended<state, Cost>{comparable(after->state), checked_addition(after->cost, limit_, "extend")};
     }
@@ -59,8 +64,8 @@ public:
                               [[maybe_unused]] const Point* to, [[maybe_unused]] task_set_view skipped,
                               [[maybe_unused]] std::size_t way) const {
         if constexpr (traits::has_finish) {
-            if (way > 0 && traits::has_ways && !traits::finish::takes_way) return infinite<Cost>;
-            const auto added = traits::finish::call(*resource_, before, last, to, skipped, way);
+            if (own(way) > 0 && !traits::finish::takes_way) return infinite<Cost>;
+            const auto added = traits::finish::call(*resource_, before, last, to, skipped, own(way));
             return added ? checked_addition(*added, limit_, "finish") : infinite<Cost>;
         }
         return 0;
@@ -80,7 +85,15 @@ public:
         return value;
     }
 
+    // These three require a timetable. original() returns the number by which it knows a task.
+    [[nodiscard]] const Resource& table() const noexcept { return *resource_; }
+    [[nodiscard]] static state timed_part(const state& value) noexcept { return value; }
+    [[nodiscard]] static task original(task j) noexcept { return j; }
+
 private:
+    /// A resource with a single way takes that one, whichever way the resources beside it take.
+    [[nodiscard]] std::size_t own(std::size_t way) const noexcept { return ways_ > 1 ? way : 0; }
+
     const Resource* resource_;
     Cost limit_;
     std::size_t ways_ = 1;
@@ -92,9 +105,9 @@ public:
     using traits = resource_traits<resource_pair<First, Second>, Point>;
     using state = typename traits::state;
 
-    checked_resource(const resource_pair<First, Second>& both, Cost limit)
-        : first_(both.first, limit), second_(both.second, limit), limit_(limit) {
-        if (traits::one::has_ways && traits::other::has_ways && first_.ways() != second_.ways()) {
+    checked_resource(const resource_pair<First, Second>& both, Cost limit, std::size_t tasks)
+        : first_(both.first, limit, tasks), second_(both.second, limit, tasks), limit_(limit) {
+        if (first_.ways() > 1 && second_.ways() > 1 && first_.ways() != second_.ways()) {
             fail_with<invalid_cost>({"one resource has ", first_.ways(), " ways and another has ", second_.ways(),
                                      ", but a step takes the same way in each"});
         }
@@ -128,6 +141,23 @@ public:
     [[nodiscard]] static state comparable(const state& value) {
         return {first_type::comparable(value.first), second_type::comparable(value.second)};
     }
+
+    // Of several timetables, the engine sees the first.
+    [[nodiscard]] const auto& table() const noexcept {
+        if constexpr (traits::one::has_timetable) {
+            return first_.table();
+        } else {
+            return second_.table();
+        }
+    }
+    [[nodiscard]] static auto timed_part(const state& value) noexcept {
+        if constexpr (traits::one::has_timetable) {
+            return first_type::timed_part(value.first);
+        } else {
+            return second_type::timed_part(value.second);
+        }
+    }
+    [[nodiscard]] static task original(task j) noexcept { return j; }
 
 private:
     using first_type = checked_resource<First, Point, Cost>;

@@ -157,9 +157,8 @@ private:
         const auto is_optional = [&](task j) { return job_.endings().is_optional(j); };
         if (own.groups.open() != group_tree::root && !own.pending.empty()) return;
         if (!std::all_of(own.pending.begin(), own.pending.end(), is_optional)) return;
-        const Point* const to = !job_.ends().empty() ? &job_.ends()[random_.modulo(job_.ends().size())]
-                                : job_.closed()      ? home_
-                                                     : nullptr;
+        const Point* const to = job_.last_point(static_cast<std::size_t>(home_ - job_.starts().data()),
+                                                job_.ends().empty() ? 0 : random_.modulo(job_.ends().size()));
         if (!is_finite(costs_.closing(*own.here, nullptr)) ||
             (to != nullptr && !is_finite(costs_.travel(*own.here, *to, own.pending))))
             return;

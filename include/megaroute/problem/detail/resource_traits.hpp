@@ -17,6 +17,10 @@ struct joint_state;
 
 namespace detail {
 
+/// problem/timetable.hpp makes this true for its own class.
+template <class Resource>
+inline constexpr bool is_timetable = false;
+
 /// What `extend` returns for a step that a resource allows, taken apart. The primary template stands for any other
 /// type.
 template <class Result>
@@ -99,7 +103,9 @@ struct resource_traits {
         { +resource.ways() } -> std::integral;
     };
 
-    static constexpr bool sees_pending = extend::takes_way || extend::template takes<task_set_view>;
+    static constexpr bool has_timetable = is_timetable<Resource>;
+    static constexpr bool sees_pending = !has_timetable && (extend::takes_way || extend::template takes<task_set_view>);
+    static constexpr bool sees_skipped = !has_timetable && has_finish;
 
     static constexpr bool finish_well_formed = has_finish || !hook::finish::declared<Resource>();
     static constexpr bool dominance_well_formed = has_dominance || !hook::dominates::declared<Resource>();
@@ -129,7 +135,9 @@ struct resource_traits<resource_pair<First, Second>, Point> {
     static constexpr bool has_finish = one::has_finish || other::has_finish;
     static constexpr bool has_dominance = one::has_dominance || other::has_dominance;
     static constexpr bool has_ways = one::has_ways || other::has_ways;
+    static constexpr bool has_timetable = one::has_timetable || other::has_timetable;
     static constexpr bool sees_pending = one::sees_pending || other::sees_pending;
+    static constexpr bool sees_skipped = one::sees_skipped || other::sees_skipped;
     static constexpr bool finish_well_formed = one::finish_well_formed && other::finish_well_formed;
     static constexpr bool dominance_well_formed = one::dominance_well_formed && other::dominance_well_formed;
     static constexpr bool ways_well_formed = one::ways_well_formed && other::ways_well_formed;
@@ -152,6 +160,7 @@ struct resource_traits<no_resource, Point> {
     static constexpr bool finish_well_formed = true;
     static constexpr bool dominance_well_formed = true;
     static constexpr bool ways_well_formed = true;
+    static constexpr bool has_timetable = false;
 };
 
 template <class Model>

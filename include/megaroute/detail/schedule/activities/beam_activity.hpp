@@ -16,7 +16,7 @@ public:
     [[nodiscard]] double due() const override {
         const prover<Cost>* const sweeps = state_.prover.get();
         if (sweeps == nullptr || !sweeps->can_widen()) return infinite<double>;
-        if (sweeps->beams().has_bound()) return spent / state_.sweep_share();
+        if (sweeps->beams().has_bound() || sweeps->beams().is_by_clock()) return spent / state_.sweep_share();
         if (state_.is_guided() && state_.guide->can_widen()) return infinite<double>;
         if (state_.job.resources.has_labels()) return spent;
         return wait_without_bound * sweeps->narrowest_beam_effort() +

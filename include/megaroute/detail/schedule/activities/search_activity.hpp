@@ -22,8 +22,8 @@ public:
     [[nodiscard]] double share() const noexcept {
         const prover<Cost>* const sweeps = state_.prover.get();
         if (sweeps == nullptr || !sweeps->can_widen()) return 1;
-        const bool is_stalled = (sweeps->beams().tunings().is_staged() || state_.job.resources.has_labels()) &&
-                                stalled_turns >= stalled_near_proof;
+        const bool is_stalled = (sweeps->beams().tunings().is_staged() || state_.job.costs.resource != nullptr) &&
+                                state_.sweep_share() == 1 && stalled_turns >= stalled_near_proof;
         return sweeps->beam_gain() > gain_near_proof || is_stalled ? share_near_proof : 1;
     }
 

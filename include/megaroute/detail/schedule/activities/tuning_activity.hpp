@@ -32,6 +32,7 @@ public:
     [[nodiscard]] double due() const override {
         if (!state_.prover || !state_.prover->can_tune()) return infinite<double>;
         const tuning_series<Cost>& series = state_.prover->beams().tunings();
+        if (series.bound() != nullptr && state_.prover->beams().is_by_clock()) return infinite<double>;
         const double share = state_.job.offers.additive && !state_.guide ? first_share : doubtful_first_share;
         const double clock = series.is_staged() ? beams_at_last_tuning_ + tuning_due(series, share, 1)
                                                 : tuning_due(series, share, search_.share());

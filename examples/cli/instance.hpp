@@ -8,6 +8,7 @@
 #include <megaroute/models/radiation.hpp>
 #include <megaroute/models/routing.hpp>
 #include <megaroute/models/sheet_cutting.hpp>
+#include <megaroute/models/shifts.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <megaroute/result.hpp>
 #include <variant>
@@ -29,7 +30,7 @@ using any_instance = std::variant<
     instance<std::size_t, megaroute::matrix_costs<double>>, instance<megaroute::point2d, megaroute::radiation_costs>,
     instance<megaroute::point2d, megaroute::building_costs>, instance<megaroute::point2d, megaroute::cutting_costs>,
     instance<std::size_t, megaroute::routing_costs<std::int64_t>>,
-    instance<std::size_t, megaroute::routing_costs<double>>>;
+    instance<std::size_t, megaroute::routing_costs<double>>, instance<megaroute::point2d, megaroute::shift_costs>>;
 
 template <template <class> class Of>
 using any_cost = std::variant<Of<std::int64_t>, Of<double>>;

@@ -1,12 +1,12 @@
 // Reads a solution file, and words its first violation in the numbering of the job's own file.
 #include <fmt/format.h>
 
+#include <cmath>
 #include <megaroute/io/tsplib_tour.hpp>
 #include <vector>
 
 #include "job.hpp"
 #include "json.hpp"
-#include "report.hpp"
 
 namespace cli {
 namespace {
@@ -17,11 +17,43 @@ constexpr std::size_t largest_index = 1'000'000'000;
 /// What `solve --json` says about its solution is allowed, and not believed.
 json_value as_result(json_value root) {
     root.allow_keys(
-        {"start",       "route",    "tour",       "name",        "status",      "value",      "lower_bound",
-         "stop_reason", "seconds",  "statistics", "explanation", "idle_length", "cut_length", "idle_length_as_drawn",
-         "saving",      "warnings", "left_out",   "cuts",        "dose",        "least_dose", "skipped",
-         "exit",        "exit_path"});
+        {"start",       "route",     "tour",       "name",        "status",      "value",      "lower_bound",
+         "stop_reason", "seconds",   "statistics", "explanation", "idle_length", "cut_length", "idle_length_as_drawn",
+         "saving",      "warnings",  "left_out",   "cuts",        "dose",        "least_dose", "skipped",
+         "exit",        "exit_path", "shift_doses"});
     return root;
+}
+
+/// Throws invalid_solution for a relief that the job does not have.
+std::size_t way_of(const json_value& relief, const job& input) {
+    relief.allow_keys({"exit", "exit_path", "start"});
+    const megaroute::relief change{relief["exit"].whole(largest_index), relief["start"].whole(largest_index)};
+    if (input.site() == nullptr || input.site()->in_shifts() == nullptr)
+        throw megaroute::invalid_solution("there is a relief, but the job has no shifts");
+    if (const auto way = input.site()->in_shifts()->way_of(change)) return *way;
+    throw megaroute::invalid_solution(
+        fmt::format("there is no relief by exit {} and start {}", change.exit, change.start));
+}
+
+/// Says why the shifts do not allow a plan that their resource has refused.
+std::string in_shift_numbers(const radiation_file& site, const megaroute::solution& route,
+                             const megaroute::violation& fault) {
+    if (route.way(0) > 0) return "there is a relief before the first zone";
+    // A later fault of another kind leaves nothing to split, and is as good a cause.
+    const auto plain = evaluate(site.problem, [](auto /*from*/, auto /*to*/) { return 0.0; }, route);
+    if (plain.violation) return plain.violation->message;
+    const auto shifts = site.in_shifts()->shifts(site.problem, route);
+    double total = 0;
+    for (std::size_t k = 0; k < shifts.size(); ++k) {
+        const double limit = site.description.shifts->dose_limit;
+        if (!std::isfinite(shifts[k].dose)) return fmt::format("shift {} has a walk that does not exist", k + 1);
+        if (shifts[k].dose > limit)
+            return fmt::format("shift {} takes a dose of {:.9g}, and its limit is {}", k + 1, shifts[k].dose, limit);
+        total += shifts[k].dose;
+    }
+    const auto limit = site.description.dose_limit;
+    return limit ? fmt::format("the shifts take a dose of {:.9g} in all, and the limit is {}", total, *limit)
+                 : fault.message;
 }
 
 megaroute::solution read_route(const megaroute::text_file& file, const job& input) {
@@ -35,7 +67,11 @@ megaroute::solution read_route(const megaroute::text_file& file, const job& inpu
             step.allow_keys({"task", "entry", "exit", "arrive", "begin", "load", "reloaded"});
             route.ways.push_back(step.find("reloaded") && step["reloaded"].boolean() ? 1 : 0);
         } else {
-            step.allow_keys({"task", "entry", "exit", "path"});
+            step.allow_keys({"task", "entry", "exit", "path", "relief"});
+            if (const auto relief = step.find("relief")) {
+                route.ways.resize(route.visits.size());
+                route.ways.push_back(way_of(*relief, input));
+            }
         }
         route.visits.push_back(
             {step["task"].whole(largest_index), step["entry"].whole(largest_index), step["exit"].whole(largest_index)});
@@ -91,6 +127,8 @@ verdict judge(const job& input, const megaroute::text_file& solution, megaroute:
         const auto priced = evaluate(instance.problem, instance.costs, route, goal);
         if (priced.feasible()) return {priced, std::nullopt};
         if (input.routing() != nullptr) return {priced, in_stop_names(*input.routing(), route, *priced.violation)};
+        if (input.site() != nullptr && priced.violation->broken == megaroute::violation::rule::resource)
+            return {priced, in_shift_numbers(*input.site(), route, *priced.violation)};
         return {priced,
                 tsplib != nullptr ? in_node_numbers(*tsplib, route, *priced.violation) : priced.violation->message};
     };

@@ -32,6 +32,7 @@ std::string picture(const job& input, const megaroute::priced_solution<std::int6
 
 std::string picture(const job& input, const megaroute::priced_solution<double>& route) {
     if (const radiation_file* const site = input.site()) {
+        if (site->in_shifts() != nullptr) return to_svg(site->description, *site->in_shifts(), route);
         const auto* const building = std::get_if<megaroute::building_costs>(&site->costs);
         return building != nullptr ? to_svg(site->description, *building, route) : to_svg(site->description, route);
     }

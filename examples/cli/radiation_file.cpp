@@ -54,6 +54,11 @@ void read_building(const json_value& root, megaroute::radiation_job& site) {
     read_optional(root, "clearance", site.clearance);
     read_optional(root, "background", site.background);
     read_optional(root, "dose_limit", site.dose_limit);
+    if (const auto shifts = root.find("shifts")) {
+        shifts->allow_keys({"dose_limit", "cost"});
+        site.shifts = {(*shifts)["dose_limit"].number()};
+        read_optional(*shifts, "cost", site.shifts->cost);
+    }
 }
 
 std::string zone_json(const megaroute::radiation_zone& zone) {
@@ -68,11 +73,12 @@ std::string zone_json(const megaroute::radiation_zone& zone) {
 /// The cache only saves time, so most of a memory limit is left to the solver.
 std::size_t cache_for(const megaroute::radiation_job& job, std::optional<std::size_t> memory_limit) {
     constexpr std::size_t usual = megaroute::building_costs::default_cache_bytes;
-    if (!megaroute::needs_building_costs(job)) return 0;
+    if (!megaroute::needs_building_costs(job) && !job.shifts) return 0;
     return memory_limit ? std::min(usual, *memory_limit / 4) : usual;
 }
 
 decltype(radiation_file::costs) costs_of(const megaroute::radiation_job& job, std::size_t cache_bytes) {
+    if (job.shifts) return megaroute::shift_costs(job, cache_bytes);
     if (megaroute::needs_building_costs(job)) return megaroute::building_costs(job, cache_bytes);
     return megaroute::radiation_costs(job);
 }
@@ -86,13 +92,15 @@ radiation_file::radiation_file(megaroute::radiation_job job, bool plan, std::opt
       costs(costs_of(description, cache_bytes)) {}
 
 std::vector<megaroute::point2d> radiation_file::walk(megaroute::point2d from, megaroute::point2d to) const {
+    if (in_shifts() != nullptr) return in_shifts()->building().walk(from, to);
     const auto* const building = std::get_if<megaroute::building_costs>(&costs);
     return building != nullptr ? building->walk(from, to) : std::vector{from, to};
 }
 
 radiation_file read_radiation(const json_value& root, std::optional<std::size_t> memory_limit) {
     root.allow_keys({"model", "name", "travel_speed", "work_speed", "softening", "penalty", "starts", "zones",
-                     "precedence", "walls", "clearance", "background", "fixed_sources", "exits", "dose_limit"});
+                     "precedence", "walls", "clearance", "background", "fixed_sources", "exits", "dose_limit",
+                     "shifts"});
     bool is_plan =
         std::ranges::any_of(std::array{"walls", "clearance", "background", "fixed_sources", "exits", "dose_limit"},
                             [&](const char* key) { return root.find(key).has_value(); });

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <span>
 
 #include "report.hpp"
 #include "strings.hpp"
@@ -14,16 +16,29 @@ namespace {
 using megaroute::point2d;
 using priced_plan = megaroute::priced_solution<double>;
 
-/// The walk into each zone, and then the way out if the job has exits.
-std::vector<std::vector<point2d>> walks_of(const radiation_file& site, const priced_plan& route) {
+/// A plan without shifts counts as one.
+std::vector<megaroute::shift> shifts_of(const radiation_file& site, const priced_plan& route) {
+    if (site.in_shifts() != nullptr) return site.in_shifts()->shifts(site.problem, route.solution());
+    return {{route.start, route.end, 0, route.visits.size(), route.route_cost, route.finish_cost}};
+}
+
+double dose_of(const std::vector<megaroute::shift>& shifts) {
+    double dose = 0;
+    for (const megaroute::shift& own : shifts) dose += own.dose;
+    return dose;
+}
+
+/// The walk into each zone of a shift, and then the way out if the job has exits.
+std::vector<std::vector<point2d>> walks_of(const radiation_file& site, const priced_plan& route,
+                                           const megaroute::shift& own) {
     std::vector<std::vector<point2d>> walks;
-    point2d here = site.problem.starts()[route.start];
-    for (const auto& step : route.visits) {
+    point2d here = site.problem.starts()[own.start];
+    for (const auto& step : std::span(route.visits).subspan(own.first_visit, own.visits)) {
         const auto& points = site.problem.megalopolises()[step.task];
         walks.push_back(site.walk(here, points[step.entry]));
         here = points[step.exit];
     }
-    if (!site.problem.ends().empty()) walks.push_back(site.walk(here, site.problem.ends()[route.end]));
+    if (!site.problem.ends().empty()) walks.push_back(site.walk(here, site.problem.ends()[own.exit]));
     return walks;
 }
 
@@ -46,8 +61,19 @@ std::string zone_name(const radiation_file& site, megaroute::task j) {
 
 std::string plan_facts(const radiation_file& site, const priced_plan& route) {
     const auto& limit = site.description.dose_limit;
+    const auto shifts = shifts_of(site, route);
     std::string text =
-        fact("Dose", fmt::format("{:.9g}", route.route_cost) + (limit ? fmt::format(" of at most {}", *limit) : ""));
+        fact("Dose", fmt::format("{:.9g}", dose_of(shifts)) + (limit ? fmt::format(" of at most {}", *limit) : ""));
+    for (std::size_t k = 0; k < shifts.size() && site.description.shifts; ++k) {
+        const megaroute::shift& own = shifts[k];
+        const std::string steps =
+            own.visits == 0   ? "no zone"
+            : own.visits == 1 ? fmt::format("step {}", own.first_visit + 1)
+                              : fmt::format("steps {} to {}", own.first_visit + 1, own.first_visit + own.visits);
+        text += fact(fmt::format("Shift {}", k + 1),
+                     fmt::format("dose {:.9g} of at most {}: start {}, {}, exit {}", own.dose,
+                                 site.description.shifts->dose_limit, own.start, steps, own.exit));
+    }
     for (const megaroute::task j : route.skipped)
         text +=
             fact("Left standing", fmt::format("{}, at a price of {}", zone_name(site, j), *site.problem.skip_cost(j)));
@@ -63,41 +89,63 @@ void add_plan(json_object& object, const radiation_file& site, const megaroute::
             object.add(key, "null");
         return;
     }
-    const auto walks = walks_of(site, found);
-    object.add("dose", json_number(found.route_cost))
-        .add("skipped", fmt::format("[{}]", fmt::join(found.skipped, ", ")));
-    object.add("start", fmt::to_string(found.start));
-    object.add("route", json_lines(found.visits, [&](const auto& step) {
-                   return fmt::format(R"({{"task": {}, "entry": {}, "exit": {}, "path": {}}})", step.task, step.entry,
-                                      step.exit,
-                                      json_path(walks[static_cast<std::size_t>(&step - found.visits.data())]));
-               }));
-    const bool has_exit = !site.problem.ends().empty();
-    object.add("exit", has_exit ? fmt::to_string(found.end) : "null")
-        .add("exit_path", has_exit ? json_path(walks.back()) : "null");
+    const auto shifts = shifts_of(site, found);
+    std::vector<std::string> visits;
+    std::vector<std::string> doses;
+    std::string way_out;
+    for (const megaroute::shift& own : shifts) {
+        const auto walks = walks_of(site, found, own);
+        for (std::size_t k = 0; k < own.visits; ++k) {
+            const auto& step = found.visits[own.first_visit + k];
+            const std::string relief = k > 0 || doses.empty()
+                                           ? ""
+                                           : fmt::format(R"(, "relief": {{"exit": {}, "exit_path": {}, "start": {}}})",
+                                                         shifts[doses.size() - 1].exit, way_out, own.start);
+            visits.push_back(fmt::format(R"({{"task": {}, "entry": {}, "exit": {}, "path": {}{}}})", step.task,
+                                         step.entry, step.exit, json_path(walks[k]), relief));
+        }
+        way_out = site.problem.ends().empty() ? "null" : json_path(walks.back());
+        doses.push_back(json_number(own.dose));
+    }
+    object.add("dose", json_number(dose_of(shifts)));
+    if (site.description.shifts) object.add("shift_doses", fmt::format("[{}]", fmt::join(doses, ", ")));
+    object.add("skipped", fmt::format("[{}]", fmt::join(found.skipped, ", ")))
+        .add("start", fmt::to_string(found.start));
+    object.add("route", json_lines(visits, std::identity()));
+    object.add("exit", site.problem.ends().empty() ? "null" : fmt::to_string(found.end)).add("exit_path", way_out);
 }
 
 std::string work_plan(const radiation_file& site, const priced_plan& route) {
     const megaroute::radiation_job& job = site.description;
-    const auto walks = walks_of(site, route);
-    std::string text = "step,zone,name,entry,exit,time,dose,total_time,total_dose\r\n";
+    const auto shifts = shifts_of(site, route);
+    std::string text = fmt::format("step,zone,name,entry,exit,time,dose,total_time,total_dose{}\r\n",
+                                   job.shifts ? ",shift,shift_dose" : "");
+    std::size_t rows = 0;
     double clock = 0;
     double total = 0;
-    const auto add_row = [&](std::size_t k, const std::string& place, double time, double dose) {
-        time += length_of(walks[k]) / job.travel_speed;
-        text += fmt::format("{},{},{:.10g},{:.10g},{:.10g},{:.10g}\r\n", k + 1, place, time, dose, clock += time,
-                            total += dose);
-    };
-    for (std::size_t k = 0; k < route.visits.size(); ++k) {
-        const auto& step = route.visits[k];
-        const auto& zone = job.zones[step.task];
-        const auto& points = site.problem.megalopolises()[step.task];
-        add_row(k, fmt::format("{},{},{},{}", step.task, text_cell(zone_name(site, step.task)), step.entry, step.exit),
-                zone.work_time + length_of({points[step.entry], zone.source, points[step.exit]}) / job.work_speed,
-                step.cost);
+    for (std::size_t number = 0; number < shifts.size(); ++number) {
+        const megaroute::shift& own = shifts[number];
+        const auto walks = walks_of(site, route, own);
+        double so_far = 0;
+        const auto add_row = [&](std::size_t k, const std::string& place, double time, double dose) {
+            time += length_of(walks[k]) / job.travel_speed;
+            so_far += dose;
+            text += fmt::format("{},{},{:.10g},{:.10g},{:.10g},{:.10g}{}\r\n", ++rows, place, time, dose, clock += time,
+                                total += dose, job.shifts ? fmt::format(",{},{:.10g}", number + 1, so_far) : "");
+        };
+        for (std::size_t k = 0; k < own.visits; ++k) {
+            const auto& step = route.visits[own.first_visit + k];
+            const auto& zone = job.zones[step.task];
+            const auto& points = site.problem.megalopolises()[step.task];
+            // The cost of the first step of a later shift includes the relief.
+            const double relief = k == 0 && number > 0 ? shifts[number - 1].way_out + job.shifts->cost : 0;
+            add_row(k,
+                    fmt::format("{},{},{},{}", step.task, text_cell(zone_name(site, step.task)), step.entry, step.exit),
+                    zone.work_time + length_of({points[step.entry], zone.source, points[step.exit]}) / job.work_speed,
+                    step.cost - relief);
+        }
+        if (!job.exits.empty()) add_row(own.visits, fmt::format(",\"way out\",,{}", own.exit), 0, own.way_out);
     }
-    if (!job.exits.empty())
-        add_row(route.visits.size(), fmt::format(",\"way out\",,{}", route.end), 0, route.finish_cost);
     return for_spreadsheet(std::move(text));
 }
 

@@ -76,10 +76,6 @@ template <class Cost>
 template <class Cost>
 [[nodiscard]] std::string timetable_csv(const routing_file& file, const megaroute::priced_solution<Cost>& route);
 [[nodiscard]] std::string timed_route_json(const routing_file& file, const megaroute::solution& route);
-/// These two reword what the library says about tasks.
-[[nodiscard]] std::string in_stop_names(const routing_file& file, std::string text);
-[[nodiscard]] std::string in_stop_names(const routing_file& file, megaroute::solution route,
-                                        const megaroute::violation& fault);
 
 /// The text of an SVG file. A TSPLIB-family job must have coordinates.
 [[nodiscard]] std::string picture(const faulty_sheet& refused);

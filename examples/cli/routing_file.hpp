@@ -1,9 +1,11 @@
-// A routing job, from JSON.
+// A routing job, from JSON, and messages in its terms.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/models/routing.hpp>
+#include <megaroute/problem/evaluate.hpp>
+#include <string>
 #include <variant>
 
 #include "json.hpp"
@@ -22,5 +24,13 @@ struct routing_file {
 };
 
 [[nodiscard]] routing_file read_routing(const json_value& root);
+
+/// Returns the number of a stop, with its name if it has one.
+[[nodiscard]] std::string stop_label(const routing_file& file, megaroute::task j);
+[[nodiscard]] std::string time_text(double time);
+/// These two reword what the library says about tasks.
+[[nodiscard]] std::string in_stop_names(const routing_file& file, std::string text);
+[[nodiscard]] std::string in_stop_names(const routing_file& file, megaroute::solution route,
+                                        const megaroute::violation& fault);
 
 }  // namespace cli

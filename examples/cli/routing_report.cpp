@@ -13,14 +13,6 @@
 namespace cli {
 namespace {
 
-std::string stop_label(const routing_file& file, megaroute::task j) {
-    const auto& stops = file.description.stops;
-    const bool is_named = j < stops.size() && !stops[j].name.empty();
-    return fmt::format("stop {}{}", j, is_named ? " (" + printable(stops[j].name) + ')' : "");
-}
-
-std::string time_text(double time) { return fmt::format("{:.10g}", time + 0.0); }
-
 /// One line of a timetable. The line for the end of the route has no stop.
 struct timetable_line {
     std::vector<std::string> cells;
@@ -103,41 +95,6 @@ std::string timed_route_json(const routing_file& file, const megaroute::solution
         if (route.way(k) > 0) object.add("reloaded", "true");
         return object.line();
     });
-}
-
-std::string in_stop_names(const routing_file& file, std::string text) {
-    std::string out;
-    for (std::size_t at = 0; (at = text.find("task")) != std::string::npos;) {
-        const std::size_t end = std::min(text.size(), text.find_first_not_of("0123456789", at + 5));
-        const bool has_number = text.compare(at, 5, "task ") == 0 && end > at + 5;
-        out += text.substr(0, at) + (has_number ? stop_label(file, std::stoull(text.substr(at + 5))) : "stop");
-        text.erase(0, has_number ? end : at + 4);
-    }
-    return out + text;
-}
-
-std::string in_stop_names(const routing_file& file, megaroute::solution route, const megaroute::violation& fault) {
-    using rule = megaroute::violation::rule;
-    using cause = megaroute::itinerary::fault;
-    if (fault.broken != rule::resource && fault.broken != rule::forbidden_move)
-        return in_stop_names(file, fault.message);
-    const bool is_last = fault.step == route.visits.size();
-    const std::string target = is_last ? "the end" : stop_label(file, route.visits[fault.step].task);
-    if (!is_last) route.visits.resize(fault.step + 1);
-    const megaroute::itinerary times = file.times(route);
-    const megaroute::timed_visit at = is_last ? *times.end : times.visits.back();
-    switch (times.broken) {
-        case cause::no_reload:
-            return "no reload is allowed before " + target;
-        case cause::too_late:
-            return fmt::format("{} is reached at {}, after {}", target, time_text(at.arrive),
-                               is_last ? "end_by" : "its last window");
-        case cause::overload:
-            return fmt::format("{} leaves a load of {}, and the capacity is {}", target, time_text(at.load),
-                               time_text(*file.description.capacity));
-        default:
-            return "there is no way to " + target + (route.way(fault.step) > 0 ? " by the reload place" : "");
-    }
 }
 
 }  // namespace cli

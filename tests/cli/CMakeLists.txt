@@ -6,7 +6,7 @@ if(NOT Python3_Interpreter_FOUND)
 endif()
 
 set(environment "MEGAROUTE=$<TARGET_FILE:megaroute_program>" "MEGAROUTE_DATA=${MEGAROUTE_DATA}")
-set(names buildings commands cutting drawings files formats limits outputs public_data)
+set(names buildings commands cutting drawings files formats limits outputs public_data routing shifts)
 if(TARGET megaroute_mpi_program)
     list(APPEND names mpi)
     list(APPEND environment "MEGAROUTE_MPI=$<TARGET_FILE:megaroute_mpi_program>" "MPIEXEC=${MPIEXEC_EXECUTABLE}")

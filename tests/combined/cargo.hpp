@@ -1,5 +1,5 @@
-// The true resources of one trial: a clock, where earlier is better, and a memory, whose states do not compare. Like
-// the costs, their steps are hashes.
+// The true resources of one trial: a clock, where earlier is better, a memory, whose states do not compare, and the
+// timetable of schedule.hpp. Like the costs, the steps of the first two are hashes.
 #pragma once
 
 #include <algorithm>
@@ -12,14 +12,16 @@
 #include <set>
 #include <tuple>
 
+#include "schedule.hpp"
 #include "tariff.hpp"
 
 namespace combined {
 
-/// The states of both resources. That of a resource which the model lacks stays 0.
+/// The states of all resources. That of a resource which the model lacks stays 0.
 struct carried {
     int clock = 0;
     int memory = 0;
+    megaroute::timetable_state times{};
 
     auto operator<=>(const carried&) const = default;
 };
@@ -31,6 +33,7 @@ struct leg {
     int exit;
     mask pending;
     std::size_t way;
+    std::optional<task> own{};
 };
 
 template <class Cost>
@@ -42,15 +45,18 @@ public:
         : costs_(costs), key_(draw.stream("resource")()), horizon_(2 * tasks + 2) {
         if (!costs.kind.has_resource()) return;
         if (costs.kind.memory && draw.has("several ways")) ways = 2 + draw.stream("ways")() % 2;
+        if (costs.kind.timetable && table.emplace(draw, tasks).reloads()) ways = 2;
         refuses_ = draw.pick("steps that the resource refuses", {"none", "some", "some"}) == "some";
         adds_ = draw.pick("costs that the resource adds", {"none", "some", "some"}) == "some";
     }
 
     std::size_t ways = 1;  ///< The memory declares them, and the clock takes them too.
+    std::optional<schedule<Cost>> table;
 
     [[nodiscard]] carried initial(int start) const {
         const auto h = mixed(key_, static_cast<std::uint64_t>(start));
-        return {costs_.kind.clock ? static_cast<int>(h % 2) : 0, costs_.kind.memory ? static_cast<int>(h % 3) : 0};
+        return {costs_.kind.clock ? static_cast<int>(h % 2) : 0, costs_.kind.memory ? static_cast<int>(h % 3) : 0,
+                table ? table->initial() : megaroute::timetable_state{}};
     }
 
     /// Way 1 sets the clock back first. Each entry has a window, and lateness within it has a price.
@@ -69,12 +75,14 @@ public:
         return {{static_cast<int>(h % 3), price(h)}};
     }
 
-    /// Both resources together. Only the memory looks at the last step.
+    /// All resources together. The clock does not look at the last step.
     [[nodiscard]] std::optional<megaroute::extended<carried, Cost>> extend(carried before, const leg& step) const {
         const outcome clock = costs_.kind.clock && step.exit >= 0 ? tick(before.clock, step) : outcome(std::in_place);
         const outcome memory = costs_.kind.memory ? recall(before.memory, step) : outcome(std::in_place);
-        if (!clock || !memory || step.way >= ways) return std::nullopt;
-        return {{{clock->state, memory->state}, clock->cost + memory->cost}};
+        const auto times = table ? table->step(before.times, step.from, step.entry, step.own, step.way)
+                                 : typename schedule<Cost>::outcome(std::in_place);
+        if (!clock || !memory || !times || step.way >= ways) return std::nullopt;
+        return {{{clock->state, memory->state, times->state}, clock->cost + memory->cost + times->cost}};
     }
 
 private:

@@ -1,5 +1,5 @@
 // The property test that combines features. A new feature joins it as one more draw in layout.hpp, tariff.hpp,
-// cargo.hpp, models.hpp or trial.hpp, with its rule in truth.hpp.
+// cargo.hpp, schedule.hpp, models.hpp or trial.hpp, with its rule in truth.hpp.
 #include <cstdint>
 #include <cstdlib>
 #include <string>

@@ -188,13 +188,15 @@ struct model_kind {
     std::vector<megaroute::broken_law> (*check_laws)(const job&, costs);
 };
 
-template <class Model, bool Clock, bool Memory>
+template <class Model, bool Clock, bool Memory, bool Table>
 auto dressed(bare<typename Model::cost> costs) {
     using cost = typename Model::cost;
     if constexpr (Memory) {
-        return megaroute::with_resource(dressed<Model, Clock, false>(costs), memory_resource<cost>{costs});
+        return megaroute::with_resource(dressed<Model, Clock, false, Table>(costs), memory_resource<cost>{costs});
     } else if constexpr (Clock) {
-        return megaroute::with_resource(dressed<Model, false, false>(costs), clock_resource<cost>{costs});
+        return megaroute::with_resource(dressed<Model, false, false, false>(costs), clock_resource<cost>{costs});
+    } else if constexpr (Table) {
+        return megaroute::with_resource(dressed<Model, false, false, false>(costs), costs.resources->table->declared());
     } else {
         Model model{};
         static_cast<bare<cost>&>(model) = costs;
@@ -203,9 +205,13 @@ auto dressed(bare<typename Model::cost> costs) {
 }
 
 /// Calls use() with the state of the model's resources, or with nothing if it has none.
-template <bool Clock, bool Memory>
+template <bool Clock, bool Memory, bool Table>
 auto with_state([[maybe_unused]] carried held, auto use) {
-    if constexpr (Clock && Memory) {
+    if constexpr (Table && Memory) {
+        return use(megaroute::joint_state<megaroute::timetable_state, int>{held.times, held.memory});
+    } else if constexpr (Table) {
+        return use(held.times);
+    } else if constexpr (Clock && Memory) {
         return use(megaroute::joint_state<int, int>{held.clock, held.memory});
     } else if constexpr (Clock || Memory) {
         return use(Clock ? held.clock : held.memory);
@@ -214,18 +220,19 @@ auto with_state([[maybe_unused]] carried held, auto use) {
     }
 }
 
-template <class Model, bool Clock = false, bool Memory = false>
+template <class Model, bool Clock = false, bool Memory = false, bool Table = false>
 model_kind<typename Model::cost> kind_of(std::string_view name, cost_shape shape) {
-    static constexpr auto model = dressed<Model, Clock, Memory>;
+    static constexpr auto model = dressed<Model, Clock, Memory, Table>;
     shape.clock = Clock;
     shape.memory = Memory;
+    shape.timetable = Table;
     return {
         name,
         shape,
         megaroute::additive_costs<Model, int>,
         [](const auto& job, auto costs, const auto& opts) { return megaroute::solve(job, model(costs), opts); },
         [](const auto& job, auto costs, const auto& state, carried held, const auto& opts) {
-            return with_state<Clock, Memory>(
+            return with_state<Clock, Memory, Table>(
                 held, [&](auto... more) { return megaroute::replan(job, model(costs), state, more..., opts); });
         },
         [](const auto& job, auto costs, const auto& opts) { return megaroute::start_values(job, model(costs), opts); },
@@ -233,7 +240,7 @@ model_kind<typename Model::cost> kind_of(std::string_view name, cost_shape shape
             return megaroute::evaluate(job, model(costs), route, goal);
         },
         [](const auto& job, auto costs, const auto& state, carried held, const auto& plan, auto goal) {
-            return with_state<Clock, Memory>(
+            return with_state<Clock, Memory, Table>(
                 held, [&](auto... more) { return megaroute::evaluate(job, model(costs), state, more..., plan, goal); });
         },
         [](const auto& job, auto costs) { return megaroute::check_laws(job, model(costs), {.steps = 50}); }};
@@ -245,7 +252,7 @@ std::vector<model_kind<Cost>> model_kinds() {
     using still = static_travel<Cost>;
     using moving = pending_travel<Cost>;
     using written = travel_terms<Cost>;
-    return {
+    std::vector<model_kind<Cost>> kinds{
         kind_of<still>("static travel", {}),
         kind_of<finishing<static_work<still>>>("static, with work and finish", {.work = fixed, .finish = true}),
         kind_of<bounding<static_parts<still>>>("static in parts, with a bound",
@@ -283,7 +290,14 @@ std::vector<model_kind<Cost>> model_kinds() {
         kind_of<part_terms<written>, false, true>("terms in parts, with a memory", {additive, additive, true}),
         kind_of<relaxing<pending_work<moving>, double>, false, true>("with a real relaxation and a memory",
                                                                      {above_additive, above_additive}),
+        kind_of<finishing<static_work<still>>, false, false, true>("static, with a timetable",
+                                                                   {.work = fixed, .finish = true}),
+        kind_of<pending_work<moving>, false, true, true>("any costs, with a timetable and a memory",
+                                                         {arbitrary, arbitrary}),
     };
+    // Most of what the engine derives from a timetable needs static costs, so that kind is drawn three times as often.
+    kinds.insert(kinds.end(), 2, model_kind<Cost>(kinds[kinds.size() - 2]));
+    return kinds;
 }
 
 // Each is compiled in a file of its own, since the kinds take most of the suite's compile time.

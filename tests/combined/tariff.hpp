@@ -23,10 +23,11 @@ struct cost_shape {
     bool in_parts = false;  ///< the work is the sum of a part for the entry and one for the exit
     bool finish = false;
     bool nonnegative = false;
-    bool clock = false;  ///< this and the next are the resources of cargo.hpp
+    bool clock = false;  ///< this and the next two are the resources of cargo.hpp
     bool memory = false;
+    bool timetable = false;
 
-    [[nodiscard]] bool has_resource() const { return clock || memory; }
+    [[nodiscard]] bool has_resource() const { return clock || memory || timetable; }
 };
 
 /// One function of a model with its arguments, apart from the pending set.

@@ -25,12 +25,15 @@ class trial {
     using status = megaroute::status;
     /// The truth has many more states with a resource.
     static constexpr std::size_t most_tasks_with_a_resource = 8;
+    static constexpr std::size_t most_tasks_with_a_timetable = 6;
 
 public:
     trial(draws& draw, const model_kind<Cost>& model)
         : draw_(draw),
           model_(model),
-          job_(model.shape.has_resource() ? draw_layout(draw, most_tasks_with_a_resource) : draw_layout(draw)),
+          job_(model.shape.has_resource()
+                   ? draw_layout(draw, model.shape.timetable ? most_tasks_with_a_timetable : most_tasks_with_a_resource)
+                   : draw_layout(draw)),
           costs_(draw, model.shape, job_.tasks()),
           cargo_(draw, costs_, job_.tasks()),
           opts_{.objective = draw.pick("objective", {"sum", "sum", "bottleneck"}) == "sum"

@@ -160,7 +160,7 @@ private:
             if (!job_.may_come_next(j, pending)) continue;
             for (const auto& [numbers, entry, exit] : job_.passages[j]) {
                 const auto cost = sum_of({{call::travel, here, entry}, {call::work, entry, exit, j}}, pending);
-                const auto after = cargo_.extend(held, {here, entry, exit, pending, way});
+                const auto after = cargo_.extend(held, {here, entry, exit, pending, way, j});
                 if (!cost || !after) continue;
                 options.push_back(
                     {{j, numbers.entry, numbers.exit}, *cost + after->cost, {pending & ~bit(j), exit, after->state}});
@@ -179,7 +179,8 @@ private:
                                   : sum_of({{call::finish, here}}, pending);
         const auto after = cargo_.extend(held, {here, to, -1, pending, way});
         if (!last || !after) return std::nullopt;
-        const bool is_step = travels || costs_.kind.finish || costs_.kind.memory || pending == from.pending;
+        const bool is_step =
+            travels || costs_.kind.finish || costs_.kind.memory || costs_.kind.timetable || pending == from.pending;
         const total route_cost = is_step ? join(so_far, *last + after->cost) : so_far;
         total value = route_cost;
         for (task j = 0; j < job_.tasks(); ++j) {

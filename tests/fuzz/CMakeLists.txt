@@ -32,7 +32,8 @@ if(MEGAROUTE_BUILD_CLI)
     # database, where clang-tidy would find them twice.
     set(cli "${PROJECT_SOURCE_DIR}/examples/cli")
     add_library(megaroute_fuzz_readers OBJECT EXCLUDE_FROM_ALL "${cli}/cutting_file.cpp" "${cli}/job.cpp"
-                "${cli}/json.cpp" "${cli}/judge.cpp" "${cli}/radiation_file.cpp" "${cli}/strings.cpp")
+                "${cli}/json.cpp" "${cli}/judge.cpp" "${cli}/radiation_file.cpp" "${cli}/routing_file.cpp"
+                "${cli}/strings.cpp")
     set_target_properties(megaroute_fuzz_readers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
     target_include_directories(megaroute_fuzz_readers PUBLIC "${cli}")
     target_link_libraries(megaroute_fuzz_readers PUBLIC megaroute::megaroute fmt::fmt nlohmann_json::nlohmann_json)

@@ -19,7 +19,8 @@ void read_as_job(const megaroute::text_file& file) {
         }
         using rule = megaroute::violation::rule;
         const auto broken = evaluate(instance.problem, instance.costs, route).violation;
-        fuzz::require(!broken || broken->broken == rule::forbidden_move || broken->broken == rule::limit);
+        fuzz::require(!broken || broken->broken == rule::forbidden_move || broken->broken == rule::limit ||
+                      broken->broken == rule::resource);
     };
     std::visit(price, cli::read_job(file.name(), file.text()).instance());
 }

@@ -9,6 +9,7 @@
 #define MEGAROUTE_CATCH_CUSTOM_MAIN
 #include "support/large_round.hpp"
 #include "support/oracle.hpp"
+#include "support/routing_jobs.hpp"
 #include "support/scenario.hpp"
 #include "support/tank.hpp"
 
@@ -140,6 +141,20 @@ TEST_CASE("a resource gives what it gives locally, and the ranks must agree on i
     if (ranks() == 1) return;  // one rank cannot disagree
     REQUIRE_THROWS_WITH(mpi::solve(MPI_COMM_WORLD, large_round(8).job, with_tank(is_last() ? 12 : 100)),
                         ContainsSubstring("costs disagree"));
+}
+
+TEST_CASE("a timetable gives what it gives locally") {
+    for (std::uint64_t seed = 0; seed < 24; ++seed) {
+        CAPTURE(seed);
+        routing_job stops = random_routing_job(seed, 8, 10);
+        stops.pace.clear();
+        const routing_costs<double> costs(stops);
+        const options how{.work_limit = 10'000, .threads = 1};
+        const auto local = solve(make_problem(stops), costs, how);
+        const auto found = mpi::solve(MPI_COMM_WORLD, make_problem(stops), costs, how, {schemes[seed % 2], 256});
+        REQUIRE(found.status == local.status);
+        REQUIRE(found.solution() == local.solution());
+    }
 }
 
 TEST_CASE("a proof with bounds and search takes the same course on any number of ranks") {

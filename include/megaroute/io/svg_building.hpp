@@ -1,11 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/io/detail/svg/site.hpp>
 #include <megaroute/models/building.hpp>
+#include <megaroute/models/shifts.hpp>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -74,40 +77,42 @@ inline void draw_exit(figure& page, point2d at, bool chosen) {
 inline void draw_standing(figure& page, point2d at) { page.circle(at, 11, {"none", "#b91c1c", 2.6}); }
 inline void draw_fixed(figure& page, point2d at) { page.square(at, 9, {"#7e22ce", "white", 1.2}); }
 
-}  // namespace detail::svg
+inline paint walk_of_shift(std::size_t number) {
+    constexpr std::array colours{route_blue, "#0d9488", "#c026d3", "#a16207", "#4d7c0f", "#be123c"};
+    return {.stroke = colours[number % colours.size()], .width = 2.2};
+}
 
-/// A picture of a building and of a plan. Throws invalid_problem or invalid_solution.
-[[nodiscard]] inline std::string to_svg(const radiation_job& job, const building_costs& costs,
-                                        const priced_solution<double>& route) {
-    namespace svg = detail::svg;
-    const auto site = make_problem(job);
-    detail::require_solution(site, route.solution(), "draw");
-    const detail::bounding_box tight = svg::bounds(job);
-    const detail::bounding_box world = tight.grown(tight.size() / 100);
-    svg::figure page(world, job.zones.size());
-    svg::draw_rates(page, world, job, costs);
-    const svg::paint solid{"#334155", "#334155", 0.8};
+/// A plan without shifts is drawn as one shift.
+inline std::string draw_plan(const radiation_job& job, const problem<point2d>& site, const building_costs& costs,
+                             const priced_solution<double>& route, const std::vector<shift>& shifts) {
+    const bounding_box tight = bounds(job);
+    const bounding_box world = tight.grown(tight.size() / 100);
+    figure page(world, job.zones.size());
+    draw_rates(page, world, job, costs);
+    const paint solid{"#334155", "#334155", 0.8};
     for (const auto& wall : job.walls) page.area(page.pixels(wall.vertices), solid);
 
-    const svg::paint between{.stroke = svg::route_blue, .width = 2.2};
-    point2d here = job.starts[route.start];
     std::vector<std::vector<point2d>> lines(job.zones.size());
-    for (const auto& step : route.visits) {
-        const auto& points = site.megalopolises()[step.task];
-        svg::draw_walk(page, costs.walk(here, points[step.entry]), between);
-        here = points[step.exit];
-        lines[step.task] = page.pixels({points[step.entry], job.zones[step.task].source, here});
-        page.line(lines[step.task], {.stroke = svg::ink, .width = 1.4});
+    for (std::size_t number = 0; number < shifts.size(); ++number) {
+        const shift& own = shifts[number];
+        point2d here = job.starts[own.start];
+        for (const auto& step : std::span(route.visits).subspan(own.first_visit, own.visits)) {
+            const auto& points = site.megalopolises()[step.task];
+            draw_walk(page, costs.walk(here, points[step.entry]), walk_of_shift(number));
+            here = points[step.exit];
+            lines[step.task] = page.pixels({points[step.entry], job.zones[step.task].source, here});
+            page.line(lines[step.task], {.stroke = ink, .width = 1.4});
+        }
+        if (!job.exits.empty()) draw_walk(page, costs.walk(here, job.exits[own.exit]), walk_of_shift(number));
     }
-    if (!job.exits.empty()) svg::draw_walk(page, costs.walk(here, job.exits[route.end]), between);
 
-    double strongest = 1 / detail::largest_field;
+    double strongest = 1 / largest_field;
     for (const auto& zone : job.zones) strongest = std::max(strongest, zone.intensity);
     for (task j = 0; j < job.zones.size(); ++j) {
         const point2d at = page.pixel(job.zones[j].source);
-        for (const point2d p : site.megalopolises()[j].points()) page.circle(page.pixel(p), 1.8, {svg::muted});
-        svg::draw_source(page, at, job.zones[j].intensity / strongest);
-        if (lines[j].empty()) svg::draw_standing(page, at);
+        for (const point2d p : site.megalopolises()[j].points()) page.circle(page.pixel(p), 1.8, {muted});
+        draw_source(page, at, job.zones[j].intensity / strongest);
+        if (lines[j].empty()) draw_standing(page, at);
         if (!job.zones[j].name.empty())
             page.text({at.x, at.y + 23}, job.zones[j].name, {.size = 11, .anchor = "middle"});
     }
@@ -115,26 +120,52 @@ inline void draw_fixed(figure& page, point2d at) { page.square(at, 9, {"#7e22ce"
         std::vector<point2d> taken = lines[route.visits[k].task];
         const point2d at = taken[1];
         taken.insert(taken.end(), {at, {at.x, at.y + 23}, {at.x - 25, at.y + 23}, {at.x + 25, at.y + 23}});  // the name
-        page.step_number(svg::clear_spot(at, 18, taken), k + 1);
+        page.step_number(clear_spot(at, 18, taken), k + 1);
     }
-    for (const auto& source : job.fixed_sources) svg::draw_fixed(page, page.pixel(source.at));
-    for (std::size_t k = 0; k < job.exits.size(); ++k) svg::draw_exit(page, page.pixel(job.exits[k]), k == route.end);
+    for (const auto& source : job.fixed_sources) draw_fixed(page, page.pixel(source.at));
+    for (std::size_t k = 0; k < job.exits.size(); ++k)
+        draw_exit(page, page.pixel(job.exits[k]), std::ranges::count(shifts, k, &shift::exit) > 0);
 
     page.starts(job.starts, route.start);
-    if (!job.exits.empty()) svg::draw_exit(page, page.key("exit taken"), true);
-    if (job.exits.size() > 1) svg::draw_exit(page, page.key("other exits"), false);
+    if (!job.exits.empty()) draw_exit(page, page.key("exit taken"), true);
+    if (job.exits.size() > 1) draw_exit(page, page.key("other exits"), false);
     if (!job.walls.empty()) page.square(page.key("wall"), 10, solid);
-    page.arrow_key("walk", between);
-    svg::draw_source(page, page.key("source, by intensity"), 1);
-    if (!route.skipped.empty()) svg::draw_standing(page, page.key("left standing"));
-    if (!job.fixed_sources.empty()) svg::draw_fixed(page, page.key("fixed source"));
+    double dose = 0;
+    for (std::size_t k = 0; k < shifts.size(); ++k) {
+        const std::string meaning = sentence({"shift ", k + 1, ", dose ", xml::number(shifts[k].dose, 6)});
+        page.arrow_key(job.shifts ? meaning : "walk", walk_of_shift(k));
+        dose += shifts[k].dose;
+    }
+    draw_source(page, page.key("source, by intensity"), 1);
+    if (!route.skipped.empty()) draw_standing(page, page.key("left standing"));
+    if (!job.fixed_sources.empty()) draw_fixed(page, page.key("fixed source"));
     page.step_number(page.key("order"), 1);
     return page.finish(
         job.name.empty() ? "Dismantling plan" : job.name,
-        std::to_string(route.visits.size()) + " of " + svg::counted(job.zones.size(), "zone") + ", dose " +
-            detail::xml::number(route.route_cost, 6) +
-            (job.dose_limit ? " of at most " + detail::xml::number(*job.dose_limit, 6) : "") +
-            (route.skipped.empty() ? "" : ", value with skip costs " + detail::xml::number(route.value, 6)));
+        std::to_string(route.visits.size()) + " of " + counted(job.zones.size(), "zone") + ", dose " +
+            xml::number(dose, 6) + (job.dose_limit ? " of at most " + xml::number(*job.dose_limit, 6) : "") +
+            (job.shifts
+                 ? ", " + counted(shifts.size(), "shift") + " of at most " + xml::number(job.shifts->dose_limit, 6)
+                 : "") +
+            (route.skipped.empty() ? "" : ", value with skip costs " + xml::number(route.value, 6)));
+}
+
+}  // namespace detail::svg
+
+/// A picture of a building and of a plan. Throws invalid_problem or invalid_solution.
+[[nodiscard]] inline std::string to_svg(const radiation_job& job, const building_costs& costs,
+                                        const priced_solution<double>& route) {
+    const auto site = make_problem(detail::without_shifts(job));
+    detail::require_solution(site, route.solution(), "draw");
+    const shift whole{route.start, route.end, 0, route.visits.size(), route.route_cost};
+    return detail::svg::draw_plan(job, site, costs, route, {whole});
+}
+
+/// The same with each shift in a colour of its own, and its dose in the legend.
+[[nodiscard]] inline std::string to_svg(const radiation_job& job, const shift_costs& costs,
+                                        const priced_solution<double>& route) {
+    const auto site = make_problem(job);
+    return detail::svg::draw_plan(job, site, costs.building(), route, costs.shifts(site, route.solution()));
 }
 
 }  // namespace megaroute

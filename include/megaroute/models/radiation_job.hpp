@@ -45,6 +45,14 @@ struct fixed_source {
     friend bool operator==(const fixed_source&, const fixed_source&) = default;
 };
 
+/// Between two zones, the worker may walk to an exit, and the next one comes in at any start.
+struct shift_rules {
+    double dose_limit = 0;  ///< for each worker, the ways in and out included
+    double cost = 0;        ///< what each shift after the first adds to the value
+
+    friend bool operator==(const shift_rules&, const shift_rules&) = default;
+};
+
 /// A worker dismantles point sources one by one, and takes a dose from every source still standing.
 struct radiation_job {
     std::string name{};
@@ -59,8 +67,9 @@ struct radiation_job {
     double clearance = 0;   ///< the least distance from a walk to a wall
     double background = 0;  ///< a dose rate everywhere, not shielded
     std::vector<fixed_source> fixed_sources{};
-    std::vector<point2d> exits{};        ///< the route ends with a walk to the best of these
-    std::optional<double> dose_limit{};  ///< for the whole route, the way out included
+    std::vector<point2d> exits{};         ///< the route ends with a walk to the best of these
+    std::optional<double> dose_limit{};   ///< for the whole route, the way out included
+    std::optional<shift_rules> shifts{};  ///< needs exits, and shift_costs from <megaroute/models/shifts.hpp>
 
     friend bool operator==(const radiation_job&, const radiation_job&) = default;
 };
@@ -97,6 +106,16 @@ inline void validate_building(const radiation_job& job) {
     }
     require_points(job.exits, "exits");
     require_nonnegative(job.dose_limit.value_or(0), "dose_limit");
+    if (!job.shifts) return;
+    if (job.exits.empty()) throw invalid_problem("shifts needs exits, by which the workers leave");
+    require_nonnegative(job.shifts->dose_limit, "shifts.dose_limit");
+    require_nonnegative(job.shifts->cost, "shifts.cost");
+}
+
+/// A model that knows nothing of shifts would give a plan that breaks their limit.
+inline const radiation_job& without_shifts(const radiation_job& job) {
+    if (job.shifts) throw invalid_problem("a job with shifts needs shift_costs, from <megaroute/models/shifts.hpp>");
+    return job;
 }
 
 inline void validate(const radiation_zone& zone, const std::string& field) {
@@ -156,7 +175,8 @@ inline std::vector<point2d> points_of(const radiation_zone& zone) {
     for (task j = 0; j < job.zones.size(); ++j) {
         if (job.zones[j].skip_cost) made.allow_skipping(j, *job.zones[j].skip_cost);
     }
-    if (job.dose_limit) made.limit_route_cost(*job.dose_limit);
+    // The route limit would count the cost of the shifts too, so shift_costs keeps the limit itself.
+    if (job.dose_limit && !job.shifts) made.limit_route_cost(*job.dose_limit);
     return made;
 }
 

@@ -1,0 +1,192 @@
+// Timetables and routing jobs, as a caller sees them. combined/ mixes them with the other features.
+#include <cstddef>
+#include <cstdint>
+#include <megaroute/megaroute.hpp>
+#include <megaroute/models/routing.hpp>
+#include <random>
+#include <string>
+#include <vector>
+
+#include "support/catch.hpp"
+#include "support/routing_jobs.hpp"
+#include "support/trials.hpp"
+
+namespace timetables {
+namespace {
+
+using namespace megaroute;
+using testing::routing_rules;
+
+/// Hides a timetable from the engine, which then keeps it like any resource of a caller's.
+template <class Table>
+struct hidden {
+    using state = timetable_state;
+    Table table;
+
+    std::size_t ways() const { return table.ways(); }
+    state initial(std::size_t start) const { return table.initial(start); }
+    auto extend(state now, std::size_t from, task j, std::size_t entry, std::size_t exit, task_set_view pending,
+                std::size_t way) const {
+        return table.extend(now, from, j, entry, exit, pending, way);
+    }
+    auto finish(state now, std::size_t last, const std::size_t* to, task_set_view skipped, std::size_t way) const {
+        return table.finish(now, last, to, skipped, way);
+    }
+    bool dominates(state a, state b) const { return table.dominates(a, b); }
+};
+
+void check_answer(const routing_job& job, const auto& found, double optimum) {
+    if (optimum == routing_rules::none) return CHECK(found.status == status::infeasible);
+    REQUIRE(found.has_solution());
+    CHECK(testing::is_about(static_cast<double>(found.value), optimum));
+    CHECK(testing::is_about(routing_rules(job).price(found.solution()), optimum));
+    CHECK((found.status == status::optimal || found.explanation.find("rounding") != std::string::npos));
+}
+
+void try_small_jobs(std::uint64_t count) {
+    std::uint64_t feasible = 0;
+    for (std::uint64_t seed = 0; seed < count; ++seed) {
+        CAPTURE(seed);
+        const routing_job job = testing::random_routing_job(seed, 0, 5);
+        const double optimum = routing_rules(job).best(routing_rules(job).first());
+        feasible += optimum != routing_rules::none ? 1 : 0;
+        testing::with_routing_costs(job, [&](const auto& costs) {
+            const options how{.method = seed % 4 == 0 ? method::full : method::automatic, .threads = 1};
+            check_answer(job, solve(make_problem(job), costs, how), optimum);
+            if (seed % 8 == 1) CHECK(check_laws(make_problem(job), costs, {.steps = 100}).empty());
+        });
+    }
+    CHECK(feasible > count / 2);
+}
+
+/// These jobs are too large for brute force, and large enough for the search, the tuning and the beams to take turns.
+void try_larger_jobs(std::uint64_t count) {
+    for (std::uint64_t seed = 0; seed < count; ++seed) {
+        CAPTURE(seed);
+        const routing_job job = testing::random_routing_job(seed, 9, 11);
+        if (!job.pace.empty() && job.costs.empty() && !job.move_cost && !job.minimize_finish) continue;  // no dominance
+        const routing_costs<double> real(job);
+        const detail::routing_moves<double>& moves = real;
+        const auto plain = solve(make_problem(job),
+                                 with_resource(moves, hidden<decltype(real.carried_resource)>{real.carried_resource}),
+                                 {.method = method::full});
+        testing::with_routing_costs(job, [&](const auto& costs) {
+            check_answer(job, solve(make_problem(job), costs),
+                         plain.has_solution() ? plain.value : routing_rules::none);
+        });
+    }
+}
+
+/// Stops on a grid, with windows of the given width around the times of one route.
+routing_job delivery_round(std::size_t stops, double width) {
+    std::mt19937_64 random(stops);
+    std::vector<std::pair<int, int>> places(stops + 1);
+    for (auto& [x, y] : places)
+        std::tie(x, y) = std::pair{static_cast<int>(random() % 50), static_cast<int>(random() % 50)};
+    routing_job job{.end = 0};
+    for (const auto& [x, y] : places) {
+        auto& row = job.durations.emplace_back();
+        for (const auto& [u, v] : places) row.push_back(std::abs(x - u) + std::abs(y - v));
+    }
+    double time = 0;
+    for (std::size_t k = 1; k <= stops; ++k) {
+        time += job.durations[k - 1][k];
+        const double opens = time - static_cast<double>(random() % static_cast<std::uint64_t>(width));
+        job.stops.push_back({.at = {k}, .windows = {{opens, opens + width}}});
+    }
+    return job;
+}
+
+std::string why_infeasible(const routing_job& job) {
+    const auto found = solve(make_problem(job), routing_costs<std::int64_t>(job));
+    CHECK(found.status == status::infeasible);
+    return found.explanation;
+}
+
+int blocks(int a, int b) { return std::abs(a - b); }
+
+}  // namespace
+
+TEST_CASE("routing jobs whose keys are drawn independently give the answers of brute force") {
+    try_small_jobs(testing::trials(2'000));
+}
+TEST_CASE("what the engine derives from a timetable changes no optimum") { try_larger_jobs(testing::trials(60)); }
+TEST_CASE("the same on many more routing jobs", "[.soak]") {
+    try_small_jobs(100'000);
+    try_larger_jobs(2'000);
+}
+
+TEST_CASE("sixty stops with windows are proven, with the same route on any number of threads") {
+    for (const bool finish : {false, true}) {
+        routing_job job = delivery_round(60, 400);
+        job.minimize_finish = finish;
+        const routing_costs<std::int64_t> costs(job);
+        const auto one = solve(make_problem(job), costs, {.work_limit = 5000, .threads = 1});
+        const auto two = solve(make_problem(job), costs, {.work_limit = 5000, .threads = 2});
+        CHECK(one.status == status::optimal);
+        CHECK(one.solution() == two.solution());
+        CHECK(one.statistics.states == two.statistics.states);
+    }
+}
+
+TEST_CASE("a job too large for shortest times gets a route within its windows") {
+    const routing_job job = delivery_round(500, 600);
+    const auto found = solve(make_problem(job), routing_costs<std::int64_t>(job), {.work_limit = 150});
+    REQUIRE(found.has_solution());
+    CHECK(found.lower_bound <= found.value);
+}
+
+TEST_CASE("an infeasible timetable names a small cause") {
+    const routing_job base{
+        .durations = {{0, 5, 5}, {5, 0, 20}, {5, 20, 0}}, .end = 0, .stops = {{.at = {1}}, {.at = {2}}}};
+    routing_job job = base;
+    job.stops[1].windows = {{0, 4}};
+    CHECK(why_infeasible(job) == "no way from a start reaches task 1 in time");
+    job.stops[0].windows = job.stops[1].windows = {{0, 24}};
+    CHECK_THAT(why_infeasible(job), ContainsSubstring("task 0 and task 1 exclude each other"));
+    job.stops[0].windows = {{40, 50}};
+    job.end_by = 44;
+    CHECK(why_infeasible(job) == "no route can do task 0 and then end in time");
+    job = base;
+    job.capacity = 4;
+    job.stops[0].load = job.stops[1].load = 3;
+    CHECK_THAT(why_infeasible(job), ContainsSubstring("the load after all tasks"));
+    job.stops[1].load = -5;
+    CHECK(why_infeasible(job) == "task 1 changes the load by more than the capacity");
+}
+
+TEST_CASE("a window that only a detour reaches in time is kept") {
+    routing_job job{.durations = {{0, 1, 50}, {1, 0, 1}, {1, 1, 0}},
+                    .stops = {{.at = {1}, .skip_cost = 0}, {.at = {2}, .windows = {{0, 2}}}}};
+    CHECK(solve(make_problem(job), routing_costs<std::int64_t>(job)).value == 2);
+}
+
+TEST_CASE("a timetable gives the times of a route, and the first fault") {
+    const problem<int> job({0}, std::vector{4, 9}, {}, tour::closed);
+    timetable<int, int> table(blocks);
+    table.window(0, 6, 8).service(0, 2).load(1, 3).capacity(3).end_by(22);
+    const auto best = solve(job, with_resource(blocks, table));
+    CHECK(best.value == 18);
+    const itinerary times = table.times(job, best.solution());
+    CHECK(times.visits == std::vector<timed_visit>{{4, 6, 8, 0}, {13, 13, 13, 3}});
+    CHECK(times.end->arrive == 22);
+    const itinerary late = table.times(job, {0, {{1}, {0}}});
+    CHECK(late.broken == itinerary::fault::too_late);
+    CHECK(late.visits.back().arrive == 14);
+    CHECK_FALSE(late.end);
+}
+
+TEST_CASE("a timetable refuses numbers that it cannot use") {
+    timetable<int, int> table(blocks);
+    CHECK_THROWS_AS(table.window(0, 5, 4), invalid_problem);
+    CHECK_THROWS_AS(table.service(0, -1), invalid_problem);
+    CHECK_THROWS_AS(table.due(0, 0.5), invalid_problem);
+    CHECK_THROWS_AS(timetable<int>(blocks).pace(0, 0), invalid_problem);
+    const problem<int> job({0}, std::vector{4});
+    CHECK_THROWS_WITH(solve(job, with_resource(blocks, timetable(table).service(1, 1))),
+                      ContainsSubstring("describes task 1"));
+    CHECK_THROWS_AS(solve(job, with_resource(blocks, timetable(table).service(0, 0x1p53).due(0, 0))), cost_overflow);
+    CHECK_THROWS_AS(solve(job, with_resource(blocks, timetable<int, int>([](int, int) { return -1; }))), invalid_cost);
+}
+
+}  // namespace timetables

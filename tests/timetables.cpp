@@ -15,6 +15,7 @@ namespace timetables {
 namespace {
 
 using namespace megaroute;
+using Catch::Matchers::ContainsSubstring;
 using testing::routing_rules;
 
 /// Hides a timetable from the engine, which then keeps it like any resource of a caller's.
@@ -35,12 +36,30 @@ struct hidden {
     bool dominates(state a, state b) const { return table.dominates(a, b); }
 };
 
-void check_answer(const routing_job& job, const auto& found, double optimum) {
-    if (optimum == routing_rules::none) return CHECK(found.status == status::infeasible);
-    REQUIRE(found.has_solution());
-    CHECK(testing::is_about(static_cast<double>(found.value), optimum));
-    CHECK(testing::is_about(routing_rules(job).price(found.solution()), optimum));
-    CHECK((found.status == status::optimal || found.explanation.find("rounding") != std::string::npos));
+void check_answer(const auto& found, double optimum) {
+    REQUIRE(found.has_solution() == (optimum != routing_rules::none));
+    CHECK((!found.has_solution() || testing::is_about(static_cast<double>(found.value), optimum)));
+    const bool is_proven = found.status == status::optimal || found.status == status::infeasible;
+    CHECK((is_proven || found.explanation.find("rounding") != std::string::npos));
+}
+
+/// Gives a routing job what only the library's own problems can have: several starts or ends, a closed tour, a group.
+problem<std::size_t> with_more_rules(const routing_job& job, std::uint64_t seed) {
+    std::mt19937_64 random(seed);
+    const auto places = [&] {
+        std::vector<std::size_t> some(1 + random() % 3);
+        for (std::size_t& place : some) place = random() % job.durations.size();
+        return some;
+    };
+    const bool closed = random() % 3 == 0;
+    problem<std::size_t> made(places(), make_problem(job).megalopolises(), job.precedence,
+                              closed ? tour::closed : tour::open);
+    if (!closed && job.end) made.end_at(places());
+    if (random() % 3 == 0) made.keep_together({{3, 4, 5}});
+    for (task j = 0; j < job.stops.size(); ++j) {
+        if (job.stops[j].skip_cost) made.allow_skipping(j, *job.stops[j].skip_cost);
+    }
+    return made;
 }
 
 void try_small_jobs(std::uint64_t count) {
@@ -52,7 +71,9 @@ void try_small_jobs(std::uint64_t count) {
         feasible += optimum != routing_rules::none ? 1 : 0;
         testing::with_routing_costs(job, [&](const auto& costs) {
             const options how{.method = seed % 4 == 0 ? method::full : method::automatic, .threads = 1};
-            check_answer(job, solve(make_problem(job), costs, how), optimum);
+            const auto found = solve(make_problem(job), costs, how);
+            check_answer(found, optimum);
+            CHECK((!found.has_solution() || testing::is_about(routing_rules(job).price(found.solution()), optimum)));
             if (seed % 8 == 1) CHECK(check_laws(make_problem(job), costs, {.steps = 100}).empty());
         });
     }
@@ -65,14 +86,12 @@ void try_larger_jobs(std::uint64_t count) {
         CAPTURE(seed);
         const routing_job job = testing::random_routing_job(seed, 9, 11);
         if (!job.pace.empty() && job.costs.empty() && !job.move_cost && !job.minimize_finish) continue;  // no dominance
-        const routing_costs<double> real(job);
-        const detail::routing_moves<double>& moves = real;
-        const auto plain = solve(make_problem(job),
-                                 with_resource(moves, hidden<decltype(real.carried_resource)>{real.carried_resource}),
-                                 {.method = method::full});
+        const auto tasks = seed % 2 == 0 ? make_problem(job) : with_more_rules(job, seed);
+        const detail::routing_moves<double> moves(job);
+        const hidden<timetable<std::size_t>> table{moves.make_timetable()};
+        const auto plain = solve(tasks, with_resource(moves, table), {.method = method::full});
         testing::with_routing_costs(job, [&](const auto& costs) {
-            check_answer(job, solve(make_problem(job), costs),
-                         plain.has_solution() ? plain.value : routing_rules::none);
+            check_answer(solve(tasks, costs), plain.has_solution() ? plain.value : routing_rules::none);
         });
     }
 }
@@ -161,6 +180,33 @@ TEST_CASE("a window that only a detour reaches in time is kept") {
     CHECK(solve(make_problem(job), routing_costs<std::int64_t>(job)).value == 2);
 }
 
+TEST_CASE("a start that no route can use leaves the bound on the finishing time valid") {
+    const std::vector stops{3, -7, 12, -2, 9, 15, -11, 5, -4, 8, 1, -9};
+    timetable<int, int> table(blocks);
+    table.end_by(200).price_finish().window(2, 0, 20);
+    const auto costs = with_resource([](int from, int to) { return (from * 7 + to * 13) % 5 + 5; }, table);
+    const problem<int> job({1000, 0}, stops);
+    const auto found = solve(job, costs);
+    CHECK(found.status == status::optimal);
+    CHECK(found.value == solve(job, costs, {.method = method::full}).value);
+}
+
+TEST_CASE("loads are compared where their rounding passes the tolerance") {
+    // The small load survives only if it is added after the two large ones have cancelled, and that order is dearer.
+    const problem<int> job({0}, std::vector{1, 2, 3, 4, 5}, {{0, 2}, {1, 3}, {2, 3}, {3, 4}});
+    timetable<int> table;
+    table.capacity(2e8).load(0, 1e8).load(1, 0.1).load(2, -1e8).load(4, -0.1);
+    CHECK(solve(job, with_resource(blocks, table)).value == 7);
+}
+
+TEST_CASE("a whole job with a huge number is priced in real numbers") {
+    routing_job job{.durations = {{0, 1, 1e7}, {1, 0, 1}, {1, 1, 0}}, .stops = {{.at = {1}}, {.at = {2}, .due = 5}}};
+    CHECK(has_whole_costs(job));
+    job.stops[1].lateness_cost = 1e9;
+    CHECK_FALSE(has_whole_costs(job));
+    CHECK(solve(make_problem(job), routing_costs<double>(job)).value == 2);
+}
+
 TEST_CASE("a timetable gives the times of a route, and the first fault") {
     const problem<int> job({0}, std::vector{4, 9}, {}, tour::closed);
     timetable<int, int> table(blocks);
@@ -170,6 +216,7 @@ TEST_CASE("a timetable gives the times of a route, and the first fault") {
     const itinerary times = table.times(job, best.solution());
     CHECK(times.visits == std::vector<timed_visit>{{4, 6, 8, 0}, {13, 13, 13, 3}});
     CHECK(times.end->arrive == 22);
+    CHECK(table.times(job, {0, {{0}, {1}}, 0, {2, 1}}).visits == times.visits);  // the ways of another resource
     const itinerary late = table.times(job, {0, {{1}, {0}}});
     CHECK(late.broken == itinerary::fault::too_late);
     CHECK(late.visits.back().arrive == 14);

@@ -133,7 +133,7 @@ std::string in_stop_names(const routing_file& file, megaroute::solution route, c
     if (!is_last) route.visits.resize(fault.step + 1);
     const megaroute::itinerary times = file.times(route);
     const megaroute::timed_visit at = is_last ? *times.end : times.visits.back();
-    switch (times.broken) {
+    switch (route.way(fault.step) > 0 && !file.description.reload ? cause::no_reload : times.broken) {
         case cause::no_reload:
             return "no reload is allowed before " + target;
         case cause::too_late:

@@ -14,6 +14,7 @@ namespace shift_tests {
 namespace {
 
 using namespace megaroute;
+using Catch::Matchers::ContainsSubstring;
 
 constexpr double none = std::numeric_limits<double>::infinity();
 
@@ -80,7 +81,8 @@ TEST_CASE("plans with shifts are those of brute force, with and without the tabl
     for (std::uint64_t seed = 0; seed < testing::trials(36); ++seed) {
         CAPTURE(seed);
         std::mt19937_64 random(seed);
-        radiation_job job = generate_building({.zones = 4, .points = 2, .pairs = seed % 3, .seed = seed});
+        radiation_job job = generate_building({.zones = 4, .points = 2, .seed = seed});
+        if (seed % 3 == 0) job.precedence = {{2, 1}};
         const double alone = solve(make_problem(job), building_costs(job)).value;
         const auto share = [&] { return static_cast<double>(random() % 100) / 100; };
         job.shifts = {alone * (0.4 + share()), random() % 2 == 0 ? 0 : alone * share() / 10};
@@ -88,7 +90,7 @@ TEST_CASE("plans with shifts are those of brute force, with and without the tabl
         if (random() % 2 == 0) job.zones[random() % 4].skip_cost = alone * share();
         const double optimum = every_plan(job).best;
         const auto site = make_problem(job);
-        const shift_costs costs(job, seed % 2 == 0 ? building_costs::default_cache_bytes : 0);
+        const shift_costs costs(job, seed % 6 == 5 ? 20'000 : building_costs::default_cache_bytes);
         CHECK(check_laws(site, costs, {.steps = 20}).empty());
         const auto found = solve(site, costs);
         REQUIRE(found.status == (optimum == none ? status::infeasible : status::optimal));

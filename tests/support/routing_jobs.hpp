@@ -35,29 +35,29 @@ inline megaroute::routing_job random_routing_job(std::uint64_t seed, std::size_t
         }
         return rows;
     };
-    megaroute::routing_job job;
+    megaroute::routing_job day;
     const bool has_gaps = one_in(3);
-    job.durations = matrix(0, one_in(4) ? 2 : 16, has_gaps);
-    if (one_in(3)) job.costs = matrix(one_in(3) ? -3 : 0, 15, false);
-    if (job.costs.empty() && one_in(3)) job.move_cost = number(0, 2);
-    job.minimize_finish = one_in(3);
-    job.start = below(places);
-    if (!one_in(3)) job.end = below(places);
-    if (one_in(2)) job.depart = number(-20, 20);
-    const auto time = [&] { return job.depart + number(0, horizon); };
-    if (one_in(2)) job.end_by = time() + std::floor(horizon / 2);
-    if (one_in(3)) job.capacity = number(3, 10);
-    if (one_in(2)) job.initial_load = number(0, 6);
+    day.durations = matrix(0, one_in(4) ? 2 : 16, has_gaps);
+    if (one_in(3)) day.costs = matrix(one_in(3) ? -3 : 0, 15, false);
+    if (day.costs.empty() && one_in(3)) day.move_cost = number(0, 2);
+    day.minimize_finish = one_in(3);
+    day.start = below(places);
+    if (!one_in(3)) day.end = below(places);
+    if (one_in(2)) day.depart = number(-20, 20);
+    const auto time = [&] { return day.depart + number(0, horizon); };
+    if (one_in(2)) day.end_by = time() + std::floor(horizon / 2);
+    if (one_in(3)) day.capacity = number(3, 10);
+    if (one_in(2)) day.initial_load = number(0, 6);
     for (std::size_t left = one_in(4) ? 1 + below(3) : 0; left > 0; --left)
-        job.pace.push_back({time(), 0.5 + 0.7 * static_cast<double>(below(4))});
-    std::ranges::stable_sort(job.pace, {}, &megaroute::pace_change::from);
-    if (one_in(4)) job.reload = {below(places), number(0, 4)};
+        day.pace.push_back({time(), 0.5 + 0.7 * static_cast<double>(below(4))});
+    std::ranges::stable_sort(day.pace, {}, &megaroute::pace_change::from);
+    if (one_in(4)) day.reload = {below(places), number(0, 4)};
 
-    job.stops.resize(stops);
-    for (auto& stop : job.stops) stop.at = {below(places)};
+    day.stops.resize(stops);
+    for (auto& stop : day.stops) stop.at = {below(places)};
     const auto for_some = [&](std::size_t jobs, auto change) {
         const std::size_t rarity = one_in(jobs) ? 1 + below(2) : 0;
-        for (auto& stop : job.stops) {
+        for (auto& stop : day.stops) {
             if (rarity > 0 && one_in(rarity)) change(stop);
         }
     };
@@ -76,9 +76,9 @@ inline megaroute::routing_job random_routing_job(std::uint64_t seed, std::size_t
     for_some(3, [&](auto& stop) { stop.skip_cost = number(0, 30); });
     for (std::size_t left = stops > 1 && one_in(3) ? 1 + below(stops) : 0; left > 0; --left) {
         const std::size_t after = 1 + below(stops - 1);
-        job.precedence.push_back({below(after), after});
+        day.precedence.push_back({below(after), after});
     }
-    return job;
+    return day;
 }
 
 class routing_rules {
@@ -93,7 +93,7 @@ public:
         std::uint32_t done = 0;
     };
 
-    explicit routing_rules(const megaroute::routing_job& job) : job_(job) {}
+    explicit routing_rules(const megaroute::routing_job& day) : job_(day) {}
 
     [[nodiscard]] state first() const { return {job_.start, job_.depart, job_.initial_load}; }
 
@@ -185,9 +185,9 @@ private:
 }
 
 /// Calls use(costs) with the exact model if the job has one, and otherwise with that of real numbers.
-void with_routing_costs(const megaroute::routing_job& job, auto use) {
-    has_whole_costs(job) ? use(megaroute::routing_costs<std::int64_t>(job))
-                         : use(megaroute::routing_costs<double>(job));
+void with_routing_costs(const megaroute::routing_job& day, auto use) {
+    has_whole_costs(day) ? use(megaroute::routing_costs<std::int64_t>(day))
+                         : use(megaroute::routing_costs<double>(day));
 }
 
 }  // namespace testing

@@ -20,7 +20,7 @@ public:
     explicit routing_moves(const routing_job& job) : job_(std::make_shared<const routing_job>(job)) {
         validate(job);
         if (std::integral<Cost> && !has_whole_costs(job))
-            throw invalid_problem("a routing job with a pace or with fractions needs routing_costs<double>");
+            throw invalid_problem("a routing job with a pace, fractions or huge numbers needs routing_costs<double>");
         for (const pace_change& change : job.pace) fastest_ = std::min(fastest_, change.factor);
     }
 
@@ -71,11 +71,8 @@ private:
         return std::min(direct(from, to), by_reload(from, to));
     }
 
-    [[nodiscard]] static Cost as_cost(double cost) {
-        if (is_never(cost)) return forbidden<Cost>;
-        if (std::integral<Cost> && std::abs(cost) >= 0x1p52)
-            throw cost_overflow("a cost of a routing job of whole numbers has reached 2^52");
-        return static_cast<Cost>(cost);
+    [[nodiscard]] static Cost as_cost(double cost) noexcept {
+        return is_never(cost) ? forbidden<Cost> : static_cast<Cost>(cost);
     }
 
     std::shared_ptr<const routing_job> job_;

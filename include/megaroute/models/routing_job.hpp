@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/models/detail/field_checks.hpp>
 #include <megaroute/problem/problem.hpp>
 #include <megaroute/problem/timetable.hpp>
@@ -147,13 +148,42 @@ inline void validate(const routing_job& job) {
     }
 }
 
+/// Whether the times, loads and step costs of every route stay well within the integers that a double holds exactly.
+[[nodiscard]] inline bool fits_exact_costs(const routing_job& job) {
+    const auto largest = [](const routing_job::matrix& rows) {
+        double most = 0;
+        for (const auto& row : rows) {
+            for (const double entry : row) most = is_no_way(entry) ? most : std::max(most, std::abs(entry));
+        }
+        return most;
+    };
+    const double longest = 2 * largest(job.durations) + job.reload.value_or(reload_place{}).service;
+    double last_opening = job.depart;
+    double busy = longest;
+    double load = std::abs(job.initial_load);
+    for (const routing_stop& stop : job.stops) {
+        for (const time_window& window : stop.windows) last_opening = std::max(last_opening, window.opens);
+        busy += longest + stop.service;
+        load += std::abs(stop.load);
+    }
+    const double last = last_opening + busy;
+    const double move = std::max({longest, 2 * largest(job.costs), 2 * std::abs(job.move_cost.value_or(0))});
+    double cost = std::max(2 * move, job.minimize_finish ? std::abs(job.depart) + std::abs(last) : 0);
+    for (const routing_stop& stop : job.stops)
+        cost = std::max(
+            {cost, stop.skip_cost.value_or(0), 2 * move + stop.lateness_cost * (last - stop.due.value_or(last))});
+    return std::max({std::abs(job.depart), last, load, cost}) < 0x1p52 &&
+           cost < static_cast<double>(cost_limit<std::int64_t>(job.stops.size()));
+}
+
 }  // namespace detail
 
-/// Whether every number of the job is whole and it has no pace, so that routing_costs<std::int64_t> can price it.
+/// Whether routing_costs<std::int64_t> can price the job: every number is whole, there is no pace, and no route can
+/// have a time or a step that costs about 2^52 or more.
 [[nodiscard]] inline bool has_whole_costs(const routing_job& job) {
     bool whole = job.pace.empty();
     detail::for_each_number(job, [&](double value, bool, auto) { whole = whole && value == std::floor(value); });
-    return whole;
+    return whole && detail::fits_exact_costs(job);
 }
 
 /// Task j is stop j, and a point is the number of a place. Throws invalid_problem, which names the field at fault.

@@ -153,7 +153,9 @@ public:
         const Point* here = &job.starts().at(route.start);
         state now = initial(*here);
         const auto take = [&](const Point* to, const stop_rules& stop) {
-            const auto [step, fault] = try_step(now, *here, to, stop, route.way(out.visits.size()));
+            // Without a reload place, the ways of a route are those of another resource.
+            const std::size_t way = ways() > 1 ? route.way(out.visits.size()) : direct;
+            const auto [step, fault] = try_step(now, *here, to, stop, way);
             out.broken = fault;
             now = {step.leave, step.load};
             return timed_visit{step.arrive, step.begin, step.leave, step.load};

@@ -30,11 +30,11 @@ public:
         : net_(graph.net), prices_(std::move(prices)) {
         double size = 0;
         for (const double lambda : prices_.lambda) size += 2 * std::abs(lambda);
-        size += prices_.per_time * (std::abs(prices_.origin) + std::abs(graph.span(0).first));
+        size += prices_.per_time * (std::abs(prices_.origin) + std::abs(graph.departure));
         const double operations = operations_per_step * (errors.tasks + operations_per_call);
         least_margin_ = rounding_error(operations, errors.magnitude(0) + size);
         margin_rate_ = rounding_error(operations, 1);
-        root_ = sum(task_set::all(net_.tasks())).multipliers + elapsed(graph.span(0).first);
+        root_ = sum(task_set::all(net_.tasks())).multipliers + elapsed(graph.departure);
     }
 
     /// Makes a bound from a backward run under these prices. The run must have had every arc that a route below

@@ -39,6 +39,7 @@ public:
           nearby_(net_.nodes()),
           direction_(net_.tasks()) {
         list_arcs(moves);
+        round_operations_ = operations_per_arc * static_cast<double>(arcs_.size());
         prices_.lambda = safe_lambda_ = entry_prices(net_, arcs_.items(), prices_.skips);
         bound_ = std::make_shared<const clock_bound>(graph_, prices_, errors_);
     }
@@ -143,6 +144,7 @@ private:
             costs[arc.from][arc.to] = static_cast<float>(arc.cost - safe_lambda_[net_.task_of(arc.to)]);
         std::vector<std::tuple<float, double, node_id>> cycles;
         for (node_id x = 0; x < net_.nodes(); ++x) {
+            control_.check();
             cycles.clear();
             for (node_id y = 0; y < net_.nodes(); ++y) {
                 if (graph_.has_arc(x, y) && graph_.has_arc(y, x))
@@ -201,7 +203,7 @@ private:
             for (auto k = walks.cheapest(); k != timed_walks::no_parent; k = walks.labels()[k].parent)
                 walk.push_back(walks.labels()[k].node);
             const double value = std::accumulate(lambda.begin(), lambda.end(), walks.labels()[walks.cheapest()].cost) +
-                                 prices_.per_time * (graph_.span(0).first - prices_.origin);
+                                 prices_.per_time * (graph_.departure - prices_.origin);
             if (step == 0) first = value;
             if (value > best) {
                 best = value;
@@ -255,9 +257,14 @@ private:
         const auto before = stairs_of(forward);
         const auto after = stairs_of(backward);
         const double base = std::accumulate(prices_.lambda.begin(), prices_.lambda.end(), 0.0) +
-                            prices_.per_time * (graph_.span(0).first - prices_.origin);
+                            prices_.per_time * (graph_.departure - prices_.origin);
+        const reservation room(control_.memory,
+                               sizeof(std::pair<double, std::size_t>) *
+                                   (arcs_.size() + forward.labels().size() + backward.labels().size()));
         std::vector<std::pair<double, std::size_t>> ranked;
+        ranked.reserve(arcs_.size());
         for (const timed_arc arc : arcs_.items()) {
+            control_.check();
             double least = never;
             std::size_t fitting = after[arc.to].size();
             for (const auto& [time, cost] : before[arc.from]) {

@@ -56,12 +56,19 @@ public:
     /// span must already allow for the rounding of a sum of times along a route.
     MEGAROUTE_DETAIL_COLD time_graph(const network& nodes, precedence_graph given, std::vector<leave_span> spans,
                                      grid<double> times, run_control& control)
-        : net(nodes), order(std::move(given)), spans_(std::move(spans)), times_(std::move(times)), control_(control) {
-        if (std::ranges::any_of(spans_, [](leave_span s) { return !s.empty() && !is_never(s.last); })) narrow();
+        : net(nodes),
+          order(std::move(given)),
+          departure(spans.front().first),
+          spans_(std::move(spans)),
+          times_(std::move(times)),
+          control_(control) {
+        const auto is_limited = [](leave_span own) { return !own.empty() && !is_never(own.last); };
+        if (std::any_of(spans_.begin() + static_cast<std::ptrdiff_t>(net.starts()), spans_.end(), is_limited)) narrow();
     }
 
     const network& net;
-    precedence_graph order;                 ///< the job's own, and what the windows add to it
+    precedence_graph order;  ///< the job's own, and what the windows add to it
+    double departure;        ///< from every start; the span of a start that no route can use no longer has it
     std::optional<time_conflict> conflict;  ///< if it is set, nothing else here is complete
 
     [[nodiscard]] leave_span span(node_id x) const noexcept { return spans_[x]; }
@@ -201,6 +208,8 @@ private:
             }
             return false;
         };
+        // The pairs are held three times while the new order is built.
+        const reservation room(control_.memory, 3 * sizeof(precedence_pair) * net.tasks() * net.tasks() / 2);
         std::vector<precedence_pair> pairs = direct_pairs(order);
         const std::size_t known = pairs.size();
         for (task i = 0; i < net.end_task(); ++i) {
@@ -216,7 +225,9 @@ private:
         }
         if (pairs.size() == known) return;
         try {
-            order = {net.tasks(), precedence_graph(net.tasks(), pairs).reduction(), order.groups()};
+            const precedence_graph dense(net.tasks(), pairs);
+            control_.check();
+            order = {net.tasks(), dense.reduction(), order.groups()};
         } catch (const precedence_cycle& found) {
             conflict = {time_conflict::cause::crowded, found.cycle().front()};
         }

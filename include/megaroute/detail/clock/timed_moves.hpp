@@ -35,8 +35,7 @@ public:
         std::vector<word> label(resource.words);
         resource.first(0, label.data());
         first = resource.clock->read(label.data());
-        // A label of the timetable's own size has no room for another resource.
-        follows_model_ = resource.words * sizeof(word) == sizeof(timetable_state);
+        follows_model_ = resource.clock->is_only_resource();
         for (node_id x = 0; x < net.nodes(); ++x) {
             const bool is_stop = role_of(net, x) == node_role::stop;
             stops_.push_back(is_stop ? &resource.clock->stop(net.task_of(x)) : &rules.ending);
@@ -124,8 +123,7 @@ public:
     }
 
 private:
-    [[nodiscard]] place place_of(point_id point) const noexcept {
-        const task j = net.task_at(point);
+    [[nodiscard]] place place_of(task j, point_id point) const noexcept {
         if (j == net.tasks()) return {place::of_start, point};
         return {j == net.end_task() ? place::of_end : j, point - net.first_point(j)};
     }
@@ -137,7 +135,7 @@ private:
     void read_row(const priced_job<Cost>& job, node_id x) {
         if (role_of(net, x) == node_role::skip) return;
         const point_id exit = net.exits(x).front();
-        const place from = place_of(exit);
+        const place from = place_of(net.task_of(x), exit);
         for (task j = 0; j < net.tasks(); ++j) {
             job.control.check();
             if (!can_follow(job.order, net.task_of(x), j)) continue;
@@ -149,7 +147,7 @@ private:
                     // A model that is not additive may allow the step under another set.
                     if (!is_finite(step) && job.offers.additive) continue;
                     const double cost = is_finite(step) ? std::min(to_real(step), largest_time) : 0;
-                    const place to{j == net.end_task() ? place::of_end : j, entry - net.first_point(j)};
+                    const place to = place_of(j, entry);
                     enter(x, y, cost, job.costs.resource->clock->move(from, to, 0));
                     if (may_reload(x, y)) enter(x, y, cost, job.costs.resource->clock->move(from, to, 1));
                 }
@@ -173,7 +171,8 @@ private:
             while (x < net.nodes() && is_never(reload_costs_[x][y])) ++x;
             if (x == net.nodes()) continue;
             for (const point_id entry : net.entries(y)) {
-                const timed_move way = clock.move(place_of(net.exits(x).front()), place_of(entry), 1);
+                const timed_move way =
+                    clock.move(place_of(net.task_of(x), net.exits(x).front()), place_of(net.task_of(y), entry), 1);
                 from_reload_[y] = std::min(from_reload_[y], way.after_reload);
             }
         }

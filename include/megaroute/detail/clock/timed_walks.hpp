@@ -65,9 +65,15 @@ public:
         newest_ = buffer<timed_cost>(control.memory, first_best_.back());
         for (const timed_arc& arc : arcs) ++first_step_[forward ? arc.from : arc.to];
         std::partial_sum(first_step_.begin(), first_step_.end(), first_step_.begin());
-        for (const timed_arc& arc : arcs) steps_[--first_step_[forward ? arc.from : arc.to]] = step_of(arc, nearby);
-        for (node_id x = 0; x < net_.nodes(); ++x)
-            std::ranges::sort(&steps_[first_step_[x]], &steps_[first_step_[x + 1]], std::greater(), &step::latest);
+        for (const timed_arc& arc : arcs) {
+            control.check();
+            steps_[--first_step_[forward ? arc.from : arc.to]] = step_of(arc, nearby);
+        }
+        for (node_id x = 0; x < net_.nodes(); ++x) {
+            control.check();
+            std::ranges::sort(steps_.data() + first_step_[x], steps_.data() + first_step_[x + 1], std::greater(),
+                              &step::latest);
+        }
     }
 
     /// Finds every label that no other dominates, with lambda[j] taken off the cost of each arc into task j. Returns
@@ -211,8 +217,8 @@ private:
         for (std::uint32_t more = at.memory; more < size; more = (more + 1) | at.memory, ++visited)
             own[more] = std::min(own[more], at.cost - coarseness_);
 
-        const step* const first = &steps_[first_step_[at.node]];
-        const step* const last = &steps_[first_step_[at.node + 1]];
+        const step* const first = steps_.data() + first_step_[at.node];
+        const step* const last = steps_.data() + first_step_[at.node + 1];
         const step* arc = first;
         for (; arc != last && arc->latest >= at.time; ++arc) {
             unsigned memory = 0;

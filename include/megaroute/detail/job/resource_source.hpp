@@ -33,6 +33,7 @@ struct arrival {
 /// What the engine can see of a resource that is a timetable, or that has one among its parts.
 class clock_source {
 public:
+    [[nodiscard]] virtual bool is_only_resource() const noexcept = 0;
     [[nodiscard]] virtual const timetable_rules& rules() const noexcept = 0;
     [[nodiscard]] virtual const stop_rules& stop(task j) const noexcept = 0;
     [[nodiscard]] virtual timetable_state read(const word* label) const noexcept = 0;

@@ -53,7 +53,7 @@ public:
 private:
     /// Returns a value that the estimate of no route in time reaches.
     [[nodiscard]] Cost too_long() const noexcept {
-        const double span = graph_.span(end_node(graph_.net)).last - graph_.span(0).first;
+        const double span = graph_.span(end_node(graph_.net)).last - graph_.departure;
         return span < 0x1p58 ? static_cast<Cost>(std::max(0.0, span) * (1 + 1e-6)) + 2 : infinite<Cost>;
     }
 
@@ -79,7 +79,7 @@ private:
 
     [[nodiscard]] clock_prices prices() const {
         const network& net = graph_.net;
-        clock_prices out{std::vector(net.tasks(), never), std::vector(net.tasks(), never), 1, graph_.span(0).first};
+        clock_prices out{std::vector(net.tasks(), never), std::vector(net.tasks(), never), 1, graph_.departure};
         for (node_id x = 0; x < net.nodes(); ++x) {
             for (node_id y = 1; y < net.nodes(); ++y)
                 out.lambda[net.task_of(y)] = std::min(out.lambda[net.task_of(y)], graph_.time(x, y));
@@ -99,9 +99,7 @@ private:
         return x;
     }
     [[nodiscard]] double time_of(const word* label) const noexcept override { return std::bit_cast<double>(*label); }
-    void first(std::size_t /*start*/, word* label) const override {
-        *label = std::bit_cast<word>(graph_.span(0).first);
-    }
+    void first(std::size_t /*start*/, word* label) const override { *label = std::bit_cast<word>(graph_.departure); }
     // The sweep itself keeps the windows of the graph_.
     [[nodiscard]] Cost extend(const word* label, place from, const visit& step, std::size_t /*way*/,
                               task_set_view /*pending*/, word* next) const override {

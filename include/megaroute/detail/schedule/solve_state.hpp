@@ -37,8 +37,8 @@ struct solve_state {
     }
 
     /// Returns the factor on the shares of the sweeps and of all tunings but the first. It is small if the job is large
-    /// and its bound far off, so that they can only find routes, and if the search has a form, with which it finds them
-    /// sooner.
+    /// and its bound far off, so that they can only find routes, and if the search has a form or a timetable, with
+    /// which it finds them sooner.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double sweep_share() const {
         constexpr double remote_gap = 0.1;
         constexpr double remote_share = 0.1;
@@ -81,7 +81,7 @@ struct solve_state {
                                     ? tuning_series<Cost>::first_effort(job, !job.offers.static_travel)
                                     : nodes * nodes * effort::threshold_cell;
         // A large job with little precedence gains nothing from sweeps unless there is time for a bound too. With a
-        // resource they are needed all the same, because the local search does not know of it.
+        // resource they are needed all the same, because the local search may find no route that it allows.
         const bool needs_bound = admission.is_wide() && !has_few_tasks(job) && job.costs.resource == nullptr;
         if (needs_bound && !admission.allows(to_prepare + to_bound, admission::tuning_share)) return;
         if (!admission.allows(to_prepare, admission::table_share) || !ranks.fits([&] { admission.close_order(); }))

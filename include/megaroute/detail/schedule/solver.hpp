@@ -128,7 +128,7 @@ private:
                 return;
         }
         state.find_first_route();
-        // The search does not steer by a resource, and a large job may get no sweep that does.
+        // The search steers by no resource but a timetable, and a large job may get no sweep that does.
         if (job_.resources.has_labels()) walk_greedily(state.starts, state.best, true);
         if (admits_direct(infinite<double>)) return direct_->run(state.starts, state.best, ranks_);
         direct_.reset();

@@ -88,6 +88,7 @@ private:
     public:
         explicit own_clock(const model_resource& owner) : owner_(owner) {}
 
+        [[nodiscard]] bool is_only_resource() const noexcept override { return std::is_same_v<state, timetable_state>; }
         [[nodiscard]] const timetable_rules& rules() const noexcept override {
             return owner_.resource_.table().rules();
         }

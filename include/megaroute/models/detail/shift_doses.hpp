@@ -1,9 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <boost/container_hash/hash.hpp>
+#include <bit>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/runtime/parallel.hpp>
 #include <megaroute/models/building.hpp>
 #include <optional>
@@ -41,7 +42,7 @@ public:
         parallel_for(count, [&](std::size_t a, std::size_t) {
             for (std::size_t b = 0; b < count; ++b) fill(points[a], points[b], row(a, b));
         });
-        for (std::size_t k = 0; k < count; ++k) numbers_.try_emplace({points[k].x, points[k].y}, k);
+        for (std::size_t k = 0; k < count; ++k) numbers_.try_emplace(points[k], k);
         points_ = count;
         for (task j = 0; j < job.zones.size(); ++j) tabulate_work(j, points_of(job.zones[j]));
         parallel_for(count, [&](std::size_t a, std::size_t) {
@@ -96,6 +97,15 @@ public:
 private:
     static constexpr std::size_t most_table_bytes = std::size_t{16} << 20;
 
+    /// Every step of a sweep looks up several points, so this is kept short. The table mixes the result further. Adding
+    /// 0.0 turns -0.0 into 0.0, so that equal points have the same bits.
+    struct point_hash {
+        std::size_t operator()(point2d p) const noexcept {
+            return static_cast<std::size_t>(std::bit_cast<std::uint64_t>(p.x + 0.0) ^
+                                            std::rotl(std::bit_cast<std::uint64_t>(p.y + 0.0), 29));
+        }
+    };
+
     struct last_floor {
         std::optional<std::pair<point2d, point2d>> ends;
         std::vector<double> row;
@@ -123,8 +133,8 @@ private:
     /// Returns the row of a walk, which that of its floor follows, or null if the table lacks it.
     [[nodiscard]] const double* tabulated(point2d from, point2d to) const {
         if (!has_table()) return nullptr;
-        const auto a = numbers_.find({from.x, from.y});
-        const auto b = numbers_.find({to.x, to.y});
+        const auto a = numbers_.find(from);
+        const auto b = numbers_.find(to);
         if (a == numbers_.end() || b == numbers_.end()) return nullptr;
         return &table_[2 * width_ * (a->second * points_ + b->second)];
     }
@@ -167,7 +177,7 @@ private:
 
     std::size_t width_;
     std::size_t points_ = 0;  ///< in the table; zero until its walks are filled in
-    boost::unordered_flat_map<std::pair<double, double>, std::size_t, boost::hash<std::pair<double, double>>> numbers_;
+    boost::unordered_flat_map<point2d, std::size_t, point_hash> numbers_;
     std::vector<double> table_;
     std::vector<zone_work> works_;
     mutable tbb::enumerable_thread_specific<last_floor> last_floors_;

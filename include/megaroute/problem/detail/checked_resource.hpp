@@ -64,7 +64,7 @@ public:
                               [[maybe_unused]] const Point* to, [[maybe_unused]] task_set_view skipped,
                               [[maybe_unused]] std::size_t way) const {
         if constexpr (traits::has_finish) {
-            if (own(way) > 0 && !traits::finish::takes_way) return infinite<Cost>;
+            if (own(way) > 0 && traits::has_ways && !traits::finish::takes_way) return infinite<Cost>;
             const auto added = traits::finish::call(*resource_, before, last, to, skipped, own(way));
             return added ? checked_addition(*added, limit_, "finish") : infinite<Cost>;
         }
@@ -91,8 +91,8 @@ public:
     [[nodiscard]] static task original(task j) noexcept { return j; }
 
 private:
-    /// A resource with a single way takes that one, whichever way the resources beside it take.
-    [[nodiscard]] std::size_t own(std::size_t way) const noexcept { return ways_ > 1 ? way : 0; }
+    /// A resource whose ways() is 1 takes that one, whichever way the resources beside it take.
+    [[nodiscard]] std::size_t own(std::size_t way) const noexcept { return traits::has_ways && ways_ == 1 ? 0 : way; }
 
     const Resource* resource_;
     Cost limit_;

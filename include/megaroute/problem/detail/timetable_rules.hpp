@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <megaroute/problem/detail/error_model.hpp>
 #include <megaroute/problem/task_set.hpp>
 #include <optional>
 #include <vector>
@@ -101,6 +102,7 @@ public:
         watches_clock_ = watches_clock_ || !changed.windows.empty() || changed.lateness_price > 0;
         loads_rise_ = loads_rise_ || changed.load > 0;
         loads_fall_ = loads_fall_ || changed.load < 0;
+        largest_load_ = std::max(largest_load_, std::abs(changed.load));
     }
 
     [[nodiscard]] const std::vector<pace_change>& pace() const noexcept { return pace_; }
@@ -164,12 +166,15 @@ public:
     }
 
     /// An earlier clock is better, unless a later move can be cheaper. Without a reload, routes that have done the same
-    /// tasks have the same load. With one, a load is better only if it can be out of range on one side alone.
+    /// tasks have the same load, unless rounding comes near the tolerance. Otherwise a load is better only if it can be
+    /// out of range on one side alone.
     [[nodiscard]] bool dominates(const timetable_state& a, const timetable_state& b) const noexcept {
         const bool may_gain_by_waiting = prices_delay() && a.time < pace_.back().from;
         if (watches_clock() && (may_gain_by_waiting ? a.time != b.time : a.time > b.time)) return false;
         if (a.under_way < b.under_way) return false;
-        if (!reload_service || !has_capacity() || a.load == b.load) return true;
+        if (!has_capacity() || a.load == b.load) return true;
+        const double rounding = rounding_error(static_cast<double>(stops_.size()), capacity + largest_load_);
+        if (!reload_service && rounding < tolerance_ / 10) return true;
         if (overload(a.load) > 0 || (loads_rise_ && loads_fall_)) return false;
         return loads_rise_ == (a.load < b.load);
     }
@@ -196,6 +201,7 @@ private:
     std::vector<pace_change> pace_;
     double fastest_ = 1;
     double slowest_ = 1;
+    double largest_load_ = 0;
     bool watches_clock_ = false;
     bool loads_rise_ = false;
     bool loads_fall_ = false;

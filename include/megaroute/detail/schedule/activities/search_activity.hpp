@@ -18,12 +18,13 @@ public:
 
     /// Returns the search's share, which drops when a proof seems near. A proof needs the beams to close about half of
     /// the gap. It seems near once they have closed a quarter, or once there is a staged bound and the search has
-    /// stalled. The share drops too when the search stalls on a job with a resource, which it does not steer by.
+    /// stalled. The share drops too when the search stalls on a job with a resource, unless no proof is in sight.
     [[nodiscard]] double share() const noexcept {
         const prover<Cost>* const sweeps = state_.prover.get();
         if (sweeps == nullptr || !sweeps->can_widen()) return 1;
-        const bool is_stalled = (sweeps->beams().tunings().is_staged() || state_.job.costs.resource != nullptr) &&
-                                state_.sweep_share() == 1 && stalled_turns >= stalled_near_proof;
+        const bool yields = state_.job.costs.resource != nullptr && state_.sweep_share() == 1;
+        const bool is_stalled =
+            (sweeps->beams().tunings().is_staged() || yields) && stalled_turns >= stalled_near_proof;
         return sweeps->beam_gain() > gain_near_proof || is_stalled ? share_near_proof : 1;
     }
 

@@ -95,7 +95,7 @@ private:
     /// share of the usual penalty, which only breaks ties.
     static constexpr double rationed_time_share = 0.85;
     static constexpr double most_time_price = 10;
-    static constexpr double tie_share = 0.02;
+    static constexpr double tie_share = 0.04;
 
     /// Where lateness has a price, every change reaches all later tasks, and a large kick is hardly ever kept. Short
     /// arcs then say less about a move, too.
@@ -112,6 +112,7 @@ private:
                            .ranks_by_worst = true};
         if (!moves.has_dues) return out;
         out.leniency = 1;
+        out.quick = true;
         out.most_removed = 7;
         out.swap_share = out.bridge_share = 0;
         return out;

@@ -207,6 +207,15 @@ private:
         return {towards(warm, first), towards(cold, aim), cold};
     }
 
+    /// Under a timetable, some jobs need a hot start to leave the best route's course, and others lose too much by it.
+    /// So every second run starts hotter than the schedule says, and the others cooler.
+    static void spread_heat(annealing_plan& plan, std::size_t run) noexcept {
+        const double aim = heat_under_timetable.second;
+        for (double* const heat : {&plan.first_heat, &plan.last_heat}) {
+            if (*heat > aim) *heat = aim * std::pow(*heat / aim, run % 2 == 0 ? 0.7 : 1.5);
+        }
+    }
+
     [[nodiscard]] std::size_t longest_subroute() const noexcept {
         const std::size_t tasks = job_.net.tasks();
         if (kind() == pricing_kind::timed) return tasks;
@@ -301,6 +310,7 @@ private:
             annealing_plan own = plan;
             own.seed = seed + c;
             own.effort /= sharers;
+            if (kind() == pricing_kind::timed) spread_heat(own, c);
             subroute route(*setup_.graph, shared != nullptr ? *shared : runs[c].current, runs[c].first, runs[c].last);
             found[c] = search(route, own, runs[c].heat);
         });

@@ -61,7 +61,7 @@ TEST_CASE("every route keeps the windows and the order that the engine derives")
             std::ignore = routing_rules(stops).best(routing_rules(stops).first(), hear);
             CHECK(faults == 0);
             const auto orders_stops = [&](precedence_pair pair) { return pair.after != job.net.end_task(); };
- derived += stops.precedence.empty() && std::ranges::any_of(direct_pairs(graph.order), orders_stops) ? 1 : 0;
+            derived += stops.precedence.empty() && std::ranges::any_of(direct_pairs(graph.order), orders_stops) ? 1 : 0;
         });
     }
     CHECK(derived > testing::hits(20));

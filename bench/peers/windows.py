@@ -2,7 +2,7 @@
 """Run megaroute, didppy, CP-SAT and PyVRP on tours with time windows, re-price each tour, and print a Markdown table.
 
 A file has the number of places, a matrix of times that include the service at each row's place, and a window for each
-place. Place 0 is the depot. The peers need integers, so all numbers are scaled by the least power of ten that gives some.
+place. Place 0 is the depot. The peers need integers, so all numbers are scaled by a power of ten.
 """
 
 import argparse
@@ -135,7 +135,9 @@ def by_megaroute(program: Path, tour: Tour, seconds: float) -> Answer:
     job = {"model": "routing", "durations": tour.times, "end": 0, "depart": tour.opens[0], "end_by": tour.closes[0]}
     job["stops"] = [{"at": j, "windows": [window]} for j, window in enumerate(windows) if j > 0]
     options = ["--json", "--threads", "1", "--time-limit", f"{seconds:g}"]
-    run = subprocess.run([program, "solve", "-", *options], input=json.dumps(job).encode(), capture_output=True, check=False)
+    run = subprocess.run(
+        [program, "solve", "-", *options], input=json.dumps(job).encode(), capture_output=True, check=False
+    )
     reply = json.loads(run.stdout)
     route = [0, *(step["task"] + 1 for step in reply["route"])] if reply["route"] else []
     return Answer(route, reply["value"], reply["lower_bound"], reply["status"] == "optimal", reply["seconds"])

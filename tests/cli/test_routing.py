@@ -33,14 +33,19 @@ class Routing(ProgramTest):
                     self.assertEqual(found["status"], "optimal")
                     self.assertAlmostEqual(found["value"], value)
                     self.assertEqual(self.result("check job.json a.json")["value"], found["value"])
-                    self.assertEqual(self.result("solve job.json --initial a.json --method greedy")["value"], found["value"])
+                    self.assertEqual(
+                        self.result("solve job.json --initial a.json --method greedy")["value"], found["value"]
+                    )
 
     def test_each_visit_has_its_times_and_its_load(self):
         found = self.result("solve - --csv a.csv", stdin=job())
         self.assertEqual(found["value"], 30)
         self.assertEqual([(v["arrive"], v["begin"], v["load"]) for v in found["route"]], [(5, 10, 2), (33, 33, 0)])
         rows = list(csv.DictReader(self.read("a.csv").splitlines()))
-        self.assertEqual([(r["name"], r["leave"], r["total_cost"]) for r in rows], [("mill", "13", "5"), ("", "33", "25"), ("", "38", "30")])
+        self.assertEqual(
+            [(r["name"], r["leave"], r["total_cost"]) for r in rows],
+            [("mill", "13", "5"), ("", "33", "25"), ("", "38", "30")],
+        )
         self.assertRegex(self.text("solve -", stdin=job()), r"1 +0 +1 +5 +10 +13 +2 +5 +5  mill")
 
     def test_reloads_are_reported(self):

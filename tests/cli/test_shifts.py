@@ -47,11 +47,16 @@ class Shifts(ProgramTest):
         self.assertIn("shift 1 takes a dose of", self.text(f"check {JOB} sites/rooms6.solution.json", 1))
         self.assertIn("the job has no shifts", self.text(f"check sites/rooms6.json {PLAN}", 1))
         plan = json.loads(self.read(PLAN))
-        for relief, cause in [({"exit": 0, "start": 0}, "before the first zone"), ({"exit": 2, "start": 0}, "no relief by exit 2")]:
+        for relief, cause in [
+            ({"exit": 0, "start": 0}, "before the first zone"),
+            ({"exit": 2, "start": 0}, "no relief by exit 2"),
+        ]:
             plan["route"][0]["relief"] = relief
             self.assertIn(cause, self.text(f"check {JOB} -", 1, json.dumps(plan).encode()))
 
     def test_bad_input_names_its_key(self):
         self.assert_refused("solve -", "shifts needs exits", self.job(exits=None))
         self.assert_refused("solve -", 'the key "dose_limit" is missing', self.job(shifts={"cost": 1}))
-        self.assert_refused("solve -", "shifts.cost must be zero or positive", self.job(shifts={"dose_limit": 1, "cost": -1}))
+        self.assert_refused(
+            "solve -", "shifts.cost must be zero or positive", self.job(shifts={"dose_limit": 1, "cost": -1})
+        )

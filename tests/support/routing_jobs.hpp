@@ -50,7 +50,7 @@ inline megaroute::routing_job random_routing_job(std::uint64_t seed, std::size_t
     if (one_in(2)) day.initial_load = number(0, 6);
     for (std::size_t left = one_in(4) ? 1 + below(3) : 0; left > 0; --left)
         day.pace.push_back({time(), 0.5 + 0.7 * static_cast<double>(below(4))});
-    std::ranges::stable_sort(day.pace, {}, &megaroute::pace_change::from);
+    std::ranges::sort(day.pace, {}, [](auto change) { return std::pair(change.from, change.factor); });
     if (one_in(4)) day.reload = {below(places), number(0, 4)};
 
     day.stops.resize(stops);

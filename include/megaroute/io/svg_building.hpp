@@ -155,7 +155,8 @@ inline std::string draw_plan(const radiation_job& job, const problem<point2d>& s
 /// A picture of a building and of a plan. Throws invalid_problem or invalid_solution.
 [[nodiscard]] inline std::string to_svg(const radiation_job& job, const building_costs& costs,
                                         const priced_solution<double>& route) {
-    const auto site = make_problem(detail::without_shifts(job));
+    detail::validate_without_shifts(job);
+    const auto site = make_problem(job);
     detail::require_solution(site, route.solution(), "draw");
     const shift whole{route.start, route.end, 0, route.visits.size(), route.route_cost};
     return detail::svg::draw_plan(job, site, costs, route, {whole});

@@ -25,8 +25,7 @@ public:
     /// It keeps up to `cache_bytes` of walks and shadows, which the memory limit of a solve does not count. Throws
     /// invalid_problem, which names the field or the place at fault.
     explicit building_costs(const radiation_job& job, std::size_t cache_bytes = default_cache_bytes)
-        : site_((detail::validate(detail::without_shifts(job)),
-                 std::make_shared<const detail::building>(job, cache_bytes))),
+        : site_((detail::validate_without_shifts(job), std::make_shared<const detail::building>(job, cache_bytes))),
           zones_(job.zones),
           softening_(job.softening),
           work_pace_(1 / job.work_speed),

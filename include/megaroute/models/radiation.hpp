@@ -31,7 +31,7 @@ public:
 
     /// Throws invalid_problem, which names the field at fault.
     explicit radiation_costs(const radiation_job& job) : softening_(job.softening), penalty_(job.penalty) {
-        detail::validate(detail::without_shifts(job));
+        detail::validate_without_shifts(job);
         if (needs_building_costs(job)) {
             throw invalid_problem(
                 "a job with walls, a background or fixed sources needs building_costs, from "

@@ -112,12 +112,6 @@ inline void validate_building(const radiation_job& job) {
     require_nonnegative(job.shifts->cost, "shifts.cost");
 }
 
-/// A model that knows nothing of shifts would give a plan that breaks their limit.
-inline const radiation_job& without_shifts(const radiation_job& job) {
-    if (job.shifts) throw invalid_problem("a job with shifts needs shift_costs, from <megaroute/models/shifts.hpp>");
-    return job;
-}
-
 inline void validate(const radiation_zone& zone, const std::string& field) {
     require_point(zone.center, field + ".center");
     require_point(zone.source, field + ".source");
@@ -149,6 +143,12 @@ inline void validate(const radiation_job& job) {
         }
     }
     validate_building(job);
+}
+
+/// A model that knows nothing of shifts would give a plan that breaks their limit.
+inline void validate_without_shifts(const radiation_job& job) {
+    if (job.shifts) throw invalid_problem("a job with shifts needs shift_costs, from <megaroute/models/shifts.hpp>");
+    validate(job);
 }
 
 inline std::vector<point2d> points_of(const radiation_zone& zone) {

@@ -91,7 +91,7 @@ public:
         heap_.clear();
         buckets_.assign(bucket_count, no_parent);
         bucket_ = 0;
-        operations += static_cast<double>(steps_.size() + best_.size() / 3 + bucket_count);
+        operations += static_cast<double>(steps_.size() + bucket_count) + static_cast<double>(best_.size()) / 3;
         for (node_id x = 0; x < net_.nodes(); ++x) {
             if (role_of(net_, x) == (forward_ ? node_role::start : node_role::end) && !spans_[x].empty())
                 push({spans_[x].first, 0, no_parent, static_cast<std::uint16_t>(x), 0});

@@ -8,7 +8,6 @@
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/problem/detail/step_sets.hpp>
 #include <megaroute/problem/problem.hpp>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -196,7 +195,7 @@ public:
     }
 
     /// Set by studied_job, for a job with an end task whose resource comes down to these.
-    std::optional<task_loads> loads;
+    const task_loads* loads = nullptr;
 
 private:
     static constexpr std::uint32_t never_skipped = ~std::uint32_t{0};

@@ -8,6 +8,7 @@
 #include <megaroute/result.hpp>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace megaroute::detail {
@@ -55,9 +56,10 @@ struct optional_parts {
     std::optional<solution> (*realise_labels)(const priced_job<Cost>&, const std::vector<std::uint32_t>&) = nullptr;
     std::optional<solution> (*walk_labels)(const priced_job<Cost>&, std::uint32_t,
                                            function_ref<bool(double)>) = nullptr;
-    /// For a model with a timetable: studied_job::of(), a search under a timed_pricing, and a new clock_activity or
-    /// exhaustive_activity.
+    /// For a model with a timetable: studied_job::of(), explain_conflict(), a search under a timed_pricing, and a new
+    /// clock_activity or exhaustive_activity.
     std::shared_ptr<const priced_job<Cost>> (*study_timetable)(const priced_job<Cost>&, team&) = nullptr;
+    void (*explain_conflict)(const priced_job<Cost>&, std::span<const task>, result<Cost>&) = nullptr;
     annealing_result (*search_in_time)(subroute&, arc_lengths&, const timed_moves&,
                                        function_ref<annealing_result(move_pricing&&)>) = nullptr;
     activity* (*new_timed_activity)(solve_state<Cost>&) = nullptr;

@@ -33,6 +33,8 @@ public:
     }
 
     [[nodiscard]] double rise(const route_move& move, double /*junctions*/) override {
+        // The descent may ask before the rules have refused a move that reaches the end task.
+        if (move.last > timed_.end()) return never;
         // Where directions differ, a long piece is seldom better reversed, and takes long to price.
         const std::size_t reversed =
             (move.reverse_early ? move.middle - move.first : 0) + (move.reverse_late ? move.last - move.middle : 0);

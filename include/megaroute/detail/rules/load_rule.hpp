@@ -16,7 +16,11 @@ public:
 
     void keep_ready(const growing_set& set, word* ready) const noexcept {
         // The tasks after the end task are skipped, and leave the load as it is.
-        if (!net_.loads || test_bit(set.tasks, net_.end_task()) == set.forward) return;
+        if (net_.loads != nullptr && test_bit(set.tasks, net_.end_task()) != set.forward) keep_in_range(set, ready);
+    }
+
+private:
+    MEGAROUTE_DETAIL_NOINLINE void keep_in_range(const growing_set& set, word* ready) const noexcept {
         const task_loads& loads = *net_.loads;
         std::int64_t in_set = 0;
         for (const task j : task_set_view({set.tasks, set.words})) in_set += loads.change[j];
@@ -29,7 +33,6 @@ public:
         }
     }
 
-private:
     const network& net_;
 };
 

@@ -100,7 +100,7 @@ private:
         return *first;
     }
 
-    void take_turn(activity& which, double size) {
+    MEGAROUTE_DETAIL_COLD void take_turn(activity& which, double size) {
         const double before = control_.effort_spent();
         const Cost value = state_.best.value();
         which.run(size);

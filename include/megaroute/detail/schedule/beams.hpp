@@ -37,11 +37,11 @@ public:
     [[nodiscard]] bool out_of_memory() const noexcept { return out_of_memory_; }
 
     /// Whether the beams prune by a clock bound, and not by bound().
-    [[nodiscard]] bool is_by_clock() const noexcept {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD bool is_by_clock() const noexcept {
         return by_clock_ && (!has_bound() || by_clock_->root() >= bound()->root());
     }
     /// Returns how much of the gap from the beams' bound up to `to_beat` a lower bound of `value` would close.
-    [[nodiscard]] double gain_to(double value, Cost to_beat) const noexcept {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD double gain_to(double value, Cost to_beat) const noexcept {
         return is_by_clock() ? share_of_gap(by_clock_->root(), value, to_beat) : tunings_.gain_to(value, to_beat);
     }
 

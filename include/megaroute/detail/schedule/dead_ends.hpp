@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <megaroute/detail/clock/time_graph.hpp>
 #include <megaroute/detail/job/job.hpp>
 #include <megaroute/problem/detail/sentence.hpp>
 #include <optional>
@@ -41,21 +40,6 @@ struct dead_end {
     }
     return sentence({"every order that precedence allows has a forbidden move",
                      has_resource ? ", or a step that the resource does not allow" : ""});
-}
-
-/// Writes a conflict as a sentence. `first` and `second` are its tasks by the caller's numbers; `first` is unset where
-/// it concerns the end of the route.
-[[nodiscard]] MEGAROUTE_DETAIL_COLD inline std::string describe(time_conflict::cause why, std::optional<task> first,
-                                                                task second) {
-    using cause = time_conflict::cause;
-    if (why == cause::total_load) return "the load after all tasks is outside the range from 0 to the capacity";
-    if (!first) return "no route can do all tasks and end in time";
-    if (why == cause::out_of_reach) return sentence({"no way from a start reaches task ", *first, " in time"});
-    if (why == cause::no_way_back) return sentence({"no route can do task ", *first, " and then end in time"});
-    if (why == cause::oversize) return sentence({"task ", *first, " changes the load by more than the capacity"});
-    if (why == cause::crowded) return sentence({"the other tasks leave no time for task ", *first});
-    return sentence(
-        {"task ", *first, " and task ", second, " exclude each other: in no order that is allowed are both in time"});
 }
 
 /// Looks for a task that nothing may enter or that leads nowhere, and for a job without a first or a last step. Whether

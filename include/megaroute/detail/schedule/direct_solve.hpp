@@ -25,7 +25,7 @@ public:
     /// Returns the number of sets past which listing more is a waste. A short job must be solved in moments, and if it
     /// is small and has many sets, about a third of its nodes are on each side of a step.
     [[nodiscard]] static double most_sets(const job_outline& job) {
-        if (!job.resources.allow_backward_sweep() || job.net.loads) return 0;
+        if (!job.resources.allow_backward_sweep() || job.net.loads != nullptr) return 0;
         const run_control& control = job.control;
         const double side = has_few_tasks(job) ? static_cast<double>(job.net.nodes()) / 3 : 0;
         const double each = effort::direct_set + side * (effort::direct_state + side * effort::tabulated_pair);

@@ -59,7 +59,7 @@ public:
 
     /// Runs the next wider beam. Under a bound, a wide beam aims only at the proof, and a narrower one after it looks
     /// for routes.
-    void widen() {
+    MEGAROUTE_DETAIL_COLD void widen() {
         const std::size_t width = beams_.next_width();
         if (!(beams_.has_bound() || beams_.is_by_clock()) || !best_.exists() || width <= widest_for_both)
             return run(width);
@@ -83,7 +83,7 @@ public:
     /// going forward.
     MEGAROUTE_DETAIL_COLD void sweep_fully(double most_effort = infinite<double>) {
         job_.control.enter("full");
-        const bool forward = !job_.resources.allow_backward_sweep() || job_.net.loads;
+        const bool forward = !job_.resources.allow_backward_sweep() || job_.net.loads != nullptr;
         const sweep_plan<Cost> plan{
             .way = forward ? direction::forward : direction::backward, .starts = starts_, .most_effort = most_effort};
         tables_.complete_if_whole(ranks_);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <megaroute/detail/clock/time_graph.hpp>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/layers/full_size.hpp>
 #include <megaroute/detail/quick_bounds/quick_bounds.hpp>
@@ -117,7 +118,7 @@ private:
     /// Runs the automatic method. A full sweep runs at once if it takes moments. A longer one that fits the limits runs
     /// only after the activities have had their chance to finish sooner. With a resource, the size of that sweep is not
     /// known, so the beams have to widen into it.
-    void run_automatically(solve_state<Cost>& state) {
+    MEGAROUTE_DETAIL_COLD void run_automatically(solve_state<Cost>& state) {
         const bool may_sweep_fully = !admission_.is_wide() && !job_.resources.has_labels();
         std::optional<full_size> size;
         const auto sweep_fully = [&] { solve_fully(state.starts, size->bytes(true), state.best); };
@@ -424,14 +425,7 @@ void solver<Cost>::explain(result<Cost>& found, std::span<const task> numbers) {
                                 ? "the memory limit left no room for a search, so the tasks were not ordered"
                                 : "the memory limit left no room for a table or a sweep that a proof may need";
     if (found.status != status::infeasible) return;
-    if (job_.times != nullptr && job_.times->conflict) {
-        const auto [why, first, second] = *job_.times->conflict;
-        const auto number = [&](task j) { return numbers.empty() ? j : numbers[j]; };
-        if (first != job_.net.end_task()) found.blocked_task = number(first);
-        found.explanation =
-            describe(why, found.blocked_task, why == time_conflict::cause::exclusion ? number(second) : 0);
-        return;
-    }
+    if (job_.times != nullptr && job_.times->conflict) return job_.costs.parts.explain_conflict(job_, numbers, found);
     dead_end cause{dead_end::cause::empty_route};
     const auto look = [&] { cause = find_dead_end(job_, starts_).value_or(dead_end{}); };
     if (job_.net.tasks() > 0 && ranks_.attempt(look) != stop_reason::completed) return;

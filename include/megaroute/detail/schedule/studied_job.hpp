@@ -3,10 +3,38 @@
 #include <cstddef>
 #include <megaroute/detail/clock/timed_moves.hpp>
 #include <megaroute/detail/schedule/admission.hpp>
+#include <megaroute/problem/detail/sentence.hpp>
 #include <memory>
 #include <optional>
+#include <span>
+#include <string>
 
 namespace megaroute::detail {
+
+/// Writes a conflict as a sentence. `first` and `second` are its tasks by the caller's numbers; `first` is unset where
+/// it concerns the end of the route.
+[[nodiscard]] MEGAROUTE_DETAIL_COLD inline std::string describe(time_conflict::cause why, std::optional<task> first,
+                                                                task second) {
+    using cause = time_conflict::cause;
+    if (why == cause::total_load) return "the load after all tasks is outside the range from 0 to the capacity";
+    if (!first) return "no route can do all tasks and end in time";
+    if (why == cause::out_of_reach) return sentence({"no way from a start reaches task ", *first, " in time"});
+    if (why == cause::no_way_back) return sentence({"no route can do task ", *first, " and then end in time"});
+    if (why == cause::oversize) return sentence({"task ", *first, " changes the load by more than the capacity"});
+    if (why == cause::crowded) return sentence({"the other tasks leave no time for task ", *first});
+    return sentence(
+        {"task ", *first, " and task ", second, " exclude each other: in no order that is allowed are both in time"});
+}
+
+/// Gives a result the conflict of a job's time_graph as its explanation. `numbers` is as for solver::explain().
+template <class Cost>
+MEGAROUTE_DETAIL_COLD void explain_conflict(const priced_job<Cost>& job, std::span<const task> numbers,
+                                            result<Cost>& found) {
+    const auto [why, first, second] = *job.times->conflict;
+    const auto number = [&](task j) { return numbers.empty() ? j : numbers[j]; };
+    if (first != job.net.end_task()) found.blocked_task = number(first);
+    found.explanation = describe(why, found.blocked_task, why == time_conflict::cause::exclusion ? number(second) : 0);
+}
 
 /// A job with all that its timetable implies: its tables, and the order that its windows force. If the timetable only
 /// limits a load that follows from the set, the job has a load_rule in place of labels, and so can be swept backward.
@@ -34,8 +62,8 @@ public:
           job_{{net_, graph_.order, plain.offers, plain.goal, plain.control, plain.resources, plain.good_enough,
                 plain.slowness, false, &graph_, &moves_},
                plain.costs} {
-        net_.loads = moves_.loads_alone();
-        if (!net_.loads) return;
+        if (!loads_) return;
+        net_.loads = &*loads_;
         job_.resources.label_words = 0;
         job_.resources.choices = 1;
     }
@@ -46,6 +74,7 @@ private:
 
     timed_moves moves_;
     time_graph graph_;
+    std::optional<task_loads> loads_ = moves_.loads_alone();
     network net_;
     priced_job<Cost> job_;
 };

@@ -13,7 +13,7 @@ namespace megaroute::detail {
 
 /// Returns how much of the gap from `root` up to `to_beat` a lower bound of `value` closes, as a share.
 template <class Cost>
-[[nodiscard]] double share_of_gap(double root, double value, Cost to_beat) noexcept {
+[[nodiscard]] MEGAROUTE_DETAIL_COLD double share_of_gap(double root, double value, Cost to_beat) noexcept {
     if (!is_finite(to_beat) || !is_finite(value) || to_real(to_beat) <= root) return 0;
     return std::max(0.0, (value - root) / (to_real(to_beat) - root));
 }

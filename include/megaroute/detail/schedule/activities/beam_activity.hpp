@@ -13,7 +13,7 @@ public:
 
     /// Beams have a full share under a bound. Without one, they leave the effort to a trusted guide while it can widen
     /// its own. With a resource they have a full share even so, since nothing else steers by it.
-    [[nodiscard]] double due() const override {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD double due() const override {
         const prover<Cost>* const sweeps = state_.prover.get();
         if (sweeps == nullptr || !sweeps->can_widen()) return infinite<double>;
         if (sweeps->beams().has_bound() || sweeps->beams().is_by_clock()) return spent / state_.sweep_share();

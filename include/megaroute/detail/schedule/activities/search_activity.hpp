@@ -19,7 +19,7 @@ public:
     /// Returns the search's share, which drops when a proof seems near. A proof needs the beams to close about half of
     /// the gap. It seems near once they have closed a quarter, or once there is a staged bound and the search has
     /// stalled. The share drops too when the search stalls on a job with a resource, unless no proof is in sight.
-    [[nodiscard]] double share() const noexcept {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD double share() const noexcept {
         const prover<Cost>* const sweeps = state_.prover.get();
         if (sweeps == nullptr || !sweeps->can_widen()) return 1;
         const bool yields = state_.job.costs.resource != nullptr && state_.sweep_share() == 1;

@@ -29,7 +29,7 @@ public:
     /// A tuning without stages loses share when a proof seems near, as the search does. A staged tuning instead counts
     /// from the effort that the beams had spent at the last tuning, so that they first get their turns under that
     /// bound.
-    [[nodiscard]] double due() const override {
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD double due() const override {
         if (!state_.prover || !state_.prover->can_tune()) return infinite<double>;
         const tuning_series<Cost>& series = state_.prover->beams().tunings();
         if (series.bound() != nullptr && state_.prover->beams().is_by_clock()) return infinite<double>;

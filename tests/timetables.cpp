@@ -199,6 +199,13 @@ TEST_CASE("loads are compared where their rounding passes the tolerance") {
     CHECK(solve(job, with_resource(blocks, table)).value == 7);
 }
 
+TEST_CASE("rounding does not make an earlier move dearer after the last change of pace") {
+    for (const std::uint64_t seed : {41265, 44849, 50657, 70777}) {
+        const routing_job job = testing::random_routing_job(seed, 0, 5);
+        CHECK(check_laws(make_problem(job), routing_costs<double>(job), {.steps = 100}).empty());
+    }
+}
+
 TEST_CASE("a whole job with a huge number is priced in real numbers") {
     routing_job job{.durations = {{0, 1, 1e7}, {1, 0, 1}, {1, 1, 0}}, .stops = {{.at = {1}}, {.at = {2}, .due = 5}}};
     CHECK(has_whole_costs(job));

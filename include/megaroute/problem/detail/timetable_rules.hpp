@@ -148,16 +148,14 @@ public:
     [[nodiscard]] timed_step step(double time, double load, const timed_move& move,
                                   const stop_rules& at) const noexcept {
         double arrive = arrival(time, move.duration);
-        double moving = arrive - time;
+        double delayed = delay(time, move.duration, arrive);
         if (move.reloads) {
             const double reloaded = arrive + *reload_service;
             arrive = arrival(reloaded, move.after_reload);
-            moving += arrive - reloaded;
+            delayed += delay(reloaded, move.after_reload, arrive);
             load = initial_load;
         }
-        timed_step out{arrive, arrive, 0, load + at.load, move.surcharge, 0, 0};
-        if (prices_delay())
-            out.cost += delay_price * std::max(0.0, moving - fastest_ * (move.duration + move.after_reload));
+        timed_step out{arrive, arrive, 0, load + at.load, move.surcharge + delay_price * delayed, 0, 0};
         if (!at.windows.empty()) begin_within(at.windows, out);
         out.leave = out.begin + at.service;
         out.cost += at.lateness_price * std::max(0.0, out.leave - at.due);
@@ -181,6 +179,14 @@ public:
 
 private:
     [[nodiscard]] bool prices_delay() const noexcept { return delay_price > 0 && !pace_.empty(); }
+
+    /// Returns how much longer a move took than at the fastest pace, if that has a price. After the last change of pace
+    /// it does not use the clock, so that rounding cannot make an earlier move dearer.
+    [[nodiscard]] double delay(double began, double duration, double ended) const noexcept {
+        if (!prices_delay()) return 0;
+        const double taken = began >= pace_.back().from ? duration * pace_.back().factor : ended - began;
+        return std::max(0.0, taken - fastest_ * duration);
+    }
 
     void begin_within(const std::vector<time_window>& windows, timed_step& out) const noexcept {
         double last = -never;

@@ -191,6 +191,18 @@ TEST_CASE("a start that no route can use leaves the bound on the finishing time 
     CHECK(found.value == solve(job, costs, {.method = method::full}).value);
 }
 
+TEST_CASE("enormous costs give no false bound under a timetable") {
+    const problem<int> job({0}, std::vector{3, -7, 12, -2, 9, 15, -11, 5, -4, 8, 1, -9});
+    const auto table = timetable<int>(blocks).end_by(90).window(2, 0, 20);
+    for (const double unit : {1e200, -1e200}) {
+        const auto costs =
+            with_resource([unit](int from, int to) { return unit * ((from * 7 + to * 13) % 5 + 5); }, table);
+        const auto found = solve(job, costs);
+        CHECK(found.status == status::optimal);
+        CHECK(testing::is_about(found.value, solve(job, costs, {.method = method::full}).value));
+    }
+}
+
 TEST_CASE("loads are compared where their rounding passes the tolerance") {
     // The small load survives only if it is added after the two large ones have cancelled, and that order is dearer.
     const problem<int> job({0}, std::vector{1, 2, 3, 4, 5}, {{0, 2}, {1, 3}, {2, 3}, {3, 4}});

@@ -44,7 +44,7 @@ public:
         const point_id end = net.first_point(net.end_task());
         for (const task j : net.skips()) {
             const node_id skip = net.first_node(j + 1) - static_cast<node_id>(net.closed() ? net.starts() : 1);
-            skip_prices[j] = to_real(job.costs.leg(end, net.exits(skip).front(), {}));
+            skip_prices[j] = within_range(job.costs.leg(end, net.exits(skip).front(), {}));
         }
         for (grid<double>* const table : {&durations_, &costs_, &reload_costs_}) {
             if (table == &reload_costs_ && !rules.reload_service) continue;
@@ -59,10 +59,10 @@ public:
 
     const network& net;
     const timetable_rules& rules;
-    timetable_state first;  ///< at every start
-    bool has_true_costs;
-    bool has_dues = false;            ///< whether the lateness of any task has a price
-    std::vector<double> skip_prices;  ///< by task; `never` for one that must be done
+    timetable_state first;             ///< at every start
+    std::atomic<bool> has_true_costs;  ///< whether the tables have the costs of a sum, and so can give a bound
+    bool has_dues = false;             ///< whether the lateness of any task has a price
+    std::vector<double> skip_prices;   ///< by task; `never` for one that must be done
     // These three describe the direct moves between stops.
     double mean_duration = 0;
     double cost_spread = 0;  ///< the mean cost less the least
@@ -131,6 +131,13 @@ private:
         return rules.reload_service && (first.under_way || !net.is_start(x)) && net.task_of(y) != net.end_task();
     }
 
+    /// A larger cost could add up to `never`, so it is cut down, and the tables then give no bound.
+    [[nodiscard]] double within_range(auto cost) noexcept {
+        const double kept = std::clamp(to_real(cost), -largest_time, largest_time);
+        if (kept != to_real(cost)) has_true_costs = false;
+        return kept;
+    }
+
     template <class Cost>
     void read_row(const priced_job<Cost>& job, node_id x) {
         if (role_of(net, x) == node_role::skip) return;
@@ -146,7 +153,7 @@ private:
                     const Cost step = add(job.costs.leg(exit, entry, pending), job.arrive(y, entry, pending));
                     // A model that is not additive may allow the step under another set.
                     if (!is_finite(step) && job.offers.additive) continue;
-                    const double cost = is_finite(step) ? std::min(to_real(step), largest_time) : 0;
+                    const double cost = is_finite(step) ? within_range(step) : 0;
                     const place to = place_of(j, entry);
                     enter(x, y, cost, job.costs.resource->clock->move(from, to, 0));
                     if (may_reload(x, y)) enter(x, y, cost, job.costs.resource->clock->move(from, to, 1));

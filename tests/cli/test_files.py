@@ -38,7 +38,7 @@ class Input(ProgramTest):
             ('"pierce_points"', '"pierce_point"', 'contours[0]: unknown key "pierce_point"'),
             ('"pierce_points"', '"vertices"', '"contours[0]": the key "vertices" is given twice'),
             ("true", "1", "return_to_start: expected true or false, found 1"),
-            ("sheet_cutting", "cutting", 'model: expected "radiation" or "sheet_cutting"'),
+            ("sheet_cutting", "cutting", 'model: expected "radiation", "routing" or "sheet_cutting"'),
             ("  ]\n}", "", "invalid JSON: unexpected end of input"),
             ("[[-3, -4]]", "[" * 100_000, "the limit for nesting is 16"),
         ):

@@ -37,6 +37,7 @@ struct route_walker {
     const priced_job<Cost>& job;
     const lagrangian_bound& bound;
     node_id start;
+    const perimeter* from_the_end = nullptr;  ///< that of a backward beam, to be checked too
     std::size_t states = 0;
 
     /// `behind` is the reduced cost so far. Returns the cheapest total through this prefix.
@@ -59,9 +60,30 @@ struct route_walker {
         const double backward = total - behind + bound.ahead(false, pending.size())[x];
         if (!(std::max(forward, backward) <= total + bound.margin(total)))
             FAIL(forward << " or " << backward << " exceeds " << total);
+        if (from_the_end != nullptr && !job.net.is_start(x)) {
+            const double known = behind + from_the_end->after_arcs(pending.size()).first[x];
+            if (!(known <= total + bound.margin(total))) FAIL("the perimeter makes " << known << " of " << total);
+        }
         return total;
     }
 };
+
+/// Checks the bound, and the perimeter of a backward beam of this width, and returns the number of states.
+template <class Cost>
+std::size_t walk_all_routes(workbench<Cost>& bench, const lagrangian_bound& bound, std::size_t width) {
+    const std::size_t tasks = bench.job.net.tasks();
+    perimeter rim(bench.job, bound, false);
+    const sweep_plan<Cost> plan{
+        .starts = bench.starts, .estimate = true, .width = width, .bound = &bound, .leave = &rim};
+    std::ignore = sweep<Cost>(bench.job, bench.tables.steps(), bench.alone, plan).run();
+    std::size_t states = 0;
+    for (const node_id start : bench.starts) {
+        route_walker<Cost> walker{bench.job, bound, start, &rim};
+        walker.walk(start, task_set::all(tasks), 0, bound.ahead(false, tasks)[start]);
+        states += walker.states;
+    }
+    return states;
+}
 
 }  // namespace
 
@@ -81,12 +103,9 @@ TEMPLATE_TEST_CASE("the bound never exceeds the cost to go, at any state", "", s
                 const auto best = static_cast<double>(*optimum);
                 REQUIRE(bound->template conclude<TestType>(bound->root()).value() <= *optimum);
                 tight += tuned && bound->root() > best - 0.01 * std::abs(best) ? 1 : 0;
-                for (const node_id start : bench.starts) {
-                    route_walker<TestType> walker{bench.job, *bound, start};
-                    walker.walk(start, task_set::all(tasks), 0, bound->ahead(false, tasks)[start]);
-                    states += walker.states;
-                }
+                states += walk_all_routes(bench, *bound, 1 + seed % 4);
             }
+            on_part(bench, seed, [&](auto& part) { states += walk_all_routes(part, *random_bound(part, seed), 2); });
         });
     }
     CHECK(states > 50'000);
@@ -117,8 +136,8 @@ TEMPLATE_TEST_CASE("a pruned sweep never loses the optimum, whatever perimeter i
             };
             std::unique_ptr<perimeter> last;
             for (const std::size_t width : {1, 2, 3, 5, 9, 20}) {
-                auto rim = std::make_unique<perimeter>(job.net.tasks());
                 plan.way = plan.way == direction::forward ? direction::backward : direction::forward;
+                auto rim = std::make_unique<perimeter>(job, *bound, plan.way == direction::forward);
                 plan.opposite = nullptr;
                 const auto without = states_of(plan);
                 plan.opposite = last.get();

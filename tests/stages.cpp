@@ -4,6 +4,7 @@
 #include <random>
 #include <utility>
 
+#include "support/large_round.hpp"
 #include "support/scenario.hpp"
 #include "support/trials.hpp"
 #include "support/wild_models.hpp"
@@ -16,14 +17,29 @@ using namespace testing::inside;
 
 namespace {
 
-/// Null where even the unstaged bound shows that there is no route.
+/// Null where even the unstaged bound shows that there is no route. With `aimed`, the tuning aims at the states of a
+/// beam.
 template <class Cost>
-std::unique_ptr<lagrangian_bound> staged_bound(workbench<Cost>& bench, double target, double cutoff) {
+std::unique_ptr<lagrangian_bound> staged_bound(workbench<Cost>& bench, double target, double cutoff,
+                                               bool aimed = false) {
     const auto& table = *bench.tables.table();
     bound_tuner<Cost> first(bench.job, table, bench.alone, bench.starts, bound_tuner<Cost>::shape_for(bench.job, 1));
     const auto unstaged = first.tune(0, target, cutoff);
     if (!is_finite(unstaged->root())) return nullptr;
-    return staged_tuner<Cost>(bench.job, table, bench.alone, first, *unstaged, cutoff).tune(100, target, cutoff);
+    staged_tuner<Cost> second(bench.job, table, bench.alone, first, *unstaged, cutoff);
+    state_sample sample(bench.job, 5);
+    if (aimed) {
+        const sweep_plan<Cost> plan{.way = direction::forward,
+                                    .starts = bench.starts,
+                                    .estimate = true,
+                                    .width = 5,
+                                    .bound = unstaged.get(),
+                                    .sample = &sample};
+        std::ignore = sweep<Cost>(bench.job, table, bench.alone, plan).run();
+        sample.close(bench.alone);
+        second.aim_at(&sample);
+    }
+    return second.tune(100, target, cutoff);
 }
 
 /// Over all cells, with multipliers that differ from stage to stage.
@@ -43,7 +59,7 @@ std::unique_ptr<lagrangian_bound> random_staged_bound(workbench<Cost>& bench, st
     const arc_shapes shapes(job);
     const lagrangian_bound unstaged(job, potentials(job, first), arcs, job.errors(bench.alone), infinite<double>);
     staged_arcs cells(job, live_bands(job, shapes, unstaged, infinite<double>), arcs, table.has_many_costs());
-    cells.price(table, shapes, at, bench.alone, [&](const arc_band&) {
+    cells.price(table, shapes, at, bench.alone, {}, [&](const arc_band&) {
         band_pricer::reals contested{};
         contested.fill(all_contested ? 1e300 : 0);
         return contested;
@@ -121,16 +137,16 @@ void check_staged_sweeps(workbench<Cost>& bench, const Truth& optimum, Cost to_b
     REQUIRE((Truth(bound->template conclude<Cost>(bound->root()).value()) <= optimum));
     std::unique_ptr<perimeter> last;
     for (const std::size_t width : {std::size_t{2}, unlimited_width, std::size_t{3}, std::size_t{2}, unlimited_width}) {
-        auto rim = std::make_unique<perimeter>(bench.job.net.tasks());
-        const sweep_plan<Cost> plan{
-            .way = bench.job.control.counts.sweeps % 2 == 0 ? direction::forward : direction::backward,
-            .starts = bench.starts,
-            .estimate = true,
-            .width = width,
-            .to_beat = to_beat,
-            .bound = bound.get(),
-            .opposite = last.get(),
-            .leave = rim.get()};
+        const bool forward = bench.job.control.counts.sweeps % 2 == 0;
+        auto rim = std::make_unique<perimeter>(bench.job, *bound, forward);
+        const sweep_plan<Cost> plan{.way = forward ? direction::forward : direction::backward,
+                                    .starts = bench.starts,
+                                    .estimate = true,
+                                    .width = width,
+                                    .to_beat = to_beat,
+                                    .bound = bound.get(),
+                                    .opposite = last.get(),
+                                    .leave = rim.get()};
         const auto found = sweep<Cost>(bench.job, bench.tables.direct(), bench.alone, plan).run();
         REQUIRE((Truth(found.bound.value()) <= optimum));
         last = std::move(rim);
@@ -141,6 +157,7 @@ void check_staged_sweeps(workbench<Cost>& bench, const Truth& optimum, Cost to_b
 
 TEMPLATE_TEST_CASE("the staged bound never exceeds the cost to go, at any state", "", std::int64_t, double) {
     std::size_t states = 0;
+    std::size_t states_of_parts = 0;
     std::size_t tight = 0;
     for (std::uint64_t seed = 0; seed < trials(420); ++seed) {
         scenario trial(seed);
@@ -165,12 +182,21 @@ TEMPLATE_TEST_CASE("the staged bound never exceeds the cost to go, at any state"
                         states += checker.known.size();
                     }
                 }
+                on_part(bench, seed, [&](workbench<TestType>& part) {
+                    const auto bound = staged_bound(part, best + 1, infinite<double>, true);
+                    for (const node_id start : bound ? part.starts : std::vector<node_id>()) {
+                        state_checker<TestType> checker{part.job, *bound, start, best};
+                        checker.to_go(start, task_set::all(some.task_count()));
+                        states_of_parts += checker.known.size();
+                    }
+                });
                 const auto above = static_cast<TestType>(std::integral<TestType> ? 1 : tolerance(full.value));
                 check_staged_sweeps(bench, full.value, full.value + above);
             });
         });
     }
     CHECK(states > hits(30'000));
+    CHECK(states_of_parts > hits(10'000));
     CHECK(tight > hits(150));
 }
 
@@ -223,5 +249,37 @@ TEST_CASE("stages close most of the gap of a minimum-latency tour") {
         const double unstaged = gap_after_tuning();
         REQUIRE(tunings.begins_stages());
         CHECK(gap_after_tuning() < unstaged / 4);
+    });
+}
+
+TEST_CASE("a tuning that aims at the states of a beam lets the same beam reach further") {
+    const large_round round(34);
+    std::vector<precedence_pair> pairs;
+    for (task j = 0; j < 14; j += 2) pairs.push_back({j, j + 1});
+    const job ordered(round.job.starts(), round.job.megalopolises(), pairs, tour::closed);
+    const std::int64_t good = solve(ordered, large_round::lengths, {.work_limit = 200}).value;
+    on_bench(ordered, large_round::lengths, objective::sum, [&](workbench<std::int64_t>& bench) {
+        const auto reach_after_stages = [&](bool aimed) {
+            tuning_series<std::int64_t> tunings(bench.job, bench.tables.table(), bench.alone, bench.starts);
+            const auto reach = [&](state_sample* filled) {
+                const sweep_plan<std::int64_t> plan{.way = direction::forward,
+                                                    .starts = bench.starts,
+                                                    .estimate = true,
+                                                    .width = 1000,
+                                                    .bound = tunings.bound(),
+                                                    .beam_cutoff_stays = true,
+                                                    .sample = filled};
+                return sweep<std::int64_t>(bench.job, bench.tables.steps(), bench.alone, plan).run().reach;
+            };
+            tunings.tune(good + 500, to_real(good));
+            tunings.tune(good + 500, to_real(good));
+            REQUIRE(tunings.is_staged());
+            state_sample sample(bench.job, 1000);
+            reach(&sample);
+            sample.close(bench.alone);
+            tunings.tune(good + 500, to_real(good), aimed ? &sample : nullptr);
+            return reach(nullptr);
+        };
+        CHECK(reach_after_stages(true) > reach_after_stages(false));
     });
 }

@@ -229,8 +229,10 @@ void add_limits(option_list& list, arguments& args, bool distributed) {
     list.count("--threads", options.threads, 0, 1024, "Threads" + each + " (default 0: every core)");
     list.count("--seed", options.seed, 0, any_count, "Seed of the search (default 0)");
     if (!distributed) return;
-    list.choice("--scheme", args.scheme, {{"partitioned", scheme::partitioned}, {"independent", scheme::independent}},
-                "How the ranks share the work");
+    list.choice(
+        "--scheme", args.scheme,
+        {{"partitioned", scheme::partitioned}, {"independent", scheme::independent}, {"by-parts", scheme::by_parts}},
+        "How the ranks share the work");
 }
 
 void add_early_stops(option_list& list, megaroute::options& options) {

@@ -9,7 +9,7 @@
 
 namespace cli {
 
-enum class scheme { partitioned, independent };
+enum class scheme { partitioned, independent, by_parts };
 
 /// With several processes, all of them make the same calls in the same order.
 class backend {

@@ -19,6 +19,7 @@ namespace cli {
 namespace {
 
 megaroute::mpi::scheme translate(scheme choice) {
+    if (choice == scheme::by_parts) return megaroute::mpi::scheme::by_parts;
     return choice == scheme::independent ? megaroute::mpi::scheme::independent : megaroute::mpi::scheme::partitioned;
 }
 

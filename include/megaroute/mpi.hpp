@@ -18,6 +18,7 @@ namespace megaroute::mpi {
 enum class scheme {
     partitioned,  ///< each pending set belongs to one rank: nothing is computed twice, and memory is shared out
     independent,  ///< the paper's: the tasks that can come first are dealt to the ranks, whose subproblems overlap
+    by_parts,     ///< as `partitioned` until the job is split for its proof; then each part is dealt to one rank
 };
 
 struct distribution {
@@ -34,7 +35,7 @@ namespace megaroute::detail {
 template <class Result, class Point, class Model, class Body>
 Result on_all_ranks(MPI_Comm communicator, const problem<Point>& job, const Model& costs, options opts,
                     const mpi::distribution& spread, bool has_default_time_limit, Body body) {
-    mpi_team ranks(communicator, spread.chunk_bytes);
+    mpi_team ranks(communicator, spread.chunk_bytes, spread.scheme == mpi::scheme::by_parts);
     if (ranks.rank() != 0) {
         opts.on_progress = nullptr;
         opts.on_solution = nullptr;

@@ -69,6 +69,7 @@ struct statistics {
     std::uint64_t sweeps = 0;
     std::uint64_t work = 0;       ///< in the units of options::work_limit
     std::size_t peak_memory = 0;  ///< bytes held at once in layers and tables; under MPI, by the largest rank
+    std::uint64_t parts = 0;      ///< of the job that were worked on, if it was split for the proof
 };
 
 /// `value`, `start` and `visits` are meaningful when has_solution() is true.

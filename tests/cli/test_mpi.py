@@ -21,8 +21,8 @@ os.environ.update(
 class TwoRanks(ProgramTest):
     launch = [os.environ["MPIEXEC"], "-n", "2", os.environ["MEGAROUTE_MPI"]]
 
-    def test_both_schemes(self) -> None:
-        for scheme in ("partitioned", "independent"):
+    def test_every_scheme(self) -> None:
+        for scheme in ("partitioned", "independent", "by-parts"):
             found = self.result(f"solve r6x4.json --scheme {scheme} --threads 1 --memory-limit 1G")
             self.assertAlmostEqual(found["value"], R6X4_OPTIMUM, places=5)
             self.assertEqual(self.result(f"starts groups.pcgtsp --scheme {scheme}")["values"], [118, 209.5])

@@ -12,6 +12,7 @@
 #include <tuple>
 #include <vector>
 
+#include "../support/forced_parts.hpp"
 #include "../support/recurrence_switch.hpp"
 #include "models.hpp"
 #include "out_of_order.hpp"
@@ -51,6 +52,10 @@ public:
         const spy watcher(job_);
         // Without the plain recurrence, these small problems reach the rest of the automatic method.
         const testing::recurrence_switch recurrence(draw_.has("plain recurrence"));
+        const auto split = draw_.pick("split", {"no", "no", "no", "by starts", "by two pairs"});
+        const testing::forced_parts parts(
+            split == "no" ? std::nullopt : std::optional<std::size_t>(split == "by starts" ? 0 : 2),
+            draw_.stream("pairs to split by")());
         cargo_spy resource_watcher;
         if (costs_.kind.has_resource()) std::ignore = truth_.best(all_starts(), &resource_watcher);
         asked_ = {&costs_, model_.is_additive ? nullptr : &watcher, &cargo_, &resource_watcher};

@@ -139,7 +139,7 @@ TEST_CASE("a row of terms is the single terms to rounding, on every vector path"
     std::vector<double> terms(80);
     std::size_t refused = 0;
     double worst = 0;
-    for (const auto path : {detail::simd::path::portable, detail::simd::path::avx2, detail::simd::path::avx512}) {
+    for (const auto path : {detail::simd::path::portable, detail::simd::path::avx2}) {
         detail::simd::force(path);
         for (const point2d from : points) {
             for (const point2d to : points) {

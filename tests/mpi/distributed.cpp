@@ -7,8 +7,10 @@
 #include <stdexcept>
 
 #define MEGAROUTE_CATCH_CUSTOM_MAIN
+#include "support/forced_parts.hpp"
 #include "support/large_round.hpp"
 #include "support/oracle.hpp"
+#include "support/recurrence_switch.hpp"
 #include "support/routing_jobs.hpp"
 #include "support/scenario.hpp"
 #include "support/tank.hpp"
@@ -91,6 +93,28 @@ TEST_CASE("both schemes give what the local solver gives") {
             }
         });
     }
+}
+
+TEST_CASE("a job that is split is proven by the ranks together, or by dealing its parts out") {
+    std::uint64_t parts = 0;
+    for (std::uint64_t seed = 0; seed < 14; ++seed) {
+        scenario trial(seed);
+        const model_kind kind = trial.pick(additive_models);
+        const job some = random_job(seed, {8, 2});
+        with_model<std::int64_t>(kind, seed, [&](const auto& model) {
+            const auto full = solve(some, model, {.method = method::full});
+            const recurrence_switch recurrence(false);
+            const forced_parts split(seed % 3, seed);
+            for (const auto scheme : {mpi::scheme::partitioned, mpi::scheme::by_parts}) {
+                CAPTURE(trial.name(), scheme);
+                const auto found = mpi::solve(MPI_COMM_WORLD, some, model, {.threads = 1}, {scheme});
+                require_same_on_all_ranks(found);
+                require_proof(found, full.has_solution() ? std::optional(full.value) : std::nullopt);
+                parts += found.statistics.parts;
+            }
+        });
+    }
+    REQUIRE(parts > 50);
 }
 
 TEST_CASE("groups, ends, optional tasks and a limit give what they give locally") {

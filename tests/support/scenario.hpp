@@ -102,7 +102,7 @@ class vector_path {
 public:
     explicit vector_path(scenario& trial) {
         using megaroute::detail::simd::path;
-        force(trial.pick<path>({{"portable", path::portable}, {"AVX2", path::avx2}, {"AVX-512", path::avx512}}));
+        force(trial.pick<path>({{"portable", path::portable}, {"AVX2", path::avx2}}));
     }
     ~vector_path() { force(megaroute::detail::simd::best_path()); }
 };

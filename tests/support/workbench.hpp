@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "forced_parts.hpp"
 #include "oracle.hpp"
 #include "repeatable.hpp"
 
@@ -21,7 +22,10 @@ using namespace megaroute::detail;
 /// The parts of a solve, without its schedule.
 template <class Cost>
 struct workbench {
-    explicit workbench(const priced_job<Cost>& what) : job(what), tables(job), starts(job.net.starts()) {
+    explicit workbench(const priced_job<Cost>& what) : workbench(what, what) {}
+    /// For a part of the job `whole`, with the tables of that job.
+    workbench(const priced_job<Cost>& part, const priced_job<Cost>& whole)
+        : job(part), tables(whole), starts(job.net.starts()) {
         std::iota(starts.begin(), starts.end(), node_id{0});
         tables.prepare(alone);
         tables.table()->complete(alone);
@@ -41,6 +45,19 @@ void on_bench(const job& small, const Model& model, objective goal, Check check)
     team alone;
     run<cost_t<Model, int>> call(erased.get(), alone, false);
     workbench bench(call.job);
+    check(bench);
+}
+
+/// Calls check(bench) for a part of the job of `whole` that has one more precedence pair, unless there is none.
+template <class Cost, class Check>
+void on_part(const workbench<Cost>& whole, std::uint64_t seed, Check check) {
+    const auto pair = forced_parts::any_open_pair(whole.job.order, seed);
+    if (!pair) return;
+    std::vector<precedence_pair> pairs = direct_pairs(whole.job.order);
+    pairs.push_back(*pair);
+    const precedence_graph stricter(whole.job.net.tasks(), pairs);
+    const priced_job<Cost> part = whole.job.with_order(stricter);
+    workbench<Cost> bench(part, whole.job);
     check(bench);
 }
 

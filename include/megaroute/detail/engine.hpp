@@ -42,6 +42,16 @@ struct request {
 /// of that method with problems that are small enough for brute force.
 inline std::atomic<bool> allows_recurrence{true};
 
+/// Lets tests split problems that are small enough for brute force, and benchmarks follow the work on the parts.
+struct part_hooks {
+    /// If this is set, the automatic method splits every job that it would sweep. It is asked about each part, with the
+    /// number of pairs that splitting has added, and may name a pair by which to split the part without any work on it.
+    std::optional<precedence_pair> (*dictate)(const precedence_graph& order, std::size_t depth) = nullptr;
+    /// Is told of each part that this rank has worked on, with the effort of the solve before it and after it.
+    void (*watch)(std::size_t part, std::size_t parent, double began, double ended) = nullptr;
+};
+inline part_hooks hooks_on_parts;
+
 /// The entry points of the engine. schedule/run.hpp defines them.
 template <class Cost>
 struct engine {

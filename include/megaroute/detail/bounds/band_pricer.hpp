@@ -32,22 +32,40 @@ public:
 
     explicit band_pricer(const staged_potentials& at) : at_(at) {}
 
-    /// Loads the arc whose bands the next calls of price() are for.
+    /// Which of an arc's linear costs a pricing tries, besides those that were the cheapest in the last one: every
+    /// `stride`-th from `first` on. Unless it tries all, the costs that it finds are guesses, and may be too high.
+    struct selection {
+        std::uint32_t first = 0;
+        std::uint32_t stride = 1;
+    };
+
+    /// Loads the arc whose bands the next calls of price() are for. `cheapest` is as for price(), for all those bands.
     template <class Cost>
-    void select(const staged_costs<Cost>& arc, const arc_shapes::shape& shape) {
+    void select(const staged_costs<Cost>& arc, const arc_shapes::shape& shape, selection tried,
+                std::span<const std::uint32_t> cheapest) {
         shape_ = &shape;
+        selection_ = tried;
         common_ = arc.common();
         least_base_ = infinite<double>;
-        for (std::size_t p = 0; p < arc.count(); ++p) least_base_ = std::min(least_base_, arc.base(p));
+        loaded_.clear();
+        tried_.assign(arc.count(), 0);
+        const auto list = [&](std::uint32_t p) {
+            if (std::exchange(tried_[p], 1) != 0) return;
+            loaded_.emplace_back(p, arc.base(p));
+            least_base_ = std::min(least_base_, loaded_.back().second);
+        };
+        for (std::uint32_t p = tried.first; p < arc.count(); p += tried.stride) list(p);
+        for (const std::uint32_t p : cheapest) list(p);
         const auto units = [per_unit = 1 / at_.unit](double value, double most) {
             return static_cast<std::int32_t>(std::min(value * per_unit, most));
         };
         bases_.resize(arc.count());
-        terms_.resize(arc.count() * shape.open);
-        for (std::size_t p = 0; p < arc.count(); ++p) {
-            bases_[p] = units(arc.base(p) - least_base_, largest_base());
-            for (std::size_t r = 0; r < shape.open; ++r)
-                terms_[p * shape.open + r] = units(arc.term(p, r), 4.0 * at_.most);
+        terms_.resize(std::max(terms_.size(), arc.count() * shape.open));
+        const double largest_term = 4.0 * at_.most;
+        for (const auto& [p, base] : loaded_) {
+            bases_[p] = units(base - least_base_, largest_base());
+            std::int32_t* const row = terms_.data() + p * shape.open;
+            for (std::size_t r = 0; r < shape.open; ++r) row[r] = units(arc.term(p, r), largest_term);
         }
         for (auto* const rows : {&shifted_, &weights_}) rows->resize(std::max(rows->size(), shape.open));
         for (auto* const rows : {&first_moved_, &moved_}) rows->resize(std::max(rows->size(), shape.pairs.size()));
@@ -64,6 +82,7 @@ public:
     /// linear cost: those of the last pricing are tried first, and the new ones are written back. A cell that costs
     /// more than `contested` is of little use to any walk, so to save time its bound may fall short by half of the
     /// excess.
+    /// The costs are bounds only if the `selection` has all linear costs.
     void price(const arc_band& cells, double* costs, std::uint32_t* cheapest, const reals& contested) {
         const std::uint32_t first = cheapest[simd::band / 2];
         first_cost(cells, first);
@@ -80,7 +99,7 @@ public:
         tried_.assign(bases_.size(), 0);
         tried_[first] = 1;
         for (const auto p : std::span(cheapest, simd::band)) try_linear_cost(cells, p);
-        for (std::uint32_t p = 0; p < bases_.size(); ++p) try_linear_cost(cells, p);
+        for (std::uint32_t p = selection_.first; p < bases_.size(); p += selection_.stride) try_linear_cost(cells, p);
         std::ranges::copy(best_linear_, cheapest);
         write(cells, costs);
     }
@@ -170,6 +189,8 @@ private:
     whole best_{};
     const staged_potentials& at_;
     const arc_shapes::shape* shape_ = nullptr;
+    selection selection_;
+    std::vector<std::pair<std::uint32_t, double>> loaded_;  ///< the linear costs that may be tried, with their bases
     double common_ = 0;
     double least_base_ = 0;
     std::vector<std::int32_t> bases_;  ///< by linear cost: its base minus `least_base_`, in units

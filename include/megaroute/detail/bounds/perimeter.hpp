@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
-#include <megaroute/detail/job/network.hpp>
+#include <megaroute/detail/bounds/lagrangian_bound.hpp>
 #include <megaroute/detail/platform.hpp>
 #include <megaroute/detail/runtime/team.hpp>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail {
@@ -19,10 +20,17 @@ namespace megaroute::detail {
 /// its own estimate. Each direction then has to cover half of the gap, and the number of states falls to about its
 /// square root.
 ///
-/// The states are kept as Bloom filters, one per number of pending tasks. A false "held" only prunes less.
+/// The states are kept as Bloom filters, one per number of pending tasks. A false "held" only prunes less. The least
+/// estimate at each node is kept too. It gives an excess for all states there, which spares most look-ups.
 class perimeter {
 public:
-    explicit perimeter(std::size_t tasks) : levels_(tasks + 1) {}
+    /// `forward` is the direction of the beam that records it.
+    perimeter(const job_outline& job, const lagrangian_bound& bound, bool forward)
+        : bound_(bound),
+          forward_(forward),
+          levels_(job.net.tasks() + 1),
+          least_(job.net.nodes()),
+          after_arcs_(job.control.memory, job.net.tasks() + 1, job.net.nodes()) {}
 
     /// Returns a hash of a state that is the same in both directions, whether or not `pending` holds the node's own
     /// task.
@@ -38,16 +46,36 @@ public:
     /// Returns the beam's reach in the layer with this many pending tasks, or minus infinity if it recorded none.
     [[nodiscard]] double reach(std::size_t pending) const noexcept { return levels_[pending].reach; }
 
-    /// To record a layer, call open(), then insert() for each state from any thread, and then close(), which merges the
-    /// filters of all ranks.
+    /// Returns what lagrangian_bound::after_arcs() does for the other direction, with the excess at each node added.
+    [[nodiscard]] std::pair<const double*, double> after_arcs(std::size_t pending) const noexcept {
+        if (levels_[pending].cells.empty()) return bound_.after_arcs(!forward_, pending);
+        return {after_arcs_[pending], levels_[pending].least_after};
+    }
+
+    /// To record a layer, call open(), then insert() for each state from any thread, and then close(), which merges
+    /// what all ranks have recorded.
     void open(memory_budget& budget, std::size_t pending, std::size_t states, double reach) {
         levels_[pending] = {buffer<word>(budget, states / 4 + 1), reach};
+        for (std::atomic<double>& least : least_) least.store(reach, std::memory_order_relaxed);
     }
-    void insert(std::size_t pending, word print) noexcept {
+    void insert(std::size_t pending, word print, node_id node, double estimate) noexcept {
         set_bits_atomically(levels_[pending].cell(print), pattern(print));
+        lower(least_[node], estimate);
     }
     void close(team& ranks, std::size_t pending) {
-        ranks.reduce({levels_[pending].cells.data(), levels_[pending].cells.size()}, team::reduction::bit_or);
+        level& own = levels_[pending];
+        ranks.reduce({own.cells.data(), own.cells.size()}, team::reduction::bit_or);
+        std::vector<word> least(least_.size());
+        std::ranges::transform(least_, least.begin(), [](double estimate) { return to_ordered(estimate); });
+        ranks.reduce(least, team::reduction::min);
+        const double* const plain = bound_.after_arcs(!forward_, pending).first;
+        for (node_id y = 0; y < least.size(); ++y) {
+            const double held = from_ordered<double>(least[y]);
+            const double through = bound_.through(pending, y);
+            after_arcs_[pending][y] =
+                is_finite(held) && is_finite(through) ? plain[y] + std::max(held - through, 0.0) : infinite<double>;
+            own.least_after = std::min(own.least_after, after_arcs_[pending][y]);
+        }
     }
 
     [[nodiscard]] bool holds(std::size_t pending, word print) const noexcept {
@@ -58,6 +86,7 @@ private:
     struct level {
         buffer<word> cells;
         double reach = -infinite<double>;
+        double least_after = infinite<double>;  ///< the least of the row of `after_arcs_`
 
         [[nodiscard]] word& cell(word print) const noexcept { return cells[((print >> 32) * cells.size()) >> 32]; }
     };
@@ -69,7 +98,11 @@ private:
         return bits;
     }
 
+    const lagrangian_bound& bound_;
+    bool forward_;
     std::vector<level> levels_;
+    std::vector<std::atomic<double>> least_;  ///< by node: the least estimate in the open layer, or else its reach
+    grid<double> after_arcs_;
 };
 
 }  // namespace megaroute::detail

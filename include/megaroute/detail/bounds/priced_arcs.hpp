@@ -35,8 +35,8 @@ public:
     /// Prices every arc under the potentials `at`, and sets lambda and `bound`. The ranks share the tasks out.
     ///
     /// Every arc gets a quick price. Those within `room` of the cheapest arc into their task also get the slower,
-    /// higher price that respects precedence in full. An arc that cost more than `remote` in the last pricing tries
-    /// only the linear cost that was its best then. So `bound` is only a guess if `remote` is finite.
+    /// higher price that respects precedence in full. An arc that cost more than `remote` in the last pricing gets it
+    /// only for the linear cost whose quick price is least. So `bound` is only a guess if `remote` is finite.
     template <class Cost>
     void price(const job_outline& job, const step_table<Cost>& table, const potentials& at, double room, team& ranks,
                double remote = infinite<double>) {
@@ -106,8 +106,7 @@ private:
             for (node_id y = first; y < last; ++y) {
                 const arc_costs<Cost> arc = table.linear_costs(x, y);
                 if (arc.count == 0) continue;
-                const auto found = arc.count > 1 && cost[x][y] > remote ? pricer.quick(x, y, arc, linear[x][y])
-                                                                        : pricer.quick(x, y, arc);
+                const auto found = pricer.quick(x, y, arc);
                 arcs.push_back({found.cost - at.pi[x] + at.pi[y], found.cost, x, y, found.linear});
             }
         }
@@ -117,8 +116,9 @@ private:
         for (auto& [reduced, quick, x, y, which] : arcs) {
             if (pricer.can_refine() && reduced < least + room) {
                 job.control.check();
-                const auto found = pricer.refined(x, y, table.linear_costs(x, y),
-                                                  {quick, static_cast<std::uint32_t>(which)}, cost[x][y] > remote);
+                const auto found =
+                    pricer.refined(x, y, table.linear_costs(x, y), {quick, static_cast<std::uint32_t>(which)},
+                                   cost[x][y] > remote, least + at.pi[x] - at.pi[y]);
                 which = found.linear;
                 reduced = found.cost - at.pi[x] + at.pi[y];
             }

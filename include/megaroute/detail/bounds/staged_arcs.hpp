@@ -33,10 +33,10 @@ public:
     }
 
     /// Prices every live cell, and then computes `walks` and `bound`. Each rank prices the arcs out of some of the
-    /// nodes. band_pricer::price() explains `contested`.
+    /// nodes. band_pricer explains `tried` and `contested`.
     template <class Cost>
     void price(const step_table<Cost>& table, const arc_shapes& shapes, const staged_potentials& at, team& ranks,
-               function_ref<band_pricer::reals(const arc_band&)> contested) {
+               band_pricer::selection tried, function_ref<band_pricer::reals(const arc_band&)> contested) {
         std::vector<band_pricer> pricers(worker_count(), band_pricer(at));
         parallel_for(job_.net.nodes(), [&](std::size_t x, std::size_t worker) {
             const auto out = std::ranges::equal_range(bands, x, {}, &arc_band::tail);
@@ -51,8 +51,9 @@ public:
                 job_.control.check();
                 if (selected == nullptr || selected->head != cells.head) {
                     const auto& shape = shapes(cells.tail, cells.head);
-                    pricers[worker].select(staged_costs<Cost>(table.linear_costs(cells.tail, cells.head), shape),
-                                           shape);
+                    const std::size_t lanes = cheapest != nullptr ? bands_of_arc(b) * simd::band : 0;
+                    pricers[worker].select(staged_costs<Cost>(table.linear_costs(cells.tail, cells.head), shape), shape,
+                                           tried, {cheapest, lanes});
                     selected = &cells;
                 }
                 cheapest != nullptr ? pricers[worker].price(cells, cost[b], cheapest, contested(cells))
@@ -113,6 +114,13 @@ public:
     double bound = 0;  ///< a lower bound on every route over live cells, up to rounding
 
 private:
+    /// Returns the number of bands from b on that belong to the same arc.
+    [[nodiscard]] std::size_t bands_of_arc(std::size_t b) const noexcept {
+        std::size_t end = b;
+        while (end < bands.size() && bands[end].tail == bands[b].tail && bands[end].head == bands[b].head) ++end;
+        return end - b;
+    }
+
     void walk(const staged_potentials& at, bool forward) {
         const std::size_t tasks = job_.net.tasks();
         const grid<double>& best = walks[forward];

@@ -233,29 +233,25 @@ public:
     staged_costs(const arc_costs<Cost>& arc, const arc_shapes::shape& shape) : arc_(arc), shape_(shape) {
         if (arc.terms == nullptr || shape.open == 0) return;
         common_ = infinite<double>;
-        for (std::size_t p = 0; p < arc.count; ++p) {
-            for (std::size_t r = 0; r < shape.open; ++r) common_ = std::min(common_, listed(p, r));
-        }
+        for (std::size_t r = 0; r < shape.open; ++r)
+            common_ = std::min(common_, static_cast<double>(arc.terms[shape.tasks[r]]));
     }
 
     [[nodiscard]] std::size_t count() const noexcept { return arc_.count; }
     [[nodiscard]] double common() const noexcept { return common_; }
     /// Returns the base of linear cost p plus its terms for the tasks that must be pending.
     [[nodiscard]] double base(std::size_t p) const noexcept {
-        auto sum = static_cast<double>(arc_.base[p * arc_.stride]);
-        for (std::size_t r = shape_.open; r < shape_.tasks.size() && arc_.terms != nullptr; ++r) sum += listed(p, r);
+        double sum = arc_.base_of(p);
+        for (std::size_t r = shape_.open; r < shape_.tasks.size() && arc_.terms != nullptr; ++r)
+            sum += arc_.term_of(p, shape_.tasks[r]);
         return sum;
     }
     /// Returns the term of linear cost p for the undecided task at index r of the shape, minus common().
     [[nodiscard]] double term(std::size_t p, std::size_t r) const noexcept {
-        return arc_.terms != nullptr ? listed(p, r) - common_ : 0;
+        return arc_.term_of(p, shape_.tasks[r]) - common_;
     }
 
 private:
-    [[nodiscard]] double listed(std::size_t p, std::size_t r) const noexcept {
-        return static_cast<double>(arc_.terms[p * arc_.stride + shape_.tasks[r]]);
-    }
-
     arc_costs<Cost> arc_;
     const arc_shapes::shape& shape_;
     double common_ = 0;

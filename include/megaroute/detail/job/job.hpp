@@ -63,6 +63,12 @@ struct priced_job : job_outline {
         return {{nodes, order, other.offers, goal, control, resources, good_enough, slowness}, other};
     }
 
+    /// Returns the same job under an order that has all of its own pairs, and more.
+    [[nodiscard]] priced_job with_order(const precedence_graph& stricter) const noexcept {
+        return {{net, stricter, offers, goal, control, resources, good_enough, slowness, chained_terms, times, moves},
+                costs};
+    }
+
     /// Returns the number of tasks whose costs a total adds up. A task has three costs, and a resource adds a fourth.
     [[nodiscard]] double summed_tasks() const noexcept {
         return static_cast<double>(net.tasks() + costs.folded_tasks) * (resources.has_labels() ? 4.0 / 3 : 1);

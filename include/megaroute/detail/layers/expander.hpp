@@ -38,6 +38,7 @@ public:
           key_(format.key_words),
           indices_(net_.nodes()),
           limits_(plan.bound != nullptr ? net_.nodes() : 0, unset),
+          sifted_(limits_.size() + 1),
           estimates_(net_.nodes()),
           children_(net_.nodes()),
           cutoff_(estimates_are_bounds(job, plan) ? real_cutoff_for(plan.to_beat) : infinite<double>),
@@ -45,6 +46,7 @@ public:
           forward_(plan.way == direction::forward),
           own_bound_(plan.estimate && job.offers.own_bound && job.goal == objective::sum && forward_) {
         for (task j = 0; j < net_.tasks(); ++j) flip_bit(all_.data(), j);
+        if (plan.bound != nullptr) rules_.precedence.begin_sweep(forward_);
         if (plan.bound != nullptr) cutoff_ += plan.bound->margin(cutoff_);
     }
 
@@ -176,6 +178,9 @@ private:
         const double* const ahead_before = bound.ahead(forward, before);
         const double* const ahead = bound.ahead(forward, pending);
         const auto [after_arc, least_after] = bound.after_arcs(forward, pending);
+        // The opposite sweep knows more about the rest of a route. That counts against the cutoff, but not in the beam.
+        const auto [known_after, least_known] =
+            plan_.opposite != nullptr ? plan_.opposite->after_arcs(pending) : std::pair(after_arc, least_after);
 
         const double ceiling = out_.ceiling();
         const double limit = std::min(cutoff_, ceiling + bound.margin(ceiling));
@@ -183,11 +188,12 @@ private:
         // Returns the estimate that the new state at y must stay under. If the opposite sweep did not hold that state,
         // the rest of its route is known to be dear, so the limit is lower; see perimeter.hpp.
         const auto limit_for = [&](node_id y) {
+            const double if_held = std::min(limit, cutoff_ - (known_after[y] - after_arc[y]));
             const double unless_held = std::max(cutoff_ - reach + bound.through(pending, y), -1e305);
-            const bool is_lower = unless_held < limit;
+            const bool is_lower = unless_held < if_held;
             return is_lower && !plan_.opposite->holds(pending, perimeter::fingerprint(net_, tasks, y, tag()))
                        ? unless_held
-                       : limit;
+                       : if_held;
         };
 
         touched_.clear();
@@ -196,10 +202,22 @@ private:
             // `behind` is the reduced cost of the way to this state, and `room` is what the rest of the route may add.
             const double behind = format_.estimate(states[s]) - ahead_before[x];
             const double room = limit - behind;
+            const double known_room = cutoff_ - behind;
+            const double dearest = std::min(room - least_after, known_room - least_known);
+            // The arcs are sifted first, without a branch, since whether one passes cannot be predicted.
+            const lagrangian_bound::arc** const sifted = sifted_.data();
+            const word* const ready = ready_.data();
+            std::size_t count = 0;
             for (const auto& arc : bound.arcs(forward, before, x)) {
-                if (arc.cost + least_after >= room) break;
+                if (arc.cost >= dearest) break;
+                sifted[count] = &arc;
+                count += std::size_t{test_bit(ready, arc.other_task)} &
+                         std::size_t{arc.cost + after_arc[arc.other] < room} &
+                         std::size_t{arc.cost + known_after[arc.other] < known_room};
+            }
+            for (const auto* const passed : std::span(sifted, count)) {
+                const lagrangian_bound::arc& arc = *passed;
                 const node_id y = arc.other;
-                if (!test_bit(ready_.data(), arc.other_task) || arc.cost + after_arc[y] >= room) continue;
                 if (limits_[y] == unset) {
                     limits_[y] = limit_for(y);
                     estimates_[y] = infinite<double>;
@@ -364,7 +382,8 @@ private:
     history* links_ = nullptr;
     history::cursor cursor_;
 
-    std::vector<double> limits_;     ///< by node: the estimate that its new state has to stay under
+    std::vector<double> limits_;  ///< by node: the estimate that its new state has to stay under
+    std::vector<const lagrangian_bound::arc*> sifted_;
     std::vector<double> estimates_;  ///< by node
     std::vector<child> children_;
     std::vector<node_id> touched_;  ///< the nodes whose limit has been set for the loaded set

@@ -144,15 +144,20 @@ private:
                                    : nullptr;
         const std::size_t pending = forward_ ? net_.tasks() - size_ : size_ - 1;
         perimeter* const rim = size_ > 0 ? plan_.leave : nullptr;
-        if (rim != nullptr) rim->open(job_.control.memory, pending, kept, reach_);
+        if (rim != nullptr) rim->open(job_.control.memory, pending, kept, outcome_.reach);
 
-        const auto read_shard = [&](worker& w, std::size_t shard) {
+        state_sample* const sample = size_ > 0 ? plan_.sample : nullptr;
+
+        const auto read_shard = [&](std::size_t number, std::size_t shard) {
+            worker& w = *workers_[number];
             w.states += w.reader.load(source, shard, beam_cutoff);
             w.step.open(formats_, size_, links);
             w.reader.for_each_set([&](std::span<const word* const> states) {
                 job_.control.check();
                 pending_set& tasks = w.step.load(states);
                 if (rim != nullptr) remember(*rim, pending, source.format(), states, tasks, w.step.tag());
+                for (std::size_t s = 0; sample != nullptr && s < states.size(); ++s)
+                    sample->offer(number, tasks.words(), source.format().link_of(states[s]).node);
                 if (next != nullptr) {
                     w.pairs += w.step.expand(size_);
                 } else {
@@ -172,7 +177,7 @@ private:
                 if (next != nullptr) w.writer.open(*next);
                 for (std::size_t shard = 0; w.writer.posted_words() <= share && (shard = unread++) < source.shards();) {
                     try {
-                        read_shard(w, shard);
+                        read_shard(number, shard);
                     } catch (...) {
                         unread = source.shards();
                         throw;
@@ -190,6 +195,7 @@ private:
                              [&](std::span<const word> arrived) { receive(*next, arrived); }});
         }
         if (rim != nullptr) rim->close(ranks_, pending);
+        if (sample != nullptr) sample->count_layer(pending);
         if (links != nullptr) most_parents_ = ranks_.reduced(links->end(), team::reduction::max);
         account();
     }
@@ -208,7 +214,9 @@ private:
         const double reach = rim.reach(pending_count) + plan_.bound->margin(rim.reach(pending_count));
         for (const word* const state : states) {
             if (format.estimate(state) > reach) continue;
-            rim.insert(pending_count, perimeter::fingerprint(net_, pending.words(), format.link_of(state).node, tag));
+            const node_id node = format.link_of(state).node;
+            rim.insert(pending_count, perimeter::fingerprint(net_, pending.words(), node, tag), node,
+                       format.estimate(state));
         }
     }
 
@@ -251,7 +259,7 @@ private:
 
     /// Notes that the beam dropped states, none of which had an estimate below `least`.
     void note_dropped(double least) {
-        reach_ = std::min(reach_, least);
+        outcome_.reach = std::min(outcome_.reach, least);
         outcome_.complete = false;
     }
 
@@ -276,7 +284,8 @@ private:
             if (!outcome_.complete) outcome_.bound = {};
             return;
         }
-        const auto dropped = plan_.bound != nullptr ? plan_.bound->template conclude<Cost>(reach_) : less_error(reach_);
+        const auto dropped =
+            plan_.bound != nullptr ? plan_.bound->template conclude<Cost>(outcome_.reach) : less_error(outcome_.reach);
         outcome_.bound = std::min({outcome_.bound, less_error(cutoff_for(plan_.to_beat)), dropped});
     }
 
@@ -352,10 +361,9 @@ private:
     std::vector<std::unique_ptr<worker>> workers_;
     reservation exchange_buffers_;
     std::deque<history> histories_;
-    std::size_t size_ = 0;             ///< of the sets in the layer being read
-    std::size_t most_parents_ = 0;     ///< above every index in the history of the layer before, on any rank
-    double state_effort_ = 0;          ///< the effort per state of the layer before, which predicts that of the next
-    double reach_ = infinite<double>;  ///< the estimate at the lowest beam cutoff so far
+    std::size_t size_ = 0;          ///< of the sets in the layer being read
+    std::size_t most_parents_ = 0;  ///< above every index in the history of the layer before, on any rank
+    double state_effort_ = 0;       ///< the effort per state of the layer before, which predicts that of the next
     sweep_outcome<Cost> outcome_;
     double leeway_ = leeway_for_limit();
 };

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <megaroute/detail/bounds/lagrangian_bound.hpp>
 #include <megaroute/detail/bounds/perimeter.hpp>
+#include <megaroute/detail/bounds/state_sample.hpp>
 #include <megaroute/detail/clock/clock_bound.hpp>
 #include <megaroute/detail/layers/width_limit.hpp>
 #include <megaroute/detail/routes/best_route.hpp>
@@ -37,6 +38,8 @@ struct sweep_plan {
     bool beam_cutoff_stays = false;
     /// A bound in place of `bound`, for a job with a time_graph.
     const clock_bound* by_clock = nullptr;
+    /// The sample that a forward sweep is to fill.
+    state_sample* sample = nullptr;
 };
 
 /// Whether the estimates of a sweep are lower bounds, and not merely an order for the beam.
@@ -58,6 +61,8 @@ struct sweep_outcome {
     /// No route that the plan allows costs less than this. It holds for the step costs that the sweep was given, which
     /// may be a stand-in's.
     safe_bound<Cost> bound;
+    /// The least estimate that the width dropped. It has no allowance for rounding, so it may only steer.
+    double reach = infinite<double>;
     /// Whether the leeway at the route limit turned out too small, because the sweep met costs that cancel more than it
     /// had allowed for. It may then have lost routes and proves nothing. A repeated sweep allows for those costs.
     bool too_strict = false;

@@ -22,8 +22,9 @@ namespace megaroute::detail {
 /// They unwind too, and all agree on one exception. So no rank is ever left waiting.
 class mpi_team final : public team {
 public:
-    mpi_team(MPI_Comm communicator, std::size_t chunk_bytes)
-        : chunk_words_(std::clamp<std::size_t>(chunk_bytes / sizeof(word), 1, std::size_t{1} << 27)) {
+    mpi_team(MPI_Comm communicator, std::size_t chunk_bytes, bool dealing = false)
+        : deals_parts_(dealing),
+          chunk_words_(std::clamp<std::size_t>(chunk_bytes / sizeof(word), 1, std::size_t{1} << 27)) {
         int started = 0;
         int ended = 0;
         MPI_Initialized(&started);
@@ -61,6 +62,7 @@ public:
     [[nodiscard]] std::size_t rank() const noexcept override { return static_cast<std::size_t>(rank_); }
     [[nodiscard]] std::size_t size() const noexcept override { return static_cast<std::size_t>(size_); }
     [[nodiscard]] std::size_t chunk_words() const noexcept override { return size_ > 1 ? chunk_words_ : 0; }
+    [[nodiscard]] bool deals_parts() const noexcept override { return deals_parts_; }
     [[nodiscard]] std::size_t ranks_on_this_machine() const noexcept { return static_cast<std::size_t>(neighbours_); }
 
     /// Keeps the buffers of an exchange small beside the memory limit. The limit must be the same on all ranks.
@@ -166,6 +168,7 @@ private:
     int rank_ = 0;
     int size_ = 1;
     int neighbours_ = 1;
+    bool deals_parts_;
     std::size_t chunk_words_;
     parcel_post post_;
 };

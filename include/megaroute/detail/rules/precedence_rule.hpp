@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -26,12 +27,27 @@ public:
         }
     }
 
+    /// Speeds up keep_ready() for the sets of one direction, if there are few tasks. For each four tasks, a table then
+    /// says which others any subset of them blocks.
+    MEGAROUTE_DETAIL_COLD void begin_sweep(bool forward) {
+        if (has_successors_.size() > 2 || !has_pairs_) return;
+        blocked_.assign((order_.task_count() + 3) / 4 * 16, {});
+        for (task j = 0; j < order_.task_count(); ++j) {
+            const auto row = (forward ? order_.successors(j) : order_.predecessors(j)).words();
+            for (std::size_t subset = 0; subset < 16; ++subset) {
+                for (std::size_t w = 0; w < row.size() && (subset >> (j % 4) & 1) != 0; ++w)
+                    blocked_[j / 4 * 16 + subset][w] |= row[w];
+            }
+        }
+    }
+
     /// `ready` comes in as all tasks outside the set. Each task that is still in it clears its successors, or its
     /// predecessors in a backward sweep. A task that has been cleared is not looked at, so this reads about one row of
     /// the transitive closure for each ready task, and not for each task. That works best if the ready tasks are met
     /// first. Most problems number their tasks roughly in order, so the scan runs in the direction of the sweep.
     void keep_ready(const growing_set& set, word* MEGAROUTE_DETAIL_RESTRICT ready) const noexcept {
         const std::size_t words = set.words;
+        if (!blocked_.empty()) return keep_ready_by_table(words, ready);
         const bool forward = set.forward;
         const word* const blocking = (forward ? has_successors_ : has_predecessors_).data();
         // The rows of all tasks lie one after another.
@@ -151,6 +167,20 @@ private:
         return onward ? order_.direct_successors(j) : order_.direct_predecessors(j);
     }
 
+    void keep_ready_by_table(std::size_t words, word* ready) const noexcept {
+        std::array<word, 2> blocked{};
+        const std::size_t fours = blocked_.size() / 16;
+        for (std::size_t w = 0; w < words; ++w) {
+            word outside = ready[w];
+            for (std::size_t k = 16 * w; k < std::min(fours, 16 * w + 16); ++k, outside >>= 4) {
+                blocked[0] |= blocked_[16 * k + (outside & 15)][0];
+                blocked[1] |= blocked_[16 * k + (outside & 15)][1];
+            }
+        }
+        ready[0] &= ~blocked[0];
+        if (words > 1) ready[1] &= ~blocked[1];
+    }
+
     void make_ready(task j) {
         index_[j] = ready_.size();
         ready_.push_back(j);
@@ -175,6 +205,7 @@ private:
     const precedence_graph& order_;
     std::vector<word> has_successors_;
     std::vector<word> has_predecessors_;
+    std::vector<std::array<word, 2>> blocked_;  ///< empty unless begin_sweep() has made its table
     bool has_pairs_ = false;
 
     std::vector<task> ready_;

@@ -42,7 +42,7 @@ inline constexpr double layer = 2000;
 }
 inline constexpr double ranked_state = 300;
 [[nodiscard]] constexpr double bounded_state(double nodes, double pair) noexcept {
-    return ranked_state + 10 * pair + 3 * nodes;
+    return ranked_state + 3 * pair + nodes;
 }
 
 /// Extending one label by one step and comparing it with the others: without a bound, and under one, which rules out
@@ -73,10 +73,10 @@ inline constexpr double direct_passage = 30;
 }
 
 /// The same two for the staged bound, which counts arcs in bands (see bounds/stages.hpp). A step of the ascent reads
-/// the `core` bands, and a pricing reads all bands that have not been ruled out.
+/// the `core` bands, and the pricing is that of one band.
 [[nodiscard]] constexpr double staged_step(double core, double tasks) noexcept { return core * (600 + 65 * tasks); }
-[[nodiscard]] constexpr double band_pricing(double bands, double tasks, double linear_costs) noexcept {
-    return bands * tasks * (60 + 10 * linear_costs);
+[[nodiscard]] constexpr double band_pricing(double tasks, double linear_costs) noexcept {
+    return tasks * (60 + 4 * linear_costs);
 }
 /// A pair of nodes in the cheap tests of a bottleneck.
 inline constexpr double threshold_cell = 150;

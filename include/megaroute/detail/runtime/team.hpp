@@ -48,6 +48,9 @@ public:
     /// How many words a rank should gather for others in a round of exchange().
     [[nodiscard]] virtual std::size_t chunk_words() const noexcept { return 0; }
 
+    /// Whether each part of a split job goes to one rank, and not to all of them together.
+    [[nodiscard]] virtual bool deals_parts() const noexcept { return false; }
+
     /// Runs `body`. When it throws on any rank, this throws the same on all of them.
     virtual void together(function_ref<void()> body) { body(); }
     /// Combines the ranks' values, element by element.

@@ -16,6 +16,12 @@ inline constexpr double small_bytes = 16 << 20;
 /// Whether the job is so small that a bound usually leads to a proof.
 [[nodiscard]] inline bool has_few_tasks(const job_outline& job) noexcept { return job.net.tasks() <= 64; }
 
+/// Raises each rank's count of effort to the highest. A rank that has run out of memory has counted less than the
+/// others.
+inline void agree_on_effort(run_control& control, team& ranks) {
+    control.spend(ranks.most(control.effort_spent()) - control.effort_spent());
+}
+
 /// Decides whether a phase may begin. All ranks get the same answers.
 class admission {
 public:

@@ -39,8 +39,7 @@ public:
             control_.check();
             control_.require(0);
             // With no proof in reach and no other limit, the search would go on for ever.
-            const bool may_prove = state_.prover && state_.prover->can_widen();
-            if (!may_prove && !is_sure_to_end() && activities_.front()->spent > 0)
+            if (!state_.may_prove() && !is_sure_to_end() && activities_.front()->spent > 0)
                 throw interrupted{stop_reason::memory_limit};
 
             activity& next = due_first();
@@ -104,8 +103,7 @@ private:
         const double before = control_.effort_spent();
         const Cost value = state_.best.value();
         which.run(size);
-        // A rank that ran out of memory during the turn has counted less effort than the others.
-        control_.spend(state_.ranks.most(control_.effort_spent()) - control_.effort_spent());
+        agree_on_effort(control_, state_.ranks);
         which.spent += control_.effort_spent() - before;
         which.stalled_turns = state_.best.value() < value ? 0 : which.stalled_turns + 1;
     }

@@ -26,11 +26,13 @@ public:
         beams_.tune(to_beat_);
     }
 
-    void widen() { run(beams_.next_width()); }
+    void widen() { run(beams_.next(to_beat_)); }
+    void run(std::size_t width) { run(beams_.in_turn(width)); }
 
-    void run(std::size_t width) {
+private:
+    void run(beam_shape shape) {
         catch_up();
-        const auto found = beams_.beam(table_, width, to_beat_);
+        const auto found = beams_.beam(table_, shape, to_beat_);
         if (!found) return;
         if (found->value < to_beat_) {
             to_beat_ = found->value;
@@ -39,7 +41,6 @@ public:
         exhausted_ = found->complete;
     }
 
-private:
     /// Lowers the value to beat to that of the best route, by this table's prices. With a resource the table does not
     /// know which entries the route had to take, so the route's true value serves.
     void catch_up() {

@@ -17,6 +17,15 @@ template <class Cost>
     return largest;
 }
 
+/// What sweeps have shown about the routes of a job, or of one part of it.
+template <class Cost>
+struct proof {
+    safe_bound<Cost> bound;
+    /// Whether a sweep on the model's own functions has dropped nothing. No other can then do better, even if rounding
+    /// leaves the bound short of the best route.
+    bool exhausted = false;
+};
+
 /// The best solution and the best lower bound so far. Whether the two make a proof is decided here and nowhere else.
 template <class Cost>
 class incumbent : public best_route<Cost> {
@@ -25,9 +34,11 @@ public:
         : best_route<Cost>(job, ceiling), job_(job) {}
 
     [[nodiscard]] safe_bound<Cost> lower_bound() const noexcept { return bound_; }
-    [[nodiscard]] bool proven() const noexcept {
-        const double bearable = bearable_error();
-        return bound_.value() >= cutoff_for(this->to_beat()) - static_cast<Cost>(bearable) && value_error() <= bearable;
+    [[nodiscard]] bool proven() const noexcept { return closes({bound_}) && value_error() <= bearable_error(); }
+    /// Whether `shown` leaves nothing to look for among the routes that it is about.
+    [[nodiscard]] bool closes(const proof<Cost>& shown) const noexcept {
+        return shown.exhausted ||
+               shown.bound.value() >= cutoff_for(this->to_beat()) - static_cast<Cost>(bearable_error());
     }
     /// Whether the solve may stop: there is a proof, or rounding rules one out, or the route is good enough for the
     /// job.
@@ -45,12 +56,18 @@ public:
         if (bound > bound_) set_bound(bound);
     }
 
-    /// Takes the route and the bound of a sweep of the whole problem. If the sweep dropped nothing and priced steps by
-    /// the model's own functions, no other can do better, so the job is settled even without a proof.
-    void take(const sweep_outcome<Cost>& found, bool from_terms, team& ranks) {
-        raise_bound(agrees_with(found, ranks) ? found.bound : less_doubt(found.bound, ranks));
-        exhausted_ = exhausted_ || (found.complete && !from_terms);
+    /// Takes the route of a sweep, and returns what the sweep proves.
+    [[nodiscard]] proof<Cost> judge(const sweep_outcome<Cost>& found, bool from_terms, team& ranks) {
+        return {agrees_with(found, ranks) ? found.bound : less_doubt(found.bound, ranks),
+                found.complete && !from_terms};
     }
+    /// Takes a proof about all routes.
+    void take(const proof<Cost>& shown) {
+        raise_bound(shown.bound);
+        exhausted_ = exhausted_ || shown.exhausted;
+    }
+    /// Takes the route and the proof of a sweep of the whole job.
+    void take(const sweep_outcome<Cost>& found, bool from_terms, team& ranks) { take(judge(found, from_terms, ranks)); }
 
     /// Leaves every rank with the best solution of any, and with the weakest bound of any.
     void share(team& ranks) {
@@ -137,7 +154,7 @@ private:
 
     const priced_job<Cost>& job_;
     safe_bound<Cost> bound_;
-    bool exhausted_ = false;  ///< whether a sweep on the model's own functions has dropped nothing
+    bool exhausted_ = false;  ///< as in `proof`
 };
 
 }  // namespace megaroute::detail

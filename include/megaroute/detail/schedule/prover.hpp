@@ -1,13 +1,20 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/schedule/beams.hpp>
+#include <megaroute/detail/schedule/doubtful_pair.hpp>
 #include <megaroute/detail/schedule/incumbent.hpp>
 #include <megaroute/detail/stand_ins/stand_ins.hpp>
 #include <memory>
+#include <optional>
 
 namespace megaroute::detail {
+
+/// A tuning that is foreseen to pay still waits until the beams have had its effort divided by this share, since they
+/// sharpen the forecast and may find a better route.
+inline constexpr double paying_tuning_share = 12;
 
 /// Runs sweeps over the true costs. Unlike those of a guide, they may raise the lower bound. They prune by the bound of
 /// the job's own table, or of a relaxation.
@@ -22,21 +29,43 @@ public:
           starts_(starts),
           best_(best),
           relaxed_(relax()),
-          beams_(job, bounding_job(), bounding_table(), ranks, starts) {}
+          bounding_(relaxed_ ? relaxed_->job : job),
+          bounding_tables_(relaxed_ ? relaxed_->tables : tables),
+          beams_(job_, bounding_, bounding_table(), ranks, starts) {}
+
+    /// Makes a prover for a part of the job of `whole`: the routes from `starts` that keep the `stricter` order. It
+    /// shares the tables and the best route, and enters what it proves in `shown`.
+    prover(const prover& whole, const precedence_graph& stricter, std::span<const node_id> starts, team& ranks,
+           proof<Cost>& shown)
+        : job_(whole.job_.with_order(stricter)),
+          tables_(whole.tables_),
+          ranks_(ranks),
+          starts_(starts),
+          best_(whole.best_),
+          part_(&shown),
+          bounding_(whole.bounding_.with_order(stricter)),
+          bounding_tables_(whole.bounding_tables_),
+          beams_(job_, bounding_, bounding_table(), ranks, starts),
+          terms_failed_(whole.terms_failed_) {}
+
+    prover(const prover&) = delete;
+    prover& operator=(const prover&) = delete;
 
     /// Returns the table that the bound is built from: the relaxation's if the job has one, and otherwise the job's
     /// own. It is null if that table does not exist.
-    [[nodiscard]] step_table<Cost>* bounding_table() const noexcept {
-        return (relaxed_ ? relaxed_->tables : tables_).table();
-    }
-    [[nodiscard]] const priced_job<Cost>& bounding_job() const noexcept { return relaxed_ ? relaxed_->job : job_; }
+    [[nodiscard]] step_table<Cost>* bounding_table() const noexcept { return bounding_tables_.table(); }
+    [[nodiscard]] const priced_job<Cost>& bounding_job() const noexcept { return bounding_; }
+
+    /// Whether there is nothing left to prove.
+    [[nodiscard]] bool is_done() const noexcept { return part_ != nullptr ? best_.closes(*part_) : best_.settled(); }
 
     [[nodiscard]] const beam_series<Cost>& beams() const noexcept { return beams_; }
     [[nodiscard]] bool can_widen() const noexcept { return !beams_.out_of_memory(); }
     [[nodiscard]] bool can_tune() const { return beams_.can_tune(); }
     /// The share of the gap that beams have closed since the last tuning.
     [[nodiscard]] double beam_gain() const noexcept {
-        return beams_.gain_to(to_real(best_.lower_bound().value()), best_.to_beat());
+        return beams_.gain_to(to_real((part_ != nullptr ? part_->bound : best_.lower_bound()).value()),
+                              best_.to_beat());
     }
     /// Returns a rough effort for the narrowest beam without a bound.
     [[nodiscard]] double narrowest_beam_effort() const noexcept {
@@ -44,11 +73,44 @@ public:
                (tables_.matrix() != nullptr ? tables_.steps() : tables_.direct()).pair_effort();
     }
 
+    /// Returns whether the next tuning is foreseen to spare more effort than it takes, or nothing if the beams cannot
+    /// tell. Requires can_tune().
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::optional<bool> tuning_pays() const {
+        const Cost to_beat = best_.to_beat();
+        const double without = std::min(beams_.effort_to_prove(to_beat), beams_.effort_by_parts(to_beat));
+        if (!is_finite(without) || without == 0) return std::nullopt;
+        const tuning_series<Cost>& series = beams_.tunings();
+        const double gain = series.expected_net_gain();
+        // Parts are tuned afresh, so they gain from stages, but not from a later tuning of the whole.
+        const double with = std::min({without, beams_.effort_to_prove(to_beat, gain),
+                                      series.is_staged() ? without : beams_.effort_by_parts(to_beat, gain)});
+        return std::min(without, admission(job_, ranks_).capacity()) * (1 - with / without) > series.next_effort();
+    }
+
+    /// Whether a proof by parts is foreseen to take less effort than `most`, and far less than wider beams or
+    /// another tuning would.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD bool splitting_pays(double most) const {
+        if (can_widen() && !beams_.is_dear()) return false;
+        const double by_beams = can_widen() ? beams_.effort_to_prove(best_.to_beat()) : infinite<double>;
+        if (beams_.effort_by_parts(best_.to_beat()) >=
+            std::min(most, is_finite(by_beams) ? splitting_margin * by_beams : by_beams))
+            return false;
+        return !can_tune() || (!beams_.tunings().begins_stages() && !tuning_pays().value_or(false));
+    }
+
+    /// Returns the first rank's doubtful_pair(), so that all ranks agree.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD std::optional<precedence_pair> pair_to_split_by() const {
+        const auto share = [&](task j, task u) { return beams_.tunings().share_before(j, u); };
+        std::optional<precedence_pair> pair = doubtful_pair(job_, best_.tasks(), share);
+        if (pair) ranks_.broadcast(std::span(&*pair, 1), 0);
+        return pair;
+    }
+    void retire() noexcept { beams_.retire(); }
+
     MEGAROUTE_DETAIL_COLD void tune() {
         if (bounding_table() == nullptr) return;
         beams_.tune(best_.to_beat());
-        if (const lagrangian_bound* const bound = beams_.bound())
-            best_.raise_bound(bound->conclude<Cost>(bound->root()));
+        if (const lagrangian_bound* const bound = beams_.bound()) enter({bound->conclude<Cost>(bound->root())});
     }
 
     /// Lets the beams prune by a clock bound, whenever that is the stronger one.
@@ -60,24 +122,18 @@ public:
     /// Runs the next wider beam. Under a bound, a wide beam aims only at the proof, and a narrower one after it looks
     /// for routes.
     MEGAROUTE_DETAIL_COLD void widen() {
-        const std::size_t width = beams_.next_width();
-        if (!(beams_.has_bound() || beams_.is_by_clock()) || !best_.exists() || width <= widest_for_both)
-            return run(width);
-        run(width, beam_aim::proof);
-        const std::size_t narrower = width / 4;
-        if (!best_.settled() && can_widen() && narrower > widest_for_both && beam_gain() < imminent_proof_gain)
-            run(narrower, beam_aim::route);
+        const beam_shape next = beams_.next(best_.to_beat());
+        if (!(beams_.has_bound() || beams_.is_by_clock()) || !best_.exists() || next.width <= widest_for_both)
+            return run(next, beam_aim::both);
+        run(next, beam_aim::proof);
+        if (is_done() || !can_widen() || beam_gain() >= imminent_proof_gain) return;
+        fruitless_turns_ = best_.value() < value_at_last_turn_ ? 0 : fruitless_turns_ + 1;
+        value_at_last_turn_ = best_.value();
+        const std::size_t narrower = next.width / (fruitless_turns_ > patient_turns ? 16 : 4);
+        if (narrower > widest_for_both) run(beams_.in_turn(narrower, beam_aim::route), beam_aim::route);
     }
 
-    /// Runs one beam. It is repeated on the model's own functions if it dropped nothing and still proved nothing, and
-    /// with more leeway if it was too strict at the route's limit.
-    MEGAROUTE_DETAIL_COLD void run(std::size_t width, beam_aim aim = beam_aim::both) {
-        for (bool again = true; again;) {
-            const step_costs<Cost>& steps = precise(&tables_.steps());
-            const auto found = beams_.beam(steps, width, best_.to_beat(), aim);
-            again = found && take(*found, steps);
-        }
-    }
+    void run(std::size_t width) { run(beams_.in_turn(width), beam_aim::both); }
 
     /// Sweeps every state, without pruning, and gives up after `most_effort`. A load usually rules out the most sets
     /// going forward.
@@ -95,9 +151,23 @@ public:
 
 private:
     /// Under a bound, a wider beam than this aims at the proof alone. It is followed by one of a quarter of its width
-    /// that looks for routes, until the beams have closed `imminent_proof_gain` of the gap.
+    /// that looks for routes, until the beams have closed `imminent_proof_gain` of the gap. After `patient_turns`
+    /// without a better route, that one has only a sixteenth of the width.
     static constexpr std::size_t widest_for_both = 256;
     static constexpr double imminent_proof_gain = 0.4;
+    static constexpr std::size_t patient_turns = 2;
+    /// Beams tend to beat their forecast, so parts must promise to take at most this share of their effort.
+    static constexpr double splitting_margin = 0.5;
+
+    /// Runs one beam. It is repeated on the model's own functions if it dropped nothing and still proved nothing, and
+    /// with more leeway if it was too strict at the route's limit.
+    MEGAROUTE_DETAIL_COLD void run(beam_shape shape, beam_aim aim) {
+        for (bool again = true; again;) {
+            const step_costs<Cost>& steps = precise(&tables_.steps());
+            const auto found = beams_.beam(steps, shape, best_.to_beat(), aim);
+            again = found && take(*found, steps);
+        }
+    }
 
     /// Returns null for a model that has no relaxation.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD std::unique_ptr<relaxation<Cost>> relax() const {
@@ -123,21 +193,31 @@ private:
     /// Hands the outcome of a sweep to the incumbent. Returns whether the sweep must be repeated: without terms, or
     /// with more leeway at the limit.
     [[nodiscard]] bool take(const sweep_outcome<Cost>& found, const step_costs<Cost>& steps) {
-        best_.take(found, steps.from_terms(), ranks_);
-        const bool failed = found.complete && ranks_.any(!best_.settled());
+        enter(best_.judge(found, steps.from_terms(), ranks_));
+        const bool failed = found.complete && ranks_.any(!is_done());
         terms_failed_ = terms_failed_ || failed;
         return failed || found.too_strict;
     }
 
-    const priced_job<Cost>& job_;
+    void enter(const proof<Cost>& shown) {
+        if (part_ == nullptr) return best_.take(shown);
+        *part_ = {std::max(part_->bound, shown.bound), part_->exhausted || shown.exhausted};
+    }
+
+    const priced_job<Cost> job_;
     const step_tables<Cost>& tables_;
     team& ranks_;
     std::span<const node_id> starts_;
     incumbent<Cost>& best_;
+    proof<Cost>* part_ = nullptr;  ///< null for the prover of the whole job
     std::unique_ptr<relaxation<Cost>> relaxed_;
+    const priced_job<Cost> bounding_;
+    const step_tables<Cost>& bounding_tables_;
     beam_series<Cost> beams_;
     double epsilon_ = job_.costs.notes().epsilon();
     bool terms_failed_ = false;
+    Cost value_at_last_turn_ = infinite<Cost>;
+    std::size_t fruitless_turns_ = 0;
 };
 
 }  // namespace megaroute::detail

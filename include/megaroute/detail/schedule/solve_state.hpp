@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <megaroute/detail/schedule/guide.hpp>
-#include <megaroute/detail/schedule/prover.hpp>
+#include <megaroute/detail/schedule/parts.hpp>
 #include <megaroute/detail/search/local_search.hpp>
 #include <memory>
 #include <span>
@@ -27,7 +27,19 @@ struct solve_state {
     std::unique_ptr<local_search<Cost>> search{};    ///< set by find_first_route()
     std::unique_ptr<detail::prover<Cost>> prover{};  ///< null unless admit_sweeps() has built it
     std::unique_ptr<detail::guide<Cost>> guide{};    ///< likewise, and null for a job that needs none
+    std::unique_ptr<part_prover<Cost>> parts{};      ///< null unless split() has been called
     reservation search_memory{};
+
+    /// Whether parts of the job are being proven, in place of the whole.
+    [[nodiscard]] bool is_split() const noexcept { return parts && parts->can_go_on(); }
+    /// Whether the job should be split now. A job is split only once.
+    [[nodiscard]] bool should_split() const { return !parts && prover->splitting_pays(admission.capacity()); }
+    /// Whether sweeps may still lead to a proof.
+    [[nodiscard]] bool may_prove() const { return prover && (is_split() || prover->can_widen() || should_split()); }
+    MEGAROUTE_DETAIL_COLD void split() {
+        parts = std::make_unique<part_prover<Cost>>(job, ranks, starts, best, *prover);
+        prover->retire();
+    }
 
     /// Whether the job gets a stand-in that equals the model, as far as sampling has shown.
     [[nodiscard]] bool seems_exact() const noexcept { return fitted_model<Cost>::seems_exact(job, laws); }
@@ -89,6 +101,7 @@ struct solve_state {
 
         tables.prepare(ranks);
         prover = std::make_unique<detail::prover<Cost>>(job, tables, ranks, starts, best);
+        if (hooks_on_parts.dictate != nullptr) split();
         if (job.goal != objective::sum) return;
         if (!fitted) return start_guide(job, tables.rough_table());
         if (!admission.allows(fitted->tables.effort_to_prepare(), admission::table_share)) return;

@@ -119,7 +119,8 @@ private:
     /// only after the activities have had their chance to finish sooner. With a resource, the size of that sweep is not
     /// known, so the beams have to widen into it.
     MEGAROUTE_DETAIL_COLD void run_automatically(solve_state<Cost>& state) {
-        const bool may_sweep_fully = !admission_.is_wide() && !job_.resources.has_labels();
+        const bool may_sweep_fully =
+            !admission_.is_wide() && !job_.resources.has_labels() && hooks_on_parts.dictate == nullptr;
         std::optional<full_size> size;
         const auto sweep_fully = [&] { solve_fully(state.starts, size->bytes(true), state.best); };
         if (may_sweep_fully && !is_long(job_)) {

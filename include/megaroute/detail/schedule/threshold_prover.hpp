@@ -116,13 +116,9 @@ private:
 
     /// Returns a lower bound on the cost of an arc under every pending set.
     [[nodiscard]] Cost least_of(const arc_costs<Cost>& arc, const error_model& errors) const {
-        Cost least = infinite<Cost>;
-        for (std::size_t p = 0; p < arc.count; ++p) {
-            Cost cost = arc.base[p * arc.stride];
-            for (task u = 0; u < job_.net.tasks() && arc.terms != nullptr; ++u)
-                cost += std::min(arc.terms[p * arc.stride + u], Cost{0});
-            least = std::min(least, cost);
-        }
+        if (arc.count == 0) return infinite<Cost>;
+        Cost least = *arc.base;
+        for (task u = 0; u < job_.net.tasks() && arc.terms != nullptr; ++u) least += std::min(arc.terms[u], Cost{0});
         return table_.from_terms() ? safe_bound<Cost>::below(least, errors.of_terms(to_real(least))).value() : least;
     }
 
@@ -142,7 +138,7 @@ private:
         if (beams.can_tune() && (!beams.has_bound() || beams.tunings().next_effort() < question_->swept)) {
             beams.tune(above_zero, 1);
             if (beams.has_bound()) bound = beams.bound()->template conclude<Cost>(beams.bound()->root());
-        } else if (const auto found = beams.beam(question_->steps, beams.next_width(), above_zero)) {
+        } else if (const auto found = beams.beam(question_->steps, beams.next(above_zero), above_zero)) {
             question_->swept += job_.control.effort_spent() - before;
             bound = found->bound;
             answered_ = !found->route.empty();

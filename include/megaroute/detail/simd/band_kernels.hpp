@@ -325,7 +325,7 @@ struct ascend_stages {
     MEGAROUTE_DETAIL_INLINE static float run(const stage_row* at, float stride) {
         using values = vector<float, Bytes>;
         using ints = const vector<std::int32_t, Bytes>;
-        constexpr float momentum = 0.85F;
+        constexpr float momentum = 0.94F;
         constexpr float memory = 0.98F;
         constexpr float negligible = 0.02F;  // of a whole share
         const stage_row row = *at;

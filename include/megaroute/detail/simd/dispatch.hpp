@@ -17,9 +17,10 @@
 
 namespace megaroute::detail::simd {
 
-enum class path { portable, avx2, avx512 };
+enum class path { portable, avx2 };
 
-/// The widest vector in bytes. Arrays that kernels touch are padded to a multiple of it.
+/// The most bytes that a kernel reads at a time, which is a cache line. Arrays that kernels touch are padded to a
+/// multiple of it.
 inline constexpr std::size_t widest = 64;
 template <class T>
 inline constexpr std::size_t padding = widest / sizeof(T);
@@ -27,9 +28,6 @@ inline constexpr std::size_t padding = widest / sizeof(T);
 [[nodiscard]] inline path best_path() noexcept {
 #ifdef MEGAROUTE_DETAIL_X86_PATHS
     __builtin_cpu_init();
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
-        __builtin_cpu_supports("avx512vl"))
-        return path::avx512;
     if (__builtin_cpu_supports("avx2")) return path::avx2;
 #endif
     return path::portable;
@@ -79,10 +77,6 @@ template <class Kernel, class... Args>
 [[gnu::target("avx2")]] auto run_avx2(Args... args) {
     return Kernel::template run<32>(args...);
 }
-template <class Kernel, class... Args>
-[[gnu::target("avx512f,avx512bw,avx512dq,avx512vl")]] auto run_avx512(Args... args) {
-    return Kernel::template run<64>(args...);
-}
 #endif
 
 template <class Kernel, class... Args>
@@ -90,20 +84,13 @@ MEGAROUTE_DETAIL_NOINLINE auto run_portable(Args... args) {
     return Kernel::template run<16>(args...);
 }
 
-/// Runs a kernel on the chosen path, or on `most` if that is narrower.
-template <class Kernel, class... Args>
-auto call_within([[maybe_unused]] path most, Args... args) {
-#ifdef MEGAROUTE_DETAIL_X86_PATHS
-    const path chosen = std::min(most, chosen_path.load(std::memory_order_relaxed));
-    if (chosen == path::avx2) return run_avx2<Kernel>(args...);
-    if (chosen == path::avx512) return run_avx512<Kernel>(args...);
-#endif
-    return run_portable<Kernel>(args...);
-}
-
+/// Runs a kernel on the chosen path.
 template <class Kernel, class... Args>
 auto call(Args... args) {
-    return call_within<Kernel>(path::avx512, args...);
+#ifdef MEGAROUTE_DETAIL_X86_PATHS
+    if (chosen_path.load(std::memory_order_relaxed) == path::avx2) return run_avx2<Kernel>(args...);
+#endif
+    return run_portable<Kernel>(args...);
 }
 
 }  // namespace megaroute::detail::simd

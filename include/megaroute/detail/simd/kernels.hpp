@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -107,6 +106,19 @@ struct add_rows {
     }
 };
 
+/// least[k] = min(least[k], row[k]) for k below `count`, which is a multiple of the padding.
+struct lower_row {
+    template <std::size_t Bytes, class Cost>
+    MEGAROUTE_DETAIL_INLINE static void run(const Cost* row, Cost* least, std::size_t count) {
+        using costs = vector<Cost, Bytes>;
+        for (std::size_t k = 0; k < count; k += lanes_of<Cost, Bytes>) {
+            const costs given = MEGAROUTE_DETAIL_LANES(const costs, row + k);
+            const costs known = MEGAROUTE_DETAIL_LANES(const costs, least + k);
+            MEGAROUTE_DETAIL_LANES(costs, least + k) = given < known ? given : known;
+        }
+    }
+};
+
 /// Adds up the lanes of one widest vector, in the same order on every path.
 template <std::size_t Bytes, class Cost>
 MEGAROUTE_DETAIL_INLINE Cost total_of(const vector<Cost, Bytes>* parts) {
@@ -197,91 +209,6 @@ struct finish_linear_cost {
         for (std::size_t k = 0; k < sums.size(); ++k) (*digest)[k] = static_cast<float>(sums[k]);
         digest->back() = static_cast<float>(linear[parts.width]);
         return total_of<Bytes, Cost>(open);
-    }
-};
-
-/// The parts of a packed_arc with several linear costs, and a pending set.
-template <class Cost>
-struct sketched_costs {
-    const Cost* envelope;
-    const void* sketch;
-    const Cost* linear_costs;
-    std::size_t width;
-    std::size_t columns;  ///< of the sketch; a multiple of padding<std::uint16_t>
-    double unit;
-    const Cost* members;
-    const std::uint32_t* tasks;
-    std::size_t task_count;
-};
-
-/// Returns the least value of an arc's linear costs for the pending set. It may return infinity if that is `give_up` or
-/// more. `totals` is scratch for one row of the sketch, which steps/packed_arc.hpp explains.
-struct cheapest_linear_cost {
-    template <std::size_t Bytes, class Cost>
-    MEGAROUTE_DETAIL_INLINE static Cost run(const sketched_costs<Cost>* arc, double give_up, std::uint16_t* totals) {
-        const std::size_t width = arc->width;
-        const double room = give_up - static_cast<double>(linear_value::run<Bytes>(arc->envelope, arc->members, width));
-        if (room <= 0) return infinite<Cost>;
-        const std::size_t least = add_up<Bytes>(*arc, totals);
-        if (arc->unit * (static_cast<double>(least) - 1) >= room) return infinite<Cost>;
-        // Each entry of the sketch is short by less than one unit, so only the linear costs whose totals are at most
-        // `doubt` can be the cheapest. Those are flagged in `totals`, and then priced exactly.
-        const auto doubt = static_cast<std::uint16_t>(std::min<std::size_t>(least + arc->task_count + 2, 0xfffe));
-        using shorts = vector<std::uint16_t, Bytes>;
-        constexpr std::size_t lanes = lanes_of<std::uint16_t, Bytes>;
-        for (std::size_t p = 0; p < arc->columns; p += lanes) {
-            MEGAROUTE_DETAIL_LANES(shorts, totals + p) =
-                MEGAROUTE_DETAIL_LANES(shorts, totals + p) <= doubt ? shorts{} + std::uint16_t{1} : shorts{};
-        }
-        Cost best = infinite<Cost>;
-        for (std::size_t p = 0; p < arc->columns; p += 16) {
-            std::array<word, 4> four;
-            std::memcpy(four.data(), totals + p, sizeof(four));
-            for (word bits = four[0] | four[1] << 1 | four[2] << 2 | four[3] << 3; bits != 0; bits &= bits - 1) {
-                const auto bit = static_cast<std::size_t>(std::countr_zero(bits));
-                const std::size_t column = std::endian::native == std::endian::little ? bit / 16 : 3 - bit / 16;
-                const Cost* const linear = arc->linear_costs + (p + bit % 16 * 4 + column) * (width + padding<Cost>);
-                best = std::min(best, linear_value::run<Bytes>(linear, arc->members, width));
-            }
-        }
-        return best;
-    }
-
-private:
-    /// totals[p] = the sum of column p over the first row and the rows of the pending tasks. Returns the least.
-    template <std::size_t Bytes, class Cost>
-    MEGAROUTE_DETAIL_INLINE static std::uint16_t add_up(const sketched_costs<Cost>& arc, std::uint16_t* totals) {
-        using shorts = vector<std::uint16_t, Bytes>;
-        constexpr std::size_t lanes = lanes_of<std::uint16_t, Bytes>;
-        constexpr std::size_t group = padding<std::uint16_t> / lanes;
-        const std::size_t columns = arc.columns;
-        const std::span<const std::uint32_t> tasks(arc.tasks, arc.task_count);
-        shorts least = shorts{} + std::uint16_t{0xffff};
-        for (std::size_t p = 0; p < columns; p += padding<std::uint16_t>) {
-            const std::uint16_t* const first = static_cast<const std::uint16_t*>(arc.sketch) + p;
-            shorts sums[group];
-            MEGAROUTE_DETAIL_UNROLL(4)
-            for (std::size_t v = 0; v < group; ++v) std::memcpy(&sums[v], first + v * lanes, sizeof(shorts));
-            for (const std::size_t u : tasks) {
-                const std::uint16_t* const row = first + (u + 1) * columns;
-                MEGAROUTE_DETAIL_UNROLL(4)
-                for (std::size_t v = 0; v < group; ++v) {
-                    shorts item;
-                    std::memcpy(&item, row + v * lanes, sizeof(item));
-                    sums[v] += item;
-                }
-            }
-            MEGAROUTE_DETAIL_UNROLL(4)
-            for (std::size_t v = 0; v < group; ++v) {
-                MEGAROUTE_DETAIL_LANES(shorts, totals + p + v * lanes) = sums[v];
-                least = sums[v] < least ? sums[v] : least;
-            }
-        }
-        std::array<std::uint16_t, lanes> lane;
-        std::memcpy(lane.data(), &least, sizeof(least));
-        std::uint16_t lowest = 0xffff;
-        for (const std::uint16_t total : lane) lowest = total < lowest ? total : lowest;
-        return lowest;
     }
 };
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <boost/container/small_vector.hpp>
 #include <cstddef>
 #include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/steps/arc_cache.hpp>
@@ -12,7 +14,7 @@
 namespace megaroute::detail {
 
 /// Prices the steps of an additive model from packed arcs, each of which is built when it is first needed. Once the
-/// cache is full, the remaining arcs are priced by calling the model.
+/// cache is full, the remaining arcs are priced by calling the model. Where memory is short, the arcs are compact.
 template <class Cost>
 class additive_steps final : public step_table<Cost> {
     using step_costs<Cost>::job_;
@@ -30,7 +32,8 @@ public:
     }
 
     [[nodiscard]] double effort_to_complete() const noexcept override {
-        return complete_ || bytes_needed_ < static_cast<double>(cache_.capacity()) ? effort_needed_ : infinite<double>;
+        if (complete_) return 0;
+        return bytes_needed_ < static_cast<double>(cache_.capacity()) ? effort_needed_ : infinite<double>;
     }
     [[nodiscard]] bool is_complete() const noexcept override { return complete_; }
     /// Returns the estimated size of the whole table.
@@ -41,10 +44,10 @@ public:
         MEGAROUTE_DETAIL_ASSERT(is_arc(x, y));
         const Cost* packed = cache_.find(x, y);
         if (packed == nullptr) [[unlikely]] {
-            if (!cache_.full()) packed = keep(x, y, arc_packer<Cost>(job_, doors_, kind_).pack(x, y));
+            if (!cache_.full()) packed = keep(x, y, arc_packer<Cost>(job_, doors_, kind_, compact_).pack(x, y));
             if (packed == nullptr) return direct_.step(x, y, pending, give_up);
         }
-        return packed_arc<Cost>(job_.net, packed).cost(pending, give_up);
+        return cost_of(packed, x, y, pending, give_up);
     }
 
     /// For each target node, this reads the envelopes (see packed_arc) of the arcs of all sources first, so that their
@@ -71,14 +74,16 @@ public:
                     const std::size_t s = k == 0 ? first : k - (k <= first ? 1 : 0);
                     if (at.rows[s] == nullptr) continue;
                     const double give_up = this->useless_from(at.best[y], at.values[s]);
-                    this->offer(at, y, add(at.values[s], packed_arc<Cost>(net, at.rows[s]).cost(at.pending, give_up)),
-                                s);
+                    const node_id x = at.nodes[s];
+                    const Cost cost = cost_of(at.rows[s], at.forward ? x : y, at.forward ? y : x, at.pending, give_up);
+                    this->offer(at, y, add(at.values[s], cost), s);
                 }
             }
         }
     }
     [[nodiscard]] double pair_effort() const noexcept override {
-        return effort::packed_pair(static_cast<double>(job_.net.tasks()), costs_per_arc_);
+        const auto tasks = static_cast<double>(job_.net.tasks());
+        return effort::packed_pair(tasks, costs_per_arc_) + (compact_ ? tasks * job_.term_effort() / 2 : 0);
     }
     [[nodiscard]] bool from_terms() const noexcept override { return true; }
     [[nodiscard]] bool has_many_costs() const noexcept override { return many_costs_; }
@@ -99,6 +104,34 @@ public:
     }
 
 private:
+    /// Arcs are compact if they would otherwise take more than this share of the capacity.
+    static constexpr double roomy_share = 0.6;
+
+    [[nodiscard]] Cost cost_of(const Cost* packed, node_id x, node_id y, pending_set& pending, double give_up) const {
+        return packed_arc<Cost>(job_.net, packed).cost(pending, give_up, [&](std::size_t pair) {
+            return by_doors(x, y, pair, pending.list());
+        });
+    }
+
+    /// Returns the cost of the step from x to y through one pair of doors, from terms that it computes again.
+    [[nodiscard]] MEGAROUTE_DETAIL_NOINLINE Cost by_doors(node_id x, node_id y, std::size_t pair,
+                                                          task_list pending) const {
+        const network& net = job_.net;
+        const std::size_t width = term_width(net);
+        const std::size_t exit = pair / net.entries(y).size();
+        const std::size_t entry = pair % net.entries(y).size();
+        boost::container::small_vector<Cost, 512> rows(3 * (width + 1), boost::container::default_init);
+        Cost* const travel = rows.data();
+        Cost* const leaving = travel + width + 1;
+        Cost* const arriving = leaving + width + 1;
+        job_.costs.travel_terms(net.exits(x)[exit], net.entries(y)[entry], pending, travel);
+        doors_.read(x, exit, leaving);
+        doors_.read(y, net.exits(y).size() + entry, arriving);
+        Cost cost = leaving[width] + (job_.costs.leg(net.exits(x)[exit], net.entries(y)[entry], {}) + arriving[width]);
+        for (const auto u : pending) cost += travel[u] + (leaving[u] + arriving[u]);
+        return cost;
+    }
+
     /// Each rank builds the arcs out of some nodes and passes them to the others.
     void build_all(team& ranks) {
         const std::size_t nodes = job_.net.nodes();
@@ -109,7 +142,7 @@ private:
             }
         };
         parallel_for((nodes + ranks.size() - 1) / ranks.size(), [&](std::size_t turn, std::size_t worker) {
-            if (!packers[worker]) packers[worker].emplace(job_, doors_, kind_);
+            if (!packers[worker]) packers[worker].emplace(job_, doors_, kind_, compact_);
             for_arcs_from(turn * ranks.size() + ranks.rank(), [&](node_id x, node_id y) {
                 job_.control.check();
                 if (cache_.find(x, y) == nullptr) require(x, y, packers[worker]->pack(x, y));
@@ -148,8 +181,8 @@ private:
         return can_follow(job_.order, job_.net.task_of(x), job_.net.task_of(y));
     }
 
-    /// Packs a few arcs, the same ones on every run, to foresee the size of the whole table. Arcs differ widely in
-    /// size, so it packs many more where the estimate is too near the capacity to tell whether the table fits.
+    /// Packs a few arcs, the same ones on every run, to foresee the size of the whole table and to decide whether it
+    /// must be compact. Arcs differ widely in size, so it packs many more where the estimate is too near the capacity.
     MEGAROUTE_DETAIL_COLD void sample() {
         constexpr double few_arcs = 12;
         constexpr double many_arcs = 500;
@@ -164,7 +197,7 @@ private:
         double tried = 0;
         double arcs = 0;
         double linear_costs = 0;
-        double bytes = 0;
+        std::array<double, 2> sizes{};  // of the arcs so far, by whether they are compact
         double spent = 0;
         const auto pack_until = [&](double wanted, double allowance) {
             for (; heads > 0 && tried < tries_per_arc * wanted && arcs < wanted && spent < allowance; ++tried) {
@@ -175,17 +208,24 @@ private:
                 const auto packed = probe.pack(x, y);
                 arcs += 1;
                 linear_costs += static_cast<double>(packed.linear_costs().count);
-                bytes += static_cast<double>(packed.data().size_bytes()) + simd::widest / 2.0;
+                for (const bool compact : {false, true})
+                    sizes[compact] += static_cast<double>(packed.size(compact) * sizeof(Cost)) + simd::widest / 2.0;
                 spent += probe.last_effort();
             }
-            costs_per_arc_ = std::max(1.0, linear_costs / std::max(1.0, arcs));
-            bytes_needed_ = pairs * (bytes / std::max(1.0, tried) + sizeof(void*));
-            effort_needed_ = pairs * spent / std::max(1.0, tried);
+        };
+        const auto bytes = [&](bool compact) {
+            return pairs * (sizes[compact] / std::max(1.0, tried) + sizeof(void*));
         };
         pack_until(few_arcs, most_effort);
         const auto capacity = static_cast<double>(cache_.capacity());
-        if (capacity == 0 || (bytes_needed_ > capacity / doubt && bytes_needed_ < capacity * doubt))
+        if (capacity == 0 || (bytes(false) > capacity / doubt && bytes(true) < capacity * doubt))
             pack_until(std::min(many_arcs, pairs / 8), 5 * most_effort);
+        // Chained terms depend on which others are asked for, so they cannot be computed again for one pending set.
+        compact_ =
+            !job_.chained_terms && capacity > 0 && bytes(false) > roomy_share * capacity && bytes(true) < bytes(false);
+        costs_per_arc_ = std::max(1.0, linear_costs / std::max(1.0, arcs));
+        bytes_needed_ = bytes(compact_);
+        effort_needed_ = pairs * spent / std::max(1.0, tried);
     }
 
     const door_table<Cost>& doors_;
@@ -197,6 +237,7 @@ private:
     double bytes_needed_ = 0;
     double effort_needed_ = 0;
     bool many_costs_ = kind_ == fidelity::exact && !job_.net.single_doors();
+    bool compact_ = false;
     bool complete_ = false;
 };
 

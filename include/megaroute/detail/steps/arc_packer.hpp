@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstddef>
+#include <cstdint>
 #include <megaroute/detail/runtime/sorting.hpp>
 #include <megaroute/detail/steps/linear_cost_builder.hpp>
 #include <megaroute/detail/steps/packed_arc.hpp>
@@ -22,8 +23,9 @@ enum class fidelity {
 template <class Cost>
 class arc_packer {
 public:
-    arc_packer(const priced_job<Cost>& job, const door_table<Cost>& doors, fidelity kind)
-        : job_(job), kind_(kind), builder_(job, doors) {}
+    /// packed_arc says what a `compact` arc does without.
+    arc_packer(const priced_job<Cost>& job, const door_table<Cost>& doors, fidelity kind, bool compact = false)
+        : job_(job), kind_(kind), compact_(compact), builder_(job, doors) {}
 
     /// Returns the packed arc from x to y, which is valid until the next call.
     [[nodiscard]] packed_arc<Cost> pack(node_id x, node_id y) {
@@ -33,9 +35,10 @@ public:
         const std::size_t size = (kind_ == fidelity::exact ? exits * entries : 1) * builder_.linear_cost_size();
         if (size > linear_costs_.size()) linear_costs_ = buffer<Cost>(job_.control.memory, size);
         kept_.clear();
+        pairs_.clear();
         terms_ = 0;
         kind_ == fidelity::exact ? keep_unbeaten(exits, entries) : keep_typical(exits, entries);
-        packed_arc<Cost>::pack(job_.net, kept_, packed_);
+        packed_arc<Cost>::pack(job_.net, kept_, pairs_, compact_, packed_);
         return {job_.net, packed_.data()};
     }
 
@@ -77,6 +80,7 @@ private:
             blocks_.resize(std::max(blocks_.size(), k / 16 + 1));
             for (std::size_t row = 0; row < digest.size(); ++row) blocks_[k / 16][row][k % 16] = digest[row];
             kept_.push_back(linear);
+            pairs_.push_back(static_cast<std::uint32_t>(pair));
         }
     }
 
@@ -89,6 +93,7 @@ private:
 
     const priced_job<Cost>& job_;
     fidelity kind_;
+    bool compact_;
     linear_cost_builder<Cost> builder_;
     buffer<Cost> linear_costs_;
     double terms_ = 0;         ///< how many terms the last call of pack() computed
@@ -96,6 +101,7 @@ private:
     std::vector<simd::cost_digest> digests_;  ///< by pair of doors
     std::vector<simd::digest_block> blocks_;  ///< the digests of the linear costs in `kept_`
     std::vector<const Cost*> kept_;
+    std::vector<std::uint32_t> pairs_;  ///< the doors of each of `kept_`, as exit * (the number of entries) + entry
     std::vector<Cost> packed_;
 };
 

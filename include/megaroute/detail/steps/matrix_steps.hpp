@@ -69,11 +69,11 @@ public:
             node_id last = net.first_node(ready[k] + 1);
             for (++k; k < ready.size() && net.first_node(ready[k]) < last + 8; ++k) last = net.first_node(ready[k] + 1);
             if (job_.goal == objective::sum) {
-                simd::call_within<simd::min_plus<false>>(widest_, at.rows.data(), at.values.data(), at.sources, first,
-                                                         last, at.best.data(), at.from.data());
+                simd::call<simd::min_plus<false>>(at.rows.data(), at.values.data(), at.sources, first, last,
+                                                  at.best.data(), at.from.data());
             } else {
-                simd::call_within<simd::min_plus<true>>(widest_, at.rows.data(), at.values.data(), at.sources, first,
-                                                        last, at.best.data(), at.from.data());
+                simd::call<simd::min_plus<true>>(at.rows.data(), at.values.data(), at.sources, first, last,
+                                                 at.best.data(), at.from.data());
             }
         }
         if (!has_terms() || !at.forward) return;
@@ -157,11 +157,6 @@ private:
     grid<Cost> columns_{job_.control.memory, job_.net.nodes(), row_length(job_.net)};
     grid<Cost> terms_;
     std::vector<Cost> bases_;
-
-    /// The widest vectors that relax() may use. Tasks of few nodes would leave most lanes of AVX-512 idle, and those
-    /// instructions lower the processor's clock rate.
-    simd::path widest_ =
-        job_.net.nodes() < 4 * job_.net.tasks() + job_.net.starts() ? simd::path::avx2 : simd::path::avx512;
 };
 
 }  // namespace megaroute::detail

@@ -7,6 +7,7 @@
 #include <megaroute/detail/job/job.hpp>
 #include <megaroute/detail/runtime/team.hpp>
 #include <megaroute/detail/simd/kernels.hpp>
+#include <megaroute/detail/steps/arc_costs.hpp>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -103,17 +104,6 @@ struct expansion {
 
     std::vector<const Cost*> rows;    ///< scratch
     std::size_t unchecked_calls = 0;  ///< calls of the model since the last check for a stop
-};
-
-/// The linear costs of one arc. Under the pending set K, the step costs the least over p < count of base[p * stride] +
-/// the sum over u in K of terms[p * stride + u]. Each row of terms is padded with zeros to term_width(). `terms` is
-/// null when there are none.
-template <class Cost>
-struct arc_costs {
-    const Cost* base = nullptr;
-    const Cost* terms = nullptr;
-    std::size_t count = 0;
-    std::size_t stride = 1;
 };
 
 /// Returns the value of a linear cost when each task counts half. `linear` is `width` terms and then the base. If one

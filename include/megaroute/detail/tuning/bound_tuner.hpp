@@ -62,10 +62,12 @@ public:
     [[nodiscard]] const multipliers& best() const noexcept { return best_; }
     [[nodiscard]] const priced_arcs& priced() const noexcept { return priced_; }
 
+    [[nodiscard]] float share_before(task j, task u) const noexcept override { return ascent_.share_before(j, u); }
+
 private:
     static constexpr double most_cells = 2e9;  ///< arcs times tasks
-    /// An arc whose reduced cost is over `far_gaps` times the gap per task tries only its last best linear cost. One
-    /// pricing in `full_pricing_every` tries them all.
+    /// An arc whose reduced cost is over `far_gaps` times the gap per task refines only one of its linear costs. One
+    /// pricing in `full_pricing_every` refines them all.
     static constexpr double far_gaps = 3;
     static constexpr std::size_t full_pricing_every = 4;
 
@@ -162,11 +164,10 @@ private:
                                 [&](const core_cost& l) { return l.tail == x && l.head == y && l.linear == p; }))
             return;
         const arc_costs<Cost> arc = table_.linear_costs(x, y);
-        core_cost linear{x, y, p, scaled(static_cast<double>(arc.base[p * arc.stride]) - offsets_[j])};
+        core_cost linear{x, y, p, scaled(arc.base_of(p) - offsets_[j])};
         if (arc.terms != nullptr) {
             linear.terms.resize(columns_);
-            for (task u = 0; u < job_.net.tasks(); ++u)
-                linear.terms[u] = scaled(static_cast<double>(arc.terms[p * arc.stride + u]));
+            for (task u = 0; u < job_.net.tasks(); ++u) linear.terms[u] = scaled(arc.term_of(p, u));
         }
         ascent_.add(std::move(linear));
     }

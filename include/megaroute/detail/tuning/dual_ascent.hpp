@@ -103,6 +103,9 @@ public:
             for_each_task([&](task j) { move(j, m, stride / std::sqrt(static_cast<float>(net.tasks()))); });
     }
 
+    /// Returns the part of the last step's flow in which task j comes before task u.
+    [[nodiscard]] float share_before(task j, task u) const noexcept { return columns_ > 0 ? later_[j][u] : 0.5F; }
+
     std::vector<std::vector<core_cost>> linear_costs;  ///< the core, by the task of the head
     std::vector<float> closing;                        ///< by node: the cost of the last step
 

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/detail/simd/bound_kernels.hpp>
+#include <megaroute/detail/tuning/sampled_flow.hpp>
 #include <megaroute/detail/tuning/staged_core.hpp>
 #include <numeric>
 #include <span>
@@ -17,7 +18,8 @@ namespace megaroute::detail {
 /// Takes gradient steps on the smoothed staged relaxation. Each staged node spreads one unit over the cells into it,
 /// and one over the cells out of it, favouring those with the cheapest walks. Its mu moves until both sides have the
 /// same tasks pending. Staged nodes that the best walks avoid are thus tuned as well as any, which matters because a
-/// sweep visits them too. Lambda and sigma follow the flow of one unit along whole walks.
+/// sweep visits them too. Lambda and sigma follow the flow of one unit along whole walks. Where some of that flow
+/// begins at sampled states, it weighs the cells into a staged node too.
 ///
 /// Ranks share the bands out. Nothing here needs to be accurate: the bound is priced afresh from the multipliers.
 class staged_ascent {
@@ -28,6 +30,7 @@ public:
 
     MEGAROUTE_DETAIL_COLD staged_ascent(const job_outline& job, team& ranks)
         : closing(job.net.nodes()),
+          sampled(job),
           job_(job),
           net_(job.net),
           ranks_(ranks),
@@ -114,14 +117,24 @@ public:
                         to[after + 1][cells.tail] - to[after][cells.head]);
     }
 
+    /// Returns the part of the last step's flow in which task j comes before task u.
+    [[nodiscard]] float share_before(task j, task u) const noexcept {
+        float share = 0;
+        for (node_id x = net_.first_node(j); x < net_.first_node(j + 1); ++x) share += later_[x][u];
+        return share;
+    }
+
     std::vector<core_band> core;
     std::vector<float> closing;                     ///< by node: the reduced cost of the last step
     std::vector<std::pair<node_id, float>> starts;  ///< each with its pi
+    sampled_flow sampled;
 
 private:
     static constexpr std::size_t in = 0;
     static constexpr std::size_t out = 1;
     static constexpr float barred = core_band::barred;
+    /// A staged node counts as having this much flow from the starts, so that it is tuned even if it has none.
+    static constexpr float least_flow = 1e-6F;
     // These four are multiples of the temperature.
     static constexpr float softness = 0.25F;
     static constexpr float mu_stride = 1.5F;
@@ -206,9 +219,23 @@ private:
                           [&](std::size_t b, std::size_t lane) { s.parts[b].lane[lane] *= totals[ends_[b][way]]; });
         }
         if (way == in) send_flow(sharpness);
+        if (way == out && sampled.exists()) send_sampled_flow();
     }
 
-    /// Sets `flow_` by sending one unit from the ends of the walks back toward the starts, divided by the cells' parts.
+    /// Sends the flow of the sampled states on to the end, divided by the cells' parts.
+    void send_sampled_flow() {
+        sampled.begin();
+        for (std::size_t stage = net_.tasks() - 1; stage > 0; --stage) {
+            for_each_cell(stage, [&](std::size_t b, std::size_t lane) {
+                const float through = sampled.through[ends_[b][out]][stage];
+                if (through > 1e-9F)
+                    sampled.through[ends_[b][in]][stage - 1] += through * sides_[out].parts[b].lane[lane];
+            });
+        }
+    }
+
+    /// Sets `flow_` by sending the flow of the starts from the ends of the walks back toward the starts, divided by the
+    /// cells' parts.
     void send_flow(float sharpness) {
         const side& s = sides_[in];
         std::ranges::fill(flow_.cells(), 0.0F);
@@ -218,7 +245,7 @@ private:
         if (least >= barred / 2) return;
         for (node_id x = 0; x < net_.nodes(); ++x)
             total += flow_[x][0] = weight_of((s.walks[0][x] + closing[x] - least) * sharpness);
-        for (node_id x = 0; x < net_.nodes(); ++x) flow_[x][0] /= total;
+        for (node_id x = 0; x < net_.nodes(); ++x) flow_[x][0] *= sampled.from_starts() / total;
         for (std::size_t stage = 1; stage < net_.tasks(); ++stage) {
             for_each_cell(stage, [&](std::size_t b, std::size_t lane) {
                 const float through = flow_[ends_[b][in]][stage - 1];
@@ -227,17 +254,41 @@ private:
         }
     }
 
-    /// Computes the gradient of the mu of node x. It is zero at a stage where walks can only enter x, or only leave it.
+    [[nodiscard]] bool is_passed(node_id x, std::size_t stage) const noexcept {
+        return sides_[in].walks[stage][x] < barred && sides_[out].walks[stage][x] < barred;
+    }
+    [[nodiscard]] float inflow(node_id x, std::size_t stage) const noexcept {
+        return flow_[x][stage] + least_flow + sampled.through[x][stage];
+    }
+
+    /// Returns each cell's part of all the flow into its head, from the starts and from sampled states.
+    [[nodiscard]] reals parts_of_inflow(std::size_t b) const noexcept {
+        const arc_band& cells = core[b].cells;
+        reals part = sides_[in].parts[slots_[b]];
+        for (std::size_t lane = 0; lane < simd::band; ++lane) {
+            const std::size_t stage = cells.first + lane;
+            const float onward = sampled.through[cells.tail][stage + 1] * sides_[out].parts[slots_[b]].lane[lane];
+            const float flow = part.lane[lane] * (flow_[cells.head][stage] + least_flow) + onward;
+            part.lane[lane] = std::min(1.0F, flow / inflow(cells.head, stage));
+        }
+        return part;
+    }
+
+    /// Computes the gradient of the mu of node x, and then adds the sampled flow to `flow_`. The gradient is zero at a
+    /// stage where walks can only enter x, or only leave it.
     void gather(node_id x, const staged_multipliers& m) {
         std::ranges::fill(gradient_.of(x), 0);
+        for (std::size_t stage = 1; stage < net_.tasks() && sampled.exists() && ranks_.rank() == 0; ++stage) {
+            if (is_passed(x, stage)) sampled.write_shares(x, stage, inflow(x, stage), gradient_);
+        }
         for (const std::size_t way : {in, out}) {
             for (const auto b : sides_[way].bands[x]) {
                 const core_band& band = core[b];
-                reals part = sides_[way].parts[slots_[b]];
+                reals part = way == in && sampled.exists() ? parts_of_inflow(b) : sides_[way].parts[slots_[b]];
                 float most = 0;
                 for (std::size_t lane = 0; lane < simd::band; ++lane) {
                     const std::size_t stage = band.cells.first + lane + way;
-                    const bool passed = stage < net_.tasks() && sides_[1 - way].walks[stage][x] < barred;
+                    const bool passed = stage < net_.tasks() && is_passed(x, stage);
                     most = std::max(most, part.lane[lane]);
                     part.lane[lane] = passed && stage > 0 ? part.lane[lane] : 0;
                 }
@@ -247,6 +298,8 @@ private:
                                              gradient_.row(x, 0) + band.cells.first + way);
             }
         }
+        for (std::size_t stage = 0; stage < net_.tasks() && sampled.exists(); ++stage)
+            flow_[x][stage] += sampled.through[x][stage];
     }
 
     /// Takes the step for the mu of node x.
@@ -267,7 +320,7 @@ private:
         const auto& [slope, velocity, size] = pairs_;
         std::ranges::fill(slope.cells(), 0.0F);
         for (task j = 0; j < tasks; ++j) {
-            float lack = 1;
+            float lack = sampled.before_both(j, j);
             for (node_id x = net_.first_node(j); x < net_.first_node(j + 1); ++x) {
                 lack -= std::accumulate(flow_[x], flow_[x] + tasks, 0.0F);
                 for (task u = 0; u < tasks; ++u) slope[j][u] += later_[x][u];
@@ -276,7 +329,8 @@ private:
         }
         for (task j = 0; j < tasks; ++j) {
             for (task u = 0; u < j; ++u)
-                slope[j][u] = slope[u][j] = 1 - slope[j][u] - slope[u][j] - (slope[tasks][j] + slope[tasks][u]) / 2;
+                slope[j][u] = slope[u][j] =
+                    sampled.before_both(j, u) - slope[j][u] - slope[u][j] - (slope[tasks][j] + slope[tasks][u]) / 2;
         }
         const auto ascend = [&](float* values, task row, const float* rules, float length) {
             return simd::call<simd::ascend>(

@@ -71,7 +71,7 @@ public:
             ascent_.closing[x] = is_finite(closing) ? scaled(closing - least - current_.pi[x]) : core_band::barred;
         }
         for (const node_id start : priced_.starts) ascent_.starts.emplace_back(start, scaled(current_.pi[start]));
-        price_cells();
+        price_cells(true);
     }
 
     /// Estimates the effort of a tuner that would begin from `bound`. Returns nothing if it would have too many bands.
@@ -93,12 +93,19 @@ public:
                           static_cast<double>(ascent_.core.size()));
     }
 
+    /// Makes the next tuning aim at the states of `sample`, or at the root alone if that is null.
+    void aim_at(const state_sample* sample) noexcept { ascent_.sampled.aim_at(sample); }
+
+    [[nodiscard]] float share_before(task j, task u) const noexcept override { return ascent_.share_before(j, u); }
+
 private:
     static constexpr double most_bands = 5e5;
     static constexpr std::size_t steps_per_round = 50;
     /// The first core lacks many of the cells that matter, so it gets few steps, and more cells for each staged node.
     static constexpr std::size_t first_steps = 15;
     static constexpr std::size_t first_cells = 3;
+    /// A guess tries one in this many linear costs, and the next guess tries others.
+    static constexpr std::uint32_t guess_stride = 6;
     /// Smoothing makes a cell look cheaper by up to this many times the temperature.
     static constexpr double smoothing = 3;
     /// A cell counts as unused if it has no more than this part of the unit of either of its staged nodes.
@@ -107,16 +114,17 @@ private:
     [[nodiscard]] static tuning_effort effort_for(const job_outline& job, const step_table<Cost>& table,
                                                   double live_bands, double core_bands) noexcept {
         const auto tasks = static_cast<double>(job.net.tasks());
-        return {effort::staged_step(core_bands, tasks), effort::band_pricing(live_bands, tasks, table.costs_per_arc()),
-                steps_per_round, 1};
+        const double exact = effort::band_pricing(tasks, table.costs_per_arc());
+        const double guess = effort::band_pricing(tasks, 1 + (table.costs_per_arc() - 1) / guess_stride);
+        return {effort::staged_step(core_bands, tasks), live_bands * guess, steps_per_round, exact / guess};
     }
 
     /// A longer tuning ends colder.
     [[nodiscard]] cooling begin(std::size_t steps) override {
         const std::size_t rounds = std::max<std::size_t>(steps / steps_per_round, 1);
         return {.rounds = rounds,
-                .hottest = ascent_.core.empty() ? 1 : 0.7,
-                .coldest = 0.35 / std::sqrt(static_cast<double>(rounds))};
+                .hottest = ascent_.core.empty() ? 2.0 : 0.5,
+                .coldest = 0.13 / std::sqrt(static_cast<double>(rounds))};
     }
 
     void step(float temperature) override {
@@ -125,13 +133,15 @@ private:
     }
 
     /// The bound does not rise steadily, since any pricing may find a cheap arc that the core lacks. So the best of the
-    /// last three pricings is kept.
+    /// last three pricings is kept. Where arcs have many linear costs, all but the last are guesses, and do not count.
     void price(std::size_t done, std::size_t rounds) override {
-        price_cells();
-        if (done + 2 >= rounds) keep_if_better();
+        price_cells(done < rounds);
+        if (guessed_ && priced_.bound >= cutoff_) price_cells(false);
+        if (done + 2 >= rounds && !guessed_) keep_if_better();
     }
 
     [[nodiscard]] std::unique_ptr<lagrangian_bound> finish() override {
+        if (guessed_) price_cells(false);
         keep_if_better();
         return std::move(found_);
     }
@@ -142,15 +152,18 @@ private:
         found_ = std::make_unique<lagrangian_bound>(job_, at_, priced_, priced_job_.errors(ranks_), cutoff_);
     }
 
-    /// Prices the live cells, and drops those that no route below the cutoff can use. It uses the first rank's
-    /// multipliers, so that all ranks agree even if their processors round differently.
-    void price_cells() {
+    /// Prices the live cells, and drops those that no route below the cutoff can use. With `may_guess` it tries only
+    /// some of an arc's linear costs, which is enough to renew the core, and then it can drop nothing. It uses the
+    /// first rank's multipliers, so that all ranks agree even if their processors round differently.
+    void price_cells(bool may_guess) {
+        guessed_ = may_guess && table_.has_many_costs();
+        const band_pricer::selection tried{guessed_ ? guesses_++ % guess_stride : 0, guessed_ ? guess_stride : 1};
         for (const std::span<float> values : {current_.mu.all(), std::span(current_.lambda),
                                               std::span(current_.sigma[0], current_.sigma.cells().size())}) {
             ranks_.broadcast(values, 0);
         }
         at_.snap(current_);
-        priced_.price(table_, shapes_, at_, ranks_, [&](const arc_band& cells) {
+        priced_.price(table_, shapes_, at_, ranks_, tried, [&](const arc_band& cells) {
             band_pricer::reals contested{};
             for (std::size_t lane = 0; lane < simd::band; ++lane) {
                 if (cells.is_live(lane))
@@ -159,7 +172,8 @@ private:
             }
             return contested;
         });
-        job_.control.spend(effort().per_pricing);
+        job_.control.spend(effort().per_pricing * (guessed_ ? 1 : effort().other_pricings));
+        if (guessed_) return;
         const double magnitude = at_.magnitude() + magnitude_of(at_.lambda);
         priced_.eliminate(cutoff_ + lagrangian_bound::margin_for(cutoff_, priced_job_.errors(ranks_), magnitude));
         best_bound_ = std::max(best_bound_, priced_.bound);
@@ -228,6 +242,8 @@ private:
     reservation core_memory_;
     std::unique_ptr<lagrangian_bound> found_;  ///< the best of this tuning
     float temperature_ = 0;
+    std::uint32_t guesses_ = 0;
+    bool guessed_ = false;  ///< whether the last pricing was a guess
 };
 
 }  // namespace megaroute::detail

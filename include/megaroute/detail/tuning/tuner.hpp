@@ -14,7 +14,7 @@ struct tuning_effort {
     double per_step = 0;
     double per_pricing = 0;
     std::size_t steps_per_round = 1;
-    double other_pricings = 0;  ///< the number of pricings before the first round and after the last
+    double other_pricings = 0;  ///< what the pricings before the first round and after the last take, in `per_pricing`
 
     [[nodiscard]] double of(std::size_t steps) const noexcept {
         const auto count = static_cast<double>(steps);
@@ -32,6 +32,8 @@ public:
     virtual ~tuner() = default;
 
     [[nodiscard]] virtual tuning_effort effort() const noexcept = 0;
+    /// The relaxation mixes routes. This returns the part of that mixture in which task j comes before task u.
+    [[nodiscard]] virtual float share_before(task j, task u) const noexcept = 0;
 
     /// Takes about `steps` steps from the multipliers so far, and returns the bound that they lead to. `target` is the
     /// value of a good route, or infinite. Arcs that no route below `cutoff` can use are dropped for good, so the

@@ -5,7 +5,8 @@
 
 namespace megaroute::detail {
 
-/// Runs ever wider beams over the true costs, until one of them proves the optimum.
+/// Runs ever wider beams over the true costs, until one of them proves the optimum. Where they would grow too wide, it
+/// splits the job and proves its parts.
 template <class Cost>
 class beam_activity final : public activity {
 public:
@@ -15,15 +16,20 @@ public:
     /// its own. With a resource they have a full share even so, since nothing else steers by it.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double due() const override {
         const prover<Cost>* const sweeps = state_.prover.get();
-        if (sweeps == nullptr || !sweeps->can_widen()) return infinite<double>;
-        if (sweeps->beams().has_bound() || sweeps->beams().is_by_clock()) return spent / state_.sweep_share();
+        if (!state_.may_prove()) return infinite<double>;
+        if (state_.is_split() || sweeps->beams().has_bound() || sweeps->beams().is_by_clock())
+            return spent / state_.sweep_share();
         if (state_.is_guided() && state_.guide->can_widen()) return infinite<double>;
         if (state_.job.resources.has_labels()) return spent;
         return wait_without_bound * sweeps->narrowest_beam_effort() +
                spent / (share_without_bound * state_.sweep_share());
     }
 
-    void run(double /*size*/) override { state_.prover->widen(); }
+    void run(double /*size*/) override {
+        if (state_.should_split()) state_.split();
+        if (state_.is_split()) return state_.parts->run();
+        if (state_.prover->can_widen()) state_.prover->widen();
+    }
 
 private:
     /// Without a bound, the beams wait for this many times the effort of the narrowest, and then have a smaller share.

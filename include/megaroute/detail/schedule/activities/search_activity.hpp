@@ -17,10 +17,12 @@ public:
     void run(double size) override { state_.search->run(size); }
 
     /// Returns the search's share, which drops when a proof seems near. A proof needs the beams to close about half of
-    /// the gap. It seems near once they have closed a quarter, or once there is a staged bound and the search has
-    /// stalled. The share drops too when the search stalls on a job with a resource, unless no proof is in sight.
+    /// the gap. It seems near once they have closed a quarter, once the job is split, or once there is a staged bound
+    /// and the search has stalled. The share drops too when the search stalls on a job with a resource, unless no proof
+    /// is in sight.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double share() const noexcept {
         const prover<Cost>* const sweeps = state_.prover.get();
+        if (state_.is_split()) return share_near_proof;
         if (sweeps == nullptr || !sweeps->can_widen()) return 1;
         const bool yields = state_.job.costs.resource != nullptr && state_.sweep_share() == 1;
         const bool is_stalled =
@@ -31,7 +33,7 @@ public:
 private:
     static constexpr double gain_near_proof = 0.25;
     static constexpr std::size_t stalled_near_proof = 2;
-    static constexpr double share_near_proof = 0.15;
+    static constexpr double share_near_proof = 0.08;
 
     solve_state<Cost>& state_;
 };

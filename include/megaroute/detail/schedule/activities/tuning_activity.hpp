@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <megaroute/detail/schedule/activities/search_activity.hpp>
+#include <optional>
 
 namespace megaroute::detail {
 
@@ -28,15 +29,21 @@ public:
 
     /// A tuning without stages loses share when a proof seems near, as the search does. A staged tuning instead counts
     /// from the effort that the beams had spent at the last tuning, so that they first get their turns under that
-    /// bound.
+    /// bound. The forecast overrules both: a tuning that pays comes soon, and one that does not has at most a full
+    /// share.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double due() const override {
-        if (!state_.prover || !state_.prover->can_tune()) return infinite<double>;
+        if (!state_.prover || state_.is_split() || !state_.prover->can_tune()) return infinite<double>;
         const tuning_series<Cost>& series = state_.prover->beams().tunings();
         if (series.bound() != nullptr && state_.prover->beams().is_by_clock()) return infinite<double>;
         const double share = state_.job.offers.additive && !state_.guide ? first_share : doubtful_first_share;
-        const double clock = series.is_staged() ? beams_at_last_tuning_ + tuning_due(series, share, 1)
-                                                : tuning_due(series, share, search_.share());
-        return series.bound() == nullptr ? clock : clock / state_.sweep_share();
+        if (series.bound() == nullptr) return tuning_due(series, share, 1);
+        const double since = series.is_staged() ? beams_at_last_tuning_ : 0;
+        double clock = tuning_due(series, share, series.is_staged() ? 1 : search_.share());
+        if (const std::optional<bool> pays = state_.prover->tuning_pays()) {
+            const double effort = series.next_effort();
+            clock = *pays ? std::min(clock, effort / paying_tuning_share) : std::max(clock, effort);
+        }
+        return (since + clock) / state_.sweep_share();
     }
 
     [[nodiscard]] double next_size(double /*first_size*/) const override {

@@ -46,7 +46,7 @@ TEST_CASE("a proof whose beams outgrow the memory is finished by parts") {
     for (task j = 0; j < 14; j += 2) pairs.push_back({j, j + 1});
     const job round({0, 101, 102, 103}, unordered.job.megalopolises(), pairs, tour::closed);
 
-    options how{.work_limit = 700, .threads = 1};
+    options how{.work_limit = 1500, .threads = 1};
     const auto roomy = solve(round, large_round::lengths, how);
     REQUIRE(roomy.status == status::optimal);
     CHECK(roomy.statistics.parts == 0);

@@ -115,8 +115,9 @@ private:
         const auto should_tune = [&] {
             if (!sweeps.can_tune()) return false;
             if (series.bound() == nullptr || (series.begins_stages() && !sweeps.can_widen())) return true;
-            return control.effort_spent() - tuned_at > series.next_effort() / paying_tuning_share &&
-                   sweeps.tuning_pays().value_or(series.begins_stages());
+            const double swept = (control.effort_spent() - tuned_at) / series.next_effort();
+            if (series.begins_stages() && swept > 1) return true;
+            return swept > 1 / paying_tuning_share && sweeps.tuning_pays().value_or(series.begins_stages());
         };
         while (!sweeps.is_done() && !best_.settled()) {
             const bool tunes = should_tune();

@@ -74,17 +74,19 @@ public:
     }
 
     /// Returns whether the next tuning is foreseen to spare more effort than it takes, or nothing if the beams cannot
-    /// tell. Requires can_tune().
+    /// tell. It spares nothing if the proof would still be far beyond the limits. Requires can_tune().
     [[nodiscard]] MEGAROUTE_DETAIL_COLD std::optional<bool> tuning_pays() const {
         const Cost to_beat = best_.to_beat();
         const double without = std::min(beams_.effort_to_prove(to_beat), beams_.effort_by_parts(to_beat));
-        if (!is_finite(without) || without == 0) return std::nullopt;
+        if (beams_.is_narrow() || !is_finite(to_beat) || without == 0) return std::nullopt;
         const tuning_series<Cost>& series = beams_.tunings();
         const double gain = series.expected_net_gain();
         // Parts are tuned afresh, so they gain from stages, but not from a later tuning of the whole.
         const double with = std::min({without, beams_.effort_to_prove(to_beat, gain),
                                       series.is_staged() ? without : beams_.effort_by_parts(to_beat, gain)});
-        return std::min(without, admission(job_, ranks_).capacity()) * (1 - with / without) > series.next_effort();
+        const double capacity = admission(job_, ranks_).capacity();
+        if (!is_finite(with)) return is_finite(capacity) ? std::optional(false) : std::nullopt;
+        return with / forecast_error < capacity && std::min(without, capacity) * (1 - with / without) > series.next_effort();
     }
 
     /// Whether a proof by parts is foreseen to take less effort than `most`, and far less than wider beams or
@@ -156,6 +158,8 @@ private:
     static constexpr std::size_t widest_for_both = 256;
     static constexpr double imminent_proof_gain = 0.4;
     static constexpr std::size_t patient_turns = 2;
+    /// The factor by which a forecast from narrow beams, or from a poor route, may be too high.
+    static constexpr double forecast_error = 16;
     /// Beams tend to beat their forecast, so parts must promise to take at most this share of their effort.
     static constexpr double splitting_margin = 0.5;
 

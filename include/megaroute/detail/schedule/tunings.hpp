@@ -142,7 +142,7 @@ private:
     static constexpr std::size_t most_steps = 20'000;
     /// Where arcs have many pairs of doors, steps without stages are dear, and gain little after this many.
     static constexpr std::size_t steps_before_stages = 300;
-    static constexpr std::size_t first_staged_steps = 400;
+    static constexpr std::size_t first_staged_steps = 300;
     static constexpr std::size_t fewest_staged_steps = 200;
     static constexpr double staging_share_of_proof = 0.8;
     /// Stages are preferred by this factor, since they would make a further tuning without them useless.
@@ -227,7 +227,7 @@ private:
     void consider_stages(double cutoff) {
         const std::optional<tuning_effort> staged = staged_tuner<Cost>::effort_after(job_, *table_, *bound_, cutoff);
         if (!staged) return;
-        const double effort = staged->of((first_staged_steps + fewest_staged_steps) / 2);
+        const double effort = staged->of(first_staged_steps);
         const bool gains_more = staged_preference * guessed_staged_gain / effort > gain_ / next_.of(steps_);
         if (!gains_more || !admission(job_, ranks_).allows(effort, staged_time_share)) return;
         kind_ = next_kind::first_staged;

@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <megaroute/detail/engine.hpp>
 #include <megaroute/detail/schedule/prover.hpp>
-#include <numeric>
 #include <span>
 #include <tuple>
 #include <utility>

@@ -145,8 +145,6 @@ private:
     static constexpr std::size_t first_staged_steps = 300;
     static constexpr std::size_t fewest_staged_steps = 200;
     static constexpr double staging_share_of_proof = 0.8;
-    /// Stages are preferred by this factor, since they would make a further tuning without them useless.
-    static constexpr double staged_preference = 2;
     /// The share of the time left that one staged tuning may take.
     static constexpr double staged_time_share = 0.6;
     /// A job does without stages if nodes * tasks * tasks reaches this number.
@@ -228,7 +226,7 @@ private:
         const std::optional<tuning_effort> staged = staged_tuner<Cost>::effort_after(job_, *table_, *bound_, cutoff);
         if (!staged) return;
         const double effort = staged->of(first_staged_steps);
-        const bool gains_more = staged_preference * guessed_staged_gain / effort > gain_ / next_.of(steps_);
+        const bool gains_more = guessed_staged_gain / effort > gain_ / next_.of(steps_);
         if (!gains_more || !admission(job_, ranks_).allows(effort, staged_time_share)) return;
         kind_ = next_kind::first_staged;
         next_ = *staged;

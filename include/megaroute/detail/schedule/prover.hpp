@@ -86,7 +86,8 @@ public:
                                       series.is_staged() ? without : beams_.effort_by_parts(to_beat, gain)});
         const double capacity = admission(job_, ranks_).capacity();
         if (!is_finite(with)) return is_finite(capacity) ? std::optional(false) : std::nullopt;
-        return with / forecast_error < capacity && std::min(without, capacity) * (1 - with / without) > series.next_effort();
+        return with / forecast_error < capacity &&
+               std::min(without, capacity) * (1 - with / without) > series.next_effort();
     }
 
     /// Whether a proof by parts is foreseen to take less effort than `most`, and far less than wider beams or

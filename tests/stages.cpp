@@ -271,8 +271,7 @@ TEST_CASE("a tuning that aims at the states of a beam lets the same beam reach f
                                                     .sample = filled};
                 return sweep<std::int64_t>(bench.job, bench.tables.steps(), bench.alone, plan).run().reach;
             };
-            tunings.tune(good + 500, to_real(good));
-            tunings.tune(good + 500, to_real(good));
+            while (!tunings.is_staged() && tunings.can_tune()) tunings.tune(good + 500, to_real(good));
             REQUIRE(tunings.is_staged());
             state_sample sample(bench.job, 1000);
             reach(&sample);

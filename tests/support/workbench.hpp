@@ -56,7 +56,7 @@ void on_part(const workbench<Cost>& whole, std::uint64_t seed, Check check) {
     std::vector<precedence_pair> pairs = direct_pairs(whole.job.order);
     pairs.push_back(*pair);
     const precedence_graph stricter(whole.job.net.tasks(), pairs);
-    const priced_job<Cost> part = whole.job.with_order(stricter);
+    const priced_job<Cost> part = whole.job.with_order(stricter, whole.job.control);
     workbench<Cost> bench(part, whole.job);
     check(bench);
 }

@@ -110,12 +110,12 @@ private:
         found.floor = static_cast<double>(*arc.base) +
                       simd::call<simd::least_weight_of>(arc.terms, weights.data(), signs_.data(), weights.size());
         if (arc.count == 1) return {found.floor, 0};
-        const double per_unit = (1 - rounding_error(4, 1)) / arc.unit;
+        const sketch_scale units(arc.unit);
         std::size_t listed = 0;
         for (std::uint32_t u = 0; u < tasks_; ++u) {
             const double room = signs_[u] - (weights[u] + static_cast<double>(arc.terms[u]));
             capped_[listed] = u;
-            caps_[listed] = static_cast<std::uint16_t>(std::clamp(room, 0.0, arc.unit * simd::saturated) * per_unit);
+            caps_[listed] = units(std::max(room, 0.0));
             listed += caps_[listed] > 0 ? 1 : 0;
         }
         found.unit = arc.unit;

@@ -63,9 +63,9 @@ struct priced_job : job_outline {
         return {{nodes, order, other.offers, goal, control, resources, good_enough, slowness}, other};
     }
 
-    /// Returns the same job under an order that has all of its own pairs, and more.
-    [[nodiscard]] priced_job with_order(const precedence_graph& stricter) const noexcept {
-        return {{net, stricter, offers, goal, control, resources, good_enough, slowness, chained_terms, times, moves},
+    /// Returns the same job under an order that has all of its own pairs, and more, and under these `limits`.
+    [[nodiscard]] priced_job with_order(const precedence_graph& stricter, run_control& limits) const noexcept {
+        return {{net, stricter, offers, goal, limits, resources, good_enough, slowness, chained_terms, times, moves},
                 costs};
     }
 

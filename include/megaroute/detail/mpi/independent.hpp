@@ -177,9 +177,7 @@ private:
         run_control control(opts, seconds(call_.control.time_left() / static_cast<double>(parts)),
                             call_.control.memory.limit());
         control.early.dearest_answer = keeps_routes_ ? dearest_answer_ : -infinite<double>;
-        const priced_job<Cost> part{{call_.job.net, order, call_.job.offers, call_.job.goal, control,
-                                     call_.job.resources, call_.job.good_enough, call_.job.slowness},
-                                    call_.job.costs};
+        const priced_job<Cost> part = call_.job.with_order(order, control);
         team alone;
         solver_type solver(part, opts, alone);
         const stop_reason reason = solve_one(part, solver);

@@ -22,7 +22,8 @@ namespace megaroute::detail {
 /// They unwind too, and all agree on one exception. So no rank is ever left waiting.
 class mpi_team final : public team {
 public:
-    mpi_team(MPI_Comm communicator, std::size_t chunk_bytes, bool dealing = false)
+    /// `dealing` is the answer of deals_parts().
+    mpi_team(MPI_Comm communicator, std::size_t chunk_bytes, bool dealing)
         : deals_parts_(dealing),
           chunk_words_(std::clamp<std::size_t>(chunk_bytes / sizeof(word), 1, std::size_t{1} << 27)) {
         int started = 0;

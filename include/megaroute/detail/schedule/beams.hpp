@@ -120,7 +120,7 @@ public:
                                                                                 beam_aim aim = beam_aim::both) {
         job_.control.enter("beam");
         const bool forward = shape.way == direction::forward;
-        const bool is_bounded = has_bound() && !is_by_clock();
+        const bool is_bounded = is_lagrangian();
         const bool leaves_rim = is_bounded && job_.resources.allow_backward_sweep() && aim != beam_aim::route;
         const bool samples =
             is_bounded && forward && aim == beam_aim::proof && tunings_.wants_sample() && forecast_.leans_forward();
@@ -176,9 +176,9 @@ private:
     static constexpr std::size_t narrowing = 8;
 
     [[nodiscard]] bool is_steered() const noexcept { return forecast_.can_steer() && !is_by_clock(); }
-    [[nodiscard]] bool has_gap(Cost to_beat) const noexcept {
-        return has_bound() && !is_by_clock() && is_finite(to_beat);
-    }
+    /// Whether the beams prune by bound().
+    [[nodiscard]] bool is_lagrangian() const noexcept { return has_bound() && !is_by_clock(); }
+    [[nodiscard]] bool has_gap(Cost to_beat) const noexcept { return is_lagrangian() && is_finite(to_beat); }
     [[nodiscard]] double gap_to(Cost to_beat) const noexcept { return real_cutoff_for(to_beat) - bound()->root(); }
 
     void size_next_tuning(Cost to_beat) {

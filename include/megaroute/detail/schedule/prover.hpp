@@ -37,13 +37,13 @@ public:
     /// shares the tables and the best route, and enters what it proves in `shown`.
     prover(const prover& whole, const precedence_graph& stricter, std::span<const node_id> starts, team& ranks,
            proof<Cost>& shown)
-        : job_(whole.job_.with_order(stricter)),
+        : job_(whole.job_.with_order(stricter, whole.job_.control)),
           tables_(whole.tables_),
           ranks_(ranks),
           starts_(starts),
           best_(whole.best_),
           part_(&shown),
-          bounding_(whole.bounding_.with_order(stricter)),
+          bounding_(whole.bounding_.with_order(stricter, whole.job_.control)),
           bounding_tables_(whole.bounding_tables_),
           beams_(job_, bounding_, bounding_table(), ranks, starts),
           terms_failed_(whole.terms_failed_) {}

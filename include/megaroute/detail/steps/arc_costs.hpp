@@ -1,12 +1,29 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <megaroute/detail/simd/sketch_kernels.hpp>
+#include <megaroute/problem/detail/error_model.hpp>
 #include <span>
 
 namespace megaroute::detail {
+
+/// Converts amounts that are not negative to entries of a sketch. It rounds down, and saturates.
+class sketch_scale {
+public:
+    explicit sketch_scale(double unit) noexcept
+        : most_(unit * simd::saturated), per_unit_((1 - rounding_error(4, 1)) / unit) {}
+
+    [[nodiscard]] std::uint16_t operator()(double amount) const noexcept {
+        return static_cast<std::uint16_t>(std::min(amount, most_) * per_unit_);
+    }
+
+private:
+    double most_;
+    double per_unit_;
+};
 
 /// The linear costs of one arc, as a bound reads them. A step costs the least, over its linear costs, of the base plus
 /// the terms of the pending tasks.

@@ -103,7 +103,7 @@ private:
     [[nodiscard]] bool is_compact() const noexcept { return data_[3] != 0; }
 
     [[nodiscard]] std::size_t stride() const noexcept { return width_ + simd::padding<Cost>; }
-    [[nodiscard]] std::size_t columns() const noexcept { return round_up(count_, simd::sketch_block); }
+    [[nodiscard]] std::size_t columns() const noexcept { return arc_costs<Cost>{.count = count_}.columns(); }
     [[nodiscard]] std::size_t sketch_at() const noexcept { return header + stride(); }
     [[nodiscard]] std::size_t doors_at() const noexcept {
         return sketch_at() + (tasks_ + 1) * columns() * sizeof(std::uint16_t) / sizeof(Cost);
@@ -139,9 +139,7 @@ private:
 
         const arc_costs<Cost> layout{.count = count_, .tasks = tasks_};
         std::vector<std::uint16_t> entries((tasks_ + 1) * columns(), simd::saturated);  // Spare columns never win.
-        const auto units = [&, per_unit = (1 - rounding_error(4, 1)) / unit](Cost excess) {
-            return static_cast<std::uint16_t>(std::min(static_cast<double>(excess), unit * simd::saturated) * per_unit);
-        };
+        const auto units = [scale = sketch_scale(unit)](Cost excess) { return scale(static_cast<double>(excess)); };
         for (std::size_t p = 0; p < count_; ++p) {
             std::uint16_t* const column = entries.data() + layout.entry_at(p, 0);
             const Cost* const linear = linear_costs[p];

@@ -95,18 +95,21 @@ public:
     }
 
     void reduce(std::span<word> values, reduction how) override {
-        roll_call();
         // Some releases of Open MPI compare unsigned 64-bit values as signed, so order them as signed to begin with.
         const word flip = how == reduction::min || how == reduction::max ? word{1} << 63 : 0;
         MPI_Op operation = how == reduction::sum   ? MPI_SUM
                            : how == reduction::min ? MPI_MIN
                            : how == reduction::max ? MPI_MAX
                                                    : MPI_BOR;
+        roll_call();
         for (word& value : values) value ^= flip;
-        for (std::size_t at = 0; at < values.size(); at += largest_message) {
-            MPI_Allreduce(MPI_IN_PLACE, &values[at], count_from(at, values.size()), MPI_INT64_T, operation, ranks_);
-        }
+        combine(std::as_writable_bytes(values), operation);
         for (word& value : values) value ^= flip;
+    }
+
+    void add_words(std::span<std::byte> bytes) override {
+        roll_call();
+        combine(bytes, MPI_SUM);
     }
 
     void broadcast_bytes(std::span<std::byte> bytes, std::size_t root) override {
@@ -154,6 +157,13 @@ private:
 
     static int count_from(std::size_t at, std::size_t size) noexcept {
         return static_cast<int>(std::min(largest_message, size - at));
+    }
+
+    void combine(std::span<std::byte> bytes, MPI_Op operation) {
+        const std::size_t words = bytes.size() / sizeof(word);
+        for (std::size_t at = 0; at < words; at += largest_message)
+            MPI_Allreduce(MPI_IN_PLACE, &bytes[at * sizeof(word)], count_from(at, words), MPI_INT64_T, operation,
+                          ranks_);
     }
 
     [[nodiscard]] bool anyone_failed(bool failed) {

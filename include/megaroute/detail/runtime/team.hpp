@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstring>
 #include <megaroute/detail/runtime/bits.hpp>
 #include <megaroute/detail/runtime/memory.hpp>
 #include <megaroute/detail/runtime/parallel.hpp>
@@ -55,6 +54,8 @@ public:
     virtual void together(function_ref<void()> body) { body(); }
     /// Combines the ranks' values, element by element.
     virtual void reduce(std::span<word> /*values*/, reduction /*how*/) {}
+    /// Adds up the ranks' bytes, which must be a whole number of aligned words.
+    virtual void add_words(std::span<std::byte> /*bytes*/) {}
     /// Overwrites `bytes` with the root's. The size is the same on all ranks.
     virtual void broadcast_bytes(std::span<std::byte> /*bytes*/, std::size_t /*root*/) {}
     /// Returns once no rank has any more to send, and all has been received.
@@ -80,11 +81,7 @@ public:
     /// number of words.
     template <class T>
     void add_up(std::span<T> items) {
-        if (size() == 1 || items.empty()) return;
-        sums_.resize(items.size_bytes() / sizeof(word));
-        std::memcpy(sums_.data(), items.data(), items.size_bytes());
-        reduce(sums_, reduction::sum);
-        std::memcpy(static_cast<void*>(items.data()), sums_.data(), items.size_bytes());
+        add_words(std::as_writable_bytes(items));
     }
 
     template <class T>
@@ -128,9 +125,6 @@ public:
         if (reason != stop_reason::completed && reason != stop_reason::memory_limit) throw interrupted{reason};
         return reason == stop_reason::completed;
     }
-
-private:
-    std::vector<word> sums_;
 };
 
 }  // namespace megaroute::detail

@@ -87,7 +87,7 @@ public:
         const double capacity = admission(job_, ranks_).capacity();
         if (!is_finite(with)) return is_finite(capacity) ? std::optional(false) : std::nullopt;
         return with / forecast_error < capacity &&
-               std::min(without, capacity) * (1 - with / without) > series.next_effort();
+               std::min(without, capacity) * (1 - with / without) * forecast_margin > series.next_effort();
     }
 
     /// Whether a proof by parts is foreseen to take less effort than `most`, and far less than wider beams or
@@ -96,7 +96,7 @@ public:
         if (can_widen() && !beams_.is_dear()) return false;
         const double by_beams = can_widen() ? beams_.effort_to_prove(best_.to_beat()) : infinite<double>;
         if (beams_.effort_by_parts(best_.to_beat()) >=
-            std::min(most, is_finite(by_beams) ? splitting_margin * by_beams : by_beams))
+            std::min(most, is_finite(by_beams) ? forecast_margin * by_beams : by_beams))
             return false;
         return !can_tune() || (!beams_.tunings().begins_stages() && !tuning_pays().value_or(false));
     }
@@ -161,8 +161,8 @@ private:
     static constexpr std::size_t patient_turns = 2;
     /// The factor by which a forecast from narrow beams, or from a poor route, may be too high.
     static constexpr double forecast_error = 16;
-    /// Beams tend to beat their forecast, so parts must promise to take at most this share of their effort.
-    static constexpr double splitting_margin = 0.5;
+    /// Beams tend to beat their forecast, so a tuning or a split may count on sparing only this share of it.
+    static constexpr double forecast_margin = 0.5;
 
     /// Runs one beam. It is repeated on the model's own functions if it dropped nothing and still proved nothing, and
     /// with more leeway if it was too strict at the route's limit.

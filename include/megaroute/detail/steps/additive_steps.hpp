@@ -134,38 +134,51 @@ private:
 
     /// Each rank builds the arcs out of some nodes and passes them to the others.
     void build_all(team& ranks) {
-        const std::size_t nodes = job_.net.nodes();
+        const std::size_t turns = (job_.net.nodes() + ranks.size() - 1) / ranks.size();
         std::vector<std::optional<arc_packer<Cost>>> packers(worker_count());
-        const auto for_arcs_from = [&](std::size_t x, auto&& visit) {
-            for (auto y = static_cast<node_id>(job_.net.starts()); x < nodes && y < nodes; ++y) {
-                if (is_arc(static_cast<node_id>(x), y)) visit(static_cast<node_id>(x), y);
-            }
-        };
-        parallel_for((nodes + ranks.size() - 1) / ranks.size(), [&](std::size_t turn, std::size_t worker) {
+        parallel_for(turns, [&](std::size_t turn, std::size_t worker) {
             if (!packers[worker]) packers[worker].emplace(job_, doors_, kind_, compact_);
             for_arcs_from(turn * ranks.size() + ranks.rank(), [&](node_id x, node_id y) {
                 job_.control.check();
                 if (cache_.find(x, y) == nullptr) require(x, y, packers[worker]->pack(x, y));
             });
         });
-        std::vector<Cost> parcel;
-        for (std::size_t tail = 0; tail < nodes && ranks.size() > 1; ++tail) {
+        if (ranks.size() > 1) pass_round(ranks);
+    }
+
+    /// Gives every rank the arcs of all. They go a few tails at a time, so that the ranks pack their parcels, and
+    /// unpack those of the others, side by side and not in turn.
+    MEGAROUTE_DETAIL_COLD void pass_round(team& ranks) {
+        constexpr std::size_t most_parcels = 4;
+        std::vector<std::vector<Cost>> parcels(std::min(ranks.size(), most_parcels));
+        for (std::size_t first = 0; first < job_.net.nodes(); first += parcels.size()) {
             job_.control.check();
-            const std::size_t owner = tail % ranks.size();
-            parcel.clear();
-            if (owner == ranks.rank()) {
-                for_arcs_from(tail, [&](node_id x, node_id y) {
+            const auto owner = [&](std::size_t k) { return (first + k) % ranks.size(); };
+            for (std::size_t k = 0; k < parcels.size(); ++k) {
+                if (owner(k) != ranks.rank()) continue;
+                parcels[k].clear();
+                for_arcs_from(first + k, [&](node_id x, node_id y) {
                     const auto packed = stored(x, y).data();
-                    parcel.insert(parcel.end(), packed.begin(), packed.end());
+                    parcels[k].insert(parcels[k].end(), packed.begin(), packed.end());
                 });
             }
-            ranks.broadcast(parcel, owner);
-            const Cost* packed = parcel.data();
-            for_arcs_from(tail, [&](node_id x, node_id y) {
-                const packed_arc<Cost> arc(job_.net, packed);
-                require(x, y, arc);
-                packed += arc.data().size();
-            });
+            for (std::size_t k = 0; k < parcels.size(); ++k) ranks.broadcast(parcels[k], owner(k));
+            for (std::size_t k = 0; k < parcels.size(); ++k) {
+                const Cost* packed = parcels[k].data();
+                for_arcs_from(first + k, [&](node_id x, node_id y) {
+                    const packed_arc<Cost> arc(job_.net, packed);
+                    require(x, y, arc);
+                    packed += arc.data().size();
+                });
+            }
+        }
+    }
+
+    /// Calls visit(x, y) for each arc out of `tail`, which may be past the last node.
+    void for_arcs_from(std::size_t tail, function_ref<void(node_id, node_id)> visit) const {
+        const std::size_t nodes = job_.net.nodes();
+        for (auto y = static_cast<node_id>(job_.net.starts()); tail < nodes && y < nodes; ++y) {
+            if (is_arc(static_cast<node_id>(tail), y)) visit(static_cast<node_id>(tail), y);
         }
     }
 

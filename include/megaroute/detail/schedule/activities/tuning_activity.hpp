@@ -41,7 +41,8 @@ public:
         double clock = tuning_due(series, share, series.is_staged() ? 1 : search_.share());
         if (const std::optional<bool> pays = state_.prover->tuning_pays()) {
             const double effort = series.next_effort();
-            clock = *pays ? std::min(clock, effort / paying_tuning_share) : std::max(clock, effort);
+            clock =
+                *pays ? std::min(clock, std::max(effort / paying_tuning_share, least_wait)) : std::max(clock, effort);
         }
         return (since + clock) / state_.sweep_share();
     }
@@ -60,6 +61,8 @@ private:
     /// The first tuning has this smaller share if it bounds a relaxation, which may be far from the model, or if the
     /// table is so dear that the job has a guide.
     static constexpr double doubtful_first_share = 4;
+    /// Until the beams have had this effort, the best route is often far from the optimum, and the forecast with it.
+    static constexpr double least_wait = 100 * effort::millisecond;
 
     solve_state<Cost>& state_;
     const search_activity<Cost>& search_;

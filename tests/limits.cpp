@@ -293,7 +293,7 @@ TEST_CASE("bad costs and bad options get typed exceptions") {
     CHECK(solve(some, [](int, int) { return 2'000'000'000; }).value >= std::int64_t{24'000'000'000});
     CHECK_THROWS_AS(solve(some, scattered, {.time_limit = seconds(-1)}), invalid_options);
     CHECK_THROWS_AS(solve(some, scattered, {.method = method::beam, .width = 0}), invalid_options);
-    CHECK_THROWS_AS(start_values(some, scattered, {.method = method::greedy}), invalid_options);
+    CHECK_THROWS_AS(start_values(some, scattered, {.method = method::beam}), invalid_options);
 }
 
 TEST_CASE("a model that breaks a law it declared gets an error and no proof") {

@@ -131,3 +131,20 @@ TEST_CASE("a replanned tour with several starts has advice unless it is told its
     CHECK(replan(round, along, told).advice.empty());
     CHECK(replan(problem<int>({0, 100}, std::vector{10, 20}), along, silent).advice.empty());
 }
+
+TEST_CASE("best_track refuses an order that no solution has, and a warm start in another order") {
+    using namespace replanning;
+    problem<int> stops = six_stops({{1, 0}});
+    stops.allow_skipping(4, 1000).allow_skipping(5, 1).keep_together({{2, 3}});
+    const auto kept = best_track(stops, along, {1, 0, 3, 2, 5});
+    CHECK((kept.status == status::optimal && kept.value == 20 + 10 + 30 + 10 + 30 + 1000));
+    const auto refuses = [&](const std::vector<task>& order, const char* cause) {
+        CHECK_THROWS_WITH(best_track(stops, along, order), ContainsSubstring(cause));
+    };
+    refuses({0, 1, 2, 3}, "task 1 must precede task 0");
+    refuses({1, 2, 0, 3}, "task 0 breaks into the group of task 3");
+    refuses({1, 0}, "task 2 is not visited");
+    refuses({1, 0, 2, 3, 3}, "task 3 is visited twice");
+    refuses({6}, "there is no task 6");
+    CHECK_THROWS_AS(best_track(stops, along, {1, 0, 3, 2}, {.initial = kept.solution()}), invalid_solution);
+}

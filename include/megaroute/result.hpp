@@ -97,7 +97,7 @@ struct result : priced_solution<Cost> {
 /// The least total from each start.
 template <cost_number Cost>
 struct start_value_function {
-    /// One exact value per start, unset where a start has no solution. Empty when a limit ended the run.
+    /// One value per start, unset where the method finds no solution. Empty when a limit ended the run.
     std::vector<std::optional<Cost>> values{};
     std::optional<std::size_t> best{};
     megaroute::stop_reason stop_reason = stop_reason::completed;

@@ -24,8 +24,8 @@ template <class Point, cost_model<Point> Model>
     return detail::with_advice<Model>(job, detail::engine<cost_t<Model, Point>>::solve(call.get()));
 }
 
-/// The exact least total from every start. There is no default time limit, and `initial`, `gap_limit`, `stall_time` and
-/// `stall_work` are not used.
+/// The exact least total from every start, or with method::greedy the total of the greedy rule's route from each. There
+/// is no default time limit, and `initial`, `gap_limit`, `stall_time` and `stall_work` are not used.
 template <class Point, cost_model<Point> Model>
 [[nodiscard]] start_value_function<cost_t<Model, Point>> start_values(const problem<Point>& job, const Model& costs,
                                                                       const options& opts = {}) {

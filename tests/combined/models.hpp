@@ -182,6 +182,7 @@ struct model_kind {
     megaroute::result<Cost> (*solve)(const job&, costs, const megaroute::options&);
     megaroute::result<Cost> (*replan)(const job&, costs, const state&, carried, const megaroute::options&);
     megaroute::start_value_function<Cost> (*start_values)(const job&, costs, const megaroute::options&);
+    megaroute::result<Cost> (*best_track)(const job&, costs, const std::vector<task>&, const megaroute::options&);
     megaroute::evaluation<Cost> (*evaluate)(const job&, costs, const megaroute::solution&, megaroute::objective);
     megaroute::evaluation<Cost> (*evaluate_rest)(const job&, costs, const state&, carried, const megaroute::solution&,
                                                  megaroute::objective);
@@ -236,6 +237,9 @@ model_kind<typename Model::cost> kind_of(std::string_view name, cost_shape shape
                 held, [&](auto... more) { return megaroute::replan(job, model(costs), state, more..., opts); });
         },
         [](const auto& job, auto costs, const auto& opts) { return megaroute::start_values(job, model(costs), opts); },
+        [](const auto& job, auto costs, const auto& order, const auto& opts) {
+            return megaroute::best_track(job, model(costs), order, opts);
+        },
         [](const auto& job, auto costs, const auto& route, auto goal) {
             return megaroute::evaluate(job, model(costs), route, goal);
         },

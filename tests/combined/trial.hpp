@@ -59,14 +59,16 @@ public:
         cargo_spy resource_watcher;
         if (costs_.kind.has_resource()) std::ignore = truth_.best(all_starts(), &resource_watcher);
         asked_ = {&costs_, model_.is_additive ? nullptr : &watcher, &cargo_, &resource_watcher};
-        const auto call = draw_.pick("call", {"solve", "solve", "solve", "replan", "start_values"});
+        const auto call = draw_.pick("call", {"solve", "solve", "solve", "replan", "start_values", "best_track"});
         try {
             if (draw_.pick("check_laws", {"no", "no", "no", "yes"}) == "yes") {
                 for (const auto& breach : model_.check_laws(job_.problem(), asked_))
                     expect(false, "false breach", breach.message);
             }
-            if (call == "start_values" && proves_) {
+            if (call == "start_values" && opts_.method != megaroute::method::beam) {
                 check_start_values();
+            } else if (call == "best_track" && route_) {
+                check_best_track();
             } else if (call == "replan" && draw_.pick("done out of order", {"no", "no", "yes"}) == "yes") {
                 check_replan_out_of_order();
             } else if (call == "replan" && route_) {
@@ -157,6 +159,15 @@ private:
                "evaluate disagrees", again.value, found.value);
     }
 
+    /// From here on, the truth knows no other order than that of the drawn route.
+    void check_best_track() {
+        truth_.only_order.emplace();
+        for (const auto& step : route_->visits) truth_.only_order->push_back(step.task);
+        megaroute::options opts = listening();
+        if (warm_ && is_feasible(*route_)) opts.initial = route_;
+        check_result(model_.best_track(job_.problem(), asked_, *truth_.only_order, opts), all_starts(), opts.initial);
+    }
+
     /// From every prefix of a route. If the whole is feasible, so is its rest.
     void check_replans() {
         const auto whole = model_.evaluate(job_.problem(), asked_, *route_, opts_.objective);
@@ -239,12 +250,13 @@ private:
             const auto best = truth_.best({truth_.from_start(start)});
             const auto value = found.values[start];
             if (!value) {
-                expect(!best.strict, "false infeasible", start);
+                expect(!best.strict || !proves_, "false infeasible", start);
                 continue;
             }
             expect(best.lenient && is_at_most(*best.lenient, *value, truth_.noise()), "start value too low", start,
                    *value);
-            expect(!best.strict || is_at_most(*value, *best.strict, truth_.noise()), "false proof", start, *value);
+            expect(!best.strict || !proves_ || is_at_most(*value, *best.strict, truth_.noise()), "false proof", start,
+                   *value);
             expect(found.best && found.values[*found.best] <= value, "wrong best start", start);
         }
     }

@@ -131,6 +131,9 @@ public:
         return static_cast<total>(std::integral<Cost> ? 0 : costs_.cancels() ? 1e-6 : 1e-11);
     }
 
+    /// If this is set, a route must visit exactly these tasks, in this order.
+    std::optional<std::vector<task>> only_order;
+
 private:
     using situation = std::tuple<mask, int, carried>;  ///< the pending tasks, the point and the resources' state
     struct move {
@@ -142,6 +145,13 @@ private:
     [[nodiscard]] std::size_t end_count() const { return std::max<std::size_t>(job_.ends.size(), 1); }
     [[nodiscard]] total nothing() const { return sums_ ? 0 : std::numeric_limits<total>::lowest(); }
     [[nodiscard]] total join(total a, total b) const { return sums_ ? a + b : std::max(a, b); }
+
+    /// Whether `only_order` lets task j come next. The number of tasks stands for the end of the route.
+    [[nodiscard]] bool is_due(task j, mask pending) const {
+        if (!only_order) return true;
+        const auto next = std::ranges::find_if(*only_order, [&](task u) { return (pending & bit(u)) != 0; });
+        return j == (next == only_order->end() ? job_.tasks() : *next);
+    }
 
     [[nodiscard]] std::optional<total> sum_of(std::initializer_list<call> calls, mask pending) const {
         total sum = 0;
@@ -157,7 +167,7 @@ private:
         const auto [pending, here, held] = state;
         std::vector<move> options;
         for (task j = 0; j < job_.tasks(); ++j) {
-            if (!job_.may_come_next(j, pending)) continue;
+            if (!job_.may_come_next(j, pending) || !is_due(j, pending)) continue;
             for (const auto& [numbers, entry, exit] : job_.passages[j]) {
                 const auto cost = sum_of({{call::travel, here, entry}, {call::work, entry, exit, j}}, pending);
                 const auto after = cargo_.extend(held, {here, entry, exit, pending, way, j});
@@ -172,7 +182,7 @@ private:
     [[nodiscard]] std::optional<ending> end_at(const origin& from, const situation& state, total so_far,
                                                std::size_t end, std::size_t way) const {
         const auto [pending, here, held] = state;
-        if (!job_.may_end(pending)) return std::nullopt;
+        if (!job_.may_end(pending) || !is_due(job_.tasks(), pending)) return std::nullopt;
         const bool travels = job_.closed || !job_.ends.empty();
         const int to = job_.closed ? job_.starts[from.start] : travels ? job_.ends[end] : -1;
         const auto last = travels ? sum_of({{call::travel, here, to}, {call::finish, here}}, pending)

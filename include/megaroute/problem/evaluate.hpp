@@ -110,6 +110,17 @@ violation violation_of(violation::rule broken, std::size_t step, std::optional<v
 }
 MEGAROUTE_DETAIL_COMPILED_ONCE(violation violation_of<>(violation::rule, std::size_t, std::optional<visit>));
 
+/// What keeps a route of `steps` visits from ending while these tasks are pending, if anything does.
+[[nodiscard]] inline std::optional<violation> skip_violation(const end_rules& rules, const group_cursor& groups,
+                                                             task_set_view pending, std::size_t steps) {
+    for (const task j : pending) {
+        if (!rules.is_optional(j)) return violation_of(violation::rule::missing_task, steps, visit{j});
+        if (groups.open() != group_tree::root && groups.admits(j))
+            return violation_of(violation::rule::group, steps, visit{j});
+    }
+    return std::nullopt;
+}
+
 /// Carries the resource of a model along a route, and enters its ways and its costs in an evaluation. Each function
 /// returns what the step adds, or infinity if the resource refuses it. This primary template is for a model without
 /// one.
@@ -190,11 +201,9 @@ auto evaluate_checked(
         pending.erase(j);
     }
     const end_rules& rules = job.endings();
-    for (const task j : pending) {
-        if (!rules.is_optional(j)) return fail(rule::missing_task, visit{j});
-        if (groups.open() != group_tree::root && groups.admits(j)) return fail(rule::group, visit{j});
-        out.skipped.push_back(j);
-    }
+    out.violation = skip_violation(rules, groups, pending, out.visits.size());
+    if (out.violation) return out;
+    for (const task j : pending) out.skipped.push_back(j);
     out.end = route.end;
     if (route.end > 0 && route.end >= rules.ends) return fail(rule::end, visit{route.end});
     const Point* const last = job.last_point(route.start, route.end);

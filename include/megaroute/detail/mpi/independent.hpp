@@ -57,7 +57,7 @@ public:
     }
 
     [[nodiscard]] start_value_function<Cost> start_values() {
-        require_exact_method(call_.opts);
+        require_method_for_starts(call_.opts);
         std::vector<word> least(call_.job.net.starts(), to_ordered(infinite<Cost>));
         const stop_reason reason = run_all(false, [&](const priced_job<Cost>&, solver_type& solver) {
             std::vector<Cost> values;

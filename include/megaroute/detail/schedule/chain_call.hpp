@@ -42,6 +42,7 @@ private:
           opts_(call.opts),
           rules_(call.rules) {
         if (!rules_.prices.empty()) rules_.prices.resize(all.size());
+        for (task& j : rules_.left_out) j = all.of(j);
         for (task c = 0; c < all.size(); ++c) {
             const task j = all[c].front();
             numbers_.push_back(call.task_numbers.empty() ? j : call.task_numbers[j]);

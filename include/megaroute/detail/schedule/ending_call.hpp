@@ -94,7 +94,8 @@ public:
     }
 
 private:
-    /// Returns the caller's precedence, with every task that cannot be skipped before the end task.
+    /// Returns the caller's precedence, with every task that cannot be skipped before the end task, and every task
+    /// that must be skipped after it.
     MEGAROUTE_DETAIL_COLD static precedence_graph order_of(const request<Cost>& call, const network& extended) {
         std::vector<precedence_pair> pairs = direct_pairs(call.order);
         const auto is_needed = [&](task j) { return !extended.may_skip(j); };
@@ -102,6 +103,7 @@ private:
             if (is_needed(j) && std::ranges::none_of(call.order.direct_successors(j), is_needed))
                 pairs.push_back({j, call.net.tasks()});
         }
+        for (const task j : call.rules.left_out) pairs.push_back({call.net.tasks(), j});
         return {extended.tasks(), pairs, call.order.groups()};
     }
 

@@ -171,14 +171,14 @@ template <class Cost>
     return out;
 }
 
-inline void require_exact_method(const options& opts) {
-    if (opts.method == method::automatic || opts.method == method::full) return;
-    throw invalid_options("start values are exact, so their method must be automatic or full");
+inline void require_method_for_starts(const options& opts) {
+    if (opts.method == method::beam)
+        throw invalid_options("the method for start values must be automatic, full or greedy");
 }
 
 template <class Cost>
 [[nodiscard]] start_value_function<Cost> start_values_in(run<Cost>& call, team& ranks) {
-    require_exact_method(call.opts);
+    require_method_for_starts(call.opts);
     call.control.withhold_solutions();
     std::vector<Cost> values;
     stop_reason reason = stop_reason::completed;

@@ -389,8 +389,9 @@ stop_reason solver<Cost>::solve(incumbent<Cost>& best) {
 
 template <class Cost>
 stop_reason solver<Cost>::start_values(std::vector<Cost>& values) {
+    const bool is_greedy = opts_.method == method::greedy;
     const stop_reason reason = ranks_.attempt([&] {
-        if (job_.net.tasks() == 0) return;
+        if (job_.net.tasks() == 0 || is_greedy) return;
         if (opts_.method == method::full) require_room(starts_, false);
         admission_.close_order();
         tables_.prepare(ranks_);
@@ -408,7 +409,7 @@ stop_reason solver<Cost>::start_values(std::vector<Cost>& values) {
     for (std::size_t start = values.size(); start < starts_.size(); ++start) {
         incumbent<Cost> best(job_);
         const stop_reason why = solve_from({&starts_[start], 1}, best);
-        if (!best.settled()) return why;
+        if (is_greedy ? why != stop_reason::completed : !best.settled()) return why;
         values.push_back(best.value());
     }
     return reason;

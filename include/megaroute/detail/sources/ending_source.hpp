@@ -36,7 +36,9 @@ public:
           travels_to_end_(rules.ends > 0 || extended.closed()),
           priced_(priced),
           no_step_(goal == objective::sum || base.offers.nonnegative ? 0 : -3 * cost_limit<Cost>(base_net.tasks())),
-          prices_(end_task()) {
+          prices_(end_task()),
+          left_out_(end_task()) {
+        for (const task j : rules.left_out) left_out_.insert(j);
         const bool skips = !net_.skips().empty();
         this->offers = base.offers;
         this->parts = base.parts;
@@ -131,7 +133,8 @@ public:
         return out;
     }
 
-    /// Returns the solution of the caller's problem: `route` without the end task and the skipped tasks.
+    /// Returns the solution of the caller's problem: `route` without the end task and the skipped tasks. A task that
+    /// must be left out counts as skipped at any node, since a first route takes the first node of every task.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD solution plain(const solution& route) const {
         solution out{route.start};
         std::size_t last_way = 0;
@@ -139,7 +142,8 @@ public:
             const visit& step = route.visits[k];
             if (step.task == end_task() && !net_.closed()) out.end = step.entry;
             if (step.task == end_task()) last_way = route.way(k);
-            if (step.task == end_task() || step.entry >= own_points(step.task)) continue;
+            if (step.task == end_task() || step.entry >= own_points(step.task) || left_out_.contains(step.task))
+                continue;
             out.visits.push_back(step);
             if (!route.ways.empty()) out.ways.push_back(route.way(k));
         }
@@ -239,6 +243,7 @@ private:
     /// step can add up to.
     Cost no_step_;
     std::vector<Cost> prices_;
+    task_set left_out_;
     std::vector<point> points_;
     std::unique_ptr<ending_source> relaxed_;
 };

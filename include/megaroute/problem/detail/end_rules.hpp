@@ -22,6 +22,8 @@ struct end_rules {
     /// By how much a floating-point route cost may pass the limit. replan() gives the rest of a job the tolerance of
     /// the whole.
     double tolerance = 0;
+    /// Optional tasks that the solver must skip. best_track() sets them, and evaluate() does not check them.
+    std::vector<task> left_out{};
 
     [[nodiscard]] bool any() const noexcept { return ends > 0 || !prices.empty() || limit; }
     [[nodiscard]] bool is_optional(task j) const noexcept { return j < prices.size() && prices[j]; }

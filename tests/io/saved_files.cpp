@@ -146,7 +146,7 @@ TEST_CASE("broken coordinates or groups are refused") {
          {"5 90", "4 90", "file:11: NODE_COORD_SECTION: node 4 is listed twice"},
          {"90 90", "90 90 90", "file:11: NODE_COORD_SECTION: expected 5 nodes with 2 coordinates each"},
          {"90 90", "90 2e15", "file:11: NODE_COORD_SECTION: the limit for a coordinate is 1e15"},
-         {"2 3 -1", "2 3 1 -1", "file:14: GTSP_SET_SECTION: node 1 is in group 1 and again in group 2"},
+         {"2 3 -1", "2 3 3 -1", "file:14: GTSP_SET_SECTION: node 3 is twice in group 2"},
          {"2 3 -1", "2 6 -1", "file:14: GTSP_SET_SECTION: a node must be a whole number from 1 to 5"},
          {"2 3 -1", "2 -1", "file:14: GTSP_SET_SECTION: group 2 is empty"},
          {"2 3 -1", "1 3 -1", "file:14: GTSP_SET_SECTION: group 1 is listed twice"},

@@ -138,7 +138,8 @@ TEST_CASE("a bare matrix is a path unless a tour is asked for") {
     CHECK(read_tsplib(lopsided, closed).type == "ATSP");
     CHECK(read_tsplib({"file", sop}, closed).type == "SOP");
     CHECK(refusal([&] { return read_tsplib({"file", "0 1 -1 0"}, closed); }) ==
-          "file: the matrix marks precedence with -1, so it is a SOP path and cannot be read as a tour");
+          "file: the matrix marks precedence with -1, so it is a SOP path and cannot be read as a tour; if -1 "
+          "means that there is no way, give it as the no-way value");
 }
 
 TEST_CASE("a PCGTSP pays every node's weight, and nothing for a -1 on the way home") {

@@ -42,6 +42,7 @@ SOLVER = [
     "detail/mpi",
     "check_laws.hpp",
     "solve.hpp",
+    "best_track.hpp",
     "replan.hpp",
     "mpi.hpp",
     "megaroute.hpp",

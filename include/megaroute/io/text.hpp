@@ -38,20 +38,26 @@ inline void check_file_size(std::uintmax_t bytes, const std::string& name) {
     if (bytes > std::uintmax_t{1} << 30) throw parse_error(name, 0, "the file is larger than the limit of 1 GiB");
 }
 
+/// `expected` is the size of the input where that is known. A string that grows would at times be held twice.
+[[nodiscard]] inline std::string read_all(std::istream& input, const std::string& name, std::size_t expected) {
+    std::string bytes;
+    bytes.reserve(expected);
+    std::string block(std::size_t{1} << 16, '\0');
+    while (input.read(block.data(), static_cast<std::streamsize>(block.size())).gcount() > 0) {
+        const auto count = static_cast<std::size_t>(input.gcount());
+        check_file_size(bytes.size() + count, name);
+        bytes.append(block, 0, count);
+    }
+    if (input.bad() || !input.eof()) throw parse_error(name, 0, "reading failed");
+    return bytes;
+}
+
 }  // namespace detail::io
 
 /// Reads a binary stream to its end without decoding it, for a caller that tells formats apart by their contents.
 /// Throws parse_error, which calls the stream `name`, when it fails or holds more than 1 GiB.
 [[nodiscard]] inline std::string read_bytes(std::istream& input, const std::string& name) {
-    std::string bytes;
-    std::string block(std::size_t{1} << 16, '\0');
-    while (input.read(block.data(), static_cast<std::streamsize>(block.size())).gcount() > 0) {
-        const auto count = static_cast<std::size_t>(input.gcount());
-        detail::io::check_file_size(bytes.size() + count, name);
-        bytes.append(block, 0, count);
-    }
-    if (input.bad() || !input.eof()) throw parse_error(name, 0, "reading failed");
-    return bytes;
+    return detail::io::read_all(input, name, 0);
 }
 
 /// Reads a whole file without decoding it. Throws parse_error when it cannot be read or holds more than 1 GiB.
@@ -59,10 +65,11 @@ inline void check_file_size(std::uintmax_t bytes, const std::string& name) {
     const std::string name = path.string();
     std::error_code no_size;  // a pipe has none, and is measured as it is read
     if (std::filesystem::is_directory(path, no_size)) throw parse_error(name, 0, "this is a folder, not a file");
-    if (const auto size = std::filesystem::file_size(path, no_size); !no_size) detail::io::check_file_size(size, name);
+    const std::uintmax_t size = std::filesystem::file_size(path, no_size);
+    if (!no_size) detail::io::check_file_size(size, name);
     std::ifstream input(path, std::ios::binary);
     if (!input) throw parse_error(name, 0, "cannot open: " + std::generic_category().message(errno));
-    return read_bytes(input, name);
+    return detail::io::read_all(input, name, no_size ? 0 : static_cast<std::size_t>(size));
 }
 
 namespace detail::io {

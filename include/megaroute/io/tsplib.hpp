@@ -1,10 +1,10 @@
 // Reads TSP, ATSP, SOP, GTSP, PCGTSP and PCGLNS files, and bare matrices. docs/cli.md describes the formats.
 #pragma once
 
-#include <array>
+#include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <megaroute/io/detail/tsplib/reader.hpp>
+#include <megaroute/io/place_matrix.hpp>
 #include <megaroute/io/text.hpp>
 #include <megaroute/models/matrix.hpp>
 #include <megaroute/problem/cost_arithmetic.hpp>
@@ -24,28 +24,8 @@ struct tsplib_options {
     std::optional<tour> bare_matrix{};
     /// The objective that the instance is for. It matters only to a tour with fixed edges, where a step spans several.
     megaroute::objective objective = objective::sum;
-};
-
-/// Points are the file's node numbers less one. The starts are the nodes of the start group, or the first node, and
-/// each other group or node is a task, in the file's order. A SOP's last node is a task that follows all others.
-/// On a closed tour, a chain of fixed edges is one task, or the starts, and its points are its two ends.
-struct tsplib_instance {
-    std::string name;
-    std::string type;  ///< in capitals, such as "SOP"
-    megaroute::problem<std::size_t> problem;
-    /// Exact integers, unless some weight in the file is not whole. Pass it to solve() through std::visit.
-    std::variant<matrix_costs<std::int64_t>, matrix_costs<double>> costs;
-    /// False for a closed tour that may begin anywhere, whose start the reader chose.
-    bool start_is_given = false;
-    /// x and y of each node, for drawing; longitude and latitude in a GEO or GEOM file. Empty if the file has none.
-    std::vector<std::array<double, 2>> coordinates{};
-    /// True for a bare symmetric matrix that was read as a path only because tsplib_options::bare_matrix was unset.
-    bool may_be_tour = false;
-    /// The chains of fixed edges on a closed tour, each with two or more zero-based nodes in order.
-    std::vector<std::vector<std::size_t>> fixed_chains{};
-    /// Null unless the file fixes edges. Then these are its own weights, edge by edge, while `costs` charges a chain
-    /// to the move that reaches it, or in a SOP forbids the arcs that would displace a fixed one.
-    std::shared_ptr<const decltype(costs)> edge_costs{};
+    /// In an explicit matrix, this weight means that there is no way, even if it is -1.
+    std::optional<double> no_way{};
 };
 
 namespace detail::io {
@@ -63,16 +43,46 @@ inline void fix_edges(tsplib_instance& instance, const fixed_edges& fixed, objec
     }
 }
 
+/// Reads a file of numbers alone, whose rows may be wrapped in any way, with or without the size in front.
+[[nodiscard]] inline place_matrix read_bare_matrix(const text_file& file, const tsplib_document& document) {
+    number_reader weights = document.bare_numbers("matrix without a header");
+    const bool sized = number_reader(weights).next().whole != 0;
+    const std::size_t n =
+        sized ? weights.positive(most_matrix_nodes, "the size in front")
+              : static_cast<std::size_t>(std::ceil(std::sqrt(static_cast<double>(weights.words_left()))));
+    if (n > most_matrix_nodes) weights.fail("the limit is " + std::to_string(most_matrix_nodes) + " nodes");
+    place_matrix matrix{file.name(), n, weights.exactly(n * n)};
+    // A matrix that was cut short can be a square by chance, but then its rows are out of step.
+    for (std::size_t node = 0; node < n; ++node) {
+        if (std::visit([&](const auto& arcs) { return arcs[node * (n + 1)] == 0; }, matrix.weights)) continue;
+        weights.fail("the diagonal is not zero at node " + std::to_string(node + 1) + "; are numbers missing?");
+    }
+    return matrix;
+}
+
+[[nodiscard]] inline tsplib_instance bare_instance(place_matrix matrix, const tsplib_options& settings) {
+    const bool may_be_tour =
+        !settings.bare_matrix &&
+        std::visit([&](const auto& arcs) { return is_symmetric(arcs, matrix.size); }, matrix.weights);
+    const matrix_route route = settings.bare_matrix == tour::closed ? matrix_route::tour : matrix_route::path;
+    tsplib_instance instance = make_instance(std::move(matrix), route, settings.no_way);
+    instance.may_be_tour = may_be_tour;
+    return instance;
+}
+
 }  // namespace detail::io
 
 /// Throws parse_error for a file that is broken, ambiguous or over a limit. Distances between coordinates are
 /// computed on demand, so only an explicit matrix takes memory for every pair of nodes.
 [[nodiscard]] inline tsplib_instance read_tsplib(const text_file& file, const tsplib_options& settings = {}) {
-    detail::io::tsplib_reader reader(file, settings.bare_matrix.value_or(tour::open));
+    const detail::io::tsplib_document document(file, detail::io::instance_keywords);
+    if (document.is_bare()) return detail::io::bare_instance(detail::io::read_bare_matrix(file, document), settings);
+    detail::io::tsplib_reader reader(document, settings.no_way);
     auto costs = reader.read_costs();
     tsplib_instance instance{reader.name(),    reader.type(),           reader.make_problem(),
                              std::move(costs), reader.start_is_given(), reader.coordinates()};
-    instance.may_be_tour = !settings.bare_matrix && reader.is_bare_and_symmetric();
+    instance.weight_type = reader.weight_type();
+    instance.shares_nodes = reader.shares_nodes();
     if (const auto& fixed = reader.fixed()) {
         try {
             detail::io::fix_edges(instance, *fixed, settings.objective);

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <megaroute/io/detail/tsplib/document.hpp>
+#include <megaroute/io/detail/tsplib/shared_nodes.hpp>
 #include <megaroute/io/detail/tsplib/tour_paths.hpp>
 #include <megaroute/io/text.hpp>
 #include <megaroute/io/tsplib.hpp>
@@ -61,8 +62,8 @@ inline void write_tour(std::ostream& output, const std::vector<std::size_t>& nod
     output << "-1\nEOF\n";
 }
 
-/// The start, then the node of each visit. With fixed chains it is all their nodes too, from node 1 on. Throws
-/// invalid_solution for an index out of range.
+/// The start, then the node of each visit. With fixed chains it is all their nodes too, from node 1 on. A node that
+/// serves several groups in a row is listed once. Throws invalid_solution for an index out of range.
 [[nodiscard]] inline std::vector<std::size_t> to_tour(const tsplib_instance& instance, const solution& route) {
     const auto& starts = instance.problem.starts();
     const auto& groups = instance.problem.megalopolises();
@@ -74,6 +75,7 @@ inline void write_tour(std::ostream& output, const std::vector<std::size_t>& nod
         }
         nodes.push_back(groups[j][entry] + 1);
     }
+    if (instance.shares_nodes) return detail::io::without_repeats(std::move(nodes));
     return instance.fixed_chains.empty() ? nodes : detail::io::unfold_paths(nodes, instance.fixed_chains);
 }
 
@@ -94,6 +96,8 @@ inline void write_tour(std::ostream& output, const std::vector<std::size_t>& nod
     for (const std::size_t node : nodes) {
         if (node < 1 || node > count) throw invalid_solution("there is no node " + std::to_string(node));
     }
+    if (instance.shares_nodes)
+        return detail::io::group_service(instance.problem, count, nodes, instance.start_is_given).route;
     if (!instance.fixed_chains.empty()) {
         nodes = detail::io::fold_paths(std::move(nodes), instance.fixed_chains, starts, count, instance.type != "TSP");
     }

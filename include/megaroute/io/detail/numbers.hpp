@@ -12,6 +12,7 @@
 #include <string>
 #include <string_view>
 #include <system_error>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -44,8 +45,14 @@ struct number {
 /// A list of numbers: integers, which are exact, if all of them are whole, and otherwise doubles.
 using number_list = std::variant<std::vector<std::int64_t>, std::vector<double>>;
 
+/// Keeps the room that the list has reserved.
 inline std::vector<double>& make_real(number_list& list) {
-    if (const auto* wholes = std::get_if<0>(&list)) list = std::vector<double>(wholes->begin(), wholes->end());
+    if (const auto* wholes = std::get_if<0>(&list)) {
+        std::vector<double> reals;
+        reals.reserve(wholes->capacity());
+        reals.assign(wholes->begin(), wholes->end());
+        list = std::move(reals);
+    }
     return std::get<1>(list);
 }
 
@@ -77,28 +84,12 @@ public:
         return count;
     }
 
-    number next() {
-        std::string_view digits = skip();
-        if (digits.starts_with('+') && !digits.starts_with("+-")) digits.remove_prefix(1);
-        const char* const first = digits.data();
-        const char* const last = first + digits.size();
+    number next() { return value_of(skip()); }
 
-        std::int64_t whole = 0;
-        const auto integer = std::from_chars(first, last, whole);
-        const std::string_view tail(integer.ptr, last);
-        const bool plain = tail.empty() || (tail.front() == '.' && tail.find_first_not_of('0', 1) == std::string::npos);
-        if (plain && integer.ec != std::errc::invalid_argument) {
-            if (integer.ec != std::errc{} || whole > largest_whole || whole < -largest_whole) {
-                fail(excerpt(word_) + " is too large: the limit for a whole number is 2^59");
-            }
-            return {static_cast<double>(whole), whole};
-        }
-
-        const auto [real, error] = parse_real(digits);
-        if (error == std::errc::invalid_argument || !std::isfinite(real)) reject_word();
-        if (error != std::errc{} || std::abs(real) > 1e100) fail(excerpt(word_) + " is out of range");
-        if (real != std::trunc(real) || std::abs(real) >= 0x1p53) return {real};
-        return {real, static_cast<std::int64_t>(real)};
+    /// Takes all that is left as one number, which `digits` spells without separators and with a decimal point.
+    number take_as(std::string_view digits) {
+        word_ = std::exchange(rest_, {});
+        return value_of(digits);
     }
 
     /// Reads a whole number from 1 to `most`. `noun` is what a message calls it.
@@ -139,6 +130,29 @@ public:
 
 private:
     static constexpr std::int64_t largest_whole = std::int64_t{1} << 59;
+
+    [[nodiscard]] number value_of(std::string_view digits) const {
+        if (digits.starts_with('+') && !digits.starts_with("+-")) digits.remove_prefix(1);
+        const char* const first = digits.data();
+        const char* const last = first + digits.size();
+
+        std::int64_t whole = 0;
+        const auto integer = std::from_chars(first, last, whole);
+        const std::string_view tail(integer.ptr, last);
+        const bool plain = tail.empty() || (tail.front() == '.' && tail.find_first_not_of('0', 1) == std::string::npos);
+        if (plain && integer.ec != std::errc::invalid_argument) {
+            if (integer.ec != std::errc{} || whole > largest_whole || whole < -largest_whole) {
+                fail(excerpt(word_) + " is too large: the limit for a whole number is 2^59");
+            }
+            return {static_cast<double>(whole), whole};
+        }
+
+        const auto [real, error] = parse_real(digits);
+        if (error == std::errc::invalid_argument || !std::isfinite(real)) reject_word();
+        if (error != std::errc{} || std::abs(real) > 1e100) fail(excerpt(word_) + " is out of range");
+        if (real != std::trunc(real) || std::abs(real) >= 0x1p53) return {real};
+        return {real, static_cast<std::int64_t>(real)};
+    }
 
     [[nodiscard]] std::size_t in_range(const number& value, std::size_t most, std::string_view noun) const {
         if (!value.whole || *value.whole < 1 || static_cast<std::uint64_t>(*value.whole) > most) {

@@ -53,6 +53,8 @@ public:
         }
     }
 
+    [[nodiscard]] const std::string& file_name() const noexcept { return file_->name(); }
+
     /// Whether the file is numbers alone, without any keyword.
     [[nodiscard]] bool is_bare() const noexcept { return !bare_.empty(); }
     [[nodiscard]] number_reader bare_numbers(std::string_view subject) const { return {*file_, bare_, subject}; }

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/io/detail/tsplib/document.hpp>
@@ -53,17 +52,11 @@ class tsplib_reader {
 public:
     using any_costs = std::variant<matrix_costs<std::int64_t>, matrix_costs<double>>;
 
-    /// `bare_kind` is what a matrix without a header describes.
-    tsplib_reader(const text_file& file, tour bare_kind) : document_(file, instance_keywords) {
-        if (document_.is_bare()) {
-            read_bare_matrix(bare_kind);
-        } else {
-            read_sections();
-        }
-        if (type_.kind == tour::open) {
-            if (node_count_ < 2) document_.fail("a SOP needs a first node and a last node");
-            for (std::size_t node = 1; node + 1 < node_count_; ++node) order_.add(node, node_count_ - 1);
-        }
+    /// The document must have a header, and outlive the reader.
+    tsplib_reader(const tsplib_document& document, std::optional<double> no_way)
+        : document_(document), no_way_(no_way) {
+        read_sections();
+        if (type_.kind == tour::open) order_.put_last(node_count_ - 1);
     }
     tsplib_reader(const tsplib_reader&) = delete;
     tsplib_reader& operator=(const tsplib_reader&) = delete;
@@ -71,7 +64,7 @@ public:
     /// Moves the weights into the costs, and collects the precedence that is marked in them. So it must be called
     /// exactly once, before make_problem().
     [[nodiscard]] any_costs read_costs() {
-        if (arcs_.index() == 0 && node_weights_.index() == 0) {
+        if (metric_.is_rounded && arcs_.index() == 0 && node_weights_.index() == 0) {
             return make_costs(std::move(std::get<0>(arcs_)), std::move(std::get<0>(node_weights_)));
         }
         return make_costs(std::move(make_real(arcs_)), std::move(make_real(node_weights_)));
@@ -81,7 +74,8 @@ public:
         return fixed_ && type_.kind == tour::closed ? fixed_->make_tour() : order_.make_problem(type_.kind);
     }
     [[nodiscard]] const std::optional<fixed_edges>& fixed() const noexcept { return fixed_; }
-    [[nodiscard]] bool is_bare_and_symmetric() const noexcept { return bare_and_symmetric_; }
+    [[nodiscard]] bool shares_nodes() const noexcept { return groups_.shared.has_value(); }
+    [[nodiscard]] std::string weight_type() const { return std::string(metric_.name); }
     [[nodiscard]] std::string name() const { return std::string(document_.has("NAME") ? document_.text("NAME") : ""); }
     [[nodiscard]] std::string type() const { return std::string(type_.name); }
     [[nodiscard]] bool start_is_given() const { return type_.ordered || document_.has("START_GROUP_SECTION"); }
@@ -98,29 +92,6 @@ public:
     }
 
 private:
-    void read_bare_matrix(tour kind) {
-        number_reader weights = document_.bare_numbers("matrix without a header");
-        const number first = number_reader(weights).next();
-        const bool sized = first.whole != 0;
-        node_count_ = sized ? weights.positive(most_matrix_nodes, "the size in front")
-                            : static_cast<std::size_t>(std::ceil(std::sqrt(static_cast<double>(weights.words_left()))));
-        if (node_count_ > most_matrix_nodes)
-            weights.fail("the limit is " + std::to_string(most_matrix_nodes) + " nodes");
-        arcs_ = weights.exactly(node_count_ * node_count_);
-        groups_ = one_group_per_node(node_count_);
-        // A matrix that was cut short can be a square by chance, but then its rows are out of step.
-        for (std::size_t node = 0; node < node_count_; ++node) {
-            if (std::visit([&](const auto& arcs) { return arcs[node * (node_count_ + 1)] == 0; }, arcs_)) continue;
-            weights.fail("the diagonal is not zero at " + groups_.name(node) + "; are numbers missing?");
-        }
-        bare_and_symmetric_ = std::visit([&](const auto& arcs) { return is_symmetric(arcs, node_count_); }, arcs_);
-        if (kind == tour::open) return;
-        type_ = bare_and_symmetric_ ? tsp : atsp;
-        if (std::visit([](const auto& arcs) { return std::find(arcs.begin(), arcs.end(), -1) != arcs.end(); }, arcs_)) {
-            document_.fail("the matrix marks precedence with -1, so it is a SOP path and cannot be read as a tour");
-        }
-    }
-
     void read_sections() {
         type_ = look_up(document_, "TYPE", file_types);
         if (type_.kind == tour::closed && (document_.has("GTSP_SETS") || document_.has("GROUPS"))) type_.grouped = true;
@@ -134,6 +105,12 @@ private:
         }
         groups_ = type_.grouped ? read_groups(document_, node_count_) : one_group_per_node(node_count_);
         type_.ordered = type_.ordered || document_.has("GTSP_SET_ORDERING");
+        if (groups_.shared &&
+            (type_.ordered || !std::visit([](const auto& all) { return all.empty(); }, node_weights_))) {
+            document_.fail(document_.either("GTSP_SET_SECTION", "NODE_GROUP_SECTION"),
+                           "node " + std::to_string(*groups_.shared + 1) +
+                               " is in several groups, which a file with precedence or node weights cannot have");
+        }
         if (type_.grouped && type_.ordered && !document_.has("START_GROUP_SECTION")) {
             document_.fail("START_GROUP_SECTION is missing; precedence on a closed tour needs a start");
         }
@@ -159,13 +136,14 @@ private:
         fixed_edges edges(document_, node_count_, type_.name != tsp.name);
         if (edges.chains().size() == node_count_) return;
         if (type_.grouped) document_.fail("FIXED_EDGES_SECTION", "fixed edges are not supported in a file with groups");
+        if (no_way_) document_.fail("FIXED_EDGES_SECTION", "fixed edges are not supported with a no-way value");
         fixed_ = std::move(edges);
     }
 
     void read_weights() {
         metric_ = look_up(document_, "EDGE_WEIGHT_TYPE", metrics);
         if (metric_.measure == nullptr) {
-            arcs_ = read_matrix(document_, node_count_, type_.kind == tour::open);
+            arcs_ = read_weight_section(document_, node_count_, type_.kind == tour::open);
             if (document_.has("NODE_COORD_TYPE") && document_.word("NODE_COORD_TYPE") == "THREED_COORDS")
                 metric_.axes = 3;
         } else if (document_.has("EDGE_WEIGHT_SECTION")) {
@@ -184,51 +162,52 @@ private:
         // A path never arrives at its first node, so that node's weight is paid with the last step, as on a tour.
         if (type_.kind == tour::open && !node_weights.empty()) node_weights.back() += node_weights.front();
         if (metric_.measure != nullptr) {
-            auto arc = [at = positions_, measure = metric_.measure](std::size_t from, std::size_t to) {
-                return static_cast<Cost>(measure(at[from], at[to]));
+            auto arc = [at = positions_, measure = metric_.measure, may_stay = shares_nodes()](std::size_t from,
+                                                                                               std::size_t to) {
+                return static_cast<Cost>(may_stay && from == to ? 0 : measure(at[from], at[to]));
             };
             matrix_costs<Cost> costs(node_count_, std::move(arc), std::move(node_weights));
             std::vector<point2d> locations;
             locations.reserve(positions_.size());
             for (const auto& [x, y, z] : positions_) locations.push_back({x, y});
-            if (metric_.per_unit > 0) costs.locate(std::move(locations), metric_.per_unit, 0.5);
+            if (metric_.per_unit > 0)
+                costs.locate(std::move(locations), metric_.per_unit, metric_.is_rounded ? 0.5 : 0);
             return costs;
         }
         for (std::size_t from = 0; from < node_count_; ++from) {
             for (std::size_t to = 0; to < node_count_; ++to) {
-                if (Cost& arc = arcs[from * node_count_ + to]; arc == -1) arc = read_mark<Cost>(from, to);
+                Cost& arc = arcs[from * node_count_ + to];
+                if (static_cast<double>(arc) == no_way_) arc = from == to ? 0 : forbidden<Cost>;
+                if (from == to && shares_nodes()) arc = 0;
+                if (arc == -1) arc = read_mark<Cost>(from, to);
             }
         }
         return {node_count_, std::move(arcs), std::move(node_weights)};
     }
 
-    // A weight of -1 says that `to` precedes `from`. Records that, and returns the cost of the arc: it is forbidden,
-    // unless it leads back to the start or stays within one group.
+    /// Returns group_order::mark(), if the file may have precedence or the arc stays within a group and is never used.
     template <class Cost>
     Cost read_mark(std::size_t from, std::size_t to) {
-        const std::size_t before = groups_.group_of[to];
-        const std::size_t after = groups_.group_of[from];
-        if (before == after) return 0;
-        if (!type_.ordered) {
-            document_.fail("EDGE_WEIGHT_SECTION", "the -1 in row " + std::to_string(from + 1) + ", column " +
-                                                      std::to_string(to + 1) + " would mark precedence, which TYPE " +
-                                                      type() + " does not have; use SOP or PCGTSP");
+        if (!type_.ordered && (shares_nodes() || groups_.group_of[from] != groups_.group_of[to])) {
+            document_.fail("EDGE_WEIGHT_SECTION",
+                           "the -1 in row " + std::to_string(from + 1) + ", column " + std::to_string(to + 1) +
+                               " would mark precedence, which TYPE " + type() +
+                               " does not have; use SOP or PCGTSP, or give -1 as the no-way value");
         }
-        order_.add(before, after);
-        return before == groups_.start ? 0 : forbidden<Cost>;
+        return order_.mark<Cost>(from, to);
     }
 
-    tsplib_document document_;
+    const tsplib_document& document_;
+    std::optional<double> no_way_;
     file_type type_ = sop;
     metric metric_ = metrics.front();
     std::size_t node_count_ = 0;
     number_list arcs_;
     number_list node_weights_;
     std::vector<position> positions_;
-    bool bare_and_symmetric_ = false;
     std::optional<fixed_edges> fixed_;
     node_groups groups_;
-    group_order order_{document_, groups_};
+    group_order order_{document_.file_name(), groups_};
 };
 
 }  // namespace megaroute::detail::io

@@ -84,7 +84,7 @@ inline void skip_size(number_reader& weights, std::size_t n, bool is_sop) {
 }
 
 /// EDGE_WEIGHT_SECTION as a square matrix, row by row.
-[[nodiscard]] inline number_list read_matrix(const tsplib_document& document, std::size_t n, bool is_sop) {
+[[nodiscard]] inline number_list read_weight_section(const tsplib_document& document, std::size_t n, bool is_sop) {
     if (n > most_matrix_nodes) {
         document.fail("DIMENSION", "the limit for an explicit matrix is " + std::to_string(most_matrix_nodes));
     }
@@ -114,7 +114,8 @@ inline double squared(const position& a, const position& b) {
     return x * x + y * y + z * z;
 }
 
-inline double euclidean(const position& a, const position& b) { return nearest(std::sqrt(squared(a, b))); }
+inline double exact(const position& a, const position& b) { return std::sqrt(squared(a, b)); }
+inline double euclidean(const position& a, const position& b) { return nearest(exact(a, b)); }
 inline double ceiling(const position& a, const position& b) { return std::ceil(std::sqrt(squared(a, b))); }
 inline double pseudo_euclidean(const position& a, const position& b) {
     return std::ceil(std::sqrt(squared(a, b) / 10));
@@ -162,12 +163,13 @@ inline double great_circle(const position& a, const position& b) {
 struct metric {
     std::string_view name;
     std::size_t axes;
-    double (*measure)(const position&, const position&);  ///< gives a whole number; null for EXPLICIT
-    /// In the plane, a weight is at least this many times the straight distance, less a half for rounding.
+    double (*measure)(const position&, const position&);  ///< null for EXPLICIT
+    /// In the plane, a weight is at least this many times the straight distance, less a half if it is rounded.
     double per_unit = 0;
+    bool is_rounded = true;  ///< whether `measure` gives whole numbers
 };
 
-inline constexpr std::array<metric, 11> metrics{{
+inline constexpr std::array<metric, 13> metrics{{
     {"EXPLICIT", 2, nullptr},
     {"EUC_2D", 2, distance::euclidean, 1},
     {"EUC_3D", 3, distance::euclidean},
@@ -179,6 +181,8 @@ inline constexpr std::array<metric, 11> metrics{{
     {"ATT", 2, distance::pseudo_euclidean, 0.316},
     {"GEO", 2, distance::geographical},
     {"GEOM", 2, distance::great_circle},
+    {"EXACT_2D", 2, distance::exact, 0.999999, false},
+    {"EXACT_3D", 3, distance::exact, 0, false},
 }};
 
 /// A section that gives each node's number and then its coordinates.

@@ -208,9 +208,14 @@ TEST_CASE("DXF: sides that are drawn once for two parts are open paths, and wait
     REQUIRE(contours.size() == 3 + 8);
     CHECK(std::abs(area_of(contours[2])) == Approx(900));
     CHECK(std::ranges::count(contours, true, &cutting_contour::open) == 8);
-    REQUIRE(read.job.precedence.size() == 1);
-    CHECK(read.job.precedence[0].before == 0);
-    for (const point2d p : contours.at(read.job.precedence[0].after).vertices) CHECK(gap(p, {15, 15}) < 8);
+    const sheet_layout sheet(read.job);
+    const auto order = make_problem(sheet).precedence();
+    for (task j = 3; j < contours.size(); ++j) {
+        const auto is_on_square = [](point2d p) { return gap(p, {15, 15}) < 8; };
+        CHECK(order.precedes(0, j) == std::ranges::all_of(contours[j].vertices, is_on_square));
+        CHECK_FALSE(order.precedes(1, j));
+    }
+    CHECK(sheet.faults().empty());
 }
 
 TEST_CASE("DXF: lines and arcs are read exactly") {

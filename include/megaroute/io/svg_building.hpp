@@ -140,6 +140,7 @@ inline std::string draw_plan(const radiation_job& job, const problem<point2d>& s
     if (!route.skipped.empty()) draw_standing(page, page.key("left standing"));
     if (!job.fixed_sources.empty()) draw_fixed(page, page.key("fixed source"));
     page.step_number(page.key("order"), 1);
+    page.scale_bar();
     return page.finish(
         job.name.empty() ? "Dismantling plan" : job.name,
         std::to_string(route.visits.size()) + " of " + counted(job.zones.size(), "zone") + ", dose " +

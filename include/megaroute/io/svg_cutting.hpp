@@ -16,6 +16,7 @@ namespace megaroute {
 namespace detail::svg {
 
 inline constexpr const char* fault_red = "#dc2626";
+inline constexpr const char* mark_purple = "#9333ea";
 /// With more contours, step numbers would hide the drawing; with more points, so would the points that are not used.
 inline constexpr std::size_t most_numbered = 300;
 inline constexpr std::size_t most_dots = 400;
@@ -54,7 +55,7 @@ inline void draw_contours(figure& page, const sheet_layout& sheet) {
             points.pop_back();
             page.area(points, {map.is_hole(j) ? "#f8fafc" : "#d5deea", muted, 1.4});
         } else if (map[j].length() > 0) {
-            page.line(points, {.stroke = ink, .width = 1.4});
+            page.line(points, {.stroke = sheet.job().contours[j].marked ? mark_purple : ink, .width = 1.4});
         } else {
             page.square(points.front(), 5, {ink});
         }
@@ -152,6 +153,8 @@ inline void draw_unused_points(figure& page, const sheet_layout& sheet) {
     page.circle(page.key("pierced here"), 4.5, {"white", svg::ink, 1.4});
     if (numbered) page.step_number(page.key("order"), 1);
     if (heat.most() > 0) page.scale_key("heat penalty", heat);
+    if (std::ranges::any_of(job.contours, &cutting_contour::marked))
+        page.square(page.key("marked"), 10, {"none", svg::mark_purple, 1.4});
     svg::draw_faults(page, sheet);
 
     const cutting_lengths lengths = lengths_of(sheet, route.solution());

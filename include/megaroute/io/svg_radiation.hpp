@@ -62,6 +62,7 @@ namespace megaroute {
     page.step_number(page.key("order"), 1);
     page.scale_key("dose between zones", travel_doses);
     page.scale_key("dose inside a zone", work_doses);
+    page.scale_bar();
     return page.finish(job.name.empty() ? "Dismantling route" : job.name,
                        svg::counted(job.zones.size(), "zone") + ", " +
                            svg::counted(job.precedence.size(), "precedence pair") + ", total dose " +

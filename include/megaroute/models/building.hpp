@@ -50,7 +50,7 @@ public:
         const radiation_zone& zone = zones_[j];
         return total(site_->work(j, entry), pending) + zone.work_time * total(standing_[j], pending) +
                detail::own_dose(zone.intensity, zone.work_time, detail::distance(entry, zone.source), work_pace_,
-                                softening_);
+                                zone.softening.value_or(softening_));
     }
     [[nodiscard]] double exit_work(task j, point2d exit, task_set_view pending) const {
         return total(site_->work(j, exit), pending);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <megaroute/models/detail/field_checks.hpp>
 #include <megaroute/problem/point2d.hpp>
@@ -19,6 +20,9 @@ struct cutting_contour {
     std::vector<double> bulges{};
     bool open = false;  ///< an open path is entered at either end, and left at the other
     std::string name{};
+    /// A marked contour is engraved and not cut through: before every cut, without a lead-in, and apart from the
+    /// nesting.
+    bool marked = false;
 
     [[nodiscard]] static cutting_contour circle(point2d center, double radius) {
         return {.vertices = {{center.x + radius, center.y}, {center.x - radius, center.y}}, .bulges = {1, 1}};
@@ -29,6 +33,18 @@ struct cutting_contour {
     [[nodiscard]] static cutting_contour drill(point2d at) { return path({at}); }
 
     friend bool operator==(const cutting_contour&, const cutting_contour&) = default;
+};
+
+/// A region that open paths enclose together, such as a part whose outline has tabs. What lies in it is cut before
+/// those paths, unless the nesting or the listed precedence forbids that.
+struct cutting_enclosure {
+    cutting_contour rim{};      ///< only its vertices and bulges count
+    std::vector<task> paths{};  ///< the contours along the rim
+    /// Whether the rim may divide a part from the scrap. What lies in it is then pierced on its outline, and no lead-in
+    /// comes near the rim.
+    bool may_be_part = false;
+
+    friend bool operator==(const cutting_enclosure&, const cutting_enclosure&) = default;
 };
 
 /// A torch cuts each contour in one go: it pierces the sheet, cuts to the outline, and around it. To a pierce point
@@ -52,6 +68,10 @@ struct cutting_job {
     bool by_part = false;         ///< finish each part, and all that lies inside it, without a break
     bool reverse = false;         ///< cut outlines anticlockwise and holes clockwise
     bool allow_crossing = false;  ///< warn of contours that cross or coincide, and do not refuse them
+    bool keep_direction = false;  ///< cut each open path from its first vertex to its last
+    /// How far the cut of a closed contour goes on past its beginning, but at most once more round. The cut ends there.
+    double overcut = 0;
+    std::vector<cutting_enclosure> enclosures{};
 
     friend bool operator==(const cutting_job&, const cutting_job&) = default;
 };
@@ -63,7 +83,7 @@ struct cutting_fault {
         coincident,      ///< two contours are the same
         near_duplicate,  ///< one all but fills another, and touches it
         self_crossing,
-        not_closed,      ///< an open path nearly closes, or has a loop around other contours
+        not_closed,      ///< an open path nearly closes, or it has a loop around other contours, alone or with others
         pierce_in_part,  ///< a listed pierce point
         lead_through_part,
         no_room_for_lead,  ///< so the contour is pierced on its outline
@@ -109,6 +129,18 @@ inline void validate(const cutting_job& job) {
     require_point(job.end.value_or(point2d{}), "end");
     if (job.end && job.return_to_start) throw invalid_problem("end and return_to_start exclude each other");
     for (task j = 0; j < job.contours.size(); ++j) validate(job.contours[j], element("contours", j));
+    require_nonnegative(job.overcut, "overcut");
+    for (std::size_t k = 0; k < job.enclosures.size(); ++k) {
+        const cutting_enclosure& area = job.enclosures[k];
+        validate(area.rim, element("enclosures", k) + ".rim");
+        if (area.paths.empty() || std::ranges::max(area.paths) >= job.contours.size())
+            throw invalid_problem(element("enclosures", k) + ".paths must list contours of the job");
+    }
+}
+
+/// Returns how far the cut of contour j, which has this length, goes on past its beginning.
+inline double overcut_of(const cutting_job& job, task j, double length) noexcept {
+    return job.contours[j].open || job.contours[j].marked ? 0 : std::min(job.overcut, length);
 }
 
 /// What a message calls a contour.

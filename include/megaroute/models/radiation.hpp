@@ -24,13 +24,21 @@ namespace detail {
 
 }  // namespace detail
 
+/// The part of the dose of zone j that comes from its own source, if the zone is entered at `entry`. No order of the
+/// zones changes it.
+[[nodiscard]] inline double own_source_dose(const radiation_job& job, task j, point2d entry) {
+    const radiation_zone& zone = job.zones.at(j);
+    return detail::own_dose(zone.intensity, zone.work_time, detail::distance(entry, zone.source), 1 / job.work_speed,
+                            zone.softening.value_or(job.softening));
+}
+
 /// The dose of a radiation_job in an open field: additive, separable and nonnegative. It keeps no reference to the job.
 class radiation_costs {
 public:
     static constexpr bool nonnegative = true;
 
     /// Throws invalid_problem, which names the field at fault.
-    explicit radiation_costs(const radiation_job& job) : softening_(job.softening), penalty_(job.penalty) {
+    explicit radiation_costs(const radiation_job& job) : penalty_(job.penalty) {
         detail::validate_without_shifts(job);
         if (needs_building_costs(job)) {
             throw invalid_problem(
@@ -40,7 +48,8 @@ public:
         travel_pace_ = 1 / job.travel_speed;
         work_pace_ = 1 / job.work_speed;
         sources_.reserve(job.zones.size());
-        for (const auto& zone : job.zones) sources_.push_back({zone.source, zone.intensity, zone.work_time});
+        for (const auto& zone : job.zones)
+            sources_.push_back({zone.source, zone.intensity, zone.work_time, zone.softening.value_or(job.softening)});
         for (auto& row : rows_) row.resize(sources_.size() + detail::simd::padding<double>);
         for (task u = 0; u < rows_[0].size() && !sources_.empty(); ++u) {
             const source& own = sources_[std::min(u, sources_.size() - 1)];
@@ -104,6 +113,7 @@ private:
         point2d at;
         double intensity;
         double work_time;
+        double softening;
     };
 
     struct leg {
@@ -133,14 +143,14 @@ private:
 
     [[nodiscard]] double own_dose(task j, point2d entry) const noexcept {
         const source& own = sources_[j];
-        return detail::own_dose(own.intensity, own.work_time, detail::distance(entry, own.at), work_pace_, softening_);
+        return detail::own_dose(own.intensity, own.work_time, detail::distance(entry, own.at), work_pace_,
+                                own.softening);
     }
 
     std::vector<source> sources_;
     std::array<std::vector<double>, 3> rows_;  ///< their x, y and intensity
     double travel_pace_ = 0;
     double work_pace_ = 0;
-    double softening_;
     double penalty_;
 };
 

@@ -25,6 +25,7 @@ struct radiation_zone {
     double work_time = 0;  ///< the time spent standing at the source
     std::string name{};
     std::optional<double> skip_cost{};  ///< the price at which it may be left standing, with all that must follow it
+    std::optional<double> softening{};  ///< in place of the job's
 
     friend bool operator==(const radiation_zone&, const radiation_zone&) = default;
 };
@@ -58,8 +59,10 @@ struct radiation_job {
     std::string name{};
     double travel_speed = 1;  ///< between zones
     double work_speed = 1;    ///< inside a zone
-    double softening = 1;     ///< a zone's own source gives intensity / (distance^2 + softening^2)
-    double penalty = 1e9;     ///< the dose for walking through a standing source
+    /// The working distance, at which the worker stays from the source that is being dismantled. That source gives
+    /// intensity / (distance^2 + softening^2).
+    double softening = 1;
+    double penalty = 1e9;  ///< the dose for walking through a standing source
     std::vector<point2d> starts{};
     std::vector<radiation_zone> zones{};
     std::vector<precedence_pair> precedence{};
@@ -118,6 +121,7 @@ inline void validate(const radiation_zone& zone, const std::string& field) {
     require_nonnegative(zone.intensity, field + ".intensity");
     require_nonnegative(zone.work_time, field + ".work_time");
     require_nonnegative(zone.skip_cost.value_or(0), field + ".skip_cost");
+    require_positive(zone.softening.value_or(1), field + ".softening");
     if (zone.doors.empty()) {
         if (zone.points == 0) throw invalid_problem(field + ".points must give at least one point");
         require_positive(zone.radius, field + ".radius");

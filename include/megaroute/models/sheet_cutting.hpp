@@ -25,7 +25,10 @@ public:
           heat_range_(job.heat_range),
           end_(job.end) {
         fixed_times_.reserve(outlines_.size());
-        for (const auto& outline : outlines_) fixed_times_.push_back(job.pierce_time + outline.length() / cut_speed_);
+        for (task j = 0; j < outlines_.size(); ++j) {
+            const double length = outlines_[j].length();
+            fixed_times_.push_back(job.pierce_time + (length + detail::overcut_of(job, j, length)) / cut_speed_);
+        }
         if (heat_penalty_ == 0) return;
         reaches_.resize(outlines_.size());
         near_.resize(outlines_.size());

@@ -38,11 +38,10 @@ inline void require_solution(const sheet_layout& sheet, solution route, const st
     return job.return_to_start ? job.starts[start] : job.end;
 }
 
-/// From lighting the torch to putting it out. Outlines run clockwise and holes anticlockwise, so that the part is
-/// always on the right, unless the job reverses both.
+/// From lighting the torch to putting it out.
 [[nodiscard]] inline std::vector<edge> stroke_of(const sheet_layout& sheet, const visit& step) {
     const outline& path = sheet.map()[step.task];
-    if (!sheet.map().is_closed(step.task)) {
+    if (sheet.job().contours[step.task].open) {
         std::vector<edge> edges = path.edges();
         if (step.entry == 1) reverse_path(edges);
         return edges;
@@ -50,9 +49,13 @@ inline void require_solution(const sheet_layout& sheet, solution route, const st
     const point2d pierce = sheet.points(step.task)[step.entry];
     const outline::spot foot = path.nearest(pierce);
     std::vector<edge> edges = path.between(foot, foot);
-    if (((path.area() > 0) != sheet.is_hole(step.task)) != sheet.job().reverse) reverse_path(edges);
+    if (!sheet.runs_forward(step.task)) reverse_path(edges);
+    if (const double overcut = sheet.overcut(step.task); overcut > 0) {
+        const outline loop(edges);
+        for (const edge& e : loop.between({}, loop.after(overcut))) edges.push_back(e);
+    }
     edges.emplace(edges.begin(), pierce, path.at(foot));
-    edges.emplace_back(path.at(foot), sheet.points(step.task)[step.exit]);
+    edges.emplace_back(edges.back().to(), sheet.points(step.task)[step.exit]);
     return edges;
 }
 

@@ -83,18 +83,35 @@ struct relative_placement {
     return other.encloses(path.front()) ? inside : placement::apart;
 }
 
+/// Returns the largest tolerance that counts for two paths, which is a small share of the smaller one's size.
+[[nodiscard]] inline double widest_tolerance(const outline& a, const outline& b) noexcept {
+    return 0.01 * std::min(a.box().size(), b.box().size());
+}
+
 /// Finds how two closed paths lie to each other. The tolerance is used only if they cross or coincide without it, so a
 /// clear case has the same answer in any unit of length.
 [[nodiscard]] inline relative_placement placement_of(const outline& a, const outline& b, double tolerance) {
     constexpr double rounding = 1e-9;
-    constexpr double most = 0.01;  // The tolerance is at most this share of the size of the smaller path.
     if (const auto plain = placement_by_box(a, b, tolerance, placement::first_inside)) return {*plain};
     if (const auto plain = placement_by_box(b, a, tolerance, placement::second_inside)) return {*plain};
     const relative_placement exact = placement_within(a, b, rounding * a.box().size(), rounding * b.box().size());
     if (exact.kind < placement::crossing) return exact;
-    tolerance = std::min(tolerance, most * std::min(a.box().size(), b.box().size()));
+    tolerance = std::min(tolerance, widest_tolerance(a, b));
     return placement_within(a, b, std::max(tolerance, rounding * a.box().size()),
                             std::max(tolerance, rounding * b.box().size()));
+}
+
+/// Returns the least tolerance at which two closed paths only touch, if there is one. They cross at `too_low`.
+[[nodiscard]] inline std::optional<double> tolerance_to_touch(const outline& a, const outline& b, double too_low) {
+    const auto accepts = [&](double tolerance) { return placement_of(a, b, tolerance).kind < placement::crossing; };
+    double enough = widest_tolerance(a, b);
+    if (!accepts(enough)) return std::nullopt;
+    too_low = std::max(too_low, 1e-9 * enough);
+    while (enough > 1.002 * too_low) {
+        const double middle = std::sqrt(too_low) * std::sqrt(enough);
+        (accepts(middle) ? enough : too_low) = middle;
+    }
+    return enough;
 }
 
 /// Returns the two spots of a path that meet in one point and have the most length between them. Returns nothing if the

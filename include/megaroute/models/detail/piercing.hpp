@@ -35,7 +35,9 @@ public:
             std::vector<point2d> points;
             for (const outline::spot spot : spots(path, count)) {
                 const point2d p = moved(path.at(spot), left_of(direction(path, spot)), side * length);
-                if (probe_.at(p, 0.99 * length, j) == sheet_probe::ground::scrap) points.push_back(p);
+                if (probe_.at(p, 0.99 * length, j) == sheet_probe::ground::scrap &&
+                    !sheet_.enclosures().is_near_part(p, 0.99 * length))
+                    points.push_back(p);
             }
             return points;
         };

@@ -6,9 +6,10 @@
 #include <cstddef>
 #include <megaroute/detail/assert.hpp>
 #include <megaroute/models/cutting_job.hpp>
-#include <megaroute/models/detail/nesting.hpp>
+#include <megaroute/models/detail/enclosed.hpp>
 #include <numeric>
 #include <optional>
+#include <span>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -28,13 +29,14 @@ namespace megaroute::detail {
 /// Works out which contours of a sheet lie inside which. A closed contour inside an even number of closed contours is a
 /// part, and the other closed ones are holes. An open path that crosses itself or nearly closes may free a piece too,
 /// so its loop counts for the order of cutting. A contour's "region" is the contour if it is closed, or else that loop.
+/// A marked contour counts as an open path that lies in nothing.
 class sheet_map {
 public:
     static constexpr task none = ~task{0};
 
     /// Adds what it finds wrong to `faults`.
     sheet_map(const cutting_job& job, std::vector<cutting_fault>& faults)
-        : outlines_(checked_outlines(job)), contours_(outlines_.size()) {
+        : outlines_(checked_outlines(job)), contours_(outlines_.size()), enclosures_(job, outlines_) {
         for (task j = 0; j < size(); ++j) find_region(job, j, faults);
         std::vector<task> rising(size());
         std::iota(rising.begin(), rising.end(), task{0});
@@ -42,6 +44,7 @@ public:
         relate_all(job, rising, faults);
         report_open_loops(job, rising, faults);
         settle_all(rising);
+        if (!job.enclosures.empty()) apply_enclosures(job, faults);
     }
 
     [[nodiscard]] std::size_t size() const noexcept { return outlines_.size(); }
@@ -52,8 +55,9 @@ public:
     [[nodiscard]] bool is_hole(task j) const noexcept { return depth(j) % 2 == 1; }
     /// Returns the contour with the smallest region around j, or `none`.
     [[nodiscard]] task parent(task j) const noexcept { return contours_[j].parent; }
-    /// Returns whether j lies in the loop of an open path, so that it is unknown which side of j is scrap.
+    /// Returns whether j lies in a loop of open paths, so that it is unknown which side of j is scrap.
     [[nodiscard]] bool in_doubt(task j) const noexcept { return contours_[j].in_doubt; }
+    [[nodiscard]] const enclosure_map& enclosures() const noexcept { return enclosures_; }
     /// Returns the precedence pairs, which put inner contours before outer ones.
     [[nodiscard]] const std::vector<precedence_pair>& pairs() const noexcept { return pairs_; }
 
@@ -70,7 +74,9 @@ public:
         std::vector<task> joined;
         for (const auto [inner, outer] : pairs_) {
             // A path that only enters parts can come before all of them.
-            if (outer == parent(inner) || (parent(inner) == none && region(inner) == nullptr)) continue;
+            const bool is_free = parent(inner) == none && region(inner) == nullptr && !contours_[inner].encloses;
+            const bool is_beside = parent(inner) != none && parent(inner) == parent(outer) && region(outer) == nullptr;
+            if (outer == parent(inner) || is_free || is_beside) continue;
             const task first = lead(inner);
             leader[first] = lead(outer);
             joined.push_back(outer);
@@ -93,6 +99,8 @@ private:
     static constexpr double nearly_full = 0.9;
     /// A contour that crosses another is still cut first if it stands out by no more than this many tolerances.
     static constexpr double overhang = 20;
+    /// A piece is free only once all paths round it are cut, so past this many pairs, its contours wait for just one.
+    static constexpr std::size_t most_pairs_each = 4096;
     /// The most crossings to report per contour. A stack of copies would otherwise give a fault for every pair.
     static constexpr std::size_t most_crossings_each = 8;
 
@@ -109,6 +117,7 @@ private:
         std::size_t depth = 0;
         task parent = none;
         bool in_doubt = false;
+        bool encloses = false;  ///< whether it is a path of an enclosure
     };
 
     [[nodiscard]] const outline* region(task j) const noexcept {
@@ -118,6 +127,7 @@ private:
     void find_region(const cutting_job& job, task j, std::vector<cutting_fault>& faults) {
         const outline& path = outlines_[j];
         contour_info& own = contours_[j];
+        if (job.contours[j].marked) return;
         own.closed = !job.contours[j].open;
         const auto loop = widest_loop(path, own.closed, job.tolerance);
         const double gap = distance(path.front(), path.back());
@@ -181,6 +191,7 @@ private:
     void relate(const cutting_job& job, task i, task j, std::vector<cutting_fault>& faults) {
         if (region(i) == nullptr) std::swap(i, j);
         MEGAROUTE_DETAIL_ASSERT(region(i) != nullptr);
+        if (job.contours[j].marked) return;
         if (region(j) == nullptr) {
             const path_sides sides = sides_of(outlines_[j], *region(i), job.tolerance);
             if (sides.inside) (sides.outside ? contours_[j].entered : contours_[j].around).push_back(i);
@@ -200,17 +211,54 @@ private:
             contours_[inner].entered.push_back(outer);
         }
         if (!is_closed(i) || !is_closed(j)) return;
-        const auto report = [&](kind what, point2d at, const char* verb) {
+        const auto report = [&](kind what, point2d at, const char* verb, const std::string& more = "") {
             faults.push_back({what, !clear && !job.allow_crossing, j, at,
-                              contour_text(job, i) + " and " + contour_text(job, j) + verb + place_text(at)});
+                              contour_text(job, i) + " and " + contour_text(job, j) + verb + place_text(at) + more});
         };
         if (!clear && contours_[j].crossings++ < most_crossings_each) {
-            found.kind == placement::crossing ? report(kind::crossing, found.at, " cross each other at ")
-                                              : report(kind::coincident, found.at, " coincide at ");
+            found.kind == placement::crossing
+                ? report(kind::crossing, found.at, " cross each other at ", hair_text(job, i, j))
+                : report(kind::coincident, found.at, " coincide at ");
         } else if (clear && contours_[inner].area > nearly_full * contours_[outer].area) {
             if (const auto contact = contact_of(outlines_[inner], outlines_[outer], job.tolerance))
                 report(kind::near_duplicate, *contact, " are nearly the same, and both are cut; they touch at ");
         }
+    }
+
+    /// If two contours cross by only a hair, this says by how much, and which tolerance would let them pass as
+    /// touching.
+    [[nodiscard]] std::string hair_text(const cutting_job& job, task i, task j) const {
+        const auto least =
+            job.allow_crossing ? std::nullopt : tolerance_to_touch(outlines_[i], outlines_[j], job.tolerance);
+        if (!least) return "";
+        const double step = std::pow(10, std::floor(std::log10(*least)) - 1);
+        return "; they overlap by " + number_text(step * std::round(*least / step)) + ", so a tolerance of " +
+               number_text(step * std::ceil(1.01 * *least / step)) + " would accept them";
+    }
+
+    /// Adds the pairs of the enclosures, and puts in doubt what lies in one that may be a part.
+    void apply_enclosures(const cutting_job& job, std::vector<cutting_fault>& faults) {
+        std::vector<precedence_pair> wishes;
+        for (std::size_t k = 0; k < job.enclosures.size(); ++k) {
+            const cutting_enclosure& area = job.enclosures[k];
+            const std::vector<task>& inside = enclosures_.inside[k];
+            const std::size_t waiting = inside.size() * area.paths.size() > most_pairs_each ? 1 : area.paths.size();
+            bool is_news = false;
+            for (const task j : inside) {
+                if (area.may_be_part && !std::exchange(contours_[j].in_doubt, true)) is_news = is_news || is_closed(j);
+                if (std::ranges::binary_search(inside, parent(j))) continue;
+                for (const task path : std::span(area.paths).first(waiting)) wishes.push_back({j, path});
+            }
+            for (const task path : area.paths) contours_[path].encloses = true;
+            if (!is_news) continue;
+            const point2d at = outlines_[area.paths.front()].back();
+            faults.push_back({kind::not_closed, false, area.paths.front(), at,
+                              contour_text(job, area.paths.front()) + ", which ends at " + place_text(at) +
+                                  ", is one of the open paths that together enclose other contours"});
+        }
+        std::vector<precedence_pair> needs = pairs_;
+        needs.insert(needs.end(), job.precedence.begin(), job.precedence.end());
+        for (const precedence_pair pair : without_cycles(size(), needs, std::move(wishes))) pairs_.push_back(pair);
     }
 
     void report_open_loops(const cutting_job& job, const std::vector<task>& rising,
@@ -267,6 +315,7 @@ private:
 
     std::vector<outline> outlines_;
     std::vector<contour_info> contours_;
+    enclosure_map enclosures_;
     std::vector<precedence_pair> pairs_;
 };
 

@@ -2,224 +2,202 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
+#include <megaroute/io/detail/contours/meetings.hpp>
 #include <megaroute/io/detail/contours/piece_loops.hpp>
-#include <megaroute/models/cutting_job.hpp>
+#include <megaroute/io/detail/contours/surplus.hpp>
+#include <megaroute/io/detail/contours/trimming.hpp>
+#include <optional>
 #include <tuple>
 #include <utility>
 #include <vector>
 
 namespace megaroute::detail {
 
-/// Joins loose pieces end to end, chooses the loops where several meet, and drops duplicates. The constructor does it
-/// all, and leaves the result in `contours`.
+/// Lengths are in millimetres.
+struct joining_rules {
+    double tolerance = 0;
+    double overshoot = 0;         ///< a stub on a closed contour is dropped up to this length
+    double speck = 0;             ///< a contour is dropped if it is no wider and no higher than this
+    bool keep_direction = false;  ///< an open path is joined only from pieces that run the same way
+};
+
+/// Joins loose pieces into contours, in two rounds. The first takes the loops that the pieces form end to end, as in a
+/// tidy drawing. The second cuts what is left wherever it meets, and takes the loops round the regions between the
+/// lines. The constructor does it all, and leaves the result in `contours`.
 class joiner {
 public:
-    struct contour {
-        outline path;
-        bool closed = false;
-        std::size_t source = 0;        ///< the least `source` of its pieces
-        std::vector<outline> cells{};  ///< for an open path: the enclosed areas that it helps to cut free
-    };
-
     /// `points` are pieces without length.
-    joiner(std::vector<piece> pieces, const std::vector<piece>& points, double tolerance) : tolerance_(tolerance) {
+    joiner(std::vector<piece> pieces, const std::vector<piece>& points, const joining_rules& rules) : rules_(rules) {
+        const double tolerance = rules.tolerance;
         std::erase_if(pieces, [&](const piece& whole) {
             const bool closed = distance(whole.path.front(), whole.path.back()) <= tolerance &&
                                 whole.path.length() > piece_graph::widest_gap * tolerance;
-            if (closed) add(whole.path.edges(), true, whole.source);
+            if (closed) contours.push_back(joined_contour::of(whole.path.edges(), true, whole.source, tolerance));
             return closed;
         });
-        join(split_at_junctions(join(pieces, false)), true);
+        pieces = cut_at_turns(take_plain_loops(pieces));
+        auto crossings = crossings_of(pieces, tolerance, rules.overshoot);
+        take_the_rest(cut_at_meetings(pieces, std::move(crossings).value_or(std::vector<point2d>()), tolerance));
+        specks = std::erase_if(contours, [&](const joined_contour& c) {
+            return std::max(c.path.box().width(), c.path.box().height()) <= rules.speck;
+        });
         for (const piece& point : points) contours.push_back({point.path, false, point.source});
-        std::ranges::sort(contours, {}, [](const contour& c) {
+        std::ranges::sort(contours, {}, [](const joined_contour& c) {
             return std::tuple(c.source, !c.closed, c.path.front().x, c.path.front().y, c.path.length());
         });
-        drop_duplicates();
+        duplicates += drop(duplicates_among(contours, tolerance)).size();
+        for (const point2d place : drop(stubs_among(contours, tolerance, rules.overshoot))) stubs.push_back(place);
     }
 
     /// In the order of the drawing.
-    std::vector<contour> contours;
-    std::size_t duplicates = 0;  ///< the number of pieces and contours that were dropped as duplicates
+    std::vector<joined_contour> contours;
+    // These three have been dropped.
+    std::size_t duplicates = 0;  ///< pieces and contours
+    std::size_t specks = 0;
+    std::vector<point2d> stubs;
 
-    /// Returns precedence pairs: a contour that lies in a cell must be cut before the path that frees that cell.
-    [[nodiscard]] std::vector<precedence_pair> pairs() const {
-        std::vector<precedence_pair> found;
-        const box_index index(contours.size(), [&](std::size_t k) { return contours[k].path.box(); });
-        for (task j = 0; j < contours.size(); ++j) {
-            for (const outline& cell : contours[j].cells) {
-                for (const task i : index.meeting(cell.box())) {
-                    const outline& path = contours[i].path;
-                    const point2d probe = path.at(path.after(path.length() / 2));
-                    if (i != j && cell.box().grown(tolerance_).holds(path.box()) && cell.encloses(probe) &&
-                        !cell.nearest_within(probe, 2 * tolerance_))
-                        found.push_back({i, j});
-                }
+private:
+    /// Adds the loops of each component that does not branch or was written loop by loop. Returns what is left: its
+    /// open paths, each as one piece, and the pieces of the other components.
+    std::vector<piece> take_plain_loops(const std::vector<piece>& pieces) {
+        const piece_graph graph(pieces, rules_.tolerance);
+        uses_.assign(graph.links().size(), 0);
+        std::vector<piece> left;
+        for (const auto& part : graph.components()) {
+            std::optional<std::vector<half_walk>> loops = std::vector<half_walk>();
+            if (part.branches) loops = loops_as_written(graph, part);
+            if (!part.branches && part.has_cycle) loops->push_back(walk_through(graph, 2 * part.links.front()));
+            std::vector<joined_contour> found;
+            if (loops) found = contours_of(graph, part, *loops);
+            // A line that is drawn twice, and divided differently, forms a loop that is thinner than a gap.
+            const auto is_flat = [&](const joined_contour& c) {
+                return c.closed &&
+                       2 * std::abs(c.path.area()) <= piece_graph::widest_gap * rules_.tolerance * c.path.length();
+            };
+            if (!loops || std::ranges::any_of(found, is_flat) || (loops->empty() && has_gap(graph, part))) {
+                for (const std::size_t k : part.pieces) left.push_back(pieces[k]);
+                continue;
             }
+            count_duplicates(graph, part);
+            for (joined_contour& c : found)
+                c.closed ? contours.push_back(std::move(c)) : left.push_back({std::move(c.path), c.source});
+        }
+        return left;
+    }
+
+    /// Whether the graph has joined ends that do not meet. They may be the ends of lines that cross or overlap.
+    [[nodiscard]] bool has_gap(const piece_graph& graph, const piece_graph::component& part) const {
+        const auto is_apart = [&](std::size_t half) {
+            return distance(graph.start(half), graph.start(graph.out_of(graph.tail(half)).front())) > rules_.tolerance;
+        };
+        return std::ranges::any_of(part.links, [&](std::size_t l) { return is_apart(2 * l) || is_apart(2 * l + 1); });
+    }
+
+    /// Adds all contours of pieces that meet only at their ends.
+    void take_the_rest(const std::vector<piece>& pieces) {
+        piece_graph graph(pieces, rules_.tolerance);
+        stubs = trimmer(graph, rules_.tolerance, rules_.overshoot).places;
+        uses_.assign(graph.links().size(), 0);
+        for (const auto& part : graph.components()) {
+            std::vector<half_walk> loops;
+            if (part.branches && part.has_cycle && !is_one_stroke(graph, part)) {
+                const face_map faces(graph, part);
+                loops = faces.parts().value_or(faces.rim());
+            }
+            for (joined_contour& found : contours_of(graph, part, loops)) contours.push_back(std::move(found));
+            count_duplicates(graph, part);
+        }
+    }
+
+    /// Whether a component is a single open path that meets itself, such as an outline with a lead-in drawn to it.
+    [[nodiscard]] static bool is_one_stroke(const piece_graph& graph, const piece_graph::component& part) {
+        const std::size_t source = graph.links()[part.links.front()].first->source;
+        const auto is_own = [&](std::size_t l) {
+            return graph.links()[l].first->source == source && graph.links()[l].copies == 1;
+        };
+        const auto is_loose = [&](std::size_t l) {
+            return graph.out_of(graph.tail(2 * l)).size() == 1 || graph.out_of(graph.head(2 * l)).size() == 1;
+        };
+        return std::ranges::all_of(part.links, is_own) && std::ranges::any_of(part.links, is_loose);
+    }
+
+    /// Returns a contour for each loop, and then the paths along the links of the component that are in none.
+    [[nodiscard]] std::vector<joined_contour> contours_of(const piece_graph& graph, const piece_graph::component& part,
+                                                          const std::vector<half_walk>& loops) {
+        std::vector<joined_contour> found;
+        const auto take = [&](const half_walk& walk, bool closed) {
+            for (const std::size_t half : walk) ++uses_[half / 2];
+            found.push_back(joined_contour::of(graph, walk, closed, rules_.tolerance));
+        };
+        for (const half_walk& loop : loops) take(loop, true);
+        for (const std::size_t l : part.links) {
+            if (uses_[l] > 0) continue;
+            const half_walk walk = walk_through(graph, 2 * l);
+            const bool closed = graph.tail(walk.front()) == graph.head(walk.back());
+            if (closed || !rules_.keep_direction) {
+                take(walk, closed);
+                continue;
+            }
+            for (const half_walk& run : runs_as_drawn(walk)) take(run, false);
         }
         return found;
     }
 
-private:
-    /// Adds the contours that the pieces form. Unless `all` is set, it leaves out each component that branches and was
-    /// not written loop by loop, and returns the pieces of those.
-    std::vector<piece> join(const std::vector<piece>& pieces, bool all) {
-        const piece_graph graph(pieces, tolerance_);
-        std::vector<piece> tangled;
-        std::vector<std::size_t> owner(graph.links().size(), piece_graph::none);  // by link: its contour
-        std::vector<std::size_t> uses(owner.size());
-        const auto take = [&](const half_walk& walk, bool closed) {
-            std::size_t source = piece_graph::none;
-            for (const std::size_t half : walk) {
-                owner[half / 2] = contours.size();
-                ++uses[half / 2];
-                source = std::min(source, graph.links()[half / 2].first->source);
-            }
-            add(edges_of(graph, walk), closed, source);
-        };
-        for (const auto& part : graph.components()) {
-            std::optional<std::vector<half_walk>> loops;
-            std::vector<half_walk> cells;
-            if (part.branches && all) {
-                const face_map faces(graph, part);
-                if (loops = faces.parts(); !loops) std::tie(loops, cells) = std::pair(faces.rim(), faces.inner_cells());
-            } else if (part.branches) {
-                loops = loops_as_written(graph, part);
-            }
-            if (part.branches && !loops) {
-                for (const std::size_t k : part.pieces) tangled.push_back(pieces[k]);
-                continue;
-            }
-            for (const half_walk& loop : loops.value_or(std::vector<half_walk>())) take(loop, true);
-            for (const std::size_t l : part.links) {
-                if (uses[l] > 0) continue;
-                const half_walk walk = walk_through(graph, 2 * l);
-                take(walk, graph.tail(walk.front()) == graph.head(walk.back()));
-            }
-            for (const half_walk& cell : cells) {
-                if (const std::size_t j = owner[cell.front() / 2]; j < contours.size())
-                    contours[j].cells.emplace_back(edges_of(graph, cell));
-            }
-            for (const std::size_t l : part.links)
-                duplicates += graph.links()[l].copies - std::min(uses[l], graph.links()[l].copies);
-        }
-        return tangled;
+    void count_duplicates(const piece_graph& graph, const piece_graph::component& part) {
+        for (const std::size_t l : part.links)
+            duplicates += graph.links()[l].copies - std::min(uses_[l], graph.links()[l].copies);
     }
 
-    /// Returns the walk through half `first`, extended both ways until it branches, ends or closes.
-    [[nodiscard]] static half_walk walk_through(const piece_graph& graph, std::size_t first) {
+    /// Splits a walk wherever its pieces change direction, and turns the parts that run against their pieces.
+    [[nodiscard]] static std::vector<half_walk> runs_as_drawn(const half_walk& walk) {
+        std::vector<half_walk> runs;
+        for (const std::size_t half : walk) {
+            if (runs.empty() || runs.back().back() % 2 != half % 2) runs.emplace_back();
+            runs.back().push_back(half);
+        }
+        for (half_walk& run : runs) {
+            if (run.front() % 2 == 0) continue;
+            std::ranges::reverse(run);
+            for (std::size_t& half : run) half ^= 1;
+        }
+        return runs;
+    }
+
+    /// Returns the unused half that a walk takes after `half`, or `none`. Where the graph branches, a walk goes on only
+    /// along the piece that was cut there, so that touching another line costs an open path no further piercing.
+    [[nodiscard]] std::size_t next_after(const piece_graph& graph, std::size_t half) const {
+        const bool is_joint = graph.out_of(graph.head(half)).size() == 2;
+        const std::size_t next = is_joint ? graph.after_joint(half) : graph.next_part(half);
+        return next != piece_graph::none && uses_[next / 2] == 0 ? next : piece_graph::none;
+    }
+
+    /// Returns the walk through half `first`, extended both ways until it ends or closes.
+    [[nodiscard]] half_walk walk_through(const piece_graph& graph, std::size_t first) const {
         const auto follow = [&](std::size_t half) {
             half_walk walk{half};
-            while (graph.out_of(graph.head(walk.back())).size() == 2) {
-                const auto ways = graph.out_of(graph.head(walk.back()));
-                const std::size_t next = ways[0] == (walk.back() ^ 1) ? ways[1] : ways[0];
-                if (next == half) break;
+            for (std::size_t next = next_after(graph, half); next != piece_graph::none && next != half;
+                 next = next_after(graph, next))
                 walk.push_back(next);
-            }
             return walk;
         };
         const half_walk onward = follow(first);
-        const bool round =
-            graph.head(onward.back()) == graph.tail(first) && graph.out_of(graph.tail(first)).size() == 2;
-        return round ? onward : follow(follow(first ^ 1).back() ^ 1);
+        return next_after(graph, onward.back()) == first ? onward : follow(follow(first ^ 1).back() ^ 1);
     }
 
-    /// Returns the items of an index of points that may lie on the path.
-    [[nodiscard]] std::vector<std::size_t> points_along(const strip_tree& points, const outline& path) const {
-        std::vector<std::size_t> found;
-        for (const edge& e : path.edges())
-            points.for_each_near(e, 2 * tolerance_, [&](std::size_t k) { found.push_back(k); });
-        std::ranges::sort(found);
-        found.erase(std::unique(found.begin(), found.end()), found.end());
-        return found;
-    }
-
-    /// Splits each piece where a junction of others lies on it. Where the corner of one part lies on the side of
-    /// another, the two parts then have an identical piece in common.
-    [[nodiscard]] std::vector<piece> split_at_junctions(const std::vector<piece>& pieces) const {
-        const piece_graph graph(pieces, tolerance_);
-        std::vector<point2d> corners;
-        for (std::size_t at = 0; at < graph.junctions(); ++at) {
-            if (graph.out_of(at).size() > 1) corners.push_back(graph.start(graph.out_of(at).front()));
-        }
-        const strip_tree index(corners.size(), strip_tree::order::by_place,
-                               [&](std::size_t k) { return sleeve::around(corners[k]); });
-        std::vector<piece> parts;
-        for (const auto& [path, source] : pieces) {
-            std::vector<double> marks{path.length()};
-            for (const std::size_t k : points_along(index, path)) {
-                const auto foot = path.nearest_within(corners[k], tolerance_);
-                if (foot && path.length_to(*foot) < path.length() - 2 * tolerance_)
-                    marks.push_back(path.length_to(*foot));
-            }
-            std::ranges::sort(marks);
-            for (double from = 0; const double to : marks) {
-                if (to - from <= 2 * tolerance_ && to < path.length()) continue;
-                if (from < to) parts.push_back({outline(path.between(path.after(from), path.after(to))), source});
-                from = to;
-            }
-        }
-        return parts;
-    }
-
-    [[nodiscard]] static std::vector<edge> edges_of(const piece_graph& graph, const half_walk& walk) {
-        std::vector<edge> edges;
-        for (const std::size_t half : walk) {
-            std::vector<edge> own = graph.path(half).edges();
-            if (half % 2 == 1) reverse_path(own);
-            edges.insert(edges.end(), own.begin(), own.end());
-        }
-        return edges;
-    }
-
-    /// Adds a contour. A gap within the tolerance is closed by moving the end of the edge before it, and a wider gap by
-    /// a straight line.
-    void add(const std::vector<edge>& edges, bool closed, std::size_t source) {
-        std::vector<edge> path;
-        for (std::size_t k = 0; k < edges.size(); ++k) {
-            const edge& own = edges[k];
-            const point2d next = closed || k + 1 < edges.size() ? edges[(k + 1) % edges.size()].from() : own.to();
-            const bool gap = distance(own.to(), next) > tolerance_;
-            if (gap || own.from() != next) path.emplace_back(own.from(), gap ? own.to() : next, own.bulge());
-            if (gap) path.emplace_back(own.to(), next);
-        }
-        if (path.empty()) path.push_back(edges.front());
-        // A closed path that only goes there and back encloses nothing, so it becomes an open path of one edge.
-        const bool has_room = path.size() > 2 || (path.size() == 2 && path[0].bulge() != -path[1].bulge());
-        if (closed && !has_room) path.erase(path.begin() + 1, path.end());
-        contours.push_back({outline(std::move(path)), closed && has_room, source});
-    }
-
-    /// Drops each contour that repeats an earlier one, and each open path that lies on another contour.
-    void drop_duplicates() {
-        // The index holds one point of each contour. That point is chosen away from the ends and the middle, where
-        // many paths may meet.
-        const strip_tree index(contours.size(), strip_tree::order::by_place, [&](std::size_t k) {
-            const outline& path = contours[k].path;
-            return sleeve::around(path.at(path.after(path.length() * 5 / 16)));
-        });
-        std::vector<bool> dropped(contours.size());
-        for (std::size_t j = 0; j < contours.size(); ++j) {
-            const contour& kept = contours[j];
-            if (dropped[j]) continue;
-            for (const std::size_t k : points_along(index, kept.path)) {
-                const contour& other = contours[k];
-                const bool is_point = other.path.length() == 0;
-                if (k == j || dropped[k] || (other.closed && !kept.closed) || is_point != (kept.path.length() == 0))
-                    continue;
-                dropped[k] = other.closed ? piece_graph::coincide(other.path, kept.path, tolerance_)
-                                          : piece_graph::lies_on(other.path, kept.path, tolerance_);
-            }
-        }
-        std::vector<contour> kept;
-        for (std::size_t j = 0; j < contours.size(); ++j) {
-            if (!dropped[j]) kept.push_back(std::move(contours[j]));
-        }
-        duplicates += contours.size() - kept.size();
+    /// Removes the contours that are flagged, and returns where they began.
+    std::vector<point2d> drop(const std::vector<bool>& flags) {
+        std::vector<point2d> places;
+        std::vector<joined_contour> kept;
+        for (std::size_t j = 0; j < contours.size(); ++j)
+            flags[j] ? places.push_back(contours[j].path.front()) : kept.push_back(std::move(contours[j]));
         contours = std::move(kept);
+        return places;
     }
 
-    double tolerance_;
+    joining_rules rules_;
+    std::vector<std::size_t> uses_;  ///< by link of the graph at hand: the number of contours along it
 };
 
 }  // namespace megaroute::detail

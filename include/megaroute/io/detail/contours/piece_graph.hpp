@@ -18,6 +18,9 @@ struct piece {
     std::size_t source = 0;  ///< its position in the order of the drawing
 };
 
+/// Halves of a piece_graph, each beginning where the one before ends.
+using half_walk = std::vector<std::size_t>;
+
 /// Refers to the pieces, which must outlive it. A "half" is a link with a direction. Its number is twice that of the
 /// link, plus 1 if it runs against the direction of its piece.
 class piece_graph {
@@ -27,18 +30,22 @@ public:
     static constexpr double widest_gap = 5;
 
     struct link {
-        const piece* first;  ///< the first of its identical pieces
-        std::size_t copies = 1;
+        const piece* first;      ///< the first of its identical pieces
+        std::size_t copies = 1;  ///< zero once it has been removed
     };
     /// A connected set of links.
     struct component {
         std::vector<std::size_t> links;
         std::vector<std::size_t> pieces;  ///< in the drawing's order, copies included
         bool branches = false;            ///< whether more than two halves leave some junction
+        bool has_cycle = false;
     };
 
-    piece_graph(const std::vector<piece>& pieces, double tolerance) : link_of_(pieces.size(), none) {
-        const std::vector<std::size_t> junctions = gather_ends(pieces, tolerance);
+    piece_graph(const std::vector<piece>& pieces, double tolerance) : pieces_(pieces), link_of_(pieces.size(), none) {
+        std::vector<point2d> ends;
+        ends.reserve(2 * pieces.size());
+        for (const piece& whole : pieces) ends.insert(ends.end(), {whole.path.front(), whole.path.back()});
+        const std::vector<std::size_t> junctions = gather(ends, tolerance);
         boost::unordered_flat_map<std::pair<std::size_t, std::size_t>, std::vector<std::size_t>> between;
         for (std::size_t k = 0; k < pieces.size(); ++k) {
             const std::size_t from = junctions[2 * k];
@@ -63,7 +70,6 @@ public:
     [[nodiscard]] const std::vector<link>& links() const noexcept { return links_; }
     /// Returns the link of a piece, or `none` if the piece is too short to matter.
     [[nodiscard]] std::size_t link_of(std::size_t piece) const noexcept { return link_of_[piece]; }
-    [[nodiscard]] std::size_t junctions() const noexcept { return out_.size(); }
     [[nodiscard]] std::size_t tail(std::size_t half) const noexcept { return tails_[half]; }
     [[nodiscard]] std::size_t head(std::size_t half) const noexcept { return tails_[half ^ 1]; }
     /// Returns the halves that leave a junction, in anticlockwise order.
@@ -73,25 +79,48 @@ public:
     }
     [[nodiscard]] const outline& path(std::size_t half) const noexcept { return links_[half / 2].first->path; }
 
+    /// Returns the half that follows `half`. Requires that just two links meet at its head.
+    [[nodiscard]] std::size_t after_joint(std::size_t half) const noexcept {
+        const auto ways = out_of(head(half));
+        return ways[0] == (half ^ 1) ? ways[1] : ways[0];
+    }
+    /// Returns the half that follows `half` along the source that both were cut from, or `none`.
+    [[nodiscard]] std::size_t next_part(std::size_t half) const noexcept {
+        const piece* const own = links_[half / 2].first;
+        const auto k = static_cast<std::size_t>(own - pieces_.data() + (half % 2 == 0 ? 1 : -1));
+        if (k >= pieces_.size() || pieces_[k].source != own->source || link_of_[k] == none) return none;
+        const std::size_t next = 2 * link_of_[k] + half % 2;
+        const link& onward = links_[next / 2];
+        return onward.first == &pieces_[k] && onward.copies > 0 && tail(next) == head(half) ? next : none;
+    }
+
+    void remove(std::size_t l) {
+        links_[l].copies = 0;
+        for (const std::size_t half : {2 * l, 2 * l + 1}) std::erase(out_[tail(half)], half);
+    }
+
     [[nodiscard]] std::vector<component> components() const {
         std::vector<component> all;
         std::vector<std::size_t> owner(links_.size(), none);
-        std::vector<bool> seen(junctions());
+        std::vector<bool> seen(out_.size());
         for (std::size_t k = 0; k < link_of_.size(); ++k) {
-            if (link_of_[k] == none) continue;
+            if (link_of_[k] == none || links_[link_of_[k]].copies == 0) continue;
             if (owner[link_of_[k]] == none) {
                 component& found = all.emplace_back();
+                std::size_t reached = 0;
                 for (std::vector<std::size_t> open{tail(2 * link_of_[k])}; !open.empty();) {
                     const std::size_t at = open.back();
                     open.pop_back();
                     if (seen[at]) continue;
                     seen[at] = true;
+                    ++reached;
                     found.branches = found.branches || out_[at].size() > 2;
                     for (const std::size_t half : out_[at]) {
                         if (std::exchange(owner[half / 2], all.size() - 1) == none) found.links.push_back(half / 2);
                         open.push_back(head(half));
                     }
                 }
+                found.has_cycle = found.links.size() >= reached;
             }
             all[owner[link_of_[k]]].pieces.push_back(k);
         }
@@ -111,23 +140,20 @@ public:
         return std::ranges::all_of(path.edges(), [&](const edge& e) { return is_on(e.to()) && is_on(e.at(0.5)); });
     }
 
-private:
-    /// Returns the junction of each end, where piece k has the ends 2k and 2k + 1. An end that has no junction yet
-    /// founds one, with its own number, and takes all free ends within the tolerance.
-    static std::vector<std::size_t> gather_ends(const std::vector<piece>& pieces, double tolerance) {
-        const auto end = [&](std::size_t k) {
-            return k % 2 == 0 ? pieces[k / 2].path.front() : pieces[k / 2].path.back();
-        };
-        const box_index index(2 * pieces.size(), [&](std::size_t k) { return bounding_box::around(end(k), 0); });
-        std::vector<std::size_t> junctions(2 * pieces.size(), none);
-        for (std::size_t k = 0; k < junctions.size(); ++k) {
-            if (junctions[k] != none) continue;
-            for (const std::size_t other : index.meeting(bounding_box::around(end(k), tolerance)))
-                junctions[other] = std::min(junctions[other], k);
+    /// Returns for each point the number of the point that stands for it. A point that nothing stands for yet is a
+    /// founder: it stands for itself, and for all such points within the tolerance.
+    [[nodiscard]] static std::vector<std::size_t> gather(const std::vector<point2d>& points, double tolerance) {
+        const box_index index(points.size(), [&](std::size_t k) { return bounding_box::around(points[k], 0); });
+        std::vector<std::size_t> founders(points.size(), none);
+        for (std::size_t k = 0; k < points.size(); ++k) {
+            if (founders[k] != none) continue;
+            for (const std::size_t other : index.meeting(bounding_box::around(points[k], tolerance)))
+                founders[other] = std::min(founders[other], k);
         }
-        return junctions;
+        return founders;
     }
 
+private:
     void list_halves(std::size_t count) {
         out_.assign(count, {});
         for (std::size_t half = 0; half < tails_.size(); ++half) out_[tail(half)].push_back(half);
@@ -168,6 +194,7 @@ private:
         }
     }
 
+    std::span<const piece> pieces_;
     std::vector<link> links_;
     std::vector<std::size_t> link_of_;
     std::vector<std::size_t> tails_;  ///< by half

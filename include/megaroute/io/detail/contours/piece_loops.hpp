@@ -12,9 +12,6 @@
 
 namespace megaroute::detail {
 
-/// Halves, each beginning where the one before ends.
-using half_walk = std::vector<std::size_t>;
-
 /// CAD programs usually write the pieces of a part one after another. Returns the loops that the pieces form in that
 /// order, or nothing if a loop touches itself or the loops leave out a link that has no loose end.
 [[nodiscard]] inline std::optional<std::vector<half_walk>> loops_as_written(const piece_graph& graph,
@@ -82,7 +79,8 @@ public:
 
     /// Returns the outlines of the parts. It goes from the outside in, and takes each face whose links have not been
     /// used up by its neighbours: a link that is drawn twice can serve two parts. Returns nothing if that leaves a link
-    /// unused, as happens when a line that is drawn once divides two faces.
+    /// unused, as happens when a line that is drawn once divides two faces, or if it uses one more often than it is
+    /// drawn.
     [[nodiscard]] std::optional<std::vector<half_walk>> parts() const {
         std::size_t drawn = piece_graph::none;  // how many times the whole component was drawn
         for_halves(outside_, [&](std::size_t half) { drawn = std::min(drawn, graph_.links()[half / 2].copies); });
@@ -105,22 +103,21 @@ public:
         }
         bool complete = true;
         for (const std::size_t face : order)
-            for_halves(face, [&](std::size_t half) { complete = complete && uses[half / 2] > 0; });
+            for_halves(face, [&](std::size_t half) {
+                complete = complete && uses[half / 2] > 0 && uses[half / 2] <= graph_.links()[half / 2].copies;
+            });
         return complete ? std::optional(loops) : std::nullopt;
     }
 
     /// Returns the loops that bound the outside face.
     [[nodiscard]] const std::vector<half_walk>& rim() const noexcept { return faces_[outside_]; }
-    /// The loops that have no link on the rim.
-    [[nodiscard]] std::vector<half_walk> inner_cells() const {
-        std::vector<half_walk> cells;
-        const auto on_rim = [&](std::size_t half) { return face_of_.at(half ^ 1) == outside_; };
+    /// Returns the loops that bound the other faces.
+    [[nodiscard]] std::vector<half_walk> cells() const {
+        std::vector<half_walk> loops;
         for (std::size_t face = 0; face < faces_.size(); ++face) {
-            for (const half_walk& loop : faces_[face]) {
-                if (face != outside_ && std::ranges::none_of(loop, on_rim)) cells.push_back(loop);
-            }
+            if (face != outside_) loops.insert(loops.end(), faces_[face].begin(), faces_[face].end());
         }
-        return cells;
+        return loops;
     }
 
 private:

@@ -63,6 +63,31 @@ struct spline {
         }
         return {blend[degree][0] / blend[degree][2], blend[degree][1] / blend[degree][2]};
     }
+
+    /// Whether the curve ends where it begins, to a thousandth of the size of its control points.
+    [[nodiscard]] bool is_closed() const {
+        std::size_t first = degree;
+        std::size_t last = points.size() - 1;
+        if (knots[first] == knots[last + 1]) return true;
+        while (knots[first] == knots[first + 1]) ++first;
+        while (knots[last] == knots[last + 1]) --last;
+        bounding_box box;
+        for (const point2d p : points) box.include(p);
+        return distance(at(first, knots[first]), at(last, knots[last + 1])) <= 1e-3 * box.size();
+    }
+
+    /// Returns the closed curve of a spline that has only the knots of one period, which are one more than its points.
+    [[nodiscard]] spline wrapped() const {
+        const std::size_t count = points.size();
+        spline loop{degree, {}, {}, {0}};
+        for (std::size_t k = 0; k < count + degree; ++k) {
+            loop.points.push_back(points[k % count]);
+            loop.weights.push_back(weights[k % count]);
+        }
+        for (std::size_t k = count - degree; k < 2 * count + degree; ++k)
+            loop.knots.push_back(loop.knots.back() + (knots[k % count + 1] - knots[k % count]));
+        return loop;
+    }
 };
 
 /// Returns the cubic spline that CAD programs lay through fit points. It is twice differentiable, with the lengths of

@@ -1,9 +1,11 @@
-// The sections of a DXF file that matter for cutting: the header, the layers, the blocks and the entities.
+// The sections of a DXF file that matter for cutting: the header, the layers and line types, the blocks, the entities,
+// and the objects that clip an INSERT.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <boost/unordered/unordered_flat_map.hpp>
+#include <boost/unordered/unordered_flat_set.hpp>
 #include <charconv>
 #include <cstddef>
 #include <megaroute/io/detail/code_pages.hpp>
@@ -58,6 +60,9 @@ public:
         // From 2007 on, text is UTF-8 whatever the header says. Many exporters write older versions that way too.
         if (version >= "AC1021" || (!reader.is_binary() && io::is_utf8(bytes))) page_ = 0;
         for (std::size_t k = 0; k < blocks.size(); ++k) block_numbers_.emplace(folded(name(blocks[k].head.text(2))), k);
+        for (std::size_t k = 0; k < layers.size(); ++k) layer_numbers_[folded(name(layers[k].text(2)))] = k;
+        for (const record& type : line_types_) has_dashes_[folded(name(type.text(2)))] = whole(type, 73) > 0;
+        for (const std::string_view holder : filter_owners_) clipping_.insert(owners_[holder]);
     }
 
     tag_reader reader;
@@ -93,6 +98,25 @@ public:
         const auto found = block_numbers_.find(folded(wanted));
         if (found == block_numbers_.end()) reader.fail(insert.place, "there is no block " + io::excerpt(wanted));
         return found->second;
+    }
+
+    /// Returns null for a layer that the table does not list.
+    [[nodiscard]] const record* layer(const std::string& called) const {
+        const auto found = layer_numbers_.find(folded(called));
+        return found == layer_numbers_.end() ? nullptr : &layers[found->second];
+    }
+
+    /// Whether a line type has gaps. One that the table does not list is judged by its name.
+    [[nodiscard]] bool is_dashed(const std::string& line_type) const {
+        const std::string key = folded(line_type);
+        if (const auto found = has_dashes_.find(key); found != has_dashes_.end()) return found->second;
+        return std::ranges::any_of(std::array{"DASH", "DOT", "CENTER", "HIDDEN", "PHANTOM", "DIVIDE", "BORDER"},
+                                   [&](const char* word) { return key.find(word) != std::string::npos; });
+    }
+
+    /// Whether a SPATIAL_FILTER hides a part of an INSERT. It hangs in a dictionary in the INSERT's own dictionary.
+    [[nodiscard]] bool is_clipped(const record& insert) const {
+        return !insert.text(360).empty() && clipping_.contains(insert.text(360));
     }
 
 private:
@@ -135,6 +159,11 @@ private:
             if (item.type == "ENDSEC") return;
             if (section == "TABLES" && item.type == "LAYER") {
                 layers.push_back(std::move(item));
+            } else if (section == "TABLES" && item.type == "LTYPE") {
+                line_types_.push_back(std::move(item));
+            } else if (section == "OBJECTS") {
+                if (item.type == "DICTIONARY") owners_[item.text(5)] = item.text(330);
+                if (item.type == "SPATIAL_FILTER" && whole(item, 71, 1) != 0) filter_owners_.push_back(item.text(330));
             } else if (section == "BLOCKS" && item.type == "BLOCK") {
                 list = &blocks.emplace_back(block{std::move(item), {}}).entities;
             } else if (section == "BLOCKS" && item.type == "ENDBLK") {
@@ -169,6 +198,13 @@ private:
     std::optional<tag> ahead_;
     int page_ = 1252;  ///< 0 for UTF-8
     boost::unordered_flat_map<std::string, std::size_t> block_numbers_;
+    boost::unordered_flat_map<std::string, std::size_t> layer_numbers_;
+    std::vector<record> line_types_;
+    boost::unordered_flat_map<std::string, bool> has_dashes_;  ///< by line type
+    // These hold handles.
+    boost::unordered_flat_map<std::string_view, std::string_view> owners_;  ///< by dictionary
+    std::vector<std::string_view> filter_owners_;
+    boost::unordered_flat_set<std::string_view> clipping_;  ///< the dictionaries of the INSERTs that are clipped
 };
 
 }  // namespace megaroute::detail::dxf

@@ -1,6 +1,7 @@
 // The coordinate systems of DXF entities and blocks.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <megaroute/models/detail/plane.hpp>
 
@@ -20,6 +21,18 @@ struct vector3 {
     [[nodiscard]] vector3 unit() const noexcept { return length() > 0 ? *this * (1 / length()) : vector3{0, 0, 1}; }
     /// As seen from above.
     [[nodiscard]] point2d flat() const noexcept { return {x, y}; }
+};
+
+/// The smallest upright box around some points in space. It starts empty.
+struct box3 {
+    vector3 low{topmost<double>, topmost<double>, topmost<double>};
+    vector3 high = low * -1;
+
+    void include(vector3 p) noexcept {
+        low = {std::min(low.x, p.x), std::min(low.y, p.y), std::min(low.z, p.z)};
+        high = {std::max(high.x, p.x), std::max(high.y, p.y), std::max(high.z, p.z)};
+    }
+    [[nodiscard]] vector3 size() const noexcept { return high + low * -1; }
 };
 
 /// An affine map: where the origin and the axes go.

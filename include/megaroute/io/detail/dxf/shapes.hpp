@@ -8,6 +8,7 @@
 #include <megaroute/io/detail/dxf/document.hpp>
 #include <megaroute/io/detail/dxf/frame.hpp>
 #include <numbers>
+#include <numeric>
 #include <optional>
 #include <string>
 #include <vector>
@@ -43,7 +44,8 @@ public:
     [[nodiscard]] std::vector<edge> read(const record& item, const frame& world) {
         constexpr double farthest = 1e9;
         item_ = &item;
-        const auto point_at = [&](int code) { return world.point(required(code)).flat(); };
+        extent_ = {};
+        const auto point_at = [&](int code) { return seen(world.point(required(code))); };
         if (item.type == "POINT" || item.type == "LINE")
             edges_.emplace_back(point_at(10), point_at(item.type == "LINE" ? 11 : 10));
         if (item.type == "ARC" || item.type == "CIRCLE") read_arc(world * plane_of(file_, item));
@@ -61,6 +63,9 @@ public:
         return std::exchange(edges_, {});
     }
 
+    /// The box of the last entity that was read, before it was seen from above.
+    [[nodiscard]] const box3& extent() const noexcept { return extent_; }
+
 private:
     static constexpr std::array<std::string_view, 7> curve_types{"LINE",  "ARC",    "CIRCLE",    "ELLIPSE",
                                                                  "POINT", "SPLINE", "LWPOLYLINE"};
@@ -69,6 +74,11 @@ private:
         vector3 at;
         double bulge = 0;
     };
+
+    [[nodiscard]] point2d seen(vector3 p) noexcept {
+        extent_.include(p);
+        return p.flat();
+    }
 
     [[noreturn]] void fail(const std::string& cause) const {
         file_.reader.fail(item_->place, "the " + std::string(item_->type) + " " + cause);
@@ -103,7 +113,7 @@ private:
 
     /// Adds an arc of the unit circle of `plane`, in pieces of at most half a turn. An ellipse is fitted with arcs.
     void add_round(const frame& plane, double first, double sweep) {
-        const auto at = [&](double angle) { return plane.point({std::cos(angle), std::sin(angle)}).flat(); };
+        const auto at = [&](double angle) { return seen(plane.point({std::cos(angle), std::sin(angle)})); };
         const double way = plane.keeps_circles();
         const int pieces = way == 0 ? 4 : std::abs(sweep) > 1.001 * std::numbers::pi ? 2 : 1;
         for (int k = 0; k < pieces; ++k) {
@@ -149,7 +159,7 @@ private:
             const vector3 to = vertices[(k + 1) % vertices.size()].at;
             const edge own(from.flat(), to.flat(), vertices[k].bulge);
             if (!own.is_arc() || (raised.keeps_circles() != 0 && std::abs(own.bulge()) <= 1.001)) {
-                edges_.emplace_back(raised.point(from).flat(), raised.point(to).flat(),
+                edges_.emplace_back(seen(raised.point(from)), seen(raised.point(to)),
                                     raised.keeps_circles() * own.bulge());
             } else {
                 const point2d arm = offset(own.center(), own.from());
@@ -182,11 +192,14 @@ private:
 
     void read_spline(const frame& world) {
         spline curve = item_->find(10) != nullptr ? controlled_spline() : fitted_spline();
+        for (const vertex& fit : item_->find(10) == nullptr ? listed(11) : std::vector<vertex>())
+            extent_.include(world.point(fit.at));
         // A spline that is not flat is fitted as it looks from above in its block.
         const std::vector<vertex> controls = listed(10);
         for (std::size_t k = 0; k < curve.points.size(); ++k) {
-            const double height = k < controls.size() ? controls[k].at.z : 0;
-            curve.points[k] = world.point({curve.points[k].x, curve.points[k].y, height}).flat();
+            const double height = controls.empty() ? 0 : controls[k % controls.size()].at.z;
+            const vector3 control = world.point({curve.points[k].x, curve.points[k].y, height});
+            curve.points[k] = controls.empty() ? control.flat() : seen(control);
         }
         for (std::size_t span = curve.degree; span < curve.points.size(); ++span) {
             if (curve.knots[span] == curve.knots[span + 1]) continue;
@@ -209,11 +222,19 @@ private:
         if (curve.weights.empty()) curve.weights.assign(count, 1);
         for (std::size_t k = curve.knots.empty() ? 0 : count + curve.degree + 1; k <= count + curve.degree; ++k)
             curve.knots.push_back(static_cast<double>(std::clamp(k, curve.degree, count)));
-        if (curve.knots.size() != count + curve.degree + 1 || !std::ranges::is_sorted(curve.knots))
+        constexpr int closed_or_periodic = 1 | 2;
+        const bool is_loop = (file_.whole(*item_, 70) & closed_or_periodic) != 0;
+        const bool has_one_period = is_loop && curve.knots.size() == count + 1;
+        if ((!has_one_period && curve.knots.size() != count + curve.degree + 1) || !std::ranges::is_sorted(curve.knots))
             fail("needs " + std::to_string(count + curve.degree + 1) + " knots in rising order");
         if (curve.weights.size() != count || !(std::ranges::min(curve.weights) > 0))
             fail("needs a positive weight for each control point");
-        return curve;
+        if (has_one_period) return curve.wrapped();
+        if (!is_loop || curve.is_closed()) return curve;
+        // LibreCAD writes a closed spline with the knots of an open one, and means even knots.
+        curve.knots.resize(count + 1);
+        std::iota(curve.knots.begin(), curve.knots.end(), 0.0);
+        return curve.wrapped();
     }
 
     [[nodiscard]] spline fitted_spline() const {
@@ -242,6 +263,7 @@ private:
     double tolerance_;
     const record* item_ = nullptr;
     std::vector<edge> edges_;
+    box3 extent_;
     std::size_t total_ = 0;
 };
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdlib>
 #include <functional>
 #include <megaroute/io/detail/dxf/shapes.hpp>
 #include <string>
@@ -14,6 +15,11 @@ inline constexpr std::size_t deepest_blocks = 64;
 
 class walker {
 public:
+    /// How an entity is drawn, with BYLAYER and BYBLOCK resolved.
+    struct style {
+        int color = 7;
+        std::string dashes{};  ///< the name of its line type, or empty if that is continuous
+    };
     /// An entity, and where the blocks around it put it.
     struct placed {
         const record& entity;
@@ -23,6 +29,8 @@ public:
         /// How many times the arrays of the INSERTs around the entity repeat it. The count is given in the first cell
         /// of those arrays, and is zero in every other cell.
         double copies;
+        const style& look;
+        const placed* around;  ///< the INSERT of its block, or null in the model space
     };
     /// A visitor is called for each entity. For an INSERT, it returns whether to go inside the block.
     using visitor = std::function<bool(const placed&)>;
@@ -31,7 +39,7 @@ public:
     static void walk(const document& file, const frame& world, const visitor& visit) {
         walker self(file, visit);
         std::ignore = self.measure(file.entities, 0);
-        self.visit_all(file.entities, world, "0", "", 1);
+        self.visit_all(file.entities, world, "", 1, nullptr);
     }
 
 private:
@@ -75,19 +83,37 @@ private:
         return all;
     }
 
-    void visit_all(const std::vector<record>& entities, const frame& world, const std::string& outer_layer,
-                   const std::string& block, double copies) {
+    /// `outer` is the style of the INSERT around the entity.
+    [[nodiscard]] style style_of(const record& item, const std::string& layer, const style& outer) const {
+        constexpr int by_block = 0;
+        constexpr int by_layer = 256;
+        const record* const listed = file_.layer(layer);
+        const int color = file_.whole(item, 62, by_layer);
+        const int layer_color = listed != nullptr ? file_.whole(*listed, 62, style{}.color) : style{}.color;
+        std::string type = file_.name(item.text(6));
+        if (type.empty() || folded(type) == "BYLAYER") type = listed != nullptr ? file_.name(listed->text(6)) : "";
+        return {color == by_block ? outer.color : std::abs(color >= by_layer ? layer_color : color),
+                folded(type) == "BYBLOCK" ? outer.dashes
+                : file_.is_dashed(type)   ? type
+                                          : ""};
+    }
+
+    void visit_all(const std::vector<record>& entities, const frame& world, const std::string& block, double copies,
+                   const placed* around) {
         for (const record& item : entities) {
             const std::string own = file_.name(item.text(8));
-            const std::string& layer = own.empty() || own == "0" ? outer_layer : own;
-            if (visit_({item, world, layer, block, copies}) && item.type == "INSERT") enter(item, world, layer, copies);
+            const std::string layer = !own.empty() && own != "0" ? own : around != nullptr ? around->layer : "0";
+            const style look = style_of(item, layer, around != nullptr ? around->look : style{});
+            const placed here{item, world, layer, block, copies, look, around};
+            if (visit_(here) && item.type == "INSERT") enter(here);
         }
     }
 
-    void enter(const record& insert, const frame& world, const std::string& layer, double copies) {
+    void enter(const placed& at) {
+        const record& insert = at.entity;
         const document::block& content = file_.blocks[file_.block_of(insert)];
         const std::string name = file_.name(content.head.text(2));
-        const frame grid = world * plane_of(file_, insert) * frame::shifting(point_of(file_, insert, 10)) *
+        const frame grid = at.world * plane_of(file_, insert) * frame::shifting(point_of(file_, insert, 10)) *
                            frame::turning(file_.number(insert, 50) * degree);
         const frame scaled =
             frame::scaling({file_.number(insert, 41, 1), file_.number(insert, 42, 1), file_.number(insert, 43, 1)}) *
@@ -96,7 +122,7 @@ private:
         for (int row = 0, rows = count(insert, 71); row < rows; ++row) {
             for (int column = 0, columns = count(insert, 70); column < columns; ++column) {
                 visit_all(content.entities, grid * frame::shifting({column * spacing.x, row * spacing.y}) * scaled,
-                          layer, name, row == 0 && column == 0 ? copies * rows * columns : 0);
+                          name, row == 0 && column == 0 ? at.copies * rows * columns : 0, &at);
             }
         }
     }

@@ -82,6 +82,20 @@ public:
         text({at.x + lead + cells * cell + 6, at.y}, most, {.colour = muted});
     }
 
+    /// Adds a bar of a round length, in the units of the map, to the legend.
+    void scale_bar() {
+        constexpr double longest = 150;
+        const double most = longest / scale_;
+        const double decade = std::pow(10, std::floor(std::log10(most)));
+        const double length = decade * (5 * decade <= most ? 5 : 2 * decade <= most ? 2 : 1);
+        const std::string label = "length " + xml::number(length, 3);
+        const point2d left = reserve(length * scale_ + 10 + text_width(label));
+        const point2d right{left.x + length * scale_, left.y};
+        tip("scale bar");
+        line({{left.x, left.y - 5}, left, right, {right.x, right.y - 5}}, {.stroke = ink, .width = 2});
+        text({right.x + 10, right.y}, label);
+    }
+
     [[nodiscard]] std::string finish(std::string_view title, std::string_view summary) {
         text({inset + 2, 28}, title, {.size = 20, .bold = true});
         text({inset + 2, 52}, summary, {.size = 14, .colour = muted});

@@ -4,9 +4,9 @@ find_package(nlohmann_json CONFIG REQUIRED)
 
 # Everything but main. None of it includes the solver, so a change there rebuilds one file per program.
 add_library(megaroute_cli STATIC arguments.cpp checkpoint.cpp commands.cpp cutting_file.cpp cutting_report.cpp job.cpp
-                                 json.cpp json_report.cpp judge.cpp memory_cap.cpp outputs.cpp picture.cpp
-                                 radiation_file.cpp radiation_report.cpp routing_file.cpp routing_report.cpp
-                                 strings.cpp supervisor.cpp system.cpp text_report.cpp)
+                                 json.cpp json_report.cpp judge.cpp matrix_file.cpp memory_cap.cpp names.cpp outputs.cpp
+                                 picture.cpp radiation_file.cpp radiation_report.cpp radiation_steps.cpp
+                                 routing_file.cpp routing_report.cpp strings.cpp supervisor.cpp system.cpp text_report.cpp)
 target_link_libraries(megaroute_cli PUBLIC megaroute::megaroute
                       PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
 # Most of their compile time goes to the headers that they share.

@@ -42,11 +42,6 @@ std::optional<double> to_real(std::string_view text) {
     return *end == '\0' && !is_out_of_range ? std::optional(value) : std::nullopt;
 }
 
-std::optional<megaroute::tour> to_matrix_kind(std::string_view text) {
-    if (text == "path") return megaroute::tour::open;
-    return text == "tour" ? std::optional(megaroute::tour::closed) : std::nullopt;
-}
-
 std::optional<megaroute::seconds> to_time_limit(std::string_view text) {
     const auto seconds = to_real(text);
     if (!seconds || !(*seconds >= 0)) return std::nullopt;
@@ -113,6 +108,25 @@ public:
             ->type_name("NAME");
     }
 
+    void colors(const std::string& name, std::vector<int>& target, const std::string& help) {
+        const auto add = [&target, name](const std::string& text) {
+            const auto number = to_whole(text);
+            if (!number || *number < 1 || *number > 255)
+                throw usage_error(name + " must be a DXF colour number from 1 to 255, not \"" + text + '"');
+            target.push_back(static_cast<int>(*number));
+        };
+        app_->add_option_function<std::string>(name, add, help)->trigger_on_parse()->type_name("N");
+    }
+
+    void feed(const std::string& name, auto& target, const std::string& help) {
+        value(name, target, &to_feed, "a number from 0.001 to 1e9", help)->type_name("F");
+    }
+
+    CLI::Option* words(const std::string& name, auto& target, const std::string& help) {
+        return app_->add_option_function<std::string>(
+            name, [&target](const std::string& typed) { target = typed; }, help);
+    }
+
     template <class Target>
     void amount(const std::string& name, Target& target, const std::string& unit, const std::string& help) {
         value(name, target, &to_amount, "a number from 0 to 1e9", help)->type_name(unit);
@@ -132,13 +146,20 @@ public:
     template <class Target>
     void choice(const std::string& name, Target& target, const std::vector<std::pair<std::string, Target>>& choices,
                 const std::string& help) {
+        one_of<Target>(name, target, choices, help + " (default " + choices.front().first + ")");
+    }
+
+    /// The same without a default.
+    template <class Value>
+    void one_of(const std::string& name, auto& target, const std::vector<std::pair<std::string, Value>>& choices,
+                const std::string& help) {
         const auto convert = [choices](const std::string& text) {
             const auto found = std::find_if(choices.begin(), choices.end(), [&](auto& it) { return it.first == text; });
             return found == choices.end() ? std::nullopt : std::optional(found->second);
         };
         std::string names;
         for (const auto& option : choices) names.append(names.empty() ? "" : "|").append(option.first);
-        value(name, target, convert, names, help + " (default " + choices.front().first + ")")->type_name(names);
+        value(name, target, convert, names, help)->type_name(names);
     }
 
     template <class Target, class Convert>
@@ -160,15 +181,20 @@ private:
 constexpr std::uint64_t any_count = std::numeric_limits<std::uint64_t>::max();
 
 void add_input(option_list& list, arguments& args) {
-    list.path("file", args.file, "A JSON job, a DXF drawing or a TSPLIB-family file; - reads standard input")
+    using enum megaroute::matrix_route;
+    list.path("file", args.file, "A JSON job, a DXF drawing, a matrix or a TSPLIB-family file; - reads standard input")
         ->required();
-    list.value("--matrix", args.bare_matrix, &to_matrix_kind, "path|tour",
-               "Read a matrix without a header as a SOP path (default) or as a closed tour")
-        ->type_name("path|tour");
+    list.one_of<megaroute::matrix_route>(
+        "--matrix", args.matrix.route, {{"path", path}, {"tour", tour}, {"free-end", free_end}},
+        "The route through a matrix, from its first place: to the last, back to the first, or to any");
+    list.words("--no-way", args.matrix.no_way,
+               "A weight or a word in a matrix that stands for a move that does not exist")
+        ->type_name("VALUE");
     list.flag("--json", args.json, "Print one JSON object instead of the report");
 }
 
 constexpr const char* cutting_heading = "Cutting";
+constexpr const char* drawing_heading = "Drawings";
 constexpr const char* program_heading = "G-code";
 
 void add_cutting(option_list& list, arguments& args) {
@@ -184,25 +210,31 @@ void add_cutting(option_list& list, arguments& args) {
         ->type_name("X,Y");
     list.flag("--no-return", choices.no_return, "Leave it at the last contour");
     list.amount("--tolerance", choices.tolerance, "MM", "Points this close are the same (default 0.01)");
-    list.names("--skip-layer", choices.skip_layers, "Leave out this layer of a drawing; may be repeated");
-    const auto to_unit = [](const std::string& text) -> std::optional<double> {
-        for (const auto& [name, size] :
-             {std::pair{"mm", 1.0}, {"cm", 10.0}, {"m", 1000.0}, {"in", 25.4}, {"ft", 304.8}}) {
-            if (text == name) return size;
-        }
-        return std::nullopt;
-    };
-    list.value("--units", choices.unit, to_unit, "mm|cm|m|in|ft", "Of a drawing, in place of what it says")
-        ->type_name("mm|cm|m|in|ft");
+    list.flag("--keep-direction", choices.keep_direction, "Cut open paths the way that they were drawn");
+    list.amount("--overcut", choices.overcut, "MM", "Go on this far past the beginning of a closed contour");
+    list.value("--place", choices.place, &to_place, "X,Y", "Move the lower left corner of the lines here")
+        ->type_name("X,Y");
+    megaroute::dxf_options& drawing = choices.drawing;
+    list.group(drawing_heading);
+    list.names("--skip-layer", drawing.skip_layers, "Leave out this layer; may be repeated");
+    list.colors("--skip-color", drawing.skip_colors, "Leave out the lines of this colour; may be repeated");
+    list.names("--mark-layer", drawing.mark_layers, "Engrave this layer, before any cut; may be repeated");
+    list.colors("--mark-color", drawing.mark_colors, "Engrave the lines of this colour; may be repeated");
+    list.one_of<double>("--units", drawing.unit, {{"mm", 1}, {"cm", 10}, {"m", 1000}, {"in", 25.4}, {"ft", 304.8}},
+                        "In place of what the drawing says");
 }
 
 void add_program(option_list& list, arguments& args) {
     list.group(program_heading);
     list.path("--gcode", args.gcode, "Save the cutting program");
-    list.value("--feed", args.program.feed, &to_feed, "a number from 0.001 to 1e9",
-               "Millimetres a minute (default 1000)")
-        ->type_name("F");
-    list.amount("--power", args.program.power, "S", "The S word (default 1000)");
+    using enum megaroute::gcode_machine;
+    list.one_of<megaroute::gcode_machine>("--machine", args.program.machine,
+                                          {{"grbl", grbl}, {"linuxcnc", linuxcnc}, {"marlin", marlin}},
+                                          "Write what this controller expects");
+    list.feed("--feed", args.program.feed, "Millimetres a minute (default 1000)");
+    list.amount("--power", args.program.power, "S", "The S word (default 1000, or 255 for Marlin)");
+    list.feed("--mark-feed", args.program.mark_feed, "The feed for marked lines (default: that of the cuts)");
+    list.amount("--mark-power", args.program.mark_power, "S", "The power for marked lines (likewise)");
     list.flag("--dynamic-power", args.program.dynamic_power, "Light the torch with M4, not M3");
     list.amount("--dwell", args.program.dwell, "SECONDS", "Wait after each piercing (default 0)");
     list.path("--header", args.program.header, "Put this file's lines before the first move");
@@ -259,6 +291,8 @@ CLI::Option* add_solve(CLI::App& program, arguments& args, bool distributed) {
     add_objective(list, args);
     add_limits(list, args, distributed);
     add_early_stops(list, args.options);
+    list.words("--order", args.order, "Keep this order of tasks, given by names or numbers, and choose the rest")
+        ->type_name("A,B,...");
     list.path("--initial", args.solution, "Start from this JSON or TSPLIB tour solution");
     list.path("--output", args.output, "Save the JSON result");
     list.path("--tour", args.tour, "Save the solution as a TSPLIB tour");
@@ -275,6 +309,7 @@ void add_starts(CLI::App& program, arguments& args, bool distributed) {
     add_input(list, args);
     list.choice("--method", args.options.method, {{"auto", automatic}, {"full", full}},
                 "Prune by bounds, or build every state");
+    list.flag("--greedy", args.with_greedy, "Show the total of the greedy rule from each start too");
     add_objective(list, args);
     add_limits(list, args, distributed);
     add_cutting(list, args);
@@ -345,11 +380,19 @@ arguments parse_arguments(int argc, const char* const* argv, bool distributed) {
         throw usage_error("--width needs --method beam");
     if (args.file == "-" && args.solution == "-") throw usage_error("only one file can come from standard input");
     if (args.cutting.end && args.cutting.no_return) throw usage_error("--end and --no-return exclude each other");
+    bool has_power = false;
     for (const CLI::Option* option : program.get_subcommands().front()->parse_order()) {
         const bool of_program = option->get_group() == program_heading;
+        const bool of_drawing = option->get_group() == drawing_heading;
         if (of_program && args.gcode.empty()) throw usage_error(option->get_name() + " needs --gcode");
-        if (of_program || option->get_group() == cutting_heading) args.cutting_option = option->get_name();
+        if (of_program || of_drawing || option->get_group() == cutting_heading)
+            args.cutting_option = option->get_name();
+        if (of_drawing) args.drawing_option = option->get_name();
+        has_power = has_power || option->get_name() == "--power";
     }
+    if (!has_power && args.program.machine == megaroute::gcode_machine::marlin) args.program.power = most_marlin_power;
+    args.matrix.no_way_number = to_real(args.matrix.no_way);
+    args.matrix.objective = args.options.objective;
     const CLI::App* const generate = program.get_subcommand("generate");
     if (args.building && generate->count("--starts") > 0) throw usage_error("a building's starts are its two gates");
     if (args.building && generate->count("--points") == 0) args.generator.points = 3;

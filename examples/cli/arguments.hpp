@@ -10,6 +10,7 @@
 
 #include "backend.hpp"
 #include "cutting_file.hpp"
+#include "matrix_file.hpp"
 
 namespace cli {
 
@@ -31,9 +32,12 @@ struct arguments {
     std::string file;
     std::string solution;  ///< the one to check, or the warm start
     std::string pairs_from;
-    std::optional<megaroute::tour> bare_matrix;
+    std::optional<std::string> order;
+    bool with_greedy = false;
+    matrix_choices matrix;
     cutting_choices cutting;
     std::string cutting_option;  ///< one that was given, of those that need a cutting job
+    std::string drawing_option;  ///< likewise for a drawing
 
     std::string output;
     std::string tour;

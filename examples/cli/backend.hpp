@@ -4,6 +4,7 @@
 #include <functional>
 #include <megaroute/options.hpp>
 #include <string>
+#include <vector>
 
 #include "instance.hpp"
 
@@ -17,6 +18,9 @@ public:
     virtual ~backend() = default;
 
     [[nodiscard]] virtual any_result solve(const any_instance&, const megaroute::options&, scheme) const = 0;
+    /// Every process finds the track by itself, since that is quick.
+    [[nodiscard]] virtual any_result best_track(const any_instance&, const std::vector<megaroute::task>&,
+                                                const megaroute::options&) const = 0;
     [[nodiscard]] virtual any_start_values start_values(const any_instance&, const megaroute::options&,
                                                         scheme) const = 0;
     [[nodiscard]] virtual megaroute::size_estimate estimate_size(const any_instance&) const = 0;

@@ -4,13 +4,16 @@
 
 #include <algorithm>
 #include <chrono>
+#include <concepts>
 #include <cstdlib>
 #include <exception>
 #include <iostream>
 #include <megaroute/models/building_generator.hpp>
 #include <new>
 #include <optional>
+#include <stdexcept>
 #include <tuple>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -21,6 +24,7 @@
 #include "job_fields.hpp"
 #include "memory_cap.hpp"
 #include "outputs.hpp"
+#include "radiation_steps.hpp"
 #include "report.hpp"
 #include "supervisor.hpp"
 #include "system.hpp"
@@ -69,14 +73,19 @@ private:
         if (!args_.solution.empty()) options.initial = warm_start(input);
         if (options.method == megaroute::method::automatic && !options.time_limit && !options.work_limit)
             options.time_limit = 60s;
-        const any_result result = call_solver(watch, &backend::solve, input, std::move(options));
+        const any_result result = call_solver(watch, input, std::move(options), [&](const megaroute::options& how) {
+            return args_.order ? follow_order(input, how) : solver_->solve(input.instance(), how, args_.scheme);
+        });
         const auto [solved, reason] =
             std::visit([](const auto& found) { return std::pair(found.has_solution(), found.stop_reason); }, result);
         if (!solver_->is_leader()) return solved ? success : no_solution;
         if (reason == megaroute::stop_reason::memory_limit) warn(explanation_of(input, result));
+        if (solved) std::visit([&](const auto& found) { warn_of(input, found); }, result);
         std::ignore = trimmed_resident_bytes();
-        const std::string report =
+        std::string report =
             args_.json ? json_report(input, result) : text_report(input, result, args_.options.objective);
+        if (args_.order && !args_.json)
+            report += fact("Order", "as given; the status and the bound are for this order alone");
         if (!deliver(outputs_of(args_, input, result), report, args_, watch)) return bad_input;
         return solved ? success : no_solution;
     }
@@ -84,14 +93,25 @@ private:
     exit_status starts() {
         supervisor watch;
         const job input = prepare(watch);
-        const any_start_values function = call_solver(watch, &backend::start_values, input, args_.options);
-        show(args_.json ? json_report(input, function) : text_report(input, function));
-        return std::visit([](const auto& found) { return found.best.has_value(); }, function) ? success : no_solution;
+        const auto values_by = [&](megaroute::method method) {
+            return call_solver(watch, input, args_.options, [&](megaroute::options how) {
+                how.method = method;
+                return solver_->start_values(input.instance(), how, args_.scheme);
+            });
+        };
+        start_table values;
+        if (args_.with_greedy) values.greedy = values_by(megaroute::method::greedy);
+        values.least = values_by(args_.options.method);
+        show(args_.json ? json_report(input, values) : text_report(input, values));
+        return std::visit([](const auto& found) { return found.best.has_value(); }, values.least) ? success
+                                                                                                  : no_solution;
     }
 
     exit_status check(const job& input) {
         check_output_formats(args_, input);
         const verdict found = judge(input, read(args_.solution), args_.options.objective);
+        if (solver_->is_leader() && !found.violation)
+            std::visit([&](const auto& priced) { warn_of(input, priced); }, found.priced);
         const std::string report = args_.json ? json_report(found) : text_report(input, found, args_.options.objective);
         supervisor watch;
         if (solver_->is_leader() && !deliver(outputs_of(args_, input, found), report, args_, watch)) return bad_input;
@@ -164,10 +184,9 @@ private:
     }
 
     /// Calls the solver with a live progress line, and with what is left of the process's limits.
-    template <class Result>
-    Result call_solver(supervisor& watch,
-                       Result (backend::*call)(const any_instance&, const megaroute::options&, scheme) const,
-                       const job& input, megaroute::options options) const {
+    template <class Call>
+    std::invoke_result_t<Call, megaroute::options> call_solver(supervisor& watch, const job& input,
+                                                               megaroute::options options, Call call) const {
         options.stop = watch.token();
         const double used = solver_->largest(spent().count());  // also waits for the other ranks to be ready
         watch.enter({});
@@ -188,7 +207,21 @@ private:
         std::optional<checkpoint> saver;
         if (!args_.output.empty() && solver_->is_leader() && is_replaceable(args_.output))
             saver.emplace(input, args_.output, options);
-        return (solver_->*call)(input.instance(), options, args_.scheme);
+        return call(options);
+    }
+
+    [[nodiscard]] any_result follow_order(const job& input, const megaroute::options& options) const {
+        std::vector<megaroute::task> order;
+        try {
+            order = input.read_order(args_.order.value_or(""));
+        } catch (const std::invalid_argument& error) {
+            throw usage_error(std::string("--order: ") + error.what());
+        }
+        try {
+            return solver_->best_track(input.instance(), order, options);
+        } catch (const megaroute::invalid_solution& error) {
+            throw usage_error(input.in_own_terms(error.what()));
+        }
     }
 
     [[nodiscard]] megaroute::solution warm_start(const job& input) const {
@@ -204,11 +237,14 @@ private:
         }
         try {
             const memory_cap cap(args_.options.memory_limit);
-            job input = read_job(shown_name(args_.file), std::move(bytes),
-                                 {.bare_matrix = args_.bare_matrix, .objective = args_.options.objective},
-                                 args_.cutting, args_.options.memory_limit);
+            job input = read_job(shown_name(args_.file), std::move(bytes), args_.matrix, args_.cutting,
+                                 args_.options.memory_limit);
             check_cutting_options(input);
             check_routing_options(input);
+            if (!args_.matrix.no_way.empty() &&
+                (input.tsplib() == nullptr || input.tsplib()->weight_type != "EXPLICIT"))
+                throw usage_error("--no-way needs a matrix");
+            if (!args_.gcode.empty()) std::get<cutting_file>(input.content).check_program(args_.program);
             if (solver_->is_leader()) warn_of(input);
             return input;
         } catch (const faulty_sheet& refused) {
@@ -221,11 +257,18 @@ private:
         if (input.sheet() != nullptr) {
             for (const std::string& warning : input.sheet()->short_warnings()) warn(warning);
         }
-        if (input.tsplib() != nullptr && input.tsplib()->may_be_tour) {
-            warn(
-                "this symmetric matrix has no header, and is read as a SOP path from its first node to its last; "
-                "give --matrix tour for a closed tour, or --matrix path to confirm");
+        for (const std::string& warning : input.warnings) warn(warning);
+    }
+    template <class Cost>
+    void warn_of(const job& input, const megaroute::priced_solution<Cost>& route) const {
+        constexpr std::size_t most_shown = 10;
+        std::vector<std::string> warnings;
+        if (input.tsplib() != nullptr) warnings = route_warnings(*input.tsplib(), route.solution());
+        if constexpr (std::floating_point<Cost>) {
+            if (input.site() != nullptr) warnings = route_warnings(*input.site(), route);
         }
+        for (std::size_t k = 0; k < std::min(warnings.size(), most_shown); ++k) warn(warnings[k]);
+        if (warnings.size() > most_shown) warn(fmt::format("{} more of the same kind", warnings.size() - most_shown));
     }
     void warn(std::string_view warning) const {
         complain(fmt::format("warning: {}: {}", shown_name(args_.file), warning));
@@ -249,8 +292,7 @@ private:
         if (input.sheet() == nullptr && !args_.cutting_option.empty())
             throw usage_error(args_.cutting_option + " needs a drawing or a cutting job");
         const bool drawn = input.sheet() != nullptr && input.sheet()->drawing;
-        if (!drawn && (args_.cutting.unit || !args_.cutting.skip_layers.empty()))
-            throw usage_error("--units and --skip-layer need a drawing");
+        if (!drawn && !args_.drawing_option.empty()) throw usage_error(args_.drawing_option + " needs a drawing");
         if (drawn && args_.command != command::info && input.sheet()->problem.task_count() == 0)
             throw usage_error(shown_name(args_.file) +
                               " has nothing to cut; info lists its layers and what is left out");

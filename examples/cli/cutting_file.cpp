@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <megaroute/io/dxf.hpp>
 #include <utility>
@@ -16,14 +17,14 @@ namespace {
 megaroute::cutting_contour read_contour(const json_value& item) {
     megaroute::cutting_contour contour;
     if (item.find("center") || item.find("radius")) {
-        item.allow_keys({"center", "radius", "pierce_points", "name"});
+        item.allow_keys({"center", "radius", "pierce_points", "name", "marked"});
         if (!(item["radius"].number() > 0)) item["radius"].fail("expected a positive number");
         contour = megaroute::cutting_contour::circle(read_point(item["center"]), item["radius"].number());
     } else if (const auto point = item.find("point")) {
-        item.allow_keys({"point", "name"});
+        item.allow_keys({"point", "name", "marked"});
         contour = megaroute::cutting_contour::drill(read_point(*point));
     } else {
-        item.allow_keys({"vertices", "pierce_points", "bulges", "open", "name", "center", "radius", "point"});
+        item.allow_keys({"vertices", "pierce_points", "bulges", "open", "name", "center", "radius", "point", "marked"});
         contour.vertices = read_points(item["vertices"]);
         read_optional(item, "open", contour.open);
     }
@@ -32,6 +33,7 @@ megaroute::cutting_contour read_contour(const json_value& item) {
     }
     if (const auto listed = item.find("pierce_points")) contour.pierce_points = read_points(*listed);
     read_optional(item, "name", contour.name);
+    read_optional(item, "marked", contour.marked);
     return contour;
 }
 
@@ -42,9 +44,14 @@ cutting_file laid_out(const std::string& file, megaroute::cutting_job sheet, con
     if (choices.end || choices.no_return) std::tie(sheet.end, sheet.return_to_start) = std::pair(choices.end, false);
     sheet.by_part = sheet.by_part || choices.by_part;
     sheet.reverse = sheet.reverse != choices.reverse;
+    sheet.keep_direction = sheet.keep_direction || choices.keep_direction;
+    if (choices.overcut) sheet.overcut = *choices.overcut;
+    const megaroute::point2d shift = choices.place ? place_at(sheet, *choices.place) : megaroute::point2d{};
     megaroute::sheet_layout layout(std::move(sheet));
     std::vector<std::string> messages;
     for (const auto& fault : layout.faults()) messages.push_back(printable(fault.message));
+    for (std::string& message : messages)
+        message += choices.place ? fmt::format(" (after --place has moved all by {:g}, {:g})", shift.x, shift.y) : "";
     if (messages.empty() || !layout.faults().front().fatal) return {std::move(layout), {}, std::move(messages)};
     std::string cause = messages.size() == 1 ? messages.front() : fmt::format("{} faults of geometry", messages.size());
     for (std::size_t k = 0; k < messages.size() && messages.size() > 1; ++k)
@@ -52,23 +59,96 @@ cutting_file laid_out(const std::string& file, megaroute::cutting_job sheet, con
     throw faulty_sheet(printable(file), cause, std::move(layout));
 }
 
-std::vector<std::string> layer_warnings(const megaroute::drawing& read, const cutting_choices& choices) {
+/// Warns of each layer or colour that an option names and the drawing does not have.
+void check_choices(const megaroute::drawing& read, const megaroute::dxf_options& how,
+                   std::vector<std::string>& warnings) {
+    for (const bool marks : {false, true}) {
+        const char* const verb = marks ? "mark" : "skip";
+        for (const std::string& name : marks ? how.mark_layers : how.skip_layers) {
+            const auto has_name = [&](const auto& layer) { return upper_case(layer.name) == upper_case(name); };
+            if (std::ranges::none_of(read.layers, has_name))
+                warnings.push_back(
+                    fmt::format("nothing is on a layer {} to {}; info lists the layers", excerpt(name), verb));
+        }
+        for (const int color : marks ? how.mark_colors : how.skip_colors) {
+            if (!read.colors.contains(color))
+                warnings.push_back(fmt::format("nothing has the colour {} to {}; info lists the colours", color, verb));
+        }
+    }
+}
+
+const char* advice_on(megaroute::drawing_warning::kind what) {
+    switch (what) {
+        using enum megaroute::drawing_warning::kind;
+        case not_flat:
+            return "; export the sketch or the face by itself";
+        case dashed:
+            return "; --skip-layer or --mark-layer keeps such lines from the cuts";
+        case clipped:
+            return "; explode and trim it in the CAD program";
+        case external_reference:
+            return "; bind it in the CAD program";
+        case several_colors:
+            return "; --skip-color leaves one out, and --mark-color engraves it";
+        case doubtful_unit:
+            return "; --units sets the unit";
+        case stub:
+            break;
+    }
+    return "";
+}
+
+std::vector<std::string> drawing_warnings(const megaroute::drawing& read, const megaroute::dxf_options& how) {
     std::vector<std::string> warnings;
-    for (const std::string& name : choices.skip_layers) {
-        const auto has_name = [&](const auto& layer) { return upper_case(layer.name) == upper_case(name); };
-        if (std::ranges::none_of(read.layers, has_name))
-            warnings.push_back("nothing is on a layer " + excerpt(name) + " to skip; info lists the layers");
-    }
+    check_choices(read, how, warnings);
     for (const auto& layer : read.layers) {
-        if (layer.skipped || layer.entities == 0 || (!layer.looks_like_sheet && !layer.hidden)) continue;
-        warnings.push_back(fmt::format("the layer \"{}\" {}, and is cut; --skip-layer leaves it out",
-                                       printable(layer.name),
-                                       layer.hidden ? "is hidden in the drawing" : "looks like the sheet's outline"));
+        if (layer.skipped || layer.marked || layer.entities == 0) continue;
+        const char* const doubt = layer.hidden             ? "is hidden in the drawing"
+                                  : !layer.plotted         ? "is hidden when the drawing is plotted"
+                                  : layer.looks_like_sheet ? "looks like the sheet's outline"
+                                                           : nullptr;
+        if (doubt == nullptr) continue;
+        warnings.push_back(
+            fmt::format("the layer \"{}\" {}, and is cut; --skip-layer leaves it out", printable(layer.name), doubt));
     }
+    for (const auto& doubt : read.warnings) warnings.push_back(doubt.message + advice_on(doubt.what));
     return warnings;
 }
 
+/// Warns if every contour is further from the start than any machine reaches.
+void check_reach(const megaroute::cutting_job& sheet, std::vector<std::string>& warnings) {
+    constexpr double longest_bed = 10'000;
+    if (sheet.contours.empty()) return;
+    const auto reach = [start = sheet.starts.front()](const megaroute::cutting_contour& contour) {
+        return std::hypot(contour.vertices.front().x - start.x, contour.vertices.front().y - start.y);
+    };
+    const auto& nearest = *std::ranges::min_element(sheet.contours, {}, reach);
+    if (reach(nearest) <= longest_bed) return;
+    warnings.push_back(
+        fmt::format("the drawing lies far from the origin or the start: the nearest contour is {:.0f} m away, at "
+                    "({:g}, {:g}); --place X,Y moves it",
+                    reach(nearest) / 1000, nearest.vertices.front().x, nearest.vertices.front().y));
+}
+
 }  // namespace
+
+void cutting_file::check_program(const megaroute::gcode_options& program) {
+    using machine = megaroute::gcode_machine;
+    const bool has_points =
+        std::ranges::any_of(layout.job().contours, [](const auto& contour) { return contour.vertices.size() == 1; });
+    const bool may_be_laser =
+        program.machine == machine::grbl || (program.machine == machine::generic && program.dynamic_power);
+    std::vector<std::string> more;
+    if (may_be_laser && program.machine == machine::generic && program.dwell > 0)
+        more.emplace_back(
+            "under M4 a GRBL laser stays dark during each dwell and at each point; --machine grbl keeps the beam on");
+    if (may_be_laser && has_points && program.dwell == 0)
+        more.emplace_back("a GRBL laser stays dark at a point that has no dwell; give --dwell and --machine grbl");
+    if (program.machine == machine::marlin &&
+        std::max(program.power, program.mark_power.value_or(0)) > most_marlin_power)
+        more.emplace_back("Marlin's power runs from 0 to 255, unless its firmware is set otherwise");
+    warnings.insert(warnings.begin(), more.begin(), more.end());
+}
 
 std::vector<std::string> cutting_file::short_warnings() const {
     constexpr std::size_t most_of_a_kind = 5;
@@ -90,7 +170,7 @@ cutting_file read_cutting(const std::string& file, const json_value& root, const
     constexpr std::size_t most_contours = 100'000;
     root.allow_keys({"model", "name", "idle_speed", "cut_speed", "pierce_time", "heat_penalty", "heat_range",
                      "return_to_start", "starts", "contours", "precedence", "end", "lead", "tolerance", "by_part",
-                     "reverse", "allow_crossing"});
+                     "reverse", "allow_crossing", "keep_direction", "overcut"});
     megaroute::cutting_job sheet;
     read_optional(root, "name", sheet.name);
     sheet.idle_speed = root["idle_speed"].number();
@@ -104,6 +184,8 @@ cutting_file read_cutting(const std::string& file, const json_value& root, const
     read_optional(root, "by_part", sheet.by_part);
     read_optional(root, "reverse", sheet.reverse);
     read_optional(root, "allow_crossing", sheet.allow_crossing);
+    read_optional(root, "keep_direction", sheet.keep_direction);
+    read_optional(root, "overcut", sheet.overcut);
     if (const auto end = root.find("end")) sheet.end = read_point(*end);
     sheet.starts = read_points(root["starts"]);
     std::size_t points = 0;
@@ -112,18 +194,21 @@ cutting_file read_cutting(const std::string& file, const json_value& root, const
         points += contour.vertices.size() + contour.pierce_points.size();
         check_point_count(item, points);
     }
-    sheet.precedence = read_precedence(root, sheet.contours.size());
+    sheet.precedence = read_precedence(root, names_of("contour", sheet.contours));
     return laid_out(file, std::move(sheet), choices);
 }
 
 cutting_file read_drawing(const std::string& file, std::string bytes, const cutting_choices& choices,
                           std::optional<std::size_t> memory_limit) {
-    megaroute::dxf_options how{.skip_layers = choices.skip_layers, .unit = choices.unit, .memory_limit = memory_limit};
+    megaroute::dxf_options how = choices.drawing;
+    how.memory_limit = memory_limit;
+    how.keep_direction = choices.keep_direction;
     if (choices.tolerance) how.tolerance = *choices.tolerance;
     megaroute::drawing read = megaroute::read_dxf(file, std::move(bytes), how);
     read.job.name = std::filesystem::path(file).filename().string();
     cutting_file sheet = laid_out(file, std::exchange(read.job, {}), choices);
-    const auto warnings = layer_warnings(read, choices);
+    std::vector<std::string> warnings = drawing_warnings(read, how);
+    check_reach(sheet.layout.job(), warnings);
     sheet.warnings.insert(sheet.warnings.begin(), warnings.begin(), warnings.end());
     sheet.drawing = std::move(read);
     return sheet;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <map>
 #include <megaroute/io/drawing.hpp>
+#include <megaroute/io/gcode.hpp>
 #include <megaroute/io/parse_error.hpp>
 #include <megaroute/models/sheet_cutting.hpp>
 #include <memory>
@@ -15,6 +16,8 @@
 
 namespace cli {
 
+inline constexpr double most_marlin_power = 255;
+
 /// What the command line changes about a cutting job.
 struct cutting_choices {
     std::optional<double> lead;
@@ -24,9 +27,11 @@ struct cutting_choices {
     bool no_return = false;
     bool by_part = false;
     bool reverse = false;
-    // Only for a drawing.
-    std::vector<std::string> skip_layers;
-    std::optional<double> unit;
+    bool keep_direction = false;
+    std::optional<double> overcut;
+    std::optional<megaroute::point2d> place;
+    /// Only the layers, the colours and the unit are set.
+    megaroute::dxf_options drawing;
 };
 
 struct cutting_file {
@@ -36,6 +41,8 @@ struct cutting_file {
     megaroute::problem<megaroute::point2d> problem = make_problem(layout);
     megaroute::cutting_costs costs{layout.job()};
 
+    /// Adds the warnings about a program that is to be written with these options.
+    void check_program(const megaroute::gcode_options& program);
     /// The warnings for a terminal: a few of each kind, and the number of the rest.
     [[nodiscard]] std::vector<std::string> short_warnings() const;
 };

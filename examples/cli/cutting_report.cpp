@@ -28,11 +28,16 @@ std::string drawing_facts(const megaroute::drawing& drawing, bool with_layers) {
     if (drawing.unit != 1 || with_layers) text += fact("Unit", fmt::format("{:g} mm", drawing.unit));
     for (const auto& layer : drawing.layers) {
         if (!with_layers) break;
-        text +=
-            fact("Layer", fmt::format("\"{}\": {} to cut{}{}{}", printable(layer.name), layer.entities,
-                                      layer.skipped ? ", skipped" : "", layer.hidden ? ", hidden in the drawing" : "",
-                                      layer.looks_like_sheet ? "; it looks like the sheet's outline" : ""));
+        text += fact("Layer",
+                     fmt::format("\"{}\": {} to cut{}{}{}{}", printable(layer.name), layer.entities,
+                                 layer.skipped  ? ", skipped"
+                                 : layer.marked ? ", marked"
+                                                : "",
+                                 layer.hidden ? ", hidden in the drawing" : "", layer.plotted ? "" : ", not plotted",
+                                 layer.looks_like_sheet ? "; it looks like the sheet's outline" : ""));
     }
+    for (const auto& [color, count] : drawing.colors)
+        text += with_layers ? fact("Colour", fmt::format("{}: {} drawn", color, count)) : "";
     for (const auto& [kind, count] : drawing.left_out) text += fact("Left out", fmt::format("{} x {}", count, kind));
     return text;
 }
@@ -61,11 +66,16 @@ void add_sheet(json_object& object, const cutting_file& sheet) {
 
 void add_layers(json_object& object, const megaroute::drawing& drawing) {
     object.add("unit", json_number(drawing.unit));
-    object.add("layers", json_lines(drawing.layers, [](const megaroute::drawing_layer& layer) {
-                   return fmt::format(
-                       R"({{"name": {}, "entities": {}, "skipped": {}, "hidden": {}, "looks_like_sheet": {}}})",
-                       json_string(layer.name), layer.entities, layer.skipped, layer.hidden, layer.looks_like_sheet);
-               }));
+    object.add(
+        "layers", json_lines(drawing.layers, [](const megaroute::drawing_layer& layer) {
+            return fmt::format(
+                R"({{"name": {}, "entities": {}, "skipped": {}, "hidden": {}, "looks_like_sheet": {}, "marked": {}, "plotted": {}}})",
+                json_string(layer.name), layer.entities, layer.skipped, layer.hidden, layer.looks_like_sheet,
+                layer.marked, layer.plotted);
+        }));
+    json_object colors;
+    for (const auto& [color, count] : drawing.colors) colors.add(fmt::to_string(color), fmt::to_string(count));
+    object.add("colors", colors.line());
 }
 
 }  // namespace cli

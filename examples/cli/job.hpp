@@ -3,15 +3,18 @@
 
 #include <cstddef>
 #include <megaroute/io/text.hpp>
-#include <megaroute/io/tsplib.hpp>
+#include <megaroute/io/tsplib_instance.hpp>
 #include <megaroute/problem/evaluate.hpp>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <variant>
 #include <vector>
 
 #include "cutting_file.hpp"
 #include "instance.hpp"
+#include "matrix_file.hpp"
+#include "names.hpp"
 #include "radiation_file.hpp"
 #include "routing_file.hpp"
 
@@ -21,6 +24,8 @@ struct job {
     std::string name;  ///< from the file, or else of the file
     std::string kind;  ///< the JSON model, the TSPLIB type, or "dxf"
     std::variant<megaroute::tsplib_instance, radiation_file, cutting_file, routing_file> content;
+    name_list names{};  ///< of the tasks of a JSON job or a drawing, and of the nodes of any other file
+    std::vector<std::string> warnings{};  ///< about a matrix; a cutting job has its own
 
     /// Null for a JSON job or a drawing.
     [[nodiscard]] const megaroute::tsplib_instance* tsplib() const { return std::get_if<0>(&content); }
@@ -31,12 +36,18 @@ struct job {
     /// Null unless it is a radiation job with a key of a building.
     [[nodiscard]] const radiation_file* plan() const { return site() != nullptr && site()->is_plan ? site() : nullptr; }
     [[nodiscard]] any_instance instance() const;
+    /// Returns what the job's file calls task j. A group of nodes is called by the one at `point`.
+    [[nodiscard]] std::string task_label(megaroute::task j, std::size_t point = 0) const;
+    /// Rewords a message of the library with the numbers and the names of the job's file.
+    [[nodiscard]] std::string in_own_terms(std::string text) const;
+    /// Returns the tasks of a list of names and numbers. Throws std::invalid_argument.
+    [[nodiscard]] std::vector<megaroute::task> read_order(std::string_view list) const;
     /// What the model may still allocate during a solve.
     [[nodiscard]] std::size_t cache_bytes() const { return site() != nullptr ? site()->cache_bytes : 0; }
 };
 
 /// `memory_limit` is that of the whole process. Throws megaroute::parse_error.
-[[nodiscard]] job read_job(const std::string& name, std::string bytes, const megaroute::tsplib_options& settings = {},
+[[nodiscard]] job read_job(const std::string& name, std::string bytes, const matrix_choices& settings = {},
                            const cutting_choices& choices = {}, std::optional<std::size_t> memory_limit = {});
 
 /// The pairs as a radiation job lists them. For another job, the fewest that give its order.

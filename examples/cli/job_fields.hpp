@@ -4,11 +4,15 @@
 #include <cstddef>
 #include <megaroute/problem/point2d.hpp>
 #include <megaroute/problem/precedence.hpp>
+#include <stdexcept>
 #include <string>
 #include <string_view>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "json.hpp"
+#include "names.hpp"
 
 namespace cli {
 
@@ -39,14 +43,41 @@ inline std::vector<megaroute::point2d> read_points(const json_value& list) {
     return points;
 }
 
-inline std::vector<megaroute::precedence_pair> read_precedence(const json_value& root, std::size_t task_count) {
+/// Returns the names of the zones, stops or contours of a job.
+template <class Item>
+name_list names_of(const std::string& noun, const std::vector<Item>& items) {
+    std::vector<std::string> names;
+    names.reserve(items.size());
+    for (const Item& item : items) names.push_back(item.name);
+    return {noun, std::move(names)};
+}
+
+/// Reads a task by its number or its name.
+inline megaroute::task read_task(const json_value& value, const name_list& tasks) {
+    if (!value.is_text()) return value.whole(tasks.size() - 1);
+    try {
+        return tasks.find(value.text());
+    } catch (const std::invalid_argument& error) {
+        value.fail(error.what());
+    }
+}
+
+/// Refuses a cycle of listed pairs here if the tasks have names, so that the message can show them.
+inline std::vector<megaroute::precedence_pair> read_precedence(const json_value& root, const name_list& tasks) {
     constexpr std::size_t most_pairs = 1'000'000;
     std::vector<megaroute::precedence_pair> pairs;
     const auto list = root.find("precedence");
     if (!list) return pairs;
-    for (const json_value& item : list->items(task_count == 0 ? 0 : most_pairs)) {
+    for (const json_value& item : list->items(tasks.size() == 0 ? 0 : most_pairs)) {
         const auto ends = item.pair("[before, after]");
-        pairs.push_back({ends[0].whole(task_count - 1), ends[1].whole(task_count - 1)});
+        pairs.push_back({read_task(ends[0], tasks), read_task(ends[1], tasks)});
+    }
+    try {
+        if (tasks.has_names()) std::ignore = megaroute::precedence_graph(tasks.size(), pairs);
+    } catch (const megaroute::precedence_cycle& found) {
+        std::string cause = "precedence has a cycle: ";
+        for (const megaroute::task j : found.cycle()) cause += tasks.label(j) + " -> ";
+        root.fail(cause + tasks.label(found.cycle().front()));
     }
     return pairs;
 }

@@ -159,6 +159,13 @@ json_value json_value::operator[](std::string_view key) const {
 
 bool json_value::is_list() const { return value_->is_array(); }
 
+bool json_value::is_text() const { return value_->is_string(); }
+
+std::size_t json_value::size() const {
+    require(is_list(), "a list");
+    return value_->size();
+}
+
 std::vector<json_value> json_value::items(std::size_t most) const {
     require(is_list(), "a list");
     if (value_->size() > most) fail("the limit is " + std::to_string(most) + " items");

@@ -25,6 +25,9 @@ public:
     [[nodiscard]] json_value operator[](std::string_view key) const;
 
     [[nodiscard]] bool is_list() const;
+    [[nodiscard]] bool is_text() const;
+    /// The number of items of a list.
+    [[nodiscard]] std::size_t size() const;
     [[nodiscard]] std::vector<json_value> items(std::size_t most) const;
     /// A list of exactly two items. `form` shows the reader what they are.
     [[nodiscard]] std::vector<json_value> pair(std::string_view form) const;

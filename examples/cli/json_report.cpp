@@ -42,6 +42,12 @@ void add_run(json_object& object, megaroute::stop_reason reason, const megaroute
                            run.states, run.largest_layer, run.sweeps, run.work, run.peak_memory));
 }
 
+std::string names_json(const megaroute::tsplib_instance& instance, const megaroute::solution& route) {
+    std::vector<std::string> names;
+    for (const std::size_t node : to_tour(instance, route)) names.push_back(json_string(instance.names[node - 1]));
+    return list(names);
+}
+
 std::string route_json(const job& input, const megaroute::solution& route) {
     if (input.routing() != nullptr) return timed_route_json(*input.routing(), route);
     return json_lines(route.visits, [&](const megaroute::visit& step) {
@@ -63,6 +69,7 @@ std::string json_report(const job& input, const any_result& result) {
         add_run(object, found.stop_reason, found.statistics);
         if (const auto* tsplib = input.tsplib()) {
             object.add("tour", solved ? list(to_tour(*tsplib, found.solution())) : "null");
+            if (solved && !tsplib->names.empty()) object.add("names", names_json(*tsplib, found.solution()));
         } else if (input.plan() != nullptr) {
             add_plan(object, *input.plan(), std::get<megaroute::result<double>>(result));
         } else {
@@ -100,13 +107,17 @@ std::string json_report(const verdict& found) {
         .str();
 }
 
-std::string json_report(const job& input, const any_start_values& function) {
-    const auto write = [&](const auto& found) {
-        std::vector<std::string> values;
-        values.reserve(found.values.size());
-        for (const auto& value : found.values) values.push_back(number(value));
+std::string json_report(const job& input, const start_table& values) {
+    const auto write = [&]<class Function>(const Function& found) {
         json_object object;
-        object.add("values", list(values)).add("best", number(found.best));
+        const auto add_values = [&](const std::string& prefix, const Function& function) {
+            std::vector<std::string> numbers;
+            numbers.reserve(function.values.size());
+            for (const auto& value : function.values) numbers.push_back(number(value));
+            object.add(prefix + "values", list(numbers)).add(prefix + "best", number(function.best));
+        };
+        add_values("", found);
+        if (values.greedy) add_values("greedy_", std::get<Function>(*values.greedy));
         if (const auto* tsplib = input.tsplib()) {
             auto nodes = tsplib->problem.starts();
             for (std::size_t& node : nodes) ++node;
@@ -115,7 +126,7 @@ std::string json_report(const job& input, const any_start_values& function) {
         add_run(object, found.stop_reason, found.statistics);
         return object.str();
     };
-    return std::visit(write, function);
+    return std::visit(write, values.least);
 }
 
 std::string json_report(const job& input, const megaroute::size_estimate& size) {

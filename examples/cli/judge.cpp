@@ -17,10 +17,10 @@ constexpr std::size_t largest_index = 1'000'000'000;
 /// What `solve --json` says about its solution is allowed, and not believed.
 json_value as_result(json_value root) {
     root.allow_keys(
-        {"start",       "route",     "tour",       "name",        "status",      "value",      "lower_bound",
-         "stop_reason", "seconds",   "statistics", "explanation", "idle_length", "cut_length", "idle_length_as_drawn",
-         "saving",      "warnings",  "left_out",   "cuts",        "dose",        "least_dose", "skipped",
-         "exit",        "exit_path", "shift_doses"});
+        {"start",       "route",     "tour",        "name",        "status",      "value",      "lower_bound",
+         "stop_reason", "seconds",   "statistics",  "explanation", "idle_length", "cut_length", "idle_length_as_drawn",
+         "saving",      "warnings",  "left_out",    "cuts",        "dose",        "least_dose", "skipped",
+         "exit",        "exit_path", "shift_doses", "names"});
     return root;
 }
 
@@ -91,12 +91,9 @@ std::vector<std::size_t> read_nodes(const megaroute::text_file& file) {
     return nodes;
 }
 
-std::string in_node_numbers(const megaroute::tsplib_instance& instance, const megaroute::solution& route,
-                            const megaroute::violation& fault) {
-    const auto& groups = instance.problem.megalopolises();
-    const auto name = [&](megaroute::task j, std::size_t point) {
-        return fmt::format("{}node {}", groups[j].size() == 1 ? "" : "the group of ", groups[j][point] + 1);
-    };
+std::string in_node_numbers(const job& input, const megaroute::solution& route, const megaroute::violation& fault) {
+    const megaroute::tsplib_instance& instance = *input.tsplib();
+    const auto name = [&](megaroute::task j, std::size_t point) { return input.task_label(j, point); };
     const auto name_of_step = [&] { return name(route.visits[fault.step].task, route.visits[fault.step].entry); };
     switch (fault.broken) {
         case megaroute::violation::rule::repeated_task:
@@ -105,9 +102,16 @@ std::string in_node_numbers(const megaroute::tsplib_instance& instance, const me
             return name(fault.task, 0) + " must precede " + name_of_step();
         case megaroute::violation::rule::missing_task:
             return name(fault.task, 0) + " is not visited";
-        case megaroute::violation::rule::forbidden_move:  // in a SOP, whose tour has one node for each step
-            return fmt::format("the step from node {} to {} displaces a fixed edge",
-                               to_tour(instance, route)[fault.step], name_of_step());
+        case megaroute::violation::rule::forbidden_move: {
+            const auto node_of = [&](std::size_t step) {
+                if (step >= route.visits.size()) return instance.problem.starts()[route.start];
+                return instance.problem.megalopolises()[route.visits[step].task][route.visits[step].entry];
+            };
+            // The step before the first wraps round to the start.
+            const std::string move = fmt::format("from {} to {}", input.names.label(node_of(fault.step - 1)),
+                                                 input.names.label(node_of(fault.step)));
+            return instance.edge_costs ? "the step " + move + " displaces a fixed edge" : "there is no way " + move;
+        }
         default:  // a tour cannot break the other rules
             return fault.message;
     }
@@ -129,8 +133,8 @@ verdict judge(const job& input, const megaroute::text_file& solution, megaroute:
         if (input.routing() != nullptr) return {priced, in_stop_names(*input.routing(), route, *priced.violation)};
         if (input.site() != nullptr && priced.violation->broken == megaroute::violation::rule::resource)
             return {priced, in_shift_numbers(*input.site(), route, *priced.violation)};
-        return {priced,
-                tsplib != nullptr ? in_node_numbers(*tsplib, route, *priced.violation) : priced.violation->message};
+        return {priced, tsplib != nullptr ? in_node_numbers(input, route, *priced.violation)
+                                          : input.in_own_terms(priced.violation->message)};
     };
     return std::visit(price, input.instance());
 }

@@ -1,6 +1,8 @@
 // megaroute: the command line on one machine.
+#include <megaroute/best_track.hpp>
 #include <megaroute/solve.hpp>
 #include <variant>
+#include <vector>
 
 #include "backend.hpp"
 
@@ -11,6 +13,12 @@ class local_backend final : public backend {
 public:
     any_result solve(const any_instance& job, const megaroute::options& options, scheme) const override {
         return std::visit([&](auto it) { return any_result(megaroute::solve(it.problem, it.costs, options)); }, job);
+    }
+
+    any_result best_track(const any_instance& job, const std::vector<megaroute::task>& order,
+                          const megaroute::options& options) const override {
+        return std::visit(
+            [&](auto it) { return any_result(megaroute::best_track(it.problem, it.costs, order, options)); }, job);
     }
 
     any_start_values start_values(const any_instance& job, const megaroute::options& options, scheme) const override {

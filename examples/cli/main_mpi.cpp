@@ -7,11 +7,13 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <megaroute/best_track.hpp>
 #include <megaroute/mpi.hpp>
 #include <megaroute/solve.hpp>
 #include <stdexcept>
 #include <string>
 #include <variant>
+#include <vector>
 
 #include "backend.hpp"
 
@@ -43,6 +45,12 @@ public:
             return megaroute::mpi::solve(MPI_COMM_WORLD, it.problem, it.costs, options, {.scheme = translate(choice)});
         };
         return std::visit(solve_one, job);
+    }
+
+    any_result best_track(const any_instance& job, const std::vector<megaroute::task>& order,
+                          const megaroute::options& options) const override {
+        return std::visit(
+            [&](auto it) { return any_result(megaroute::best_track(it.problem, it.costs, order, options)); }, job);
     }
 
     any_start_values start_values(const any_instance& job, const megaroute::options& options,

@@ -75,7 +75,7 @@ void check_output_paths(const arguments& args) {
 void check_output_formats(const arguments& args, const job& input) {
     const auto* tsplib = input.tsplib();
     if (!args.tour.empty() && tsplib == nullptr)
-        throw usage_error("--tour needs a TSPLIB-family file; --output saves the solution of a JSON job");
+        throw usage_error("--tour needs a TSPLIB-family file or a matrix; --output saves the solution of a JSON job");
     if (!args.csv.empty() && input.site() == nullptr && input.routing() == nullptr)
         throw usage_error("--csv needs a radiation job or a routing job");
     if (!args.svg.empty() && tsplib != nullptr && tsplib->coordinates.empty())

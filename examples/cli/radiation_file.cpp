@@ -16,7 +16,8 @@ constexpr std::size_t most_zones = 10'000;
 constexpr std::size_t most_walls = 100'000;
 
 megaroute::radiation_zone read_zone(const json_value& item) {
-    item.allow_keys({"center", "radius", "points", "source", "intensity", "work_time", "name", "skip_cost"});
+    item.allow_keys(
+        {"center", "radius", "points", "source", "intensity", "work_time", "name", "skip_cost", "softening"});
     megaroute::radiation_zone zone;
     const json_value points = item["points"];
     if (points.is_list()) {
@@ -31,6 +32,7 @@ megaroute::radiation_zone read_zone(const json_value& item) {
     zone.work_time = item["work_time"].number();
     read_optional(item, "name", zone.name);
     read_optional(item, "skip_cost", zone.skip_cost);
+    read_optional(item, "softening", zone.softening);
     return zone;
 }
 
@@ -117,7 +119,7 @@ radiation_file read_radiation(const json_value& root, std::optional<std::size_t>
         is_plan = is_plan || zone.skip_cost || item.find("name");
         check_point_count(item, points += zone.points + zone.doors.size());
     }
-    site.precedence = read_precedence(root, site.zones.size());
+    site.precedence = read_precedence(root, names_of("zone", site.zones));
     read_building(root, site);
     return {std::move(site), is_plan, memory_limit};
 }

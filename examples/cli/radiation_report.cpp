@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <span>
 
+#include "radiation_steps.hpp"
 #include "report.hpp"
 #include "strings.hpp"
 
@@ -16,30 +16,10 @@ namespace {
 using megaroute::point2d;
 using priced_plan = megaroute::priced_solution<double>;
 
-/// A plan without shifts counts as one.
-std::vector<megaroute::shift> shifts_of(const radiation_file& site, const priced_plan& route) {
-    if (site.in_shifts() != nullptr) return site.in_shifts()->shifts(site.problem, route.solution());
-    return {{route.start, route.end, 0, route.visits.size(), route.route_cost, route.finish_cost}};
-}
-
 double dose_of(const std::vector<megaroute::shift>& shifts) {
     double dose = 0;
     for (const megaroute::shift& own : shifts) dose += own.dose;
     return dose;
-}
-
-/// The walk into each zone of a shift, and then the way out if the job has exits.
-std::vector<std::vector<point2d>> walks_of(const radiation_file& site, const priced_plan& route,
-                                           const megaroute::shift& own) {
-    std::vector<std::vector<point2d>> walks;
-    point2d here = site.problem.starts()[own.start];
-    for (const auto& step : std::span(route.visits).subspan(own.first_visit, own.visits)) {
-        const auto& points = site.problem.megalopolises()[step.task];
-        walks.push_back(site.walk(here, points[step.entry]));
-        here = points[step.exit];
-    }
-    if (!site.problem.ends().empty()) walks.push_back(site.walk(here, site.problem.ends()[own.exit]));
-    return walks;
 }
 
 double length_of(const std::vector<point2d>& walk) {
@@ -57,6 +37,17 @@ double length_of(const std::vector<point2d>& walk) {
 std::string zone_name(const radiation_file& site, megaroute::task j) {
     const std::string& name = site.description.zones[j].name;
     return name.empty() ? fmt::format("zone {}", j) : printable(name);
+}
+
+std::string dose_facts(const radiation_file& site, const priced_plan& route) {
+    dose_parts sum;
+    for (const megaroute::shift& own : shifts_of(site, route)) sum.walk += own.way_out;
+    for (const dose_parts& step : doses_of(site, route))
+        sum = {sum.walk + step.walk, sum.own + step.own, sum.others + step.others};
+    if (sum.total() == 0) return "";
+    return fact("Dose shares",
+                fmt::format("{:.1f}% walking, {:.1f}% from each zone's own source, {:.1f}% from the others in a zone",
+                            100 * sum.walk / sum.total(), 100 * sum.own / sum.total(), 100 * sum.others / sum.total()));
 }
 
 std::string plan_facts(const radiation_file& site, const priced_plan& route) {
@@ -118,8 +109,10 @@ void add_plan(json_object& object, const radiation_file& site, const megaroute::
 std::string work_plan(const radiation_file& site, const priced_plan& route) {
     const megaroute::radiation_job& job = site.description;
     const auto shifts = shifts_of(site, route);
-    std::string text = fmt::format("step,zone,name,entry,exit,time,dose,total_time,total_dose{}\r\n",
-                                   job.shifts ? ",shift,shift_dose" : "");
+    std::string text =
+        fmt::format("step,zone,name,entry,exit,time,dose,total_time,total_dose{},walk_dose,own_dose,others_dose\r\n",
+                    job.shifts ? ",shift,shift_dose" : "");
+    const std::vector<dose_parts> doses = doses_of(site, route);
     std::size_t rows = 0;
     double clock = 0;
     double total = 0;
@@ -127,24 +120,25 @@ std::string work_plan(const radiation_file& site, const priced_plan& route) {
         const megaroute::shift& own = shifts[number];
         const auto walks = walks_of(site, route, own);
         double so_far = 0;
-        const auto add_row = [&](std::size_t k, const std::string& place, double time, double dose) {
+        const auto add_row = [&](std::size_t k, const std::string& place, double time, dose_parts parts) {
+            const double dose = parts.total();
             time += length_of(walks[k]) / job.travel_speed;
             so_far += dose;
-            text += fmt::format("{},{},{:.10g},{:.10g},{:.10g},{:.10g}{}\r\n", ++rows, place, time, dose, clock += time,
-                                total += dose, job.shifts ? fmt::format(",{},{:.10g}", number + 1, so_far) : "");
+            text += fmt::format("{},{},{:.10g},{:.10g},{:.10g},{:.10g}{},{:.10g},{:.10g},{:.10g}\r\n", ++rows, place,
+                                time, dose, clock += time, total += dose,
+                                job.shifts ? fmt::format(",{},{:.10g}", number + 1, so_far) : "", parts.walk, parts.own,
+                                parts.others);
         };
         for (std::size_t k = 0; k < own.visits; ++k) {
             const auto& step = route.visits[own.first_visit + k];
             const auto& zone = job.zones[step.task];
             const auto& points = site.problem.megalopolises()[step.task];
-            // The cost of the first step of a later shift includes the relief.
-            const double relief = k == 0 && number > 0 ? shifts[number - 1].way_out + job.shifts->cost : 0;
             add_row(k,
                     fmt::format("{},{},{},{}", step.task, text_cell(zone_name(site, step.task)), step.entry, step.exit),
                     zone.work_time + length_of({points[step.entry], zone.source, points[step.exit]}) / job.work_speed,
-                    step.cost - relief);
+                    doses[own.first_visit + k]);
         }
-        if (!job.exits.empty()) add_row(own.visits, fmt::format(",\"way out\",,{}", own.exit), 0, own.way_out);
+        if (!job.exits.empty()) add_row(own.visits, fmt::format(",\"way out\",,{}", own.exit), 0, {own.way_out});
     }
     return for_spreadsheet(std::move(text));
 }

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/options.hpp>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,6 +23,12 @@ struct job_sizes {
     bool closed = false;
 };
 
+/// What `starts` has found.
+struct start_table {
+    any_start_values least;
+    std::optional<any_start_values> greedy;  ///< if it was asked for
+};
+
 [[nodiscard]] job_sizes sizes_of(const job& input);
 /// A result's explanation, in the numbering of the job's file.
 [[nodiscard]] std::string explanation_of(const job& input, const any_result& result);
@@ -35,13 +42,13 @@ using table_row = std::vector<std::string>;
 
 [[nodiscard]] std::string text_report(const job& input, const any_result& result, megaroute::objective goal);
 [[nodiscard]] std::string text_report(const job& input, const verdict& found, megaroute::objective goal);
-[[nodiscard]] std::string text_report(const job& input, const any_start_values& function);
+[[nodiscard]] std::string text_report(const job& input, const start_table& values);
 [[nodiscard]] std::string text_report(const job& input, const megaroute::size_estimate& size);
 [[nodiscard]] std::string text_report(const megaroute::progress& now);
 
 [[nodiscard]] std::string json_report(const job& input, const any_result& result);
 [[nodiscard]] std::string json_report(const verdict& found);
-[[nodiscard]] std::string json_report(const job& input, const any_start_values& function);
+[[nodiscard]] std::string json_report(const job& input, const start_table& values);
 [[nodiscard]] std::string json_report(const job& input, const megaroute::size_estimate& size);
 
 /// For a command that a limit or a signal ended before its model was built.
@@ -65,6 +72,7 @@ void add_layers(json_object& object, const megaroute::drawing& drawing);
 
 // What radiation_report.cpp adds.
 [[nodiscard]] std::string zone_name(const radiation_file& site, megaroute::task j);
+[[nodiscard]] std::string dose_facts(const radiation_file& site, const megaroute::priced_solution<double>& route);
 [[nodiscard]] std::string plan_facts(const radiation_file& site, const megaroute::priced_solution<double>& route);
 void add_plan(json_object& object, const radiation_file& site, const megaroute::result<double>& found);
 /// The text of a CSV file.

@@ -66,7 +66,8 @@ decltype(routing_file::costs) costs_of(const megaroute::routing_job& job) {
 
 }  // namespace
 
-routing_file::routing_file(megaroute::routing_job job) : description(std::move(job)), costs(costs_of(description)) {}
+routing_file::routing_file(megaroute::routing_job job)
+    : description(std::move(job)), costs(costs_of(description)), stops(names_of("stop", description.stops)) {}
 
 megaroute::itinerary routing_file::times(const megaroute::solution& route) const {
     return std::visit([&](const auto& model) { return model.times(problem, route); }, costs);
@@ -100,27 +101,14 @@ routing_file read_routing(const json_value& root) {
     std::size_t points = 0;
     for (const json_value& item : root["stops"].items(most_stops))
         check_point_count(item, points += job.stops.emplace_back(read_stop(item, last_place)).at.size());
-    job.precedence = read_precedence(root, job.stops.size());
+    job.precedence = read_precedence(root, names_of("stop", job.stops));
     return routing_file(std::move(job));
-}
-
-std::string stop_label(const routing_file& file, megaroute::task j) {
-    const auto& stops = file.description.stops;
-    const bool is_named = j < stops.size() && !stops[j].name.empty();
-    return fmt::format("stop {}{}", j, is_named ? " (" + printable(stops[j].name) + ')' : "");
 }
 
 std::string time_text(double time) { return fmt::format("{:.10g}", time + 0.0); }
 
 std::string in_stop_names(const routing_file& file, std::string text) {
-    std::string out;
-    for (std::size_t at = 0; (at = text.find("task")) != std::string::npos;) {
-        const std::size_t end = std::min(text.size(), text.find_first_not_of("0123456789", at + 5));
-        const bool has_number = text.compare(at, 5, "task ") == 0 && end > at + 5;
-        out += text.substr(0, at) + (has_number ? stop_label(file, std::stoull(text.substr(at + 5))) : "stop");
-        text.erase(0, has_number ? end : at + 4);
-    }
-    return out + text;
+    return with_labels(std::move(text), "stop", [&](megaroute::task j) { return file.stops.label(j); });
 }
 
 std::string in_stop_names(const routing_file& file, megaroute::solution route, const megaroute::violation& fault) {
@@ -129,7 +117,7 @@ std::string in_stop_names(const routing_file& file, megaroute::solution route, c
     if (fault.broken != rule::resource && fault.broken != rule::forbidden_move)
         return in_stop_names(file, fault.message);
     const bool is_last = fault.step == route.visits.size();
-    const std::string target = is_last ? "the end" : stop_label(file, route.visits[fault.step].task);
+    const std::string target = is_last ? "the end" : file.stops.label(route.visits[fault.step].task);
     if (!is_last) route.visits.resize(fault.step + 1);
     const megaroute::itinerary times = file.times(route);
     const megaroute::timed_visit at = is_last ? *times.end : times.visits.back();

@@ -9,6 +9,7 @@
 #include <variant>
 
 #include "json.hpp"
+#include "names.hpp"
 
 namespace cli {
 
@@ -17,6 +18,7 @@ struct routing_file {
     megaroute::problem<std::size_t> problem = make_problem(description);
     /// A job of whole numbers has exact values.
     std::variant<megaroute::routing_costs<std::int64_t>, megaroute::routing_costs<double>> costs;
+    name_list stops;
 
     explicit routing_file(megaroute::routing_job job);
 
@@ -25,8 +27,6 @@ struct routing_file {
 
 [[nodiscard]] routing_file read_routing(const json_value& root);
 
-/// Returns the number of a stop, with its name if it has one.
-[[nodiscard]] std::string stop_label(const routing_file& file, megaroute::task j);
 [[nodiscard]] std::string time_text(double time);
 /// These two reword what the library says about tasks.
 [[nodiscard]] std::string in_stop_names(const routing_file& file, std::string text);

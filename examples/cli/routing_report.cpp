@@ -67,7 +67,7 @@ std::string timetable_text(const routing_file& file, const megaroute::priced_sol
     }
     std::string text = table(rows, names);
     for (const megaroute::task j : route.skipped)
-        text += fact("Skipped", fmt::format("{}, at a price of {}", stop_label(file, j), *job.stops[j].skip_cost));
+        text += fact("Skipped", fmt::format("{}, at a price of {}", file.stops.label(j), *job.stops[j].skip_cost));
     return text + fact("Start", fmt::format("place {}, at time {}", job.start, time_text(job.depart)));
 }
 

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "radiation_steps.hpp"
 #include "report.hpp"
 #include "strings.hpp"
 
@@ -55,7 +56,7 @@ std::string start_text(const job& input, std::size_t start) {
         if constexpr (requires { point.x; }) {
             return fmt::format("{} at ({:g}, {:g})", start, point.x, point.y);
         } else {
-            return fmt::format("node {}", point + 1);
+            return input.tsplib() != nullptr ? input.names.label(point) : fmt::format("node {}", point + 1);
         }
     };
     return std::visit(describe, input.instance());
@@ -65,6 +66,17 @@ std::string run_facts(megaroute::stop_reason reason, const megaroute::statistics
     std::string cause(to_string(reason));
     std::replace(cause.begin(), cause.end(), '_', ' ');
     return fact("Stopped", fmt::format("{}, after {:.2f} s and {}", cause, run.seconds, counted(run.states, "state")));
+}
+
+/// A row after those of the visits is the way out, which is all walk.
+void add_dose_columns(std::vector<row>& rows, std::vector<dose_parts> doses,
+                      const megaroute::priced_solution<double>& route) {
+    doses.push_back({route.finish_cost});
+    rows.front().insert(rows.front().end(), {"Walk", "Own source", "Others"});
+    for (std::size_t k = 1; k < rows.size(); ++k) {
+        for (const double part : {doses[k - 1].walk, doses[k - 1].own, doses[k - 1].others})
+            rows[k].push_back(cost_text(part, route.value));
+    }
 }
 
 /// Each step with its cost and the running total, then the start and the value.
@@ -79,9 +91,6 @@ std::string steps(const job& input, const megaroute::priced_solution<Cost>& rout
     const bool sum = goal == megaroute::objective::sum;
     std::vector<row> rows{tsplib != nullptr ? row{"Step", "Node"} : row{"Step", "Task", "Entry", "Exit"}};
     rows.front().insert(rows.front().end(), {"Cost", sum ? "Total" : "Largest"});
-    if constexpr (std::floating_point<Cost>) {
-        if (input.plan() != nullptr) more = plan_facts(*input.plan(), route);
-    }
     Cost total{};
     const auto add = [&](row cells, Cost cost) {
         total = rows.size() == 1 ? cost : sum ? total + cost : std::max(total, cost);
@@ -90,26 +99,29 @@ std::string steps(const job& input, const megaroute::priced_solution<Cost>& rout
     };
     const auto text = [](std::size_t number) { return fmt::to_string(number); };
     std::string start = start_text(input, route.start);
-    if (tsplib != nullptr && !tsplib->fixed_chains.empty()) {
-        // A visit may span several edges, and each gets a row.
+    std::vector<std::string> names;
+    if (tsplib != nullptr) {
+        // A visit may span several edges or none, and each edge gets a row.
         const auto nodes = to_tour(*tsplib, route.solution());
-        const auto& edges = std::get<megaroute::matrix_costs<Cost>>(*tsplib->edge_costs);
-        for (std::size_t k = 1; k <= nodes.size(); ++k) {
+        const auto& edges = std::get<megaroute::matrix_costs<Cost>>(edge_costs(*tsplib));
+        for (std::size_t k = 1; k < nodes.size() + (tsplib->problem.closed() ? 1 : 0); ++k) {
             const std::size_t node = nodes[k % nodes.size()];
             add({k < nodes.size() ? text(k) : "home", text(node)}, edges.travel(nodes[k - 1] - 1, node - 1));
+            if (!tsplib->names.empty()) names.push_back(printable(tsplib->names[node - 1]));
         }
-        start = "node " + text(nodes.front());
-    } else if (tsplib != nullptr) {
-        const auto nodes = to_tour(*tsplib, route.solution());
-        for (std::size_t k = 1; k < nodes.size(); ++k) add({text(k), text(nodes[k])}, route.visits[k - 1].cost);
-        if (tsplib->problem.closed()) add({"home", text(nodes.front())}, route.finish_cost);
+        start = input.names.label(nodes.front() - 1);
     } else {
         for (const auto& step : route.visits) {
             add({text(rows.size()), text(step.task), text(step.entry), text(step.exit)}, step.cost);
         }
         if (route.finish_cost != 0) add({sizes_of(input).closed ? "home" : "end", "", "", ""}, route.finish_cost);
     }
-    std::vector<std::string> names;
+    if constexpr (std::floating_point<Cost>) {
+        if (input.site() != nullptr) {
+            add_dose_columns(rows, doses_of(*input.site(), route), route);
+            more = (input.plan() != nullptr ? plan_facts(*input.plan(), route) : "") + dose_facts(*input.site(), route);
+        }
+    }
     for (std::size_t k = 0; input.plan() != nullptr && k < route.visits.size(); ++k)
         names.push_back(zone_name(*input.plan(), route.visits[k].task));
     return table(rows, names) + more + fact("Start", start) + fact("Value", cost_text(route.value, route.value));
@@ -146,16 +158,7 @@ job_sizes sizes_of(const job& input) {
 }
 
 std::string explanation_of(const job& input, const any_result& result) {
-    const auto reword = [&](const auto& found) {
-        std::string text = found.explanation;
-        if (input.routing() != nullptr) return in_stop_names(*input.routing(), text);
-        if (!found.blocked_task || input.tsplib() == nullptr) return text;
-        const auto& nodes = input.tsplib()->problem.megalopolises()[*found.blocked_task];
-        const std::string task = fmt::format("task {}", *found.blocked_task);
-        return text.replace(text.find(task), task.size(),
-                            fmt::format("{}node {}", nodes.size() == 1 ? "" : "the group of ", nodes[0] + 1));
-    };
-    return std::visit(reword, result);
+    return input.in_own_terms(std::visit([](const auto& found) { return found.explanation; }, result));
 }
 
 std::string bytes_text(double bytes) {
@@ -190,20 +193,25 @@ std::string text_report(const job& input, const verdict& found, megaroute::objec
     return heading(input) + std::visit(write, found.priced) + fact("Status", "feasible");
 }
 
-std::string text_report(const job& input, const any_start_values& function) {
-    const auto write = [&](const auto& found) {
-        std::vector<row> rows{{"Start", "Value"}};
+std::string text_report(const job& input, const start_table& values) {
+    const auto write = [&]<class Function>(const Function& found) {
+        const Function* const greedy = values.greedy ? &std::get<Function>(*values.greedy) : nullptr;
+        std::vector<row> rows{greedy != nullptr ? row{"Start", "Value", "Greedy"} : row{"Start", "Value"}};
         for (std::size_t k = 0; k < found.values.size(); ++k) {
-            const auto& value = found.values[k];
-            rows.push_back(
-                {start_text(input, k), value ? cost_text(*value, *found.values[*found.best]) : "no solution"});
+            const auto cell = [&](const auto& value) {
+                return value && found.best ? cost_text(*value, *found.values[*found.best]) : "no solution";
+            };
+            rows.push_back({start_text(input, k), cell(found.values[k])});
+            if (greedy != nullptr) rows.back().push_back(greedy->values.empty() ? "unknown" : cell(greedy->values[k]));
         }
-        const std::string none = found.values.empty() ? "unknown" : "none";
-        return heading(input) + (found.values.empty() ? "" : table(rows)) +
-               fact("Best start", found.best ? start_text(input, *found.best) : none) +
+        const auto best_of = [&](const Function& function) {
+            return function.best ? start_text(input, *function.best) : function.values.empty() ? "unknown" : "none";
+        };
+        return heading(input) + (found.values.empty() ? "" : table(rows)) + fact("Best start", best_of(found)) +
+               (greedy != nullptr ? fact("Greedy picks", best_of(*greedy)) : "") +
                run_facts(found.stop_reason, found.statistics);
     };
-    return std::visit(write, function);
+    return std::visit(write, values.least);
 }
 
 std::string text_report(const job& input, const megaroute::size_estimate& size) {

@@ -6,7 +6,8 @@ if(NOT Python3_Interpreter_FOUND)
 endif()
 
 set(environment "MEGAROUTE=$<TARGET_FILE:megaroute_program>" "MEGAROUTE_DATA=${MEGAROUTE_DATA}")
-set(names buildings commands cutting drawings files formats limits outputs public_data routing shifts)
+set(names buildings commands cutting drawings files formats limits matrices outputs plans public_data routing
+          shifts untidy)
 if(TARGET megaroute_mpi_program)
     list(APPEND names mpi)
     list(APPEND environment "MEGAROUTE_MPI=$<TARGET_FILE:megaroute_mpi_program>" "MPIEXEC=${MPIEXEC_EXECUTABLE}")

@@ -62,7 +62,7 @@ class Cutting(ProgramTest):
         self.assert_refused("solve plate.json --feed 100", "--feed needs --gcode")
         self.assert_refused("solve plate.json --gcode a.nc --feed 0", "--feed must be")
         self.assert_refused("solve r6x4.json --gcode a.nc", "--gcode needs a drawing or a cutting job")
-        self.assert_refused("solve plate.json --skip-layer a", "need a drawing")
+        self.assert_refused("solve plate.json --skip-layer a", "--skip-layer needs a drawing")
         self.assert_refused("solve plate.json --gcode plate.json", "is already the job")
 
     def test_what_was_accepted_gets_a_warning_with_the_place(self) -> None:

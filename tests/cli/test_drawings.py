@@ -108,11 +108,12 @@ class Drawings(ProgramTest):
                 stretched.add_circle((1, 1), 4)
                 stretched.add_arc((20, 0), 5, 10, 250)
                 space.add_blockref("round", (300, 0), {"xscale": 2, "yscale": -0.7, "rotation": 15})
-                run, _ = self.cut(document, form="bin" if seed >= 7 else "asc")
+                run, found = self.cut(document, form="bin" if seed >= 7 else "asc")
                 drawn = list(curves(space, 25.4 if inches else 1))
                 self.assertLess(farthest(drawn, run.strokes), 0.03)
                 self.assertLess(farthest(run.strokes, drawn), 0.03)
-                self.assertAlmostEqual(run.cut / Run(drawn).cut, 1, 3)
+                stubs = 0.5 * found["left_out"].get("stub", 0)  # Random curves may end just past a crossing.
+                self.assertAlmostEqual(run.cut, Run(drawn).cut, delta=run.cut / 2000 + stubs)
 
     def test_a_circle_is_cut_as_arcs_and_a_closed_spline_is_smooth(self) -> None:
         document = ezdxf.new(units=4)

@@ -142,7 +142,8 @@ class Matrices(ProgramTest):
         output, warning = self.execute("solve matrices/island.txt --matrix tour --json", 0)
         self.assertEqual(json.loads(output)["value"], 4294971965)
         self.assertIn("--no-way 2147483647", warning)
-        header = "TYPE: ATSP\nDIMENSION: 8\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n"
+        header = "TYPE: ATSP\nDIMENSION: 8\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
+        header += "EDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n"
         for front in ("", header):
             content = (front + self.read("matrices/island.txt")).encode()
             found = self.result("solve - --matrix tour --no-way 2147483647", 1, content)

@@ -148,3 +148,11 @@ TEST_CASE("best_track refuses an order that no solution has, and a warm start in
     refuses({6}, "there is no task 6");
     CHECK_THROWS_AS(best_track(stops, along, {1, 0, 3, 2}, {.initial = kept.solution()}), invalid_solution);
 }
+
+TEST_CASE("best_track does not try the orders of the tasks that it leaves out") {
+    using namespace replanning;
+    problem<int> stops(std::vector<int>{0}, std::vector<int>(60, 10));
+    for (task j = 0; j < 60; ++j) stops.allow_skipping(j, 1);
+    const auto kept = best_track(stops, along, {7, 3}, {.method = method::full});
+    CHECK((kept.status == status::optimal && kept.value == 10 + 58 && kept.statistics.states < 1000));
+}

@@ -82,8 +82,8 @@ private:
         if (reason == megaroute::stop_reason::memory_limit) warn(explanation_of(input, result));
         if (solved) std::visit([&](const auto& found) { warn_of(input, found); }, result);
         std::ignore = trimmed_resident_bytes();
-        std::string report =
-            args_.json ? json_report(input, result) : text_report(input, result, args_.options.objective);
+        std::string report = args_.json ? json_report(input, result, args_.order.has_value())
+                                        : text_report(input, result, args_.options.objective);
         if (args_.order && !args_.json)
             report += fact("Order", "as given; the status and the bound are for this order alone");
         if (!deliver(outputs_of(args_, input, result), report, args_, watch)) return bad_input;

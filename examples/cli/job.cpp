@@ -99,7 +99,10 @@ std::vector<megaroute::task> job::read_order(std::string_view list) const {
         for (const std::size_t node : problem.megalopolises()[j].points()) task_of[node] = j;
     }
     for (std::size_t& item : items) item = task_of[item];
-    if (!tsplib()->start_is_given) std::ranges::rotate(items, std::ranges::find(items, start));
+    if (!tsplib()->start_is_given) {
+        if (items.size() > 1 && items.front() == items.back()) items.pop_back();
+        std::ranges::rotate(items, std::ranges::find(items, start));
+    }
     // The start may be listed, and so may the return to it. The last node of a path need not be.
     if (!items.empty() && items.front() == start) items.erase(items.begin());
     if (!items.empty() && items.back() == start && problem.closed()) items.pop_back();

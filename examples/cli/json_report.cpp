@@ -59,12 +59,13 @@ std::string route_json(const job& input, const megaroute::solution& route) {
 
 }  // namespace
 
-std::string json_report(const job& input, const any_result& result) {
+std::string json_report(const job& input, const any_result& result, bool order_given) {
     const auto write = [&](const auto& found) {
         const bool solved = found.has_solution();
         json_object object;
         object.add("name", json_string(input.name)).add("status", word(to_string(found.status)));
         object.add("value", solved ? number(found.value) : "null").add("lower_bound", number(found.lower_bound));
+        if (order_given) object.add("order_given", "true");
         if (!found.explanation.empty()) object.add("explanation", json_string(explanation_of(input, result)));
         add_run(object, found.stop_reason, found.statistics);
         if (const auto* tsplib = input.tsplib()) {

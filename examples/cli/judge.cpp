@@ -20,7 +20,7 @@ json_value as_result(json_value root) {
         {"start",       "route",     "tour",        "name",        "status",      "value",      "lower_bound",
          "stop_reason", "seconds",   "statistics",  "explanation", "idle_length", "cut_length", "idle_length_as_drawn",
          "saving",      "warnings",  "left_out",    "cuts",        "dose",        "least_dose", "skipped",
-         "exit",        "exit_path", "shift_doses", "names"});
+         "exit",        "exit_path", "shift_doses", "names",       "order_given"});
     return root;
 }
 

@@ -97,7 +97,7 @@ double seconds_to_write(const arguments& args, const job& input) {
 }
 
 std::vector<output> outputs_of(const arguments& args, const job& input, const any_result& result) {
-    std::vector<output> outputs{{args.output, [&] { return json_report(input, result); }}};
+    std::vector<output> outputs{{args.output, [&] { return json_report(input, result, args.order.has_value()); }}};
     const auto add_route = [&](const auto& found) {
         if (found.has_solution()) add_route_outputs(outputs, args, input, found);
     };

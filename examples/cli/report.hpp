@@ -46,7 +46,7 @@ using table_row = std::vector<std::string>;
 [[nodiscard]] std::string text_report(const job& input, const megaroute::size_estimate& size);
 [[nodiscard]] std::string text_report(const megaroute::progress& now);
 
-[[nodiscard]] std::string json_report(const job& input, const any_result& result);
+[[nodiscard]] std::string json_report(const job& input, const any_result& result, bool order_given);
 [[nodiscard]] std::string json_report(const verdict& found);
 [[nodiscard]] std::string json_report(const job& input, const start_table& values);
 [[nodiscard]] std::string json_report(const job& input, const megaroute::size_estimate& size);

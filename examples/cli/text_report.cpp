@@ -197,17 +197,20 @@ std::string text_report(const job& input, const start_table& values) {
     const auto write = [&]<class Function>(const Function& found) {
         const Function* const greedy = values.greedy ? &std::get<Function>(*values.greedy) : nullptr;
         std::vector<row> rows{greedy != nullptr ? row{"Start", "Value", "Greedy"} : row{"Start", "Value"}};
-        for (std::size_t k = 0; k < found.values.size(); ++k) {
-            const auto cell = [&](const auto& value) {
-                return value && found.best ? cost_text(*value, *found.values[*found.best]) : "no solution";
+        const Function& known = found.values.empty() && greedy != nullptr ? *greedy : found;
+        for (std::size_t k = 0; k < known.values.size(); ++k) {
+            const auto cell = [&](const Function& function) -> std::string {
+                if (function.values.empty()) return "unknown";
+                const auto& value = function.values[k];
+                return value && known.best ? cost_text(*value, *known.values[*known.best]) : "no solution";
             };
-            rows.push_back({start_text(input, k), cell(found.values[k])});
-            if (greedy != nullptr) rows.back().push_back(greedy->values.empty() ? "unknown" : cell(greedy->values[k]));
+            rows.push_back({start_text(input, k), cell(found)});
+            if (greedy != nullptr) rows.back().push_back(cell(*greedy));
         }
         const auto best_of = [&](const Function& function) {
             return function.best ? start_text(input, *function.best) : function.values.empty() ? "unknown" : "none";
         };
-        return heading(input) + (found.values.empty() ? "" : table(rows)) + fact("Best start", best_of(found)) +
+        return heading(input) + (known.values.empty() ? "" : table(rows)) + fact("Best start", best_of(found)) +
                (greedy != nullptr ? fact("Greedy picks", best_of(*greedy)) : "") +
                run_facts(found.stop_reason, found.statistics);
     };

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <megaroute/solve.hpp>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace megaroute {
@@ -31,13 +32,17 @@ template <class Point>
     const task_set left_out = left_out_by(order, job.precedence(), job.endings());
     std::vector<precedence_pair> pairs = direct_pairs(job.precedence());
     for (std::size_t k = 1; k < order.size(); ++k) pairs.push_back({order[k - 1], order[k]});
+    // The engine skips tasks one by one, and would try every order of those that precedence leaves free.
+    std::vector<task> skips = job.precedence().topological_order();
+    std::erase_if(skips, [&](task j) { return !left_out.contains(j); });
+    for (std::size_t k = 1; k < skips.size(); ++k) pairs.push_back({skips[k - 1], skips[k]});
     problem<Point> fixed(job.starts(), job.megalopolises(), pairs, job.closed() ? tour::closed : tour::open);
     if (!job.precedence().groups().empty()) fixed.keep_together(job.precedence().groups());
     end_rules& rules = fixed.end_at(job.ends()).endings() = job.endings();
     for (const task j : order) {
         if (rules.is_optional(j)) rules.prices[j].reset();
     }
-    for (const task j : left_out) rules.left_out.push_back(j);
+    rules.left_out = std::move(skips);
     return fixed;
 }
 
@@ -54,7 +59,10 @@ template <class Point, cost_model<Point> Model>
     const problem<Point> fixed = detail::with_only_route(job, order);
     if (opts.initial && !std::ranges::equal(opts.initial->visits, order, {}, &visit::task))
         throw invalid_solution("the initial solution has another order than the one to keep");
-    return solve(fixed, costs, opts);
+    auto found = solve(fixed, costs, opts);
+    if (found.status == status::infeasible && !found.explanation.empty())
+        found.explanation.insert(0, "in this order, ");
+    return found;
 }
 
 }  // namespace megaroute

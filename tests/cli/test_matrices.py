@@ -90,6 +90,7 @@ class Matrices(ProgramTest):
             "words and numbers for columns": table([["Depot", *range(1, 8)], *bare]),
             "commas and tabs": table(bare).replace(",", ",\t"),
             "a unit in the corner": "[m]" + table(named),
+            "words like TSPLIB's": "Dimension: km\n" + table(named, "\t").replace("Dam", "dam_section"),
             "exponents": table(self.named(lambda x: f"{x:.6E}")),
         }
         for form, content in forms.items():
@@ -106,6 +107,16 @@ class Matrices(ProgramTest):
             (table(named).replace(".", ","), "needs quotes, or semicolons"),
             (table([named[0], named[2], named[1], *named[3:]]), '"Mill" is row 1 and column 2'),
             (",A,B,Total\nA,0,1,1\nB,2,0,2\nTotal,2,1,3", "is the row a total"),
+            (",A,B,Total\nA,0,1,1\nB,2,0,2\nTotal,2,1,", "is the row a total"),
+            (",A,B,Sum,Mean\nA,0,2,2,1\nB,4,0,4,2\nSum,4,2,6,3\nMean,2,1,3,2", "is the row a total"),
+            ("A,5,0,3\nB,0,5,7\nC,7,3,0", "the diagonal is not zero"),
+            (",A,B,C\nb,5,0,3\na,0,5,7\nc,7,3,0", "have different names"),
+            ("name,x,y\nA,1,2\nB,2,3", "have different names"),
+            (",5,7,1\n6,0,3,2\n8,3,0,4\n2,2,4,0", "may be names or weights"),
+            ("A,0,5,7,\nB,5,0,3,\nC,7,3,0,\nD,,,,", "a place with no way"),
+            ("0,nan,nan\nnan,0,5\nnan,5,0", 'every row begins with "nan"'),
+            (",A,B,C,D\nA,0,5,7,2\nB,5,0,3,2\nC,7,3,0,1\nD,x,x,x,0", "give its word as the no-way value"),
+            ("A;0;1.500;700\nB;1.500;0;9999\nC;700;300;0", '"1.500" is ambiguous'),
             ("3\n0 1\n2 0", "the size in front"),
             (table([["", "B", "A"], ["A", 0, 1], ["B", 2, 0]]), '"A" is row 1 and column 2'),
             (table(named) + "Times\n" + table(named), "give one matrix in a file"),
@@ -175,5 +186,10 @@ class Matrices(ProgramTest):
         content = self.read("matrices/roads.csv").replace("Farm, upper", "Farm,upper").encode()
         found = self.result(f"solve - --matrix tour --order {order}", stdin=content)
         self.assertEqual(found["tour"], [1, 8, 6, 2, 3, 5, 7, 4])
+        found = self.result("solve matrices/roads.csv --matrix tour --order 2,1,3,4,5,6,7,8,2 --output a.json")
+        self.assertEqual((found["tour"], found["order_given"]), ([1, 3, 4, 5, 6, 7, 8, 2], True))
+        self.assertEqual(self.result("check matrices/roads.csv a.json --matrix tour")["value"], found["value"])
+        found = self.result("solve - --matrix tour --order A,B,C", 1, b",A,B,C\nA,0,,2\nB,5,0,3\nC,7,3,0")
+        self.assertRegex(found["explanation"], "^in this order, ")
         self.assertEqual(self.result("solve path.sop --order 3,4,2")["value"], 35)
         self.assert_refused("solve matrices/roads.csv --matrix tour --order 2,3", "node 4 (North gate) is not visited")

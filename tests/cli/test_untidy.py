@@ -41,7 +41,12 @@ class Untidy(ProgramTest):
         tabbed = [(a + (b - a) * 0.02, b) for a, b in sides_of([PLATE])]
         crossed = [(a - (b - a) * 0.3, b + (b - a) * 0.3) for a, b in sides_of([PLATE])]
         by_a_corner = [(-0.3, 1), (3, 100), (100, 100 + 60j), (100 + 60j, 52 + 60j), (50 + 60j, 60j), (60j, -0.3j)]
+        with_leads = list(pairwise([51 - 3j, 51, 100, 100 + 60j, 51 + 60j, 51 + 63j]))
+        with_leads += pairwise([49 + 63j, 49 + 60j, 60j, 0, 49, 49 - 3j])
+        over_and_short = [*pairwise([-1.2, 100, 100 + 59.98j]), *pairwise([101.2 + 60j, 60j, 0.02j])]
         for source, paths in [
+            (drawing_of(with_leads, HOLES), 2),
+            (drawing_of(over_and_short, HOLES), 2),
             ("two-tabs", 2),
             (drawing_of(tabbed, HOLES), 4),
             (drawing_of(crossed, HOLES), 4),
@@ -61,10 +66,48 @@ class Untidy(ProgramTest):
 
     def test_a_part_that_a_closed_contour_helps_to_enclose(self):
         beside = "0 LWPOLYLINE 70 1 10 -50 20 -9 10 0 20 -9 10 0 20 70 10 -50 20 70 "
-        run, _ = self.cut(drawing_of(sides_of([PLATE])[:3], beside + HOLES))
-        self.assertEqual(len(run.strokes), 4)
+        for gap in (0, 0.02, 0.4):
+            run, _ = self.cut(drawing_of(sides_of([[gap, 100, 100 + 60j, gap + 60j]])[:3], beside + HOLES))
+            self.assertEqual(len(run.strokes), 4)
+            for center in (25 + 30j, 75 + 30j):
+                self.assertTrue(any(abs(stroke[0] - center) < 6.001 for stroke in run.strokes[:3]))
+
+    def test_an_untidy_part_against_the_edge_of_a_hole(self):
+        frames = [
+            [x + y * 1j for x, y in [(a, b), (c, b), (c, d), (a, d)]]
+            for a, b, c, d in [(-20, -40, 160, 120), (0, -20, 140, 100)]
+        ]
+        for seed in range(20):
+            with self.subTest(seed):
+                run, _ = self.cut(drawing_of(made_untidy(sides_of([*frames, PLATE]), seed), HOLES))
+                for center in (25 + 30j, 75 + 30j):
+                    self.assertTrue(any(abs(stroke[0] - center) < 6.001 for stroke in run.strokes))
+
+    def test_a_dense_hatching_does_not_hide_the_crossed_corners_beside_it(self):
+        crossed = [(a - (b - a) * 0.03, b + (b - a) * 0.03) for a, b in sides_of([PLATE])]
+        hatching = [(300 + k / 2 - 1j, 300 + k / 2 + 251j) for k in range(500)]
+        hatching += [(299 + k * 0.5j, 551 + k * 0.5j) for k in range(500)]
+        run, _ = self.cut(drawing_of(crossed + hatching, HOLES))
         for center in (25 + 30j, 75 + 30j):
-            self.assertTrue(any(abs(stroke[0] - center) < 6.001 for stroke in run.strokes[:3]))
+            self.assertTrue(any(abs(stroke[0] - center) < 6.001 for stroke in run.strokes))
+
+    def test_a_letter_keeps_its_strokes(self):
+        letter = "0 LWPOLYLINE 62 5 10 10 20 10 10 20 20 40 10 30 20 10 0 LINE 62 5 10 15 20 25 11 25 21 25"
+        for flag in ("--keep-direction", "--mark-color 5"):
+            run, _ = self.cut(drawing_of([], letter), flag)
+            ends = {frozenset((stroke[0], stroke[-1])) for stroke in run.strokes}
+            self.assertEqual(ends, {frozenset((10 + 10j, 30 + 10j)), frozenset((15 + 25j, 25 + 25j))})
+
+    def test_a_mark_has_no_lead_in_and_cannot_follow_a_cut(self):
+        square = [[0, 0], [50, 0], [50, 50], [0, 50]]
+        mark = {"vertices": [[9, 9], [20, 9], [20, 20]], "marked": True, "pierce_points": [[30, 15]]}
+        job = {"model": "sheet_cutting", "idle_speed": 1, "cut_speed": 1, "starts": [[0, 0]]}
+        job["contours"] = [{"vertices": square}, mark]
+        self.result("solve - --gcode a.nc", stdin=json.dumps(job).encode())
+        self.assertEqual(replay(self.read("a.nc")).strokes[0][0], 20 + 15j)
+        self.assert_refused(
+            "solve -", "marks come before all cuts", json.dumps(job | {"precedence": [[0, 1]]}).encode()
+        )
 
     def test_slits_and_lead_ins_stay_as_they_are_drawn(self):
         slits = [(5 + 22j, 95 + 22j), (5 + 38j, 95 + 38j), (25 + 30j + 6, 25 + 30j + 6.5)]
@@ -131,6 +174,11 @@ class Untidy(ProgramTest):
         }.items():
             with self.subTest(name):
                 self.assertRegex("\n".join(self.cut(name)[1]["warnings"]), warning)
+        for more, warning in [
+            ("0 CIRCLE 420 255 10 9 20 9 40 3", r"several colours.* true colour 255 at \(12, 9\)"),
+            ("0 CIRCLE 10 9 20 9 40 0.02", "left out as a speck.* in inches"),
+        ]:
+            self.assertRegex("\n".join(self.cut(drawing_of(sides_of([PLATE]), more))[1]["warnings"]), warning)
         self.assertEqual(self.cut("says-metres", "--units mm")[1]["warnings"], [])
         self.assertEqual(self.cut("far-from-origin", "--place 5,5")[1]["warnings"], [])
 

@@ -22,14 +22,14 @@ struct dxf_options {
     /// The lines on these layers, in blocks that are inserted on them, or of these colours become marked contours.
     std::vector<std::string> mark_layers{};
     std::vector<int> mark_colors{};
-    bool keep_direction =
-        false;  ///< sets that of the job, and joins an open path only from lines that run the same way
+    /// Sets that of the job, and joins an open path only from lines that run the same way.
+    bool keep_direction = false;
 };
 
 struct drawing_layer {
     std::string name{};
-    std::size_t entities =
-        0;  ///< of the kinds that are cut, with blocks expanded; a skipped or frozen INSERT counts as one
+    /// Those of the kinds that are cut, with blocks expanded. A skipped or frozen INSERT counts as one.
+    std::size_t entities = 0;
     bool skipped = false;
     bool hidden = false;            ///< frozen or switched off in the drawing, which does not keep it from being cut
     bool looks_like_sheet = false;  ///< it holds one rectangle, around all else

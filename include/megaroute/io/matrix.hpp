@@ -58,14 +58,18 @@ template <class Cost>
 
 }  // namespace detail::io
 
-/// Whether some line begins with DIMENSION or with the keyword of a section, as in every TSPLIB-family file that has a
-/// header.
+/// Whether some line gives a DIMENSION or holds only the keyword of a section, as in every TSPLIB-family file that has
+/// a header.
 [[nodiscard]] inline bool has_tsplib_header(const text_file& file) {
     for (std::string_view rest = detail::io::trim(file.text()); !rest.empty();) {
         const std::string_view line = rest.substr(0, rest.find('\n'));
         const std::string word =
             detail::io::upper_case(line.substr(0, std::min<std::size_t>(line.find_first_of(": \t"), 40)));
-        if (word == "DIMENSION" || word.ends_with("_SECTION")) return true;
+        const std::size_t value = line.find_first_not_of(": \t\r+", word.size());
+        const bool is_alone = value == std::string_view::npos;
+        if (word == "DIMENSION" ? is_alone || detail::io::is_digit(line[value])
+                                : is_alone && word.ends_with("_SECTION"))
+            return true;
         rest = detail::io::trim(rest.substr(line.size()));
     }
     return false;

@@ -77,7 +77,11 @@ private:
         const cutting_contour& contour = job_.contours[j];
         if (contour.open && contour.vertices.size() == 1) return contour.vertices;
         if (contour.open) return {contour.vertices.front(), contour.vertices.back()};
-        if (contour.marked) return contour.pierce_points.empty() ? chooser.on_outline(j) : contour.pierce_points;
+        if (contour.marked) {
+            std::vector<point2d> points = contour.pierce_points;
+            for (point2d& p : points) p = map_[j].at(map_[j].nearest(p));
+            return points.empty() ? chooser.on_outline(j) : points;
+        }
         for (const point2d p : contour.pierce_points) detail::check_pierce_point(job_, map_, probe, j, p, faults_);
         if (!contour.pierce_points.empty()) return with_ends(j, contour.pierce_points, false);
         if (!job_.lead && contour.bulges.empty()) return with_ends(j, contour.vertices, false);
@@ -111,8 +115,8 @@ private:
     std::vector<cutting_fault> faults_;
     detail::sheet_map map_;
     std::vector<std::vector<point2d>> points_;
-    std::vector<std::size_t> leads_ =
-        std::vector<std::size_t>(map_.size());  ///< by contour: the pierce points that have ends of their own
+    /// By contour: the pierce points that have ends of their own.
+    std::vector<std::size_t> leads_ = std::vector<std::size_t>(map_.size());
 };
 
 namespace detail {
@@ -128,6 +132,9 @@ namespace detail {
                   place_text(sheet.map()[pair.before].front()) + " lies inside " +
                   contour_text(sheet.job(), pair.after);
     }
+    const auto is_mark = [&](task j) { return sheet.job().contours[j].marked; };
+    if (std::ranges::any_of(tasks, is_mark) && !std::ranges::all_of(tasks, is_mark))
+        origin += (origin.empty() ? "" : ", and ") + std::string("marks come before all cuts");
     throw origin.empty() ? cycle : precedence_cycle(tasks, origin);
 }
 

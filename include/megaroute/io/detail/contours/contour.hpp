@@ -13,6 +13,9 @@ struct joined_contour {
     outline path;
     bool closed = false;
     std::size_t source = 0;  ///< the least `source` of its pieces
+    /// Whether an open path closes a region together with a stretch of a closed contour that is drawn twice. The region
+    /// may then be a part that lies against the edge of a hole.
+    bool closes_on_double = false;
 
     /// Joins edges. A gap within the tolerance is closed by moving the end of the edge before it, and a wider gap by a
     /// straight line.

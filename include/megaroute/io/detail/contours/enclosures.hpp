@@ -6,6 +6,7 @@
 #include <megaroute/io/detail/contours/gaps.hpp>
 #include <megaroute/io/detail/contours/joining.hpp>
 #include <megaroute/models/detail/nesting.hpp>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -31,13 +32,18 @@ public:
             if (!contours[j].closed && contours[j].path.length() > 0) pieces.push_back({contours[j].path, j});
         }
         if (pieces.empty()) return;
-        // Without a closed contour no lead-in is at stake, and a plotter's drawing has crossings everywhere.
-        auto crossings = has_closed_ ? crossings_of(pieces, tolerance_, topmost<double>) : std::nullopt;
-        if (!crossings) crossings = crossings_of(pieces, tolerance_, rules.overshoot);
+        // Without a closed contour no lead-in is at stake, and a plotter's drawing has crossings everywhere. A dense
+        // hatching has too many as well, and leaves only those near the ends of the paths.
+        std::optional<std::vector<point2d>> crossings;
+        for (const double reach : {topmost<double>, 20 * rules.overshoot, rules.overshoot}) {
+            if (!crossings && (has_closed_ || reach == rules.overshoot))
+                crossings = crossings_of(pieces, tolerance_, reach);
+        }
+        const double slight = 2 * rules.overshoot;
+        if (has_closed_) add_bridges(pieces, bridges_ahead(contours, tolerance_, slight));
         add_closed_at_ends(pieces);
         pieces = cut_at_meetings(pieces, std::move(crossings).value_or(std::vector<point2d>()), tolerance_);
-        for (const edge& gap : bridges_between(loose_ends(pieces), 2 * rules.overshoot))
-            pieces.push_back({outline({gap}), bridge});
+        add_bridges(pieces, bridges_between(loose_ends(pieces), slight));
         places_ = index_at(contours, 0.5);
         const piece_graph graph(pieces, tolerance_);
         for (const auto& part : graph.components()) {
@@ -51,6 +57,10 @@ private:
     static constexpr std::size_t bridge = piece_graph::none;  ///< the source of a piece that is not drawn
     /// The share of the rim of a region that gaps may take.
     static constexpr double most_open = 0.25;
+
+    static void add_bridges(std::vector<piece>& pieces, const std::vector<edge>& gaps) {
+        for (const edge& gap : gaps) pieces.push_back({outline({gap}), bridge});
+    }
 
     /// Adds each closed contour on which one of the pieces ends.
     void add_closed_at_ends(std::vector<piece>& pieces) const {
@@ -71,9 +81,13 @@ private:
         boost::unordered_flat_map<std::pair<double, double>, std::size_t> meeting;
         std::vector<loose_end> ends;
         for (const auto& [path, source] : pieces) {
-            for (const edge& last : {path.edges().front().reversed(), path.edges().back()}) {
+            if (source == bridge) continue;
+            const outline& whole = contours_[source].path;
+            for (const bool is_front : {true, false}) {
+                const edge last = is_front ? path.edges().front().reversed() : path.edges().back();
                 ++meeting[{last.to().x, last.to().y}];
-                ends.push_back({last.to(), last.direction(1), contours_[source].path.length()});
+                ends.push_back({last.to(), last.direction(1), whole.length(),
+                                whole.at(whole.after(whole.length() * (is_front ? 0.25 : 0.75)))});
             }
         }
         std::erase_if(ends, [&](const loose_end& end) { return meeting[{end.at.x, end.at.y}] > 1; });
@@ -85,16 +99,20 @@ private:
         half_walk all;
         for (const std::size_t l : part.links) all.push_back(2 * l);
         const std::vector<std::size_t> frames = sources_of(graph, all, true);
+        const strip_tree index(frames.size(), strip_tree::order::by_place,
+                               [&](std::size_t k) { return contours_[frames[k]].path.cover(); });
         const face_map faces(graph, part);
         const std::vector<half_walk> cells = faces.cells();
-        for (const half_walk& loop : faces.rim()) take(graph, loop, frames, true);
+        for (const half_walk& loop : faces.rim()) take(graph, loop, frames, index, true);
         if (cells.size() == faces.rim().size()) return;
-        for (const half_walk& loop : cells) take(graph, loop, frames, false);
+        for (const half_walk& loop : cells) take(graph, loop, frames, index, false);
     }
 
-    /// `frames` are the closed contours of the loop's component. A loop without a gap inside one of those only divides
-    /// a region whose side is known. It frees nothing if it runs along that frame, which is cut later.
-    void take(const piece_graph& graph, const half_walk& loop, const std::vector<std::size_t>& frames, bool is_rim) {
+    /// `frames` are the closed contours of the loop's component, and `index` has their places. A loop without a gap
+    /// inside one of those only divides a region whose side is known. It frees nothing if it runs along that frame,
+    /// which is cut later.
+    void take(const piece_graph& graph, const half_walk& loop, const std::vector<std::size_t>& frames,
+              const strip_tree& index, bool is_rim) {
         std::vector<std::size_t> paths = sources_of(graph, loop, false);
         if (paths.empty()) return;
         double open = 0;
@@ -102,12 +120,20 @@ private:
             open += graph.links()[half / 2].first->source == bridge ? graph.path(half).length() : 0;
         joined_contour rim = joined_contour::of(graph, loop, true, tolerance_);
         if (!rim.closed || open > most_open * rim.path.length()) return;
-        const auto frame = std::ranges::find_if(frames, [&](std::size_t j) {
-            return contours_[j].path.box().grown(2 * tolerance_).holds(rim.path.box()) &&
-                   !sides_of(rim.path, contours_[j].path, 2 * tolerance_).outside;
+        const std::vector<std::size_t> along = sources_of(graph, loop, true);
+        bool is_framed = false;
+        bool is_along_frame = false;
+        index.for_each_in(rim.path.box(), [&](std::size_t k) {
+            const outline& frame = contours_[frames[k]].path;
+            if (!frame.box().grown(2 * tolerance_).holds(rim.path.box()) ||
+                sides_of(rim.path, frame, 2 * tolerance_).outside)
+                return;
+            is_framed = true;
+            is_along_frame = is_along_frame || std::ranges::binary_search(along, frames[k]);
         });
-        if (frame != frames.end() && std::ranges::binary_search(sources_of(graph, loop, true), *frame)) return;
-        const bool may_be_part = frame == frames.end() || open > 0;
+        const bool on_double = std::ranges::all_of(paths, [&](std::size_t j) { return contours_[j].closes_on_double; });
+        if (is_along_frame && !on_double) return;
+        const bool may_be_part = !is_framed || open > 0 || on_double;
         // An empty part still matters, since the lead-in of a neighbour must not begin in it.
         bool matters = is_rim && may_be_part && has_closed_;
         places_.for_each_in(rim.path.box(), [&](std::size_t j) {

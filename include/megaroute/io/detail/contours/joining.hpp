@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <boost/unordered/unordered_flat_set.hpp>
 #include <cmath>
 #include <cstddef>
 #include <megaroute/io/detail/contours/meetings.hpp>
@@ -21,6 +22,7 @@ struct joining_rules {
     double overshoot = 0;         ///< a stub on a closed contour is dropped up to this length
     double speck = 0;             ///< a contour is dropped if it is no wider and no higher than this
     bool keep_direction = false;  ///< an open path is joined only from pieces that run the same way
+    bool keep_strokes = false;  ///< open paths that meet, as in the letter A, are not rebuilt into a loop and its tails
 };
 
 /// Joins loose pieces into contours, in two rounds. The first takes the loops that the pieces form end to end, as in a
@@ -40,9 +42,11 @@ public:
         pieces = cut_at_turns(take_plain_loops(pieces));
         auto crossings = crossings_of(pieces, tolerance, rules.overshoot);
         take_the_rest(cut_at_meetings(pieces, std::move(crossings).value_or(std::vector<point2d>()), tolerance));
-        specks = std::erase_if(contours, [&](const joined_contour& c) {
-            return std::max(c.path.box().width(), c.path.box().height()) <= rules.speck;
-        });
+        std::vector<bool> is_speck;
+        is_speck.reserve(contours.size());
+        for (const joined_contour& c : contours)
+            is_speck.push_back(std::max(c.path.box().width(), c.path.box().height()) <= rules.speck);
+        specks = drop(is_speck);
         for (const piece& point : points) contours.push_back({point.path, false, point.source});
         std::ranges::sort(contours, {}, [](const joined_contour& c) {
             return std::tuple(c.source, !c.closed, c.path.front().x, c.path.front().y, c.path.length());
@@ -55,7 +59,7 @@ public:
     std::vector<joined_contour> contours;
     // These three have been dropped.
     std::size_t duplicates = 0;  ///< pieces and contours
-    std::size_t specks = 0;
+    std::vector<point2d> specks;
     std::vector<point2d> stubs;
 
 private:
@@ -102,17 +106,32 @@ private:
         uses_.assign(graph.links().size(), 0);
         for (const auto& part : graph.components()) {
             std::vector<half_walk> loops;
-            if (part.branches && part.has_cycle && !is_one_stroke(graph, part)) {
+            if (part.branches && part.has_cycle && !stays_as_drawn(graph, part)) {
                 const face_map faces(graph, part);
-                loops = faces.parts().value_or(faces.rim());
+                const auto parts = faces.parts();
+                loops = parts.value_or(faces.rim());
+                if (!parts) note_cells_on_doubles(graph, faces);
             }
             for (joined_contour& found : contours_of(graph, part, loops)) contours.push_back(std::move(found));
             count_duplicates(graph, part);
         }
     }
 
-    /// Whether a component is a single open path that meets itself, such as an outline with a lead-in drawn to it.
-    [[nodiscard]] static bool is_one_stroke(const piece_graph& graph, const piece_graph::component& part) {
+    /// Notes the links of each cell that touches the rim only where that is drawn twice.
+    void note_cells_on_doubles(const piece_graph& graph, const face_map& faces) {
+        for (const half_walk& cell : faces.cells()) {
+            const auto is_on_rim = [&](std::size_t half) { return faces.is_outside(half ^ 1); };
+            const auto is_single = [&](std::size_t half) {
+                return is_on_rim(half) && graph.links()[half / 2].copies == 1;
+            };
+            if (std::ranges::none_of(cell, is_on_rim) || std::ranges::any_of(cell, is_single)) continue;
+            for (const std::size_t half : cell) on_double_.insert(half / 2);
+        }
+    }
+
+    /// Whether a component has a loose end, and is to keep its strokes or is a single open path that meets itself, such
+    /// as an outline with a lead-in drawn to it.
+    [[nodiscard]] bool stays_as_drawn(const piece_graph& graph, const piece_graph::component& part) const {
         const std::size_t source = graph.links()[part.links.front()].first->source;
         const auto is_own = [&](std::size_t l) {
             return graph.links()[l].first->source == source && graph.links()[l].copies == 1;
@@ -120,7 +139,8 @@ private:
         const auto is_loose = [&](std::size_t l) {
             return graph.out_of(graph.tail(2 * l)).size() == 1 || graph.out_of(graph.head(2 * l)).size() == 1;
         };
-        return std::ranges::all_of(part.links, is_own) && std::ranges::any_of(part.links, is_loose);
+        return (rules_.keep_strokes || std::ranges::all_of(part.links, is_own)) &&
+               std::ranges::any_of(part.links, is_loose);
     }
 
     /// Returns a contour for each loop, and then the paths along the links of the component that are in none.
@@ -130,6 +150,8 @@ private:
         const auto take = [&](const half_walk& walk, bool closed) {
             for (const std::size_t half : walk) ++uses_[half / 2];
             found.push_back(joined_contour::of(graph, walk, closed, rules_.tolerance));
+            found.back().closes_on_double =
+                std::ranges::any_of(walk, [&](std::size_t half) { return on_double_.contains(half / 2); });
         };
         for (const half_walk& loop : loops) take(loop, true);
         for (const std::size_t l : part.links) {
@@ -198,6 +220,7 @@ private:
 
     joining_rules rules_;
     std::vector<std::size_t> uses_;  ///< by link of the graph at hand: the number of contours along it
+    boost::unordered_flat_set<std::size_t> on_double_;  ///< the links that note_cells_on_doubles() has found
 };
 
 }  // namespace megaroute::detail

@@ -111,6 +111,8 @@ public:
 
     /// Returns the loops that bound the outside face.
     [[nodiscard]] const std::vector<half_walk>& rim() const noexcept { return faces_[outside_]; }
+    /// Whether the outside face lies on the left of a half.
+    [[nodiscard]] bool is_outside(std::size_t half) const { return face_of_.at(half) == outside_; }
     /// Returns the loops that bound the other faces.
     [[nodiscard]] std::vector<half_walk> cells() const {
         std::vector<half_walk> loops;

@@ -7,6 +7,7 @@
 #include <megaroute/io/detail/dxf/walker.hpp>
 #include <megaroute/io/drawing.hpp>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace megaroute::detail::dxf {
@@ -16,7 +17,7 @@ class doubts {
 public:
     /// Takes note of an entity that is cut. `extent` is its box in space.
     void note_cut(const walker::placed& item, const outline& path, const box3& extent, double tolerance) {
-        if (path.length() > 0) colors_.try_emplace(item.look.color, path.front());
+        if (path.length() > 0) colors_.try_emplace({item.look.color, item.look.rgb}, path.front());
         if (path.length() > 0 && !item.look.dashes.empty()) dashed_.note(path.front(), item.look.dashes);
         const vector3 size = extent.size();
         if (size.z <= 10 * tolerance || size.z <= least_slope * std::max(size.x, size.y)) return;
@@ -27,6 +28,7 @@ public:
     void note_clipped(point2d at, const std::string& block) { clipped_.note(at, block); }
     void note_external(point2d at, const std::string& block) { external_.note(at, block); }
     void note_stub(point2d at) { stubs_.note(at, ""); }
+    void note_speck(point2d at) { specks_.note(at, ""); }
 
     /// `box` is that of all contours. The unit is in doubt only if the caller has not given it.
     [[nodiscard]] std::vector<drawing_warning> warnings(const dxf_options& how, double unit, bool has_unit,
@@ -63,6 +65,9 @@ public:
         if (!has_unit && extent < smallest_sheet)
             all.push_back(
                 {kind::doubtful_unit, box.low, size + ", and its file states no unit, so it may be in inches"});
+        if (!has_unit)
+            add(kind::doubtful_unit, specks_,
+                "a contour is left out as a speck, but the file states no unit, so it may be a small hole in inches");
         return all;
     }
 
@@ -97,17 +102,20 @@ private:
         std::string list;
         for (std::size_t k = 0; const auto& [color, at] : colors_) {
             if (k++ == most_listed) return list + ", and more";
-            list += (list.empty() ? "colour " : ", colour ") + std::to_string(color) + " at " + place_text(at);
+            list += (list.empty() ? "colour " : ", colour ") + std::to_string(color.first);
+            if (color.second >= 0) list += " with the true colour " + std::to_string(color.second);
+            list += " at " + place_text(at);
         }
         return list;
     }
 
-    std::map<int, point2d> colors_;  ///< where each is first used
+    std::map<std::pair<int, int>, point2d> colors_;  ///< by number and true colour: where each is first used
     tally dashed_;
     tally tilted_;
     tally clipped_;
     tally external_;
     tally stubs_;
+    tally specks_;
     box3 tilted_extent_;
 };
 

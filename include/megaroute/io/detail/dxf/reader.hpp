@@ -44,12 +44,14 @@ public:
                     .keep_direction = how_.keep_direction};
         // Both lengths shrink with a finer tolerance. They do not grow with a coarser one, which would drop real holes.
         const double fineness = std::min(how_.tolerance / dxf_options{}.tolerance, 1.0);
-        joining_rules rules{how_.tolerance, longest_stub * fineness, largest_speck * fineness, how_.keep_direction};
+        joining_rules rules{how_.tolerance, longest_stub * fineness, largest_speck * fineness, how_.keep_direction,
+                            how_.keep_direction};
         const std::vector<joined_contour> cuts = add_contours(cuts_, rules, false);
         for (auto& [rim, paths, may_be_part] : enclosure_finder(cuts, rules).found)
             out_.job.enclosures.push_back({contour_of(rim, true), std::move(paths), may_be_part});
         find_sheet(cuts);
         rules.overshoot = 0;  // In an engraving, a stub may be a serif.
+        rules.keep_strokes = true;
         std::ignore = add_contours(marks_, rules, true);
         out_.warnings = doubts_.warnings(how_, out_.unit, has_unit_, box_);
         return std::move(out_);
@@ -82,11 +84,13 @@ private:
     /// Joins the lines, adds their contours to the job, and returns them.
     std::vector<joined_contour> add_contours(lines& drawn, const joining_rules& rules, bool marked) {
         joiner joined(std::move(drawn.pieces), drawn.points, rules);
-        for (const auto& [kind, count] : {std::pair("duplicate", joined.duplicates), std::pair("speck", joined.specks),
-                                          std::pair("stub", joined.stubs.size())}) {
+        for (const auto& [kind, count] :
+             {std::pair("duplicate", joined.duplicates), std::pair("speck", joined.specks.size()),
+              std::pair("stub", joined.stubs.size())}) {
             if (count > 0) out_.left_out[kind] += count;
         }
         for (const point2d at : joined.stubs) doubts_.note_stub(at);
+        for (const point2d at : joined.specks) doubts_.note_speck(at);
         for (const joined_contour& found : joined.contours) {
             const origin& from = origins_[found.source];
             cutting_contour& contour = out_.job.contours.emplace_back(contour_of(found.path, found.closed));

@@ -19,6 +19,7 @@ public:
     struct style {
         int color = 7;
         std::string dashes{};  ///< the name of its line type, or empty if that is continuous
+        int rgb = -1;          ///< its true colour, if it has one beside the number
     };
     /// An entity, and where the blocks around it put it.
     struct placed {
@@ -90,12 +91,14 @@ private:
         const record* const listed = file_.layer(layer);
         const int color = file_.whole(item, 62, by_layer);
         const int layer_color = listed != nullptr ? file_.whole(*listed, 62, style{}.color) : style{}.color;
+        const int layer_rgb = listed != nullptr && color >= by_layer ? file_.whole(*listed, 420, -1) : -1;
         std::string type = file_.name(item.text(6));
         if (type.empty() || folded(type) == "BYLAYER") type = listed != nullptr ? file_.name(listed->text(6)) : "";
         return {color == by_block ? outer.color : std::abs(color >= by_layer ? layer_color : color),
                 folded(type) == "BYBLOCK" ? outer.dashes
                 : file_.is_dashed(type)   ? type
-                                          : ""};
+                                          : "",
+                file_.whole(item, 420, color == by_block ? outer.rgb : layer_rgb)};
     }
 
     void visit_all(const std::vector<record>& entities, const frame& world, const std::string& block, double copies,

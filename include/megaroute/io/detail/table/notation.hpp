@@ -22,9 +22,8 @@ public:
         if (cell.starts_with('-') || cell.starts_with('+')) cell.remove_prefix(1);
         const std::size_t first = cell.find_first_of(".,");
         const std::size_t last = cell.find_last_of(".,");
-        if (first == std::string_view::npos) {
-            has_ungrouped_ = has_ungrouped_ || (cell.size() > 3 && std::ranges::all_of(cell, is_digit));
-        } else if (first != last) {
+        if (first == std::string_view::npos) return;
+        if (first != last) {
             decimal_ = cell[first] != cell[last] ? cell[last] : other(cell[last]);
         } else if (first == 0 || first > 3 || cell.starts_with('0') || cell.size() != first + 4 ||
                    !is_digit(cell[first + 2])) {
@@ -39,7 +38,7 @@ public:
     void settle(char separator) {
         if (is_known()) return;
         decimal_ = doubtful_.empty() ? '.' : doubtful_[doubtful_.size() - 4];
-        if (doubtful_.empty() || has_ungrouped_ || (decimal_ == '.' && (separator == ',' || separator == ' '))) return;
+        if (doubtful_.empty() || (decimal_ == '.' && (separator == ',' || separator == ' '))) return;
         fail_at(*file_, doubtful_,
                 excerpt(doubtful_) +
                     " is ambiguous, since no number in the file shows whether its mark is decimal or separates "
@@ -73,8 +72,7 @@ private:
 
     const text_file* file_;
     char decimal_ = 0;
-    std::string_view doubtful_;   ///< a cell such as 1,234
-    bool has_ungrouped_ = false;  ///< whether a number in the thousands is written without a separator
+    std::string_view doubtful_;  ///< a cell such as 1,234
     std::string plain_;
 };
 

@@ -20,6 +20,7 @@ public:
         find_rows();
         find_shape();
         find_names();
+        check_diagonal();
     }
 
     [[nodiscard]] std::size_t size() const noexcept { return rows_.size(); }
@@ -132,17 +133,18 @@ private:
         first_column_ = margin + (has_row_names_ ? 1 : 0);
         const bool is_guess = !has_both && (has_heading || has_numbered_rows);
         const bool is_square = first_column_ + size() == width_ && size() > 0;
-        const std::size_t nonzero = is_square ? nonzero_diagonal() : 0;
-        if (!is_square || (is_guess && nonzero > 0)) {
+        if (!is_square || (is_guess && nonzero_diagonal() > 0)) {
+            const bool may_lack_row = !is_square && count < columns && next_is_as_wide();
             fail(first, "the matrix that begins here is not square: it has " + std::to_string(count) + " rows of " +
                             std::to_string(columns) + " weights" + comma_advice() +
-                            (is_square ? "; numbers count as names only beside a diagonal of zeros" : ""));
+                            (is_square ? "; numbers count as names only beside a diagonal of zeros" : "") +
+                            (may_lack_row ? "; if the next line is a row, give its word as the no-way value" : ""));
         }
-        // Names keep the rows in step, so with them only a last row of totals is to be feared.
-        if (nonzero > 0 && nonzero < size() && (!has_row_names_ || (nonzero == 1 && last_nonzero_ + 1 == size()))) {
-            fail(rows_[last_nonzero_],
-                 "the diagonal is not zero in this row, as it is in others; is the row a total, or are cells missing?");
-        }
+    }
+
+    /// Whether the rows are followed by a record that has as many cells as they do.
+    [[nodiscard]] bool next_is_as_wide() const noexcept {
+        return &rows_.back() != &records_.back() && (&rows_.back() + 1)->cells == rows_.back().cells;
     }
 
     /// Whether a square of numbers begins with the corner between two lists of names. Its first cell is then empty or a
@@ -150,16 +152,20 @@ private:
     [[nodiscard]] bool has_corner(std::size_t margin) {
         const std::string_view corner = reader_.of(rows_.front().text)[margin];
         if (rows_.size() < 2 || looks_like_number(corner)) return false;
-        if (reader_.of(rows_[1].text)[margin + 1] != corner) return true;
+        const bool is_on_diagonal = reader_.of(rows_[1].text)[margin + 1] == corner;
+        if (!is_on_diagonal && !means_no_way(corner)) return true;
         const cell_reader::cells top = reader_.of(rows_.front().text);
+        bool agree = true;
+        bool are_whole = true;
         bool counts = true;
         for (std::size_t k = 1; k < rows_.size(); ++k) {
             const std::string_view name = top[margin + k];
-            if (name.empty() || name != reader_.of(rows_[k].text)[margin] || !std::ranges::all_of(name, is_digit))
-                return false;
+            agree = agree && !name.empty() && name == reader_.of(rows_[k].text)[margin];
+            are_whole = are_whole && std::ranges::all_of(name, is_digit);
             counts = counts && name == std::to_string(top[margin + 1] == "0" ? k - 1 : k);
         }
-        if (counts) return true;
+        if (is_on_diagonal && !(agree && are_whole)) return false;
+        if (agree && (counts || !is_on_diagonal)) return true;
         fail(rows_.front(),
              "the first row and column may be names or weights; put a word of its own in the first cell if they are "
              "names, and 0 if they are weights");
@@ -180,6 +186,27 @@ private:
         return count;
     }
 
+    /// The diagonal is not used, but it is the one sign that rows are out of step with the columns, or are no places.
+    void check_diagonal() {
+        const std::size_t nonzero = nonzero_diagonal();
+        if (nonzero > 0 && headings_ == headings::differ) {
+            fail(rows_[last_nonzero_],
+                 "the rows and the columns have different names, and the diagonal is not zero in this row; list the "
+                 "same places in one order for both");
+        }
+        // Names that agree keep the rows in step, so with them only last rows of totals are to be feared.
+        const std::size_t last = size() - 1;
+        const bool is_mixed =
+            nonzero > 0 && nonzero < size() && (headings_ != headings::agree || last_nonzero_ == last);
+        const bool lacks_corner = size() > 2 && nonzero == 0 && looks_like_number(row(0)[0]) &&
+                                  looks_like_number(row(last - 1)[last - 1]) && row(last)[last].empty() &&
+                                  std::ranges::all_of(row(last).first(last), looks_like_number);
+        if (is_mixed || lacks_corner) {
+            fail(rows_[is_mixed ? last_nonzero_ : last],
+                 "the diagonal is not zero in this row, as it is in others; is the row a total, or are cells missing?");
+        }
+    }
+
     /// Takes the names of the rows, or else those of the columns. Weights would be misread if the two differ in order.
     void find_names() {
         if (rows_.data() != records_.data()) {
@@ -193,6 +220,13 @@ private:
             }
         }
         if (!has_row_names_) return;
+        if (!names_.empty()) headings_ = headings::agree;
+        if (names_.empty() && rows_.back().cells > width_ && next_is_as_wide() &&
+            (&rows_.back() + 1)->used == first_column_) {
+            fail(
+                *(&rows_.back() + 1),
+                "this line may be a note, or a place with no way to or from it; write 0 on its diagonal, or delete it");
+        }
         boost::unordered_flat_map<std::string, std::size_t> column_of;
         for (std::size_t k = 0; k < names_.size(); ++k) column_of.emplace(names_[k], k);
         names_.resize(size());
@@ -203,7 +237,12 @@ private:
                 fail(rows_[k], excerpt(name) + " is row " + std::to_string(k + 1) + " and column " +
                                    std::to_string(column->second + 1) + "; list the places in one order for both");
             }
+            if (name != names_[k] && !column_of.empty()) headings_ = headings::differ;
             names_[k] = std::move(name);
+        }
+        if (size() > 1 && std::ranges::count(names_, names_.front()) == std::ssize(names_)) {
+            fail(rows_.front(), "every row begins with " + excerpt(names_.front()) +
+                                    "; if that means that there is no way, give it as the no-way value");
         }
     }
 
@@ -221,6 +260,8 @@ private:
     std::size_t first_column_ = 0;  ///< of the weights
     std::size_t last_nonzero_ = 0;  ///< the last row that nonzero_diagonal() has counted
     bool has_row_names_ = false;
+    /// How the names of the rows compare with those of the columns.
+    enum class headings { not_both, agree, differ } headings_ = headings::not_both;
     std::vector<std::string> names_;
 };
 

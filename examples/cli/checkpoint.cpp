@@ -52,7 +52,7 @@ void checkpoint::save(const megaroute::progress& now) {
         return found;
     };
     try {
-        write_file(path_, json_report(*input_, std::visit(as_result, input_->instance())));
+        write_file(path_, json_report(*input_, std::visit(as_result, input_->instance()), false));
         unsaved_.reset();
     } catch (const std::system_error&) {
         return;  // a full disk must not end the run: the next save tries again, and the last one reports it

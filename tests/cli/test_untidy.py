@@ -178,7 +178,7 @@ class Untidy(ProgramTest):
             ("0 CIRCLE 420 255 10 9 20 9 40 3", r"several colours.* true colour 255 at \(12, 9\)"),
             ("0 CIRCLE 10 9 20 9 40 0.02", "left out as a speck.* in inches"),
         ]:
-            self.assertRegex("\n".join(self.cut(drawing_of(sides_of([PLATE]), more))[1]["warnings"]), warning)
+            self.assertRegex("\n".join(self.cut(drawing_of(sides_of([ring(0, 25, 4)]), more))[1]["warnings"]), warning)
         self.assertEqual(self.cut("says-metres", "--units mm")[1]["warnings"], [])
         self.assertEqual(self.cut("far-from-origin", "--place 5,5")[1]["warnings"], [])
 

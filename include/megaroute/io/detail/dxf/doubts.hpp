@@ -65,7 +65,7 @@ public:
         if (!has_unit && extent < smallest_sheet)
             all.push_back(
                 {kind::doubtful_unit, box.low, size + ", and its file states no unit, so it may be in inches"});
-        if (!has_unit)
+        if (!has_unit && extent < largest_in_inches)
             add(kind::doubtful_unit, specks_,
                 "a contour is left out as a speck, but the file states no unit, so it may be a small hole in inches");
         return all;
@@ -76,6 +76,7 @@ private:
     // smallest sheet has when its millimetres are taken for metres.
     static constexpr double largest_sheet = 30'000;
     static constexpr double smallest_sheet = 13;
+    static constexpr double largest_in_inches = 60;
     /// An entity that rises by less than this share of its width looks the same from above, to a part in 20,000.
     static constexpr double least_slope = 0.01;
 

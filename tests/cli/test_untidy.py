@@ -77,7 +77,7 @@ class Untidy(ProgramTest):
             [x + y * 1j for x, y in [(a, b), (c, b), (c, d), (a, d)]]
             for a, b, c, d in [(-20, -40, 160, 120), (0, -20, 140, 100)]
         ]
-        for seed in range(20):
+        for seed in range(60):
             with self.subTest(seed):
                 run, _ = self.cut(drawing_of(made_untidy(sides_of([*frames, PLATE]), seed), HOLES))
                 for center in (25 + 30j, 75 + 30j):

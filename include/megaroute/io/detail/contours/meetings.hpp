@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <megaroute/io/detail/contours/piece_graph.hpp>
 #include <optional>
@@ -40,9 +41,16 @@ namespace megaroute::detail {
     return parts;
 }
 
-/// Returns the points at which pieces cross, or touch with a corner, within `reach` of an end of one of them. It
-/// returns nothing if there are far more such points than edges, as in a hatching, since finding and using them would
-/// take quadratic time.
+/// Whether the corner between two edges lies on `other`, and one of the two runs along it there.
+[[nodiscard]] inline bool ends_overlap(const edge& before, const edge& after, const edge& other, double tolerance) {
+    if (other.length() == 0 || other.distance_to(after.from()) > tolerance) return false;
+    const point2d way = other.direction(other.share_near(after.from()));
+    return (std::abs(dot(way, before.direction(1))) > 0.9999) != (std::abs(dot(way, after.direction(0))) > 0.9999);
+}
+
+/// Returns the points at which pieces cross, or touch with a corner, within `reach` of an end of one of them, and the
+/// corners at which one turns away from another that it has run along. It returns nothing if there are far more such
+/// points than edges, as in a hatching, since finding and using them would take quadratic time.
 [[nodiscard]] inline std::optional<std::vector<point2d>> crossings_of(const std::vector<piece>& pieces,
                                                                       double tolerance, double reach) {
     std::vector<std::pair<const outline*, std::size_t>> edges;
@@ -71,6 +79,14 @@ namespace megaroute::detail {
                 if (is_own) return;
                 if (edges[k].second > 0) offer(edge_at(k).from(), tolerance);
                 if (edges[other].second > 0) offer(met.from(), tolerance);
+            });
+        }
+        if (edges[k].second > 0) {
+            index.for_each_near(edge_at(k).from(), tolerance, [&](std::size_t other) {
+                ++tests;
+                if (edges[other].first != edges[k].first &&
+                    ends_overlap(edge_at(k - 1), edge_at(k), edge_at(other), tolerance))
+                    points.push_back(edge_at(k).from());
             });
         }
         if (tests > 100 * edges.size() + 1'000'000 || points.size() > 20 * edges.size() + 100'000) return std::nullopt;

@@ -42,6 +42,8 @@ TEST_CASE("features that are drawn independently give the answers of brute force
     try_seeds(0, testing::trials(6'000));
 }
 
+TEST_CASE("a guide does not carry a resource over a step that only some pending sets forbid") { try_seeds(26'976, 1); }
+
 TEST_CASE("the same on many more problems", "[.soak]") {
     try_seeds(setting("MEGAROUTE_SOAK_FIRST", 0), setting("MEGAROUTE_SOAK_COUNT", 200'000));
 }

@@ -38,6 +38,9 @@ struct capabilities {
     bool submodular = false;
     /// Whether the model has entry and exit parts or the flag, even if `separable` is false.
     bool promised_separable = false;
+    /// Whether the terms are fitted to a model that has not promised them. A table of them may then allow a step that
+    /// the model forbids.
+    bool is_fit = false;
 
     [[nodiscard]] bool is_static() const noexcept { return static_travel && static_work; }
     /// Whether no term is negative. The promise `nonnegative` covers the terms that a model writes itself, but not

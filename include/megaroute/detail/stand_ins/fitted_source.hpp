@@ -35,7 +35,7 @@ public:
         : forwarding_source<Cost>(base), net_(net), order_(order), position_(route.size()), as_bound_(as_bound) {
         for (std::size_t k = 0; k < route.size(); ++k) position_[route[k]] = k;
         capabilities& has = this->offers;
-        has.additive = has.derived_terms = true;
+        has.additive = has.derived_terms = has.is_fit = true;
         has.own_bound = has.submodular = false;
         this->relaxation = nullptr;
     }

@@ -44,8 +44,9 @@ public:
     }
 
     /// Extends `sources`, which are at node x, to node y by each entry and each way. only_step() returns the cost of
-    /// the step without the resource, and is called if y has a single entry. estimate_of(source, step) returns the
-    /// estimate of an arrival whose step costs that much, or infinity to drop it. It must not fall as `step` rises.
+    /// the step without the resource. It is called if y has a single entry, but not for a fit, which could hand the
+    /// resource a state that no route reaches. estimate_of(source, step) returns the estimate of an arrival whose step
+    /// costs that much, or infinity to drop it. It must not fall as `step` rises.
     void extend(std::span<const departure<Cost>> sources, node_id x, node_id y, auto only_step, auto estimate_of) {
         const task j = net_.task_of(y);
         const bool ends = j == net_.end_task();
@@ -56,7 +57,7 @@ public:
         const auto entries = net_.entries(y);
         for (std::size_t k = 0; k < entries.size(); ++k) {
             count_call();
-            const Cost cost = entries.size() == 1 ? only_step() : model_step(x, y, entries[k]);
+            const Cost cost = entries.size() == 1 && !job_.offers.is_fit ? only_step() : model_step(x, y, entries[k]);
             if (!is_finite(cost)) continue;
             const visit step{j, entries[k] - net_.first_point(j), exit};
             for (const departure<Cost>& source : sources) {

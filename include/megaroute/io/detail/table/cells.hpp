@@ -16,10 +16,10 @@ namespace megaroute::detail::io {
 
 /// Whether a cell has digits, and nothing but what numbers are written with in some country.
 [[nodiscard]] constexpr bool looks_like_number(std::string_view cell) noexcept {
-    constexpr std::string_view marks = ".,+-eE '\xE2\x80\xAF";  // the last three bytes are a narrow space
+    constexpr std::string_view marks = ",+-eE '\xE2\x80\xAF";  // the last three bytes are a narrow space
     bool has_digit = false;
     for (const char c : cell) {
-        if (!is_digit(c) && marks.find(c) == std::string_view::npos) return false;
+        if (!is_digit(c) && c != '.' && marks.find(c) == std::string_view::npos) return false;
         has_digit = has_digit || is_digit(c);
     }
     return has_digit && !is_letter(cell.front()) && !is_letter(cell.back());

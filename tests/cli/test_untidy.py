@@ -91,6 +91,12 @@ class Untidy(ProgramTest):
         for center in (25 + 30j, 75 + 30j):
             self.assertTrue(any(abs(stroke[0] - center) < 6.001 for stroke in run.strokes))
 
+    def test_a_loop_that_strokes_form_by_chance_does_not_order_the_others(self):
+        letter = [(-50 + 10j, -40 + 40j), (-40 + 40j, -30 + 10j), (-45 + 25j, -35 + 25j)]
+        grid = [(k * 10 - 5j, k * 10 + 595j) for k in range(60)] + [(k * 10j - 5, k * 10j + 595) for k in range(60)]
+        content = drawing_of([*letter, *grid, (23 + 25j, 27 + 25j)])
+        self.assertIn(" 0 precedence pairs", self.execute("info -", 0, content)[0])
+
     def test_a_letter_keeps_its_strokes(self):
         letter = "0 LWPOLYLINE 62 5 10 10 20 10 10 20 20 40 10 30 20 10 0 LINE 62 5 10 15 20 25 11 25 21 25"
         for flag in ("--keep-direction", "--mark-color 5"):

@@ -50,6 +50,14 @@ struct joined_contour {
     }
 };
 
+/// Whether regions of this total area are so tiny beside the drawing that a plotter's strokes may form them by chance.
+[[nodiscard]] inline bool may_be_chance(double area, const std::vector<joined_contour>& drawing) {
+    constexpr double largest_share = 0.01;
+    bounding_box box;
+    for (const joined_contour& c : drawing) box.cover(c.path.box());
+    return area < largest_share * box.width() * box.height();
+}
+
 /// Returns the items of an index of points that may be within `reach` of the path, in rising order.
 [[nodiscard]] inline std::vector<std::size_t> points_along(const strip_tree& points, const outline& path,
                                                            double reach) {

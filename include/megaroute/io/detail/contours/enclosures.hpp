@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/unordered/unordered_flat_map.hpp>
+#include <cmath>
 #include <cstddef>
 #include <megaroute/io/detail/contours/gaps.hpp>
 #include <megaroute/io/detail/contours/joining.hpp>
@@ -49,6 +50,9 @@ public:
         for (const auto& part : graph.components()) {
             if (part.has_cycle) take_regions(graph, part);
         }
+        double area = 0;
+        for (const enclosure& each : found) area += std::abs(each.rim.area());
+        if (!has_closed_ && may_be_chance(area, contours)) found.clear();
     }
 
     std::vector<enclosure> found;
@@ -140,7 +144,20 @@ private:
             matters = matters || (rim.path.box().grown(tolerance_).holds(contours_[j].path.box()) &&
                                   !std::ranges::binary_search(paths, j));
         });
-        if (matters) found.push_back({std::move(rim.path), std::move(paths), may_be_part});
+        if (matters && (has_closed_ || !is_crossed(rim.path, paths)))
+            found.push_back({std::move(rim.path), std::move(paths), may_be_part});
+    }
+
+    /// Whether a contour other than `paths` runs across a rim. In a drawing of open paths alone, such a region is taken
+    /// for a chance meeting of a plotter's strokes, where an order would only lengthen the idle moves.
+    [[nodiscard]] bool is_crossed(const outline& rim, const std::vector<std::size_t>& paths) const {
+        bool crossed = false;
+        places_.for_each_in(rim.box(), [&](std::size_t j) {
+            if (crossed || std::ranges::binary_search(paths, j)) return;
+            const path_sides sides = sides_of(contours_[j].path, rim, tolerance_);
+            crossed = sides.inside && sides.outside;
+        });
+        return crossed;
     }
 
     /// Returns the closed contours along a walk, or else the open ones, in rising order.

@@ -41,7 +41,17 @@ public:
         });
         pieces = cut_at_turns(take_plain_loops(pieces));
         auto crossings = crossings_of(pieces, tolerance, rules.overshoot);
+        const bool has_plain_loop = !contours.empty();
+        const std::size_t plain_duplicates = duplicates;
         take_the_rest(cut_at_meetings(pieces, std::move(crossings).value_or(std::vector<point2d>()), tolerance));
+        if (!has_plain_loop && has_only_chance_loops()) {
+            contours.clear();
+            on_double_.clear();
+            duplicates = plain_duplicates;
+            rules_.overshoot = 0;
+            rules_.keep_strokes = true;
+            take_the_rest(cut_at_meetings(pieces, {}, tolerance));
+        }
         std::vector<bool> is_speck;
         is_speck.reserve(contours.size());
         for (const joined_contour& c : contours)
@@ -52,7 +62,7 @@ public:
             return std::tuple(c.source, !c.closed, c.path.front().x, c.path.front().y, c.path.length());
         });
         duplicates += drop(duplicates_among(contours, tolerance)).size();
-        for (const point2d place : drop(stubs_among(contours, tolerance, rules.overshoot))) stubs.push_back(place);
+        for (const point2d place : drop(stubs_among(contours, tolerance, rules_.overshoot))) stubs.push_back(place);
     }
 
     /// In the order of the drawing.
@@ -112,9 +122,21 @@ private:
                 loops = parts.value_or(faces.rim());
                 if (!parts) note_cells_on_doubles(graph, faces);
             }
-            for (joined_contour& found : contours_of(graph, part, loops)) contours.push_back(std::move(found));
+            const bool has_tails = has_loose_end(graph, part);
+            for (joined_contour& found : contours_of(graph, part, loops)) {
+                has_free_loop_ = has_free_loop_ || (found.closed && !has_tails);
+                contours.push_back(std::move(found));
+            }
             count_duplicates(graph, part);
         }
+    }
+
+    /// Whether the second round has found loops, but only such as a plotter's strokes form by chance: they all have
+    /// tails, and are tiny beside the drawing. Such a drawing is better left as it was drawn.
+    [[nodiscard]] bool has_only_chance_loops() const {
+        double area = 0;
+        for (const joined_contour& c : contours) area += c.closed ? std::abs(c.path.area()) : 0;
+        return !has_free_loop_ && area > 0 && may_be_chance(area, contours);
     }
 
     /// Notes the links of each cell that touches the rim only where that is drawn twice.
@@ -136,11 +158,13 @@ private:
         const auto is_own = [&](std::size_t l) {
             return graph.links()[l].first->source == source && graph.links()[l].copies == 1;
         };
-        const auto is_loose = [&](std::size_t l) {
+        return (rules_.keep_strokes || std::ranges::all_of(part.links, is_own)) && has_loose_end(graph, part);
+    }
+
+    [[nodiscard]] static bool has_loose_end(const piece_graph& graph, const piece_graph::component& part) {
+        return std::ranges::any_of(part.links, [&](std::size_t l) {
             return graph.out_of(graph.tail(2 * l)).size() == 1 || graph.out_of(graph.head(2 * l)).size() == 1;
-        };
-        return (rules_.keep_strokes || std::ranges::all_of(part.links, is_own)) &&
-               std::ranges::any_of(part.links, is_loose);
+        });
     }
 
     /// Returns a contour for each loop, and then the paths along the links of the component that are in none.
@@ -219,6 +243,7 @@ private:
     }
 
     joining_rules rules_;
+    bool has_free_loop_ = false;     ///< whether the second round has found a loop in a component without loose ends
     std::vector<std::size_t> uses_;  ///< by link of the graph at hand: the number of contours along it
     boost::unordered_flat_set<std::size_t> on_double_;  ///< the links that note_cells_on_doubles() has found
 };

@@ -49,9 +49,9 @@ cutting_file laid_out(const std::string& file, megaroute::cutting_job sheet, con
     const megaroute::point2d shift = choices.place ? place_at(sheet, *choices.place) : megaroute::point2d{};
     megaroute::sheet_layout layout(std::move(sheet));
     std::vector<std::string> messages;
-    for (const auto& fault : layout.faults()) messages.push_back(printable(fault.message));
-    for (std::string& message : messages)
-        message += choices.place ? fmt::format(" (after --place has moved all by {:g}, {:g})", shift.x, shift.y) : "";
+    const std::string moved =
+        choices.place ? fmt::format(" (after --place has moved all by {:g}, {:g})", shift.x, shift.y) : "";
+    for (const auto& fault : layout.faults()) messages.push_back(printable(fault.message) + moved);
     if (messages.empty() || !layout.faults().front().fatal) return {std::move(layout), {}, std::move(messages)};
     std::string cause = messages.size() == 1 ? messages.front() : fmt::format("{} faults of geometry", messages.size());
     for (std::size_t k = 0; k < messages.size() && messages.size() > 1; ++k)

@@ -23,11 +23,9 @@ std::string route_facts(const cutting_file& sheet, const megaroute::solution& ro
            fact("Cut length", fmt::format("{:.7g}{}", lengths.cut, unit));
 }
 
-std::string drawing_facts(const megaroute::drawing& drawing, bool with_layers) {
+std::string layer_facts(const megaroute::drawing& drawing) {
     std::string text;
-    if (drawing.unit != 1 || with_layers) text += fact("Unit", fmt::format("{:g} mm", drawing.unit));
     for (const auto& layer : drawing.layers) {
-        if (!with_layers) break;
         text += fact("Layer",
                      fmt::format("\"{}\": {} to cut{}{}{}{}", printable(layer.name), layer.entities,
                                  layer.skipped  ? ", skipped"
@@ -36,8 +34,14 @@ std::string drawing_facts(const megaroute::drawing& drawing, bool with_layers) {
                                  layer.hidden ? ", hidden in the drawing" : "", layer.plotted ? "" : ", not plotted",
                                  layer.looks_like_sheet ? "; it looks like the sheet's outline" : ""));
     }
-    for (const auto& [color, count] : drawing.colors)
-        text += with_layers ? fact("Colour", fmt::format("{}: {} drawn", color, count)) : "";
+    for (const auto& [color, count] : drawing.colors) text += fact("Colour", fmt::format("{}: {} drawn", color, count));
+    return text;
+}
+
+std::string drawing_facts(const megaroute::drawing& drawing, bool with_layers) {
+    std::string text;
+    if (drawing.unit != 1 || with_layers) text += fact("Unit", fmt::format("{:g} mm", drawing.unit));
+    if (with_layers) text += layer_facts(drawing);
     for (const auto& [kind, count] : drawing.left_out) text += fact("Left out", fmt::format("{} x {}", count, kind));
     return text;
 }

@@ -118,12 +118,12 @@ job read_job(const std::string& name, std::string bytes, const matrix_choices& s
     const auto read = [&]() -> job {
         if (megaroute::is_drawing(bytes))
             return {"", "dxf", read_drawing(name, std::move(bytes), choices, memory_limit)};
-        const megaroute::text_file file(name, std::move(bytes));
+        megaroute::text_file file(name, std::move(bytes));
         // A table may begin with a unit in brackets.
         const bool is_table = settings.route && file.text().starts_with('[') &&
                               std::isalpha(static_cast<unsigned char>(file.text()[1])) != 0;
         return is_json(file) && !is_table ? read_json_job(file, settings, choices, memory_limit)
-                                          : job_of(read_text_matrix(file, settings));
+                                          : job_of(read_text_matrix(std::move(file), settings));
     };
     job input = read();
     if (input.tsplib() == nullptr) input.names = task_names(input);

@@ -151,7 +151,7 @@ matrix_file read_json_matrix(const std::string& file, const json_value& root, co
     return routed(root.is_list() ? read_rows(file, root) : read_osrm_table(file, root), choices);
 }
 
-matrix_file read_text_matrix(const megaroute::text_file& file, const matrix_choices& choices) {
+matrix_file read_text_matrix(megaroute::text_file file, const matrix_choices& choices) {
     const bool has_header = has_tsplib_header(file);
     if (has_header && choices.route == megaroute::matrix_route::free_end)
         throw megaroute::parse_error(file.name(), 0,
@@ -159,9 +159,10 @@ matrix_file read_text_matrix(const megaroute::text_file& file, const matrix_choi
     if (has_header || (!choices.route && is_bare_matrix(file))) return read_with_tsplib(file, choices);
     megaroute::place_matrix matrix;
     try {
-        matrix = megaroute::read_matrix(file, choices.no_way);
+        matrix = megaroute::read_matrix(std::move(file), choices.no_way);
     } catch (const megaroute::parse_error& error) {
         // Without --matrix, a file that has no rows of numbers is more likely a TSPLIB file that lacks something.
+        // NOLINTNEXTLINE(bugprone-use-after-move): read_matrix() leaves a file that it refuses unchanged.
         if (error.line() == 0 && !choices.route) return read_with_tsplib(file, choices);
         throw;
     }

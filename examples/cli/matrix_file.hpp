@@ -28,7 +28,7 @@ struct matrix_file {
 [[nodiscard]] bool is_matrix(const json_value& root, const matrix_choices& choices);
 [[nodiscard]] matrix_file read_json_matrix(const std::string& file, const json_value& root,
                                            const matrix_choices& choices);
-[[nodiscard]] matrix_file read_text_matrix(const megaroute::text_file& file, const matrix_choices& choices);
+[[nodiscard]] matrix_file read_text_matrix(megaroute::text_file file, const matrix_choices& choices);
 
 /// The weights edge by edge, as the file has them.
 [[nodiscard]] const decltype(megaroute::tsplib_instance::costs)& edge_costs(const megaroute::tsplib_instance& instance);

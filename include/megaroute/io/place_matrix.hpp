@@ -40,7 +40,8 @@ template <class Cost>
     const node_groups groups = one_group_per_node(n);
     group_order order(matrix.file, groups);
     if (route == matrix_route::path) order.put_last(n - 1);
-    const bool is_same_both_ways = is_symmetric(arcs, n);
+    const bool is_closed = route == matrix_route::tour;
+    const bool is_same_both_ways = is_closed && is_symmetric(arcs, n);
     for (std::size_t from = 0; from < n; ++from) {
         for (std::size_t to = 0; to < n; ++to) {
             Cost& arc = arcs[from * n + to];
@@ -56,7 +57,6 @@ template <class Cost>
             arc = order.mark<Cost>(from, to);
         }
     }
-    const bool is_closed = route == matrix_route::tour;
     const char* const type = is_closed                     ? (is_same_both_ways ? "TSP" : "ATSP")
                              : route == matrix_route::path ? "SOP"
                                                            : "FREE-END";

@@ -218,6 +218,24 @@ TEST_CASE("DXF: sides that are drawn once for two parts are open paths, and wait
     CHECK(sheet.faults().empty());
 }
 
+TEST_CASE("DXF: a large grid of strokes is a tangle, and as many lines that cross only at corners are not") {
+    const auto squares = [](int count, double size, double pitch) {
+        std::vector<detail::piece> pieces;
+        for (int k = 0; k < count; ++k) {
+            const double x = k * pitch;
+            for (const double across : {0.0, size}) {
+                for (const detail::edge& side : {detail::edge({x - 0.3, x + across}, {x + size + 0.3, x + across}),
+                                                 detail::edge({x + across, x - 0.3}, {x + across, x + size + 0.3})})
+                    pieces.push_back({detail::outline({side}), pieces.size()});
+            }
+        }
+        return pieces;
+    };
+    CHECK(detail::is_tangle(squares(400, 10, 1.1), 0.01));
+    CHECK_FALSE(detail::is_tangle(squares(200, 10, 1.1), 0.01));
+    CHECK_FALSE(detail::is_tangle(squares(400, 2, 3), 0.01));
+}
+
 TEST_CASE("DXF: lines and arcs are read exactly") {
     const double root = std::sqrt(2.0);
     const struct {

@@ -83,18 +83,21 @@ private:
     /// Requires pieces from cut_at_meetings(), whose ends are exactly the same where they meet.
     [[nodiscard]] std::vector<loose_end> loose_ends(const std::vector<piece>& pieces) const {
         boost::unordered_flat_map<std::pair<double, double>, std::size_t> meeting;
+        const auto count_at = [&](point2d p) -> std::size_t& { return meeting[{p.x, p.y}]; };
+        for (const auto& [path, source] : pieces) {
+            for (const point2d end : {path.front(), path.back()}) count_at(end) += source != bridge ? 1 : 0;
+        }
         std::vector<loose_end> ends;
         for (const auto& [path, source] : pieces) {
             if (source == bridge) continue;
             const outline& whole = contours_[source].path;
             for (const bool is_front : {true, false}) {
                 const edge last = is_front ? path.edges().front().reversed() : path.edges().back();
-                ++meeting[{last.to().x, last.to().y}];
+                if (count_at(last.to()) > 1) continue;
                 ends.push_back({last.to(), last.direction(1), whole.length(),
                                 whole.at(whole.after(whole.length() * (is_front ? 0.25 : 0.75)))});
             }
         }
-        std::erase_if(ends, [&](const loose_end& end) { return meeting[{end.at.x, end.at.y}] > 1; });
         return ends;
     }
 

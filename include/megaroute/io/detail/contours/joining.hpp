@@ -40,17 +40,11 @@ public:
             return closed;
         });
         pieces = cut_at_turns(take_plain_loops(pieces));
-        auto crossings = crossings_of(pieces, tolerance, rules.overshoot);
-        const bool has_plain_loop = !contours.empty();
-        const std::size_t plain_duplicates = duplicates;
-        take_the_rest(cut_at_meetings(pieces, std::move(crossings).value_or(std::vector<point2d>()), tolerance));
-        if (!has_plain_loop && has_only_chance_loops()) {
-            contours.clear();
-            on_double_.clear();
-            duplicates = plain_duplicates;
+        is_plot = contours.empty() && is_tangle(pieces, tolerance);
+        if (is_plot || !take_regions(pieces)) {
             rules_.overshoot = 0;
             rules_.keep_strokes = true;
-            take_the_rest(cut_at_meetings(pieces, {}, tolerance));
+            take_the_rest(pieces);
         }
         std::vector<bool> is_speck;
         is_speck.reserve(contours.size());
@@ -67,6 +61,8 @@ public:
 
     /// In the order of the drawing.
     std::vector<joined_contour> contours;
+    /// Whether the pieces form no loop end to end, and are such a tangle that it has not looked for regions among them.
+    bool is_plot = false;
     // These three have been dropped.
     std::size_t duplicates = 0;  ///< pieces and contours
     std::vector<point2d> specks;
@@ -109,6 +105,23 @@ private:
         return std::ranges::any_of(part.links, [&](std::size_t l) { return is_apart(2 * l) || is_apart(2 * l + 1); });
     }
 
+    /// Runs the second round. If the only loops of the drawing are then such as a plotter's strokes form by chance, it
+    /// undoes the round and returns false. Those loops all have tails, and are tiny beside the drawing.
+    bool take_regions(const std::vector<piece>& pieces) {
+        const bool has_plain_loop = !contours.empty();
+        const std::size_t plain_duplicates = duplicates;
+        take_the_rest(cut_at_meetings(
+            pieces, crossings_of(pieces, rules_.tolerance, rules_.overshoot).value_or(std::vector<point2d>()),
+            rules_.tolerance));
+        double area = 0;
+        for (const joined_contour& c : contours) area += c.closed ? std::abs(c.path.area()) : 0;
+        if (has_plain_loop || has_free_loop_ || area == 0 || !may_be_chance(area, contours)) return true;
+        contours.clear();
+        on_double_.clear();
+        duplicates = plain_duplicates;
+        return false;
+    }
+
     /// Adds all contours of pieces that meet only at their ends.
     void take_the_rest(const std::vector<piece>& pieces) {
         piece_graph graph(pieces, rules_.tolerance);
@@ -116,27 +129,19 @@ private:
         uses_.assign(graph.links().size(), 0);
         for (const auto& part : graph.components()) {
             std::vector<half_walk> loops;
-            if (part.branches && part.has_cycle && !stays_as_drawn(graph, part)) {
+            const bool has_tails = has_loose_end(graph, part);
+            if (part.branches && part.has_cycle && !(has_tails && keeps_tails(graph, part))) {
                 const face_map faces(graph, part);
                 const auto parts = faces.parts();
                 loops = parts.value_or(faces.rim());
                 if (!parts) note_cells_on_doubles(graph, faces);
             }
-            const bool has_tails = has_loose_end(graph, part);
             for (joined_contour& found : contours_of(graph, part, loops)) {
                 has_free_loop_ = has_free_loop_ || (found.closed && !has_tails);
                 contours.push_back(std::move(found));
             }
             count_duplicates(graph, part);
         }
-    }
-
-    /// Whether the second round has found loops, but only such as a plotter's strokes form by chance: they all have
-    /// tails, and are tiny beside the drawing. Such a drawing is better left as it was drawn.
-    [[nodiscard]] bool has_only_chance_loops() const {
-        double area = 0;
-        for (const joined_contour& c : contours) area += c.closed ? std::abs(c.path.area()) : 0;
-        return !has_free_loop_ && area > 0 && may_be_chance(area, contours);
     }
 
     /// Notes the links of each cell that touches the rim only where that is drawn twice.
@@ -151,14 +156,14 @@ private:
         }
     }
 
-    /// Whether a component has a loose end, and is to keep its strokes or is a single open path that meets itself, such
-    /// as an outline with a lead-in drawn to it.
-    [[nodiscard]] bool stays_as_drawn(const piece_graph& graph, const piece_graph::component& part) const {
+    /// Whether a component with a loose end stays as it was drawn. It does if it is to keep its strokes, or is a single
+    /// open path that meets itself, such as an outline with a lead-in drawn to it.
+    [[nodiscard]] bool keeps_tails(const piece_graph& graph, const piece_graph::component& part) const {
         const std::size_t source = graph.links()[part.links.front()].first->source;
         const auto is_own = [&](std::size_t l) {
             return graph.links()[l].first->source == source && graph.links()[l].copies == 1;
         };
-        return (rules_.keep_strokes || std::ranges::all_of(part.links, is_own)) && has_loose_end(graph, part);
+        return rules_.keep_strokes || std::ranges::all_of(part.links, is_own);
     }
 
     [[nodiscard]] static bool has_loose_end(const piece_graph& graph, const piece_graph::component& part) {

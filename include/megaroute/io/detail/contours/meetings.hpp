@@ -48,27 +48,63 @@ namespace megaroute::detail {
     return (std::abs(dot(way, before.direction(1))) > 0.9999) != (std::abs(dot(way, after.direction(0))) > 0.9999);
 }
 
+/// The edges of all pieces, with an index of their places. It refers to the pieces.
+struct edge_index {
+    explicit edge_index(const std::vector<piece>& pieces) {
+        for (const piece& whole : pieces) {
+            for (std::size_t k = 0; k < whole.path.edges().size(); ++k) owners.emplace_back(&whole.path, k);
+        }
+        places = {owners.size(), strip_tree::order::by_place, [&](std::size_t k) { return sleeve::around(at(k)); }};
+    }
+    [[nodiscard]] const edge& at(std::size_t k) const { return owners[k].first->edges()[owners[k].second]; }
+
+    std::vector<std::pair<const outline*, std::size_t>> owners;  ///< by edge: its path, and its number there
+    strip_tree places;
+};
+
+/// Whether at least a thousand pieces, and a quarter of all, are crossed by another in their middle half, as far as a
+/// sample shows. Such lines are a plotter's strokes, and not the outlines of parts.
+[[nodiscard]] inline bool is_tangle(const std::vector<piece>& pieces, double tolerance) {
+    constexpr std::size_t fewest = 1000;
+    constexpr std::size_t samples = 250;
+    if (pieces.size() < fewest) return false;
+    const edge_index edges(pieces);
+    std::size_t crossed = 0;
+    for (std::size_t k = 0; k < samples; ++k) {
+        const outline& own = pieces[k * pieces.size() / samples].path;
+        bool is_crossed = false;
+        for (const edge& part : own.between(own.after(own.length() / 4), own.after(own.length() * 3 / 4))) {
+            edges.places.for_each_near(part, tolerance, [&](std::size_t other) {
+                const outline& met = *edges.owners[other].first;
+                if (is_crossed || &met == &own) return;
+                part.for_each_meeting(edges.at(other), [&](point2d p) {
+                    const bool is_on_both = std::max(part.distance_to(p), edges.at(other).distance_to(p)) <= tolerance;
+                    const double past = std::min(distance(p, met.front()), distance(p, met.back()));
+                    is_crossed = is_crossed || (is_on_both && past > met.length() / 8);
+                });
+            });
+        }
+        crossed += is_crossed ? 1 : 0;
+    }
+    return 4 * crossed >= samples && crossed * pieces.size() >= fewest * samples;
+}
+
 /// Returns the points at which pieces cross, or touch with a corner, within `reach` of an end of one of them, and the
 /// corners at which one turns away from another that it has run along. It returns nothing if there are far more such
 /// points than edges, as in a hatching, since finding and using them would take quadratic time.
 [[nodiscard]] inline std::optional<std::vector<point2d>> crossings_of(const std::vector<piece>& pieces,
                                                                       double tolerance, double reach) {
-    std::vector<std::pair<const outline*, std::size_t>> edges;
-    for (const piece& whole : pieces) {
-        for (std::size_t k = 0; k < whole.path.edges().size(); ++k) edges.emplace_back(&whole.path, k);
-    }
-    const auto edge_at = [&](std::size_t k) -> const edge& { return edges[k].first->edges()[edges[k].second]; };
-    const strip_tree index(edges.size(), strip_tree::order::by_place,
-                           [&](std::size_t k) { return sleeve::around(edge_at(k)); });
+    const edge_index index(pieces);
+    const auto& edges = index.owners;
     const double slack = tolerance / 100;
     std::vector<point2d> points;
     std::size_t tests = 0;
     for (std::size_t k = 0; k < edges.size(); ++k) {
         for (const edge& part : parts_at_ends(*edges[k].first, edges[k].second, reach)) {
             const outline& own = *edges[k].first;
-            index.for_each_near(part, tolerance, [&](std::size_t other) {
+            index.places.for_each_near(part, tolerance, [&](std::size_t other) {
                 ++tests;
-                const edge& met = edge_at(other);
+                const edge& met = index.at(other);
                 const auto offer = [&](point2d p, double within) {
                     const bool is_end = distance(p, own.front()) <= slack || distance(p, own.back()) <= slack;
                     if (!is_end && part.distance_to(p) <= within && met.distance_to(p) <= within) points.push_back(p);
@@ -77,16 +113,16 @@ namespace megaroute::detail {
                 if (is_own && other + 1 >= k && other <= k + 1) return;
                 part.for_each_meeting(met, [&](point2d p) { offer(p, slack); });
                 if (is_own) return;
-                if (edges[k].second > 0) offer(edge_at(k).from(), tolerance);
+                if (edges[k].second > 0) offer(index.at(k).from(), tolerance);
                 if (edges[other].second > 0) offer(met.from(), tolerance);
             });
         }
         if (edges[k].second > 0) {
-            index.for_each_near(edge_at(k).from(), tolerance, [&](std::size_t other) {
+            index.places.for_each_near(index.at(k).from(), tolerance, [&](std::size_t other) {
                 ++tests;
                 if (edges[other].first != edges[k].first &&
-                    ends_overlap(edge_at(k - 1), edge_at(k), edge_at(other), tolerance))
-                    points.push_back(edge_at(k).from());
+                    ends_overlap(index.at(k - 1), index.at(k), index.at(other), tolerance))
+                    points.push_back(index.at(k).from());
             });
         }
         if (tests > 100 * edges.size() + 1'000'000 || points.size() > 20 * edges.size() + 100'000) return std::nullopt;

@@ -46,10 +46,12 @@ public:
         const double fineness = std::min(how_.tolerance / dxf_options{}.tolerance, 1.0);
         joining_rules rules{how_.tolerance, longest_stub * fineness, largest_speck * fineness, how_.keep_direction,
                             how_.keep_direction};
-        const std::vector<joined_contour> cuts = add_contours(cuts_, rules, false);
-        for (auto& [rim, paths, may_be_part] : enclosure_finder(cuts, rules).found)
-            out_.job.enclosures.push_back({contour_of(rim, true), std::move(paths), may_be_part});
-        find_sheet(cuts);
+        const joiner cuts = add_contours(cuts_, rules, false);
+        if (!cuts.is_plot) {
+            for (auto& [rim, paths, may_be_part] : enclosure_finder(cuts.contours, rules).found)
+                out_.job.enclosures.push_back({contour_of(rim, true), std::move(paths), may_be_part});
+        }
+        find_sheet(cuts.contours);
         rules.overshoot = 0;  // In an engraving, a stub may be a serif.
         rules.keep_strokes = true;
         std::ignore = add_contours(marks_, rules, true);
@@ -82,7 +84,7 @@ private:
     }
 
     /// Joins the lines, adds their contours to the job, and returns them.
-    std::vector<joined_contour> add_contours(lines& drawn, const joining_rules& rules, bool marked) {
+    joiner add_contours(lines& drawn, const joining_rules& rules, bool marked) {
         joiner joined(std::move(drawn.pieces), drawn.points, rules);
         for (const auto& [kind, count] :
              {std::pair("duplicate", joined.duplicates), std::pair("speck", joined.specks.size()),
@@ -98,7 +100,7 @@ private:
             contour.marked = marked;
             box_.cover(found.path.box());
         }
-        return std::move(joined.contours);
+        return joined;
     }
 
     [[nodiscard]] bool is_frozen(const std::string& layer) const {

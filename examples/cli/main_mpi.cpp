@@ -7,15 +7,13 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
-#include <megaroute/best_track.hpp>
 #include <megaroute/mpi.hpp>
 #include <megaroute/solve.hpp>
 #include <stdexcept>
 #include <string>
 #include <variant>
-#include <vector>
 
-#include "backend.hpp"
+#include "common_backend.hpp"
 
 namespace cli {
 namespace {
@@ -25,7 +23,7 @@ megaroute::mpi::scheme translate(scheme choice) {
     return choice == scheme::independent ? megaroute::mpi::scheme::independent : megaroute::mpi::scheme::partitioned;
 }
 
-class mpi_backend final : public backend {
+class mpi_backend final : public common_backend {
 public:
     mpi_backend(int& argc, char**& argv) {
         int provided = 0;  // the library checks the level itself
@@ -47,12 +45,6 @@ public:
         return std::visit(solve_one, job);
     }
 
-    any_result best_track(const any_instance& job, const std::vector<megaroute::task>& order,
-                          const megaroute::options& options) const override {
-        return std::visit(
-            [&](auto it) { return any_result(megaroute::best_track(it.problem, it.costs, order, options)); }, job);
-    }
-
     any_start_values start_values(const any_instance& job, const megaroute::options& options,
                                   scheme choice) const override {
         const auto values_of = [&](auto it) -> any_start_values {
@@ -60,10 +52,6 @@ public:
                                                 {.scheme = translate(choice)});
         };
         return std::visit(values_of, job);
-    }
-
-    megaroute::size_estimate estimate_size(const any_instance& job) const override {
-        return std::visit([](auto it) { return megaroute::estimate_size(it.problem, it.costs); }, job);
     }
 
     bool is_distributed() const override { return true; }

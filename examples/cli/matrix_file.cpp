@@ -15,6 +15,7 @@
 namespace cli {
 namespace {
 
+/// The same limit as for a table, which docs/matrices.md states.
 constexpr std::size_t most_matrix_places = 10'000;
 
 megaroute::place_matrix read_rows(const std::string& file, const json_value& list) {

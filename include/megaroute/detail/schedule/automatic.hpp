@@ -58,19 +58,23 @@ public:
         const beam_series<Cost>& beams = state_.prover->beams();
         const double tuning = has_few_tasks(state_.job) && beams.can_tune() ? beams.tunings().next_effort() : 0;
         run(std::max(share_of_full * full, tuning < tuning_share_of_full * full ? tuning : 0));
-        // Widen the beams until they are wide enough to forecast the effort of a proof.
-        while (beams.has_bound() && state_.prover->can_widen() && beams.is_narrow() && !state_.best.settled())
+        // A forecast needs wide beams, and even then it can be far too high after a poor route or in one direction
+        // alone.
+        while (beams.has_bound() && state_.prover->can_widen() && !state_.best.settled() &&
+               (beams.is_narrow() || beams_->spent < beam_share_of_full * full))
             take_turn(*beams_, 0);
         if (beams.effort_to_prove(state_.best.to_beat()) < full) run(near_proof_share_of_full * full);
     }
 
 private:
     /// If the full sweep takes less effort than `short_full_sweep`, the activities get only a share of its effort. They
-    /// get `share_of_full` at first, or up to `tuning_share_of_full` to finish a first tuning. They get
-    /// `near_proof_share_of_full` on top if the beams are forecast to prove sooner than the sweep.
+    /// get `share_of_full` at first, or up to `tuning_share_of_full` to finish a first tuning. The beams get at least
+    /// `beam_share_of_full`. All get `near_proof_share_of_full` on top if the beams are forecast to prove sooner than
+    /// the sweep.
     static constexpr double short_full_sweep = 20 * effort::second;
     static constexpr double share_of_full = 0.1;
     static constexpr double tuning_share_of_full = 1.0 / 3;
+    static constexpr double beam_share_of_full = 0.05;
     static constexpr double near_proof_share_of_full = 0.5;
 
     template <template <class> class Activity, class... Others>

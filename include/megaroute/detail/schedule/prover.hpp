@@ -73,11 +73,18 @@ public:
                (tables_.matrix() != nullptr ? tables_.steps() : tables_.direct()).pair_effort();
     }
 
+    /// Whether the limits leave no hope of a proof, while the beams still find better routes.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD bool seeks_routes() const {
+        return beams_.has_bound() && !beams_.is_by_clock() && !beams_.is_narrow() &&
+               fruitless_turns_ <= patient_turns &&
+               effort_to_prove() / hopeless_factor > admission(job_, ranks_).capacity();
+    }
+
     /// Returns whether the next tuning is foreseen to spare more effort than it takes, or nothing if the beams cannot
     /// tell. It spares nothing if the proof would still be far beyond the limits. Requires can_tune().
     [[nodiscard]] MEGAROUTE_DETAIL_COLD std::optional<bool> tuning_pays() const {
         const Cost to_beat = best_.to_beat();
-        const double without = std::min(beams_.effort_to_prove(to_beat), beams_.effort_by_parts(to_beat));
+        const double without = effort_to_prove();
         if (beams_.is_narrow() || !is_finite(to_beat) || without == 0) return std::nullopt;
         const tuning_series<Cost>& series = beams_.tunings();
         const double gain = series.expected_net_gain();
@@ -85,9 +92,11 @@ public:
         const double with = std::min({without, beams_.effort_to_prove(to_beat, gain),
                                       series.is_staged() ? without : beams_.effort_by_parts(to_beat, gain)});
         const double capacity = admission(job_, ranks_).capacity();
-        if (!is_finite(with)) return is_finite(capacity) ? std::optional(false) : std::nullopt;
-        return with / forecast_error < capacity &&
-               std::min(without, capacity) * (1 - with / without) * forecast_margin > series.next_effort();
+        if (with / forecast_error < capacity)
+            return std::min(without, capacity) * (1 - with / without) * forecast_margin > series.next_effort();
+        // Where costs depend on the pending set, stages may close nearly all of the gap, and no forecast shows that.
+        const bool may_surprise = series.begins_stages() && !bounding_.offers.is_static();
+        return is_finite(capacity) && !may_surprise ? std::optional(false) : std::nullopt;
     }
 
     /// Whether a proof by parts is foreseen to take less effort than `most`, and far less than wider beams or
@@ -123,17 +132,18 @@ public:
     }
 
     /// Runs the next wider beam. Under a bound, a wide beam aims only at the proof, and a narrower one after it looks
-    /// for routes.
+    /// for routes, unless routes are all that can be hoped for.
     MEGAROUTE_DETAIL_COLD void widen() {
         const beam_shape next = beams_.next(best_.to_beat());
         if (!(beams_.has_bound() || beams_.is_by_clock()) || !best_.exists() || next.width <= widest_for_both)
             return run(next, beam_aim::both);
-        run(next, beam_aim::proof);
+        const bool for_routes = seeks_routes();
+        run(next, for_routes ? beam_aim::both : beam_aim::proof);
         if (is_done() || !can_widen() || beam_gain() >= imminent_proof_gain) return;
         fruitless_turns_ = best_.value() < value_at_last_turn_ ? 0 : fruitless_turns_ + 1;
         value_at_last_turn_ = best_.value();
         const std::size_t narrower = next.width / (fruitless_turns_ > patient_turns ? 16 : 4);
-        if (narrower > widest_for_both) run(beams_.in_turn(narrower, beam_aim::route), beam_aim::route);
+        if (!for_routes && narrower > widest_for_both) run(beams_.in_turn(narrower, beam_aim::route), beam_aim::route);
     }
 
     void run(std::size_t width) { run(beams_.in_turn(width), beam_aim::both); }
@@ -161,8 +171,14 @@ private:
     static constexpr std::size_t patient_turns = 2;
     /// The factor by which a forecast from narrow beams, or from a poor route, may be too high.
     static constexpr double forecast_error = 16;
+    /// A proof that is foreseen to take this many times the effort that is left is not worth a beam of its own.
+    static constexpr double hopeless_factor = 1000;
     /// Beams tend to beat their forecast, so a tuning or a split may count on sparing only this share of it.
     static constexpr double forecast_margin = 0.5;
+
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD double effort_to_prove() const noexcept {
+        return std::min(beams_.effort_to_prove(best_.to_beat()), beams_.effort_by_parts(best_.to_beat()));
+    }
 
     /// Runs one beam. It is repeated on the model's own functions if it dropped nothing and still proved nothing, and
     /// with more leeway if it was too strict at the route's limit.

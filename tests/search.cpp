@@ -154,6 +154,40 @@ TEST_CASE("every pricing follows the true cost through all moves and kicks") {
     }
 }
 
+TEST_CASE("nodes that are chosen together are the best for their order") {
+    const auto check = [](const job& some, const auto& model) {
+        with_search_bench(some, model, objective::sum, [&](search_bench& bench) {
+            const priced_job<double>& job = bench.job;
+            search_setup<double> look(job, bench.tables, bench.starts);
+            look.refine(1e9, {}, bench.alone);
+            arc_lengths d(*look.graph);
+            node_route route = nearest_first(d).run(job.control);
+            subroute whole(*look.graph, route, 0, route.size() - 1);
+            flat_pricing pricing(whole, d, look.terms);
+            const order_rules rules(job.net, job.order);
+            descent moves(whole, d, pricing, rules, nullptr);
+            for (std::size_t k = 0; k < whole.end(); ++k) moves.wake(k);
+            moves.descend([] { return false; });
+            random_source random(0);
+            int calls = 0;  // Only the first lets the search go on, so that no descent changes the order.
+            node_chooser(whole, d, pricing, moves, random).polish([&] { return calls++ == 0; });
+            whole.copy_to(route);
+            const solution plan = realise(job, {route.begin(), route.end() - 1});
+            std::vector<precedence_pair> chain;
+            for (std::size_t k = 1; k < plan.visits.size(); ++k)
+                chain.push_back({plan.visits[k - 1].task, plan.visits[k].task});
+            const testing::job fixed({some.starts()[plan.start]}, some.megalopolises(), chain,
+                                     some.closed() ? tour::closed : tour::open);
+            const auto best = oracle<double>::least(oracle<double>(fixed, model, objective::sum).by_recurrence());
+            CHECK(evaluate(some, model, plan).value == Approx(*best));
+        });
+    };
+    for (std::uint64_t seed = 0; seed < 6; ++seed) {
+        check(single_door_job(seed, 10, false), static_model<double>{{gentle(seed)}});
+        check(single_door_job(seed, 10, false), few_terms{{gentle(seed)}});
+    }
+}
+
 TEST_CASE("local search alone finds the optimum of nearly all small problems") {
     const auto optima_found = [](auto make_model, objective goal) {
         std::size_t found = 0;

@@ -55,8 +55,11 @@ public:
             if (k < route_.end() && improve_after(k)) continue;
             if (k > 0 && tries_reversals_) improve_before(k);
         }
+        visited_.swap(queue_);
         queue_.clear();
     }
+    /// The tasks that the last descent has looked at, perhaps more than once each.
+    [[nodiscard]] const std::vector<std::uint32_t>& visited() const noexcept { return visited_; }
 
 private:
     /// Symmetric lengths are usually those of a plane, where this many neighbours hold nearly all good arcs.
@@ -221,6 +224,7 @@ private:
     bool tries_reversals_;
     std::vector<std::uint32_t> awake_;  ///< by task: whether it is in the queue
     std::vector<std::uint32_t> queue_;
+    std::vector<std::uint32_t> visited_;
 };
 
 }  // namespace megaroute::detail

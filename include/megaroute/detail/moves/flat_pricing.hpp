@@ -18,7 +18,8 @@ public:
                                                .by_lengths = true,
                                                .keeps_rises = true,
                                                .most_removed = 64,
-                                               .effort_per_operation = 2.5};
+                                               .effort_per_operation = 2.5,
+                                               .is_flat = true};
 
     flat_pricing(subroute& route, arc_lengths& lengths, const sparse_terms& terms)
         : move_pricing(own_traits, route, lengths), terms_(terms) {

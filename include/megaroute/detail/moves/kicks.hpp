@@ -8,6 +8,7 @@
 #include <megaroute/detail/assert.hpp>
 #include <megaroute/detail/moves/descent.hpp>
 #include <megaroute/detail/moves/joint_insertion.hpp>
+#include <megaroute/detail/moves/node_choice.hpp>
 #include <megaroute/detail/runtime/sorting.hpp>
 #include <numeric>
 #include <optional>
@@ -74,9 +75,8 @@ private:
     static constexpr std::size_t most_removed_in_plane = 24;
     /// The cuts of a bridge are up to this many steps apart in the neighbour graph.
     static constexpr std::size_t longest_wander = 8;
-    /// A removed task is tried beside this many of its neighbours, with up to this many of its nodes.
+    /// A removed task is tried beside this many of its neighbours.
     static constexpr std::size_t tried_neighbours = 8;
-    static constexpr std::size_t few_nodes = 8;
     /// Where all lengths are in a table, trying this many pairs of a position and a node takes no longer than picking
     /// out the promising ones.
     static constexpr std::size_t few_trials = 400;
@@ -271,26 +271,6 @@ private:
         if (range.last + 1 < route_.end() || !graph_.net.closed()) add(range.last);
     }
 
-    /// Lists the nodes with which a removed task is tried: all if they are few, and else its old node, two that are
-    /// close to that, and four that are spread evenly.
-    MEGAROUTE_DETAIL_NOINLINE void list_nodes(task j, node_id old) {
-        const node_id first = graph_.net.first_node(j);
-        const std::size_t count = graph_.net.node_count(j);
-        if (count <= few_nodes) {
-            nodes_.resize(count);
-            std::iota(nodes_.begin(), nodes_.end(), first);
-            return;
-        }
-        const std::size_t stride = count / 4;
-        const std::size_t turn = 1 + random_.below(stride);
-        const std::size_t nudge = 1 + random_.below(1 + random_.below(1 + stride / 4));
-        nodes_.clear();
-        for (const std::size_t offset :
-             {std::size_t{0}, nudge, count - nudge, turn, turn + stride, turn + 2 * stride, turn + 3 * stride})
-            nodes_.push_back(first + static_cast<node_id>((old - first + offset) % count));
-        if (graph_.net.may_skip(j)) nodes_.push_back(first + static_cast<node_id>(count - 1));
-    }
-
     /// Puts the removed tasks back in random order, each at its best position and node. It overlooks a few positions at
     /// random, so that it does not always rebuild the same route. Returns whether all rules were kept.
     MEGAROUTE_DETAIL_NOINLINE bool recreate() {
@@ -302,7 +282,7 @@ private:
             const insertion_range range = rules_.precedence.range_for(route_, j);
             list_positions(j, range);
             kept_rules = rules_.fit(route_, j, range, positions_) && kept_rules;
-            list_nodes(j, loose_[left - 1]);
+            list_nodes(graph_.net, j, loose_[left - 1], random_, nodes_);
 
             if (choices_.size() < positions_.size()) choices_ = std::vector<insertion>(2 * positions_.size());
             const std::span<insertion> choices(choices_.data(), positions_.size());
@@ -324,7 +304,7 @@ private:
     MEGAROUTE_DETAIL_COLD bool recreate_jointly() {
         loose_.clear();
         const auto nodes_of = [&](task j) {
-            list_nodes(j, route_.node_of(j));
+            list_nodes(graph_.net, j, route_.node_of(j), random_, nodes_);
             return std::span<const node_id>(nodes_);
         };
         for (std::size_t left = bundles_.size(); left > 0; --left) {
@@ -356,7 +336,7 @@ private:
     order_rules& rules_;
     descent& moves_;
     random_source& random_;
-    bool plane_ = graph_.table.empty() || graph_.symmetric;  ///< whether good changes are likely to be local
+    bool plane_ = graph_.is_like_plane();
     bool ruined_ = false;
     std::size_t tasks_;
     std::size_t cursor_;                 ///< the kick begins at position cursor_ + 1

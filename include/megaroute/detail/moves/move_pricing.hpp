@@ -25,6 +25,7 @@ struct pricing_traits {
     /// no descent follows a kick that changed nothing or a ruin that came out far too dear.
     bool hasty = false;
     bool ranks_by_worst = false;  ///< whether worst() ranks routes even for a sum
+    bool is_flat = false;         ///< whether a step costs its length, wherever in the route it is
 };
 
 /// A way to put a removed task back.

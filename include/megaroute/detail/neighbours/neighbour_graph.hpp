@@ -38,6 +38,9 @@ struct neighbour_graph : route_nodes {
         return minds_groups ? can_follow(order, i, j) : pairs_allow(order, i, j);
     }
 
+    /// Whether good changes to a route are likely to be local, as they are in a plane.
+    [[nodiscard]] bool is_like_plane() const noexcept { return table.empty() || symmetric; }
+
     const precedence_graph& order;
     std::span<const node_id> starts;
     bool has_pairs = false;   ///< whether the job has any precedence pair

@@ -59,9 +59,12 @@ struct annealing_result {
     constexpr double operations_between_clocks = 1e5;
     constexpr double operations_per_round = 200;  // besides those that the kick and the descent count
     constexpr double hopeless_rise = 2;           // in temperatures
+    constexpr double promising_rise = 0.5;        // in typical rises
     random_source random(plan.seed);
     order_rules rules(route.nodes.net, lengths.graph().order);
     descent moves(route, lengths, pricing, rules, gate);
+    node_chooser chooser(route, lengths, pricing, moves, random);
+    const bool polishes = pricing.traits.is_flat && gate == nullptr && node_chooser::suits(lengths.graph());
     const double allowance = plan.effort / pricing.traits.effort_per_operation;
     bool in_time = true;
     double next_check = 0;
@@ -97,6 +100,7 @@ struct annealing_result {
     };
     for (std::size_t k = 0; k < route.end() && plan.fresh; ++k) moves.wake(k);
     moves.descend(go_on);
+    if (polishes) chooser.polish(go_on);
     keep(pricing.value() - initial, count_forbidden(route.end()));
 
     if (plan.kicks && route.end() > 1) {
@@ -110,6 +114,8 @@ struct annealing_result {
                 descends = !hopeless && std::abs(kicked) > 10 * pricing.noise;
             }
             moves.descend([&] { return descends && go_on(); });
+            if (polishes && descends && pricing.value() - initial - out.current_rise < promising_rise * heat.typical)
+                chooser.polish(go_on);
             const double rise = kept_rules ? pricing.value() - initial : infinite<double>;
             const bool accepted = heat.accepts(rise - out.current_rise, 10 * pricing.noise, warmth, random);
             const bool may_stay = accepted || (kept_rules && forbidden > 0);

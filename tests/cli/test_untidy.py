@@ -97,6 +97,13 @@ class Untidy(ProgramTest):
         content = drawing_of([*letter, *grid, (23 + 25j, 27 + 25j)])
         self.assertIn(" 0 precedence pairs", self.execute("info -", 0, content)[0])
 
+    def test_strokes_that_overlap_in_a_tangle_are_drawn_once(self):
+        slant = [(k * 1.1 + k * 1.1j, k * 1.1 + 10 + k * 1.1j) for k in range(600)]
+        tangle = slant + [(a + 5 - 5j, a + 5 + 5j) for a, _ in slant]
+        doubled = [(-50, -40), (-50, -45), (-45, -40), (-50 + 9j, -40 + 9j), (-45 + 9j, -35 + 9j)]
+        found = self.result("solve - --method greedy", stdin=drawing_of(tangle + doubled))
+        self.assertAlmostEqual(found["cut_length"], 10 * len(tangle) + 10 + 15, 3)
+
     def test_a_letter_keeps_its_strokes(self):
         letter = "0 LWPOLYLINE 62 5 10 10 20 10 10 20 20 40 10 30 20 10 0 LINE 62 5 10 15 20 25 11 25 21 25"
         for flag in ("--keep-direction", "--mark-color 5"):

@@ -82,8 +82,8 @@ template <class Cost>
     }
     numbers.settle(table.separator());
     place_matrix matrix{.file = file.name(), .size = table.size(), .names = table.names()};
-    if (const auto narrow = weights_of<thousandths>(file, table, numbers)) {
-        if (spent != nullptr) std::ignore = text_file(std::move(*spent));
+    if (const auto narrow = spent != nullptr ? weights_of<thousandths>(file, table, numbers) : std::nullopt) {
+        std::ignore = text_file(std::move(*spent));
         const auto is_whole = [](thousandths weight) { return weight % 1000 == 0 || weight == forbidden<thousandths>; };
         matrix.weights = std::ranges::all_of(*narrow, is_whole) ? number_list(widened<std::int64_t>(*narrow))
                                                                 : number_list(widened<double>(*narrow));
@@ -148,7 +148,8 @@ namespace detail::io {
     return detail::io::read_square(file, no_way, nullptr);
 }
 
-/// Reads the same in less memory, by giving up the text on the way. If it throws parse_error, `file` is unchanged.
+/// Reads the same, and a table in less memory, by giving up the text on the way. If it throws parse_error, `file` is
+/// unchanged.
 [[nodiscard]] inline place_matrix read_matrix(text_file&& file, std::string_view no_way = {}) {
     return detail::io::read_square(file, no_way, &file);
 }

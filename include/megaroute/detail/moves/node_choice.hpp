@@ -55,7 +55,7 @@ public:
                 if (route_.holds(j)) marked_[k - (k > 0 ? 1 : 0)] = marked_[k] = marked_[k + 1] = 1;
             }
             route_.operations += static_cast<double>(route_.end()) / 4;
-            for (std::size_t first = 1, last = 1; first < route_.end(); first = ++last) {
+            for (std::size_t first = 1, last = 1; first < route_.end(); first = last = std::max(last, first + 1)) {
                 while (last < route_.end() && marked_[last] != 0 && last < first + longest_run) ++last;
                 if (last > first && go_on()) choose(first, last);
             }

@@ -73,10 +73,10 @@ public:
                (tables_.matrix() != nullptr ? tables_.steps() : tables_.direct()).pair_effort();
     }
 
-    /// Whether the limits leave no hope of a proof, while the beams still find better routes.
+    /// Whether the limits leave no hope of a proof, and the best route has improved during the last few beams.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD bool seeks_routes() const {
-        return beams_.has_bound() && !beams_.is_by_clock() && !beams_.is_narrow() &&
-               fruitless_turns_ <= patient_turns &&
+        if (!beams_.has_bound() || beams_.is_by_clock() || beams_.is_narrow()) return false;
+        return fruitless_turns_ <= patient_turns && beam_gain() < imminent_proof_gain &&
                effort_to_prove() / hopeless_factor > admission(job_, ranks_).capacity();
     }
 
@@ -92,7 +92,7 @@ public:
         const double with = std::min({without, beams_.effort_to_prove(to_beat, gain),
                                       series.is_staged() ? without : beams_.effort_by_parts(to_beat, gain)});
         const double capacity = admission(job_, ranks_).capacity();
-        if (with / forecast_error < capacity)
+        if (is_finite(with) && with / forecast_error < capacity)
             return std::min(without, capacity) * (1 - with / without) * forecast_margin > series.next_effort();
         // Where costs depend on the pending set, stages may close nearly all of the gap, and no forecast shows that.
         const bool may_surprise = series.begins_stages() && !bounding_.offers.is_static();

@@ -30,7 +30,7 @@ public:
     /// A tuning without stages loses share when a proof seems near, as the search does. A staged tuning instead counts
     /// from the effort that the beams had spent at the last tuning, so that they first get their turns under that
     /// bound. The forecast overrules both: a tuning that pays comes soon, and one that does not has at most a full
-    /// share, or less while the beams find routes.
+    /// share, or less while the beams seek routes.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double due() const override {
         if (!state_.prover || state_.is_split() || !state_.prover->can_tune()) return infinite<double>;
         const tuning_series<Cost>& series = state_.prover->beams().tunings();

@@ -44,7 +44,7 @@ public:
         if (is_plot || !take_regions(pieces)) {
             rules_.overshoot = 0;
             rules_.keep_strokes = true;
-            take_the_rest(pieces);
+            take_the_rest(cut_at_meetings(pieces, {}, tolerance));
         }
         std::vector<bool> is_speck;
         is_speck.reserve(contours.size());

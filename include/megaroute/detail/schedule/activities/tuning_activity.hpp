@@ -30,7 +30,7 @@ public:
     /// A tuning without stages loses share when a proof seems near, as the search does. A staged tuning instead counts
     /// from the effort that the beams had spent at the last tuning, so that they first get their turns under that
     /// bound. The forecast overrules both: a tuning that pays comes soon, and one that does not has at most a full
-    /// share, or less while the beams seek routes.
+    /// share, or less if it would take much of the time in which the beams seek routes.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double due() const override {
         if (!state_.prover || state_.is_split() || !state_.prover->can_tune()) return infinite<double>;
         const tuning_series<Cost>& series = state_.prover->beams().tunings();
@@ -41,8 +41,10 @@ public:
         double clock = tuning_due(series, share, series.is_staged() ? 1 : search_.share());
         if (const std::optional<bool> pays = state_.prover->tuning_pays()) {
             const double effort = series.next_effort();
+            const bool crowds_out =
+                state_.prover->seeks_routes() && !state_.admission.allows(effort, admission::tuning_share);
             clock = *pays ? std::min(clock, std::max(effort / paying_tuning_share, least_wait))
-                          : std::max(clock, effort / (state_.prover->seeks_routes() ? share_beside_routes : 1));
+                          : std::max(clock, effort / (crowds_out ? share_beside_routes : 1));
         }
         return (since + clock) / state_.sweep_share();
     }

@@ -73,10 +73,11 @@ public:
                (tables_.matrix() != nullptr ? tables_.steps() : tables_.direct()).pair_effort();
     }
 
-    /// Whether the limits leave no hope of a proof, and the best route has improved during the last few beams.
+    /// Whether the limits leave no hope of a proof, and beams have not yet failed a few times in a row to find a better
+    /// route.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD bool seeks_routes() const {
         if (!beams_.has_bound() || beams_.is_by_clock() || beams_.is_narrow()) return false;
-        return fruitless_turns_ <= patient_turns && beam_gain() < imminent_proof_gain &&
+        return barren_beams_ <= patient_turns &&
                effort_to_prove() / hopeless_factor > admission(job_, ranks_).capacity();
     }
 
@@ -138,7 +139,9 @@ public:
         if (!(beams_.has_bound() || beams_.is_by_clock()) || !best_.exists() || next.width <= widest_for_both)
             return run(next, beam_aim::both);
         const bool for_routes = seeks_routes();
+        const Cost before = best_.value();
         run(next, for_routes ? beam_aim::both : beam_aim::proof);
+        barren_beams_ = best_.value() < before ? 0 : barren_beams_ + (for_routes ? 1 : 0);
         if (is_done() || !can_widen() || beam_gain() >= imminent_proof_gain) return;
         fruitless_turns_ = best_.value() < value_at_last_turn_ ? 0 : fruitless_turns_ + 1;
         value_at_last_turn_ = best_.value();
@@ -239,6 +242,7 @@ private:
     bool terms_failed_ = false;
     Cost value_at_last_turn_ = infinite<Cost>;
     std::size_t fruitless_turns_ = 0;
+    std::size_t barren_beams_ = 0;  ///< in a row, of those that seeks_routes() has asked for
 };
 
 }  // namespace megaroute::detail

@@ -60,7 +60,7 @@ public:
         return (bound_ ? 0 : table_->effort_to_complete()) + next_.of(steps_);
     }
 
-    /// The effort that a new series would take for its first tuning, and for its first staged one if this had any.
+    /// The effort that a new series would take to repeat the tunings of this one, up to its first staged one.
     [[nodiscard]] double effort_afresh() const noexcept { return effort_afresh_; }
     /// Returns tuner::share_before() for the last tuning, or one half if its tuner is gone.
     [[nodiscard]] float share_before(task j, task u) const noexcept {
@@ -99,7 +99,7 @@ public:
     MEGAROUTE_DETAIL_COLD bool tune(Cost to_beat, double target, const state_sample* sample = nullptr) {
         const double cutoff = real_cutoff_for(to_beat);
         std::unique_ptr<lagrangian_bound> found;
-        if (!bound_ || begins_stages()) effort_afresh_ += next_.of(steps_);
+        if (!is_staged()) effort_afresh_ += next_.of(steps_);
         const bool was_staged = is_staged();
         tuned_out_ = !ranks_.fits([&] {
             tuner& next = next_tuner(cutoff);

@@ -73,14 +73,6 @@ public:
                (tables_.matrix() != nullptr ? tables_.steps() : tables_.direct()).pair_effort();
     }
 
-    /// Whether the limits leave no hope of a proof, and beams have not yet failed a few times in a row to find a better
-    /// route.
-    [[nodiscard]] MEGAROUTE_DETAIL_COLD bool seeks_routes() const {
-        if (!beams_.has_bound() || beams_.is_by_clock() || beams_.is_narrow()) return false;
-        return barren_beams_ <= patient_turns &&
-               effort_to_prove() / hopeless_factor > admission(job_, ranks_).capacity();
-    }
-
     /// Returns whether the next tuning is foreseen to spare more effort than it takes, or nothing if the beams cannot
     /// tell. It spares nothing if the proof would still be far beyond the limits. Requires can_tune().
     [[nodiscard]] MEGAROUTE_DETAIL_COLD std::optional<bool> tuning_pays() const {
@@ -138,15 +130,9 @@ public:
         const beam_shape next = beams_.next(best_.to_beat());
         if (!(beams_.has_bound() || beams_.is_by_clock()) || !best_.exists() || next.width <= widest_for_both)
             return run(next, beam_aim::both);
-        const bool for_routes = seeks_routes();
         const Cost before = best_.value();
-        run(next, for_routes ? beam_aim::both : beam_aim::proof);
-        barren_beams_ = best_.value() < before ? 0 : barren_beams_ + (for_routes ? 1 : 0);
-        if (is_done() || !can_widen() || beam_gain() >= imminent_proof_gain) return;
-        fruitless_turns_ = best_.value() < value_at_last_turn_ ? 0 : fruitless_turns_ + 1;
-        value_at_last_turn_ = best_.value();
-        const std::size_t narrower = next.width / (fruitless_turns_ > patient_turns ? 16 : 4);
-        if (!for_routes && narrower > widest_for_both) run(beams_.in_turn(narrower, beam_aim::route), beam_aim::route);
+        seeks_routes() ? run(next, beam_aim::both) : run_apart(next);
+        barren_beams_ = best_.value() < before ? 0 : barren_beams_ + 1;
     }
 
     void run(std::size_t width) { run(beams_.in_turn(width), beam_aim::both); }
@@ -181,6 +167,23 @@ private:
 
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double effort_to_prove() const noexcept {
         return std::min(beams_.effort_to_prove(best_.to_beat()), beams_.effort_by_parts(best_.to_beat()));
+    }
+
+    /// Whether the limits leave no hope of a proof, and one of the last few wide beams has found a better route.
+    [[nodiscard]] MEGAROUTE_DETAIL_COLD bool seeks_routes() const {
+        if (!beams_.has_bound() || beams_.is_by_clock() || beams_.is_narrow()) return false;
+        return barren_beams_ <= patient_turns &&
+               effort_to_prove() / hopeless_factor > admission(job_, ranks_).capacity();
+    }
+
+    /// Runs a beam for the proof, and a narrower one for routes.
+    MEGAROUTE_DETAIL_COLD void run_apart(beam_shape wide) {
+        run(wide, beam_aim::proof);
+        if (is_done() || !can_widen() || beam_gain() >= imminent_proof_gain) return;
+        fruitless_turns_ = best_.value() < value_at_last_turn_ ? 0 : fruitless_turns_ + 1;
+        value_at_last_turn_ = best_.value();
+        const std::size_t narrower = wide.width / (fruitless_turns_ > patient_turns ? 16 : 4);
+        if (narrower > widest_for_both) run(beams_.in_turn(narrower, beam_aim::route), beam_aim::route);
     }
 
     /// Runs one beam. It is repeated on the model's own functions if it dropped nothing and still proved nothing, and
@@ -242,7 +245,7 @@ private:
     bool terms_failed_ = false;
     Cost value_at_last_turn_ = infinite<Cost>;
     std::size_t fruitless_turns_ = 0;
-    std::size_t barren_beams_ = 0;  ///< in a row, of those that seeks_routes() has asked for
+    std::size_t barren_beams_ = patient_turns + 1;  ///< wide turns since one of them found a better route
 };
 
 }  // namespace megaroute::detail

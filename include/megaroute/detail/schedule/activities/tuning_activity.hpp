@@ -30,7 +30,7 @@ public:
     /// A tuning without stages loses share when a proof seems near, as the search does. A staged tuning instead counts
     /// from the effort that the beams had spent at the last tuning, so that they first get their turns under that
     /// bound. The forecast overrules both: a tuning that pays comes soon, and one that does not has at most a full
-    /// share, or less if it would take much of the time in which the beams seek routes.
+    /// share.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double due() const override {
         if (!state_.prover || state_.is_split() || !state_.prover->can_tune()) return infinite<double>;
         const tuning_series<Cost>& series = state_.prover->beams().tunings();
@@ -41,10 +41,8 @@ public:
         double clock = tuning_due(series, share, series.is_staged() ? 1 : search_.share());
         if (const std::optional<bool> pays = state_.prover->tuning_pays()) {
             const double effort = series.next_effort();
-            const bool crowds_out =
-                state_.prover->seeks_routes() && !state_.admission.allows(effort, admission::tuning_share);
-            clock = *pays ? std::min(clock, std::max(effort / paying_tuning_share, least_wait))
-                          : std::max(clock, effort / (crowds_out ? share_beside_routes : 1));
+            clock =
+                *pays ? std::min(clock, std::max(effort / paying_tuning_share, least_wait)) : std::max(clock, effort);
         }
         return (since + clock) / state_.sweep_share();
     }
@@ -63,7 +61,6 @@ private:
     /// The first tuning has this smaller share if it bounds a relaxation, which may be far from the model, or if the
     /// table is so dear that the job has a guide.
     static constexpr double doubtful_first_share = 4;
-    static constexpr double share_beside_routes = 0.25;
     /// Until the beams have had this effort, the best route is often far from the optimum, and the forecast with it.
     static constexpr double least_wait = 100 * effort::millisecond;
 

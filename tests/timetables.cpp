@@ -1,4 +1,5 @@
 // Timetables and routing jobs, as a caller sees them. combined/ mixes them with the other features.
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <megaroute/megaroute.hpp>
@@ -153,6 +154,12 @@ TEST_CASE("a job too large for shortest times gets a route within its windows") 
     const auto found = solve(make_problem(job), routing_costs<std::int64_t>(job), {.work_limit = 150});
     REQUIRE(found.has_solution());
     CHECK(found.lower_bound <= found.value);
+}
+
+TEST_CASE("the search repairs a long route with narrow windows within its first turns") {
+    routing_job job = delivery_round(400, 200);
+    std::ranges::reverse(job.stops);  // In their listed order, the stops would be a feasible route.
+    CHECK(solve(make_problem(job), routing_costs<std::int64_t>(job), {.work_limit = 150}).has_solution());
 }
 
 TEST_CASE("an infeasible timetable names a small cause") {

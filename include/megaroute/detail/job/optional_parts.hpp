@@ -60,7 +60,7 @@ struct optional_parts {
     /// clock_activity or exhaustive_activity.
     std::shared_ptr<const priced_job<Cost>> (*study_timetable)(const priced_job<Cost>&, team&) = nullptr;
     void (*explain_conflict)(const priced_job<Cost>&, std::span<const task>, result<Cost>&) = nullptr;
-    annealing_result (*search_in_time)(subroute&, arc_lengths&, const timed_moves&,
+    annealing_result (*search_in_time)(subroute&, arc_lengths&, const timed_moves&, bool,
                                        function_ref<annealing_result(move_pricing&&)>) = nullptr;
     activity* (*new_timed_activity)(solve_state<Cost>&) = nullptr;
 };

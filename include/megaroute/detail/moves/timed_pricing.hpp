@@ -12,7 +12,8 @@ namespace megaroute::detail {
 /// rises while it does and falls while it does not, so the search keeps close to the edge of what is feasible.
 class timed_pricing final : public move_pricing {
 public:
-    timed_pricing(subroute& route, arc_lengths& lengths, const timed_moves& moves)
+    /// `has_route` says whether the solve knows any route that keeps the limits.
+    timed_pricing(subroute& route, arc_lengths& lengths, const timed_moves& moves, bool has_route)
         : move_pricing(traits_for(moves), route, lengths), moves_(moves), net_(moves.net), timed_(route, moves) {
         double cost_of_a_step = moves.cost_spread + moves.rules.ending.lateness_price * timed_.time_unit();
         for (task j = 0; j < net_.end_task(); ++j) {
@@ -22,7 +23,7 @@ public:
         }
         usual_penalty_ = (cost_of_a_step > 0 ? cost_of_a_step : 1) / timed_.time_unit();
         noise = 1e-9 * usual_penalty_ * timed_.time_unit();
-        set_penalty(first_penalty * usual_penalty_);
+        set_penalty((has_route ? first_penalty : repairing_penalty) * usual_penalty_);
     }
 
     [[nodiscard]] double value() override { return score(timed_.whole()) + offset_; }
@@ -92,6 +93,8 @@ private:
     static constexpr double least_penalty = 1e-2;
     static constexpr double most_penalty = 1e4;
     static constexpr double penalty_factor = 1.004;
+    /// The first penalty while no route is known. An epoch on a long route has too few rounds to raise it that far.
+    static constexpr double repairing_penalty = 100;
     /// Time on the road gets a price that the job does not have. Where time decides which tasks are skipped, it is a
     /// share of the penalty, though at most `most_time_price` usual ones. Where all moves cost the same, it is a small
     /// share of the usual penalty, which only breaks ties.

@@ -289,9 +289,9 @@ template <class Cost>
 void engine<Cost>::serve_model_with_timetable(optional_parts<Cost>& parts) {
     parts.study_timetable = studied_job<Cost>::of;
     parts.explain_conflict = explain_conflict<Cost>;
-    parts.search_in_time = [](subroute& route, arc_lengths& lengths, const timed_moves& moves,
+    parts.search_in_time = [](subroute& route, arc_lengths& lengths, const timed_moves& moves, bool has_route,
                               function_ref<annealing_result(move_pricing&&)> search) {
-        return search(timed_pricing(route, lengths, moves));
+        return search(timed_pricing(route, lengths, moves, has_route));
     };
     parts.new_timed_activity = [](solve_state<Cost>& state) -> activity* {
         if (state.job.net.loads != nullptr) return new exhaustive_activity<Cost>(state);

@@ -340,7 +340,8 @@ private:
             return anneal(route, d, pricing, gate ? &*gate : nullptr, plan, heat, control_);
         };
         if (kind() == pricing_kind::flat) return run_with(flat_pricing(route, d, setup_.terms));
-        if (kind() == pricing_kind::timed) return job_.costs.parts.search_in_time(route, d, *job_.moves, run_with);
+        if (kind() == pricing_kind::timed)
+            return job_.costs.parts.search_in_time(route, d, *job_.moves, best_.exists(), run_with);
         const auto node_cost = [this](node_id y) { return setup_.node_cost(y); };
         if (kind() == pricing_kind::weighted) return run_with(weighted_pricing(route, d, setup_.weights(), node_cost));
         return run_with(

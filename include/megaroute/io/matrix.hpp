@@ -21,7 +21,7 @@ namespace detail::io {
 
 /// Most tables fit in 32 bits as whole thousandths, which halves the weights for as long as the text is held too.
 using thousandths = std::int32_t;
-inline constexpr double thousand = 1000;
+inline constexpr thousandths thousand = 1000;
 
 /// Returns nothing if a Cost cannot hold the value exactly.
 template <class Cost>
@@ -41,7 +41,7 @@ template <class Cost>
 [[nodiscard]] std::vector<Cost> widened(const std::vector<thousandths>& narrow) {
     std::vector<Cost> weights(narrow.size());
     std::ranges::transform(narrow, weights.begin(), [](thousandths weight) {
-        return weight == forbidden<thousandths> ? forbidden<Cost> : static_cast<Cost>(weight / thousand);
+        return weight == forbidden<thousandths> ? forbidden<Cost> : static_cast<Cost>(weight) / thousand;
     });
     return weights;
 }
@@ -84,7 +84,9 @@ template <class Cost>
     place_matrix matrix{.file = file.name(), .size = table.size(), .names = table.names()};
     if (const auto narrow = spent != nullptr ? weights_of<thousandths>(file, table, numbers) : std::nullopt) {
         std::ignore = text_file(std::move(*spent));
-        const auto is_whole = [](thousandths weight) { return weight % 1000 == 0 || weight == forbidden<thousandths>; };
+        const auto is_whole = [](thousandths weight) {
+            return weight % thousand == 0 || weight == forbidden<thousandths>;
+        };
         matrix.weights = std::ranges::all_of(*narrow, is_whole) ? number_list(widened<std::int64_t>(*narrow))
                                                                 : number_list(widened<double>(*narrow));
     } else if (auto wholes = weights_of<std::int64_t>(file, table, numbers)) {

@@ -42,6 +42,8 @@ public:
     [[nodiscard]] MEGAROUTE_DETAIL_COLD bool is_by_clock() const noexcept {
         return by_clock_ && (!has_bound() || by_clock_->root() >= bound()->root());
     }
+    /// Whether the beams prune by bound().
+    [[nodiscard]] bool is_lagrangian() const noexcept { return has_bound() && !is_by_clock(); }
     /// Returns how much of the gap from the beams' bound up to `to_beat` a lower bound of `value` would close.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD double gain_to(double value, Cost to_beat) const noexcept {
         return is_by_clock() ? share_of_gap(by_clock_->root(), value, to_beat) : tunings_.gain_to(value, to_beat);
@@ -176,8 +178,6 @@ private:
     static constexpr std::size_t narrowing = 8;
 
     [[nodiscard]] bool is_steered() const noexcept { return forecast_.can_steer() && !is_by_clock(); }
-    /// Whether the beams prune by bound().
-    [[nodiscard]] bool is_lagrangian() const noexcept { return has_bound() && !is_by_clock(); }
     [[nodiscard]] bool has_gap(Cost to_beat) const noexcept { return is_lagrangian() && is_finite(to_beat); }
     [[nodiscard]] double gap_to(Cost to_beat) const noexcept { return real_cutoff_for(to_beat) - bound()->root(); }
 

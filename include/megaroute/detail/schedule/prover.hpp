@@ -171,7 +171,7 @@ private:
 
     /// Whether the limits leave no hope of a proof, and one of the last few wide beams has found a better route.
     [[nodiscard]] MEGAROUTE_DETAIL_COLD bool seeks_routes() const {
-        if (!beams_.has_bound() || beams_.is_by_clock() || beams_.is_narrow()) return false;
+        if (!beams_.is_lagrangian() || beams_.is_narrow()) return false;
         return barren_beams_ <= patient_turns &&
                effort_to_prove() / hopeless_factor > admission(job_, ranks_).capacity();
     }

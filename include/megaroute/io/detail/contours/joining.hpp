@@ -113,9 +113,10 @@ private:
         take_the_rest(cut_at_meetings(
             pieces, crossings_of(pieces, rules_.tolerance, rules_.overshoot).value_or(std::vector<point2d>()),
             rules_.tolerance));
+        if (has_plain_loop || has_free_loop_) return true;
         double area = 0;
         for (const joined_contour& c : contours) area += c.closed ? std::abs(c.path.area()) : 0;
-        if (has_plain_loop || has_free_loop_ || area == 0 || !may_be_chance(area, contours)) return true;
+        if (area == 0 || !may_be_chance(area, contours)) return true;
         contours.clear();
         on_double_.clear();
         duplicates = plain_duplicates;

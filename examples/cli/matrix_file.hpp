@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <megaroute/io/place_matrix.hpp>
+#include <megaroute/problem/solution.hpp>
 #include <optional>
 #include <string>
 #include <vector>
